@@ -1,0 +1,36 @@
+import type { ByteSpan } from "../bytes/bytes.ts";
+import { S3Error } from "./error.ts";
+
+/** `bytes=first-last`, `bytes=first-` or `bytes=-suffix`. `last` is inclusive. */
+export type ByteRange = { first: number; last?: number } | { suffix: number };
+
+/** S3 ignores a Range header that is malformed or asks for several ranges, and sends the whole object. */
+export function parseRange(header: string | undefined): ByteRange | undefined {
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header?.trim() ?? "") ?? [];
+  if (!first) return last ? { suffix: Number(last) } : undefined;
+  if (!last) return { first: Number(first) };
+  return Number(last) < Number(first) ? undefined : { first: Number(first), last: Number(last) };
+}
+
+/** The bytes that a range selects from an object of `size` bytes. Throws `InvalidRange` if there are none. */
+export function resolveRange(range: ByteRange, size: number): ByteSpan {
+  const span =
+    "suffix" in range
+      ? { start: Math.max(0, size - range.suffix), end: size }
+      : { start: range.first, end: Math.min(size, (range.last ?? size) + 1) };
+  if (span.start < span.end) return span;
+  throw new S3Error("InvalidRange", "The requested range is not satisfiable", {
+    details: { ActualObjectSize: String(size) },
+    headers: { "content-range": `bytes */${size}` },
+  });
+}
+
+export function contentRange({ start, end }: ByteSpan, size: number): string {
+  return `bytes ${start}-${end - 1}/${size}`;
+}
+
+export function parsePartNumber(text: string): number {
+  const part = /^\d{1,5}$/.test(text) ? Number(text) : 0;
+  if (part >= 1 && part <= 10_000) return part;
+  throw new S3Error("InvalidArgument", "Part number must be an integer between 1 and 10000, inclusive");
+}

@@ -1,0 +1,35 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Bytes } from "../bytes/bytes.ts";
+
+/** Who a request acts as. */
+export interface Principal {
+  /** A user's name from the config; `anonymous` for an unsigned request. */
+  name: string;
+  accessKeyId: string | undefined;
+  /** Whether this principal may use the named bucket or access point. */
+  mayUse(name: string): boolean;
+}
+
+/** One request, parsed and authenticated, with the response that answers it. */
+export interface Exchange {
+  id: string;
+  method: string;
+  /** The bucket or access point as the caller named it, from the Host or the path. Empty for the service itself. */
+  bucket: string;
+  /** Decoded. Empty for the bucket itself. */
+  key: string;
+  /** Decoded, without the SigV4 parameters. */
+  query: ReadonlyMap<string, string>;
+  /** Lower-case names; repeats joined with commas. */
+  headers: Readonly<Record<string, string>>;
+  principal: Principal;
+  /** The payload, with any aws-chunked framing removed. Sends `100 Continue` if the client waits for it. */
+  body(): Bytes;
+  /** Trailing headers of an aws-chunked payload, once `body()` has been read to its end. */
+  trailers: Record<string, string>;
+  request: IncomingMessage;
+  response: ServerResponse;
+}
+
+/** Answers an exchange, or throws `S3Error` for the server to render. Once headers are sent, a throw cuts the connection. */
+export type Handler = (exchange: Exchange) => Promise<void>;

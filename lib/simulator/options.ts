@@ -1,0 +1,53 @@
+export const ALLOWED_FEATURES = [
+  "GetObject-Range",
+  "GetObject-PartNumber",
+  "HeadObject-Range",
+  "HeadObject-PartNumber",
+] as const;
+export const TRANSFORMED_ACTIONS = ["GetObject", "HeadObject", "ListObjects", "ListObjectsV2"] as const;
+
+export interface SimulatedAccessPoint {
+  name: string;
+  bucket: string;
+  payload: string;
+  actions: readonly (typeof TRANSFORMED_ACTIONS)[number][];
+  allowedFeatures: readonly (typeof ALLOWED_FEATURES)[number][];
+  memoryMiB: number;
+  timeoutSeconds: number;
+  environment: Readonly<Record<string, string>>;
+  /** The built `index.mjs`, or why there is none. Requests then get `LambdaRuntimeError`. */
+  code: FunctionCode;
+}
+
+export type FunctionCode = { bundlePath: string } | { buildError: string };
+
+export interface SimulatorUser {
+  name: string;
+  accessKeyId: string;
+  secretAccessKey: string;
+  /** Access points and buckets; `*` is all. */
+  allow: readonly string[];
+}
+
+export interface SimulatorOptions {
+  dataDir: string;
+  /** Default 127.0.0.1. Anything beyond loopback needs `users`. */
+  host?: string | undefined;
+  /** 0 takes a free one. */
+  port: number;
+  accessPoints?: readonly SimulatedAccessPoint[] | undefined;
+  /** With none, any access key is accepted. */
+  users?: readonly SimulatorUser[] | undefined;
+  /** Each folder in it becomes a bucket. */
+  seedDir?: string | undefined;
+  /** Gets one line for each request, and what functions print. */
+  log?: ((line: string) => void) | undefined;
+}
+
+export interface Simulator {
+  /** Such as `http://127.0.0.1:9000`. */
+  endpoint: string;
+  /** Later requests run this code. Those under way finish on the old. */
+  replaceCode(accessPoint: string, code: FunctionCode): void;
+  close(): Promise<void>;
+}

@@ -1,0 +1,92 @@
+import type { Bytes } from "../bytes/bytes.ts";
+
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
+
+/** The headers that describe an object's content. Length, ETag and checksums are the core's business. */
+export interface ObjectHeaders {
+  contentType?: string | undefined;
+  contentEncoding?: string | undefined;
+  contentLanguage?: string | undefined;
+  contentDisposition?: string | undefined;
+  cacheControl?: string | undefined;
+  expires?: string | undefined;
+  /** User metadata as plain text. Names are in lower case, without `x-amz-meta-`. */
+  metadata: Readonly<Record<string, string>>;
+}
+
+export interface Caller {
+  /** An IAM user's or role's name, or the name of a user in the config. */
+  name: string;
+  arn?: string | undefined;
+  accountId?: string | undefined;
+  accessKeyId?: string | undefined;
+}
+
+/** What `decide` sees. For a listing, it is called once for each object. */
+export interface RequestInfo {
+  key: string;
+  versionId?: string | undefined;
+  caller: Caller;
+  /** The caller's headers, with lower-case names. */
+  headers: Readonly<Record<string, string>>;
+  query: Readonly<Record<string, string>>;
+  /** The access point's payload: any string, often JSON, empty if it has none. */
+  payload: string;
+  signal: AbortSignal;
+}
+
+export interface Context<Variant = undefined> {
+  key: string;
+  /** What `decide` returned: all that `open` and `headers` learn of the caller. */
+  variant: Variant;
+  payload: string;
+  /** Aborts when nobody wants the output any more, or time is up. */
+  signal: AbortSignal;
+}
+
+/** The bytes that a transform reads: the source object, or the previous stage's output. */
+export interface Input {
+  readonly key: string;
+  /** The file name that describes these bytes: the key at first, `a.csv` once `a.csv.gz` is decompressed. */
+  readonly name: string;
+  readonly headers: ObjectHeaders;
+  /** The size, where it is known without reading. */
+  readonly size: number | undefined;
+  /** All the bytes. Each call is a new pass. */
+  readonly body: () => Bytes;
+  /** The first `length` bytes, or all if there are fewer. */
+  readonly peek: (length: number) => Promise<Uint8Array>;
+  /** The bytes from `start` up to, not including, `end`. Spools to disk if an earlier stage changed the bytes. */
+  readonly range: (start: number, end: number) => Bytes;
+  /** The size, spooling as `range` does if it is not known. */
+  readonly measure: () => Promise<number>;
+}
+
+/** What `open` returns. An output that keeps its input's `body`, as `input` itself does, leaves the bytes untouched. */
+export interface Output {
+  /** May be called more than once; each call is a new pass. */
+  readonly body: () => Bytes;
+  /** The exact size, if it is known without reading. */
+  readonly size?: number | undefined;
+  /** Default: the input's headers, less `contentEncoding` if the bytes changed. */
+  readonly headers?: ObjectHeaders | undefined;
+  /** Default: the input's name. */
+  readonly name?: string | undefined;
+}
+
+/** Turns one source object into one output object. The hooks run in this order: `decide`, `open`, `headers`. */
+export interface Transform<Variant = undefined> {
+  readonly name: string;
+  /** Options that shape the output and may come from outside the code. They go into the ETag. */
+  readonly settings?: Json | undefined;
+  /** Set to `false` if two runs on the same bytes may differ, as with a remote service. */
+  readonly deterministic?: boolean | undefined;
+  /** The only hook that sees the caller, and never cached. Returns a small JSON value, or throws `S3Error`. */
+  decide?(request: RequestInfo): Variant | Promise<Variant>;
+  /** Without it, the bytes are untouched. */
+  open?(input: Input, context: Context<Variant>): Output | Promise<Output>;
+  headers?(headers: ObjectHeaders, context: Context<Variant>): ObjectHeaders | Promise<ObjectHeaders>;
+}
+
+/** A transform whose variant is its own business. */
+export type AnyTransform = Transform<unknown>;

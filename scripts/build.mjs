@@ -1,0 +1,15 @@
+// Builds dist/: runs each generator in scripts/generate/, then compiles the library.
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+
+const generators = new URL("generate/", import.meta.url);
+for (const name of readdirSync(generators).sort()) await import(new URL(name, generators));
+
+const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
+const { status } = spawnSync(process.execPath, [join(typescript, "bin/tsc"), "-p", "tsconfig.build.json"], {
+  cwd: new URL("..", import.meta.url),
+  stdio: ["ignore", 2, 2],
+});
+process.exit(status ?? 1);
