@@ -1,0 +1,81 @@
+import { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { Bytes } from "../../../../bytes/bytes.ts";
+import { checkWindow, corrupt, type DecodeLimits, type Decoder, truncated } from "../../codec.ts";
+import { decodeHadoopBlocks } from "../../hadoop-blocks.ts";
+import { MatchWindow } from "../../match-window.ts";
+import { readExactly } from "../../read-exactly.ts";
+import { compressedBound, copyOut, decodeBlock, tooLong } from "./block.ts";
+import { createHashers, decodeFrame, readWord } from "./frame.ts";
+
+const FRAME = 0x184d2204;
+const LEGACY_FRAME = 0x184c2102;
+/** Any value of the low four bits. */
+const SKIPPABLE_FRAME = 0x184d2a50;
+/** The legacy format's block size, and 32 times Hadoop's default. */
+const BARE_BLOCK_BYTES = 8 * 2 ** 20;
+
+export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimits): Bytes {
+  const reader = new ByteReader(input);
+  try {
+    const window = new MatchWindow();
+    if (!isHadoop(await reader.peek(8))) yield* decodeFrames(reader, window, limits);
+    else yield* decodeHadoopBlocks("lz4", reader, (length, room) => decodeBare(reader, window, length, room, limits));
+  } finally {
+    await reader.close();
+  }
+};
+
+/** Hadoop's container has no signature: it opens with a plain length and a compressed length that suits it. */
+function isHadoop(head: Buffer): boolean {
+  if (head.length < 4) return false;
+  const signature = head.readUInt32LE();
+  if (signature === FRAME || signature === LEGACY_FRAME || isSkippable(signature)) return false;
+  if (head.length < 8) return signature === 0;
+  const compressedLength = head.readUInt32BE(4);
+  return compressedLength > 0 && compressedLength <= compressedBound(Math.min(head.readUInt32BE(), BARE_BLOCK_BYTES));
+}
+
+function isSkippable(signature: number): boolean {
+  return (signature & ~0xf) === SKIPPABLE_FRAME;
+}
+
+async function* decodeFrames(reader: ByteReader, window: MatchWindow, limits: DecodeLimits): Bytes {
+  const hashers = await createHashers();
+  do {
+    const signature = await readWord(reader);
+    if (signature === FRAME) yield* decodeFrame(reader, window, hashers, limits);
+    else if (signature === LEGACY_FRAME) yield* decodeLegacyFrame(reader, window, limits);
+    else if (isSkippable(signature)) await skip(reader, await readWord(reader));
+    else throw corrupt("lz4", "it has bytes that are not an lz4 frame");
+  } while (!(await reader.atEnd()));
+}
+
+/** A legacy frame has no end mark: a length too large for a block is the next frame's signature. */
+async function* decodeLegacyFrame(reader: ByteReader, window: MatchWindow, limits: DecodeLimits): Bytes {
+  while (!(await reader.atEnd())) {
+    const word = await readExactly("lz4", reader, 4);
+    if (word.readUInt32LE() > compressedBound(BARE_BLOCK_BYTES)) return reader.unread(word);
+    yield* decodeBare(reader, window, word.readUInt32LE(), BARE_BLOCK_BYTES, limits);
+  }
+}
+
+/** An independent block with no checksum. */
+async function* decodeBare(
+  reader: ByteReader,
+  window: MatchWindow,
+  length: number,
+  room: number,
+  limits: DecodeLimits,
+): Bytes {
+  const blockBytes = Math.min(room, BARE_BLOCK_BYTES);
+  checkWindow("lz4", blockBytes, limits);
+  if (length > compressedBound(blockBytes)) throw tooLong();
+  window.end = 0;
+  yield* copyOut(decodeBlock(await readExactly("lz4", reader, length), window, blockBytes));
+}
+
+async function skip(reader: ByteReader, length: number): Promise<void> {
+  let missing = length;
+  for await (const part of reader.take(length)) missing -= part.length;
+  if (missing > 0) throw truncated("lz4");
+}
