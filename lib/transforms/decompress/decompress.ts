@@ -1,0 +1,78 @@
+import * as z from "zod/mini";
+import type { Bytes } from "../../bytes/bytes.ts";
+import { S3Error } from "../../s3/error.ts";
+import { declareNeed } from "../../transform/needs.ts";
+import { parseOptions } from "../../transform/options.ts";
+import type { Input, Output, RequestInfo, Transform } from "../../transform/transform.ts";
+import { describeEntry, describeStream } from "./describe.ts";
+import { detectFormat } from "./detect.ts";
+import { FORMATS, type Format, loadDecoder, type StreamFormat } from "./format.ts";
+import { claimedFormat, isPackage } from "./labels.ts";
+import { checkOutput, decodeWithinLimits, type LimitOptions, type Limits, resolveLimits } from "./limits.ts";
+
+export interface DecompressOptions extends LimitOptions {
+  /** The formats to decode, and the only ones bundled. Default: all. */
+  formats?: readonly Format[] | undefined;
+  /** The ZIP entry to serve. Without it, the caller may pick one with `?entry=` or `x-refract-entry`. */
+  entry?: string | undefined;
+}
+
+/** Decodes gzip, zlib, brotli, zstd, bzip2, snappy, lz4, xz and ZIP. Any other object passes through untouched. */
+export function decompress(options: DecompressOptions = {}): Transform<string | undefined> {
+  const { formats: named = FORMATS, entry, ...limitOptions } = checkOptions(options);
+  const formats = FORMATS.filter((format) => named.includes(format));
+  const limits = resolveLimits(limitOptions);
+  for (const format of formats) declareNeed(`codec:${format}`);
+  const callerPicksEntry = entry === undefined && formats.includes("zip");
+
+  return {
+    name: "decompress",
+    settings: { formats, entry, ...limits },
+    decide: (request: RequestInfo): string | undefined => (callerPicksEntry ? requestedEntry(request) : undefined),
+    async open(input: Input, { variant }: { variant: string | undefined }): Promise<Output> {
+      const format = await detectFormat(input);
+      const wantedEntry = entry ?? variant ?? undefined;
+      if (!format || (format === "zip" && wantedEntry === undefined && isPackage(input))) return input;
+      if (!formats.includes(format)) {
+        if (claimedFormat(input)) throw notEnabled(format, formats);
+        return input;
+      }
+      return format === "zip" ? openArchive(input, wantedEntry, limits) : openStream(input, format, limits);
+    },
+  };
+}
+
+function checkOptions(options: DecompressOptions): DecompressOptions {
+  const byteCount = z.optional(z.int().check(z.positive()));
+  const schema = z.strictObject({
+    formats: z.optional(z.array(z.enum(FORMATS)).check(z.minLength(1))),
+    entry: z.optional(z.string().check(z.minLength(1))),
+    maxOutputBytes: byteCount,
+    maxExpansion: z.optional(z.number().check(z.gte(1))),
+    maxWindowBytes: byteCount,
+  });
+  return parseOptions("decompress", schema, options);
+}
+
+function requestedEntry({ query, headers }: RequestInfo): string | undefined {
+  return query.entry || headers["x-refract-entry"] || undefined;
+}
+
+function notEnabled(format: Format, formats: readonly Format[]): S3Error {
+  const message = `This object is ${format}, and this function decodes only ${formats.join(", ")}.`;
+  return new S3Error("UnsupportedCompression", message, { permanent: true });
+}
+
+async function openStream(input: Input, format: StreamFormat, limits: Limits): Promise<Output> {
+  const decode = await loadDecoder(format);
+  return { ...describeStream(input, format), body: (): Bytes => decodeWithinLimits(decode, input, limits) };
+}
+
+async function openArchive(input: Input, wantedEntry: string | undefined, limits: Limits): Promise<Output> {
+  const { openZip } = await import("./formats/zip/index.ts");
+  const entry = await openZip(input, wantedEntry, limits);
+  if (!entry) return input;
+  // The entry's body fails as soon as it outgrows its declared size, so one check up front is enough.
+  checkOutput(entry.size, entry.compressedSize, limits);
+  return { ...describeEntry(input, entry.name), size: entry.size, body: (): Bytes => entry.body() };
+}

@@ -1,0 +1,90 @@
+// The name and headers of the decoded bytes.
+import mime from "mime/lite";
+import type { Input, ObjectHeaders } from "../../transform/transform.ts";
+import type { Format } from "./format.ts";
+import {
+  contentCodings,
+  formatOfCoding,
+  formatOfName,
+  formatOfType,
+  mediaType,
+  suffixOf,
+  withoutCompressionSuffix,
+} from "./labels.ts";
+
+interface Description {
+  name: string;
+  headers: ObjectHeaders;
+}
+
+/** Common in buckets, and missing from `mime/lite`. The full table would more than triple its size. */
+const MORE_TYPES: readonly (readonly [string, string])[] = [
+  ["jsonl", "application/x-ndjson"],
+  ["ndjson", "application/x-ndjson"],
+  ["parquet", "application/vnd.apache.parquet"],
+  ["avro", "application/avro"],
+  ["tar", "application/x-tar"],
+  ["xls", "application/vnd.ms-excel"],
+  ["xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"],
+  ["docx", "application/vnd.openxmlformats-officedocument.wordprocessingml.document"],
+  ["pptx", "application/vnd.openxmlformats-officedocument.presentationml.presentation"],
+];
+
+/** What uploaders send when they know nothing, or only that the object is compressed. */
+const VAGUE_TYPE = /^$|\/octet-stream$|^application\/(x-www-form-urlencoded|x-compressed(-tar)?|x-gtar(-compressed)?)$/;
+const FILENAME_PARAMETER = /(;\s*filename\*?\s*=\s*)(?:"((?:[^"\\]|\\.)*)"|([^;]*))/gi;
+
+export function describeStream({ name: sourceName, headers }: Input, format: Format): Description {
+  const codings = contentCodings(headers.contentEncoding);
+  const outerCoding = formatOfCoding(codings.at(-1));
+  // `a.zip` stored with `Content-Encoding: gzip` is still `a.zip` once that layer is off.
+  const keepsName = outerCoding === format && formatOfName(sourceName) !== format;
+  const name = keepsName ? sourceName : withoutCompressionSuffix(sourceName);
+  const describesContent = !VAGUE_TYPE.test(mediaType(headers.contentType)) && !formatOfType(headers.contentType);
+  return {
+    name,
+    headers: {
+      ...headers,
+      contentType: describesContent ? headers.contentType : typeOfName(name),
+      contentEncoding: (outerCoding && codings.slice(0, -1).filter(formatOfCoding).join(", ")) || undefined,
+      contentDisposition:
+        keepsName && formatOfName(sourceName)
+          ? headers.contentDisposition
+          : headers.contentDisposition?.replace(FILENAME_PARAMETER, stripFilenameSuffix),
+    },
+  };
+}
+
+export function describeEntry({ headers }: Input, name: string): Description {
+  return {
+    name,
+    headers: {
+      ...headers,
+      contentType: typeOfName(name),
+      contentEncoding: undefined,
+      contentDisposition: headers.contentDisposition && entryDisposition(headers.contentDisposition, name),
+    },
+  };
+}
+
+function typeOfName(name: string): string {
+  const suffix = suffixOf(name);
+  return MORE_TYPES.find(([known]) => known === suffix)?.[1] ?? mime.getType(suffix) ?? "application/octet-stream";
+}
+
+function stripFilenameSuffix(_match: string, prefix: string, quoted: string | undefined, bare: string): string {
+  return (
+    prefix + (quoted === undefined ? withoutCompressionSuffix(bare.trim()) : `"${withoutCompressionSuffix(quoted)}"`)
+  );
+}
+
+/** The archive's disposition with the entry's file name. That name is untrusted, so anything unusual is escaped. */
+function entryDisposition(disposition: string, entryName: string): string {
+  const rest = disposition.replace(FILENAME_PARAMETER, "");
+  const filename = entryName.split(/[/\\]/).at(-1) ?? "";
+  if (/^[\w .()+,=@-]+$/.test(filename)) return `${rest}; filename="${filename}"`;
+  const escaped = Buffer.from(filename)
+    .toString("latin1")
+    .replace(/[^\w.-]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`);
+  return `${rest}; filename*=UTF-8''${escaped}`;
+}

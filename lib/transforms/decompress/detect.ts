@@ -1,0 +1,69 @@
+import { asBuffer } from "../../bytes/bytes.ts";
+import type { Input } from "../../transform/transform.ts";
+import { corrupt } from "./codec.ts";
+import type { Format } from "./format.ts";
+import { claimedFormat } from "./labels.ts";
+import { looksLikeZlib } from "./looks-like-zlib.ts";
+
+const PEEK_BYTES = 4096;
+/** How far to look for the first real frame behind skippable ones. */
+const SKIPPABLE_PEEK_BYTES = 1024 * 1024;
+
+/** Matched against the first bytes in hex. Each is long enough that text does not match by chance. */
+const SIGNATURES: readonly (readonly [Format, RegExp])[] = [
+  ["gzip", /^1f8b08/],
+  ["zstd", /^28b52ffd/],
+  ["bzip2", /^425a683[1-9](314159265359|177245385090)/],
+  ["snappy", /^(ff060000734e61507059|82534e4150505900)/],
+  ["lz4", /^(04224d18|02214c18)/],
+  ["xz", /^fd377a585a00/],
+  ["zip", /^((504b0708|504b3030)?504b0304|504b0506|504b0606)/],
+];
+
+/** Formats whose valid files may lack a signature at the start. Their decoders judge them. */
+const UNSIGNED: readonly Format[] = ["brotli", "snappy", "zlib", "zip"];
+
+/** The object's format, or `undefined` if it is not compressed. Throws if it is called compressed and cannot be. */
+export async function detectFormat(input: Input): Promise<Format | undefined> {
+  const head = asBuffer(await input.peek(PEEK_BYTES));
+  const claimed = claimedFormat(input);
+  if (isSkippableFrame(head, 0))
+    return (await formatBehindSkippableFrames(input, head)) ?? (claimed === "lz4" ? "lz4" : "zstd");
+  const signed = formatBySignature(head, 0);
+  if (signed) return signed;
+  if (looksLikeZlib(head, head.length < PEEK_BYTES)) return "zlib";
+  if (!claimed || isFolderMarker(input.key, head) || isParquet(input.name, head)) return undefined;
+  if (head.length === 0) throw corrupt(claimed, "it is empty");
+  if (UNSIGNED.includes(claimed)) return claimed;
+  throw corrupt(claimed, `its name or headers call it ${claimed}, but it does not begin with that format's signature`);
+}
+
+function formatBySignature(head: Buffer, offset: number): Format | undefined {
+  const hex = head.toString("hex", offset, offset + 10);
+  return SIGNATURES.find(([, signature]) => signature.test(hex))?.[0];
+}
+
+/** zstd and lz4 share these frames, so they say nothing about which of the two follows. */
+function isSkippableFrame(head: Buffer, offset: number): boolean {
+  return offset + 8 <= head.length && head.readUInt32LE(offset) >>> 4 === 0x184d2a5;
+}
+
+async function formatBehindSkippableFrames(input: Input, head: Buffer): Promise<Format | undefined> {
+  return firstRealFrame(head) ?? firstRealFrame(asBuffer(await input.peek(SKIPPABLE_PEEK_BYTES)));
+}
+
+function firstRealFrame(head: Buffer): Format | undefined {
+  let offset = 0;
+  while (isSkippableFrame(head, offset)) offset += 8 + head.readUInt32LE(offset + 4);
+  const format = offset < head.length ? formatBySignature(head, offset) : undefined;
+  return format === "zstd" || format === "lz4" ? format : undefined;
+}
+
+function isFolderMarker(key: string, head: Buffer): boolean {
+  return head.length === 0 && key.endsWith("/");
+}
+
+/** In `df.parquet.gzip`, the suffix often names the codec of the pages inside a plain Parquet file. */
+function isParquet(name: string, head: Buffer): boolean {
+  return /\.parquet\b/i.test(name) && head.toString("latin1", 0, 4) === "PAR1";
+}

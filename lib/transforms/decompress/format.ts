@@ -1,0 +1,24 @@
+import type { Decoder } from "./codec.ts";
+
+export const FORMATS = ["gzip", "zlib", "brotli", "zstd", "bzip2", "snappy", "lz4", "xz", "zip"] as const;
+
+export type Format = (typeof FORMATS)[number];
+
+/** A format that is read from front to back. */
+export type StreamFormat = Exclude<Format, "zip">;
+
+// Imported on first use, so that a cold start pays only for the format it meets.
+const MODULES: Record<StreamFormat, () => Promise<{ decode: Decoder }>> = {
+  gzip: () => import("./formats/gzip/index.ts"),
+  zlib: () => import("./formats/zlib/index.ts"),
+  brotli: () => import("./formats/brotli/index.ts"),
+  zstd: () => import("./formats/zstd/index.ts"),
+  bzip2: () => import("./formats/bzip2/index.ts"),
+  snappy: () => import("./formats/snappy/index.ts"),
+  lz4: () => import("./formats/lz4/index.ts"),
+  xz: () => import("./formats/xz/index.ts"),
+};
+
+export async function loadDecoder(format: StreamFormat): Promise<Decoder> {
+  return (await MODULES[format]()).decode;
+}

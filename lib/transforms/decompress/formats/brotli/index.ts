@@ -1,0 +1,24 @@
+import { createBrotliDecompress } from "node:zlib";
+import type { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { Bytes } from "../../../../bytes/bytes.ts";
+import { checkWindow, corrupt, type DecodeLimits, type Decoder } from "../../codec.ts";
+import { decodeStreams } from "../../zlib-driver.ts";
+
+export const decode: Decoder = (input: Bytes, limits: DecodeLimits): Bytes =>
+  decodeStreams(input, {
+    name: "brotli",
+    createEngine: createBrotliDecompress,
+    async beforeStream(reader: ByteReader): Promise<void> {
+      checkWindow("brotli", 2 ** windowBits((await reader.peek(1)).readUInt8(0)), limits);
+    },
+  });
+
+/** RFC 7932, section 9.1. */
+function windowBits(firstByte: number): number {
+  if ((firstByte & 1) === 0) return 16;
+  const large = (firstByte >> 1) & 7;
+  if (large !== 0) return 17 + large;
+  const small = (firstByte >> 4) & 7;
+  if (small === 1) throw corrupt("brotli", "it is damaged, or uses the non-standard large window");
+  return small === 0 ? 17 : 8 + small;
+}

@@ -1,0 +1,123 @@
+import { corrupt, unsupported } from "../../codec.ts";
+import { WASM_BASE64 } from "./generated/wasm.ts";
+
+interface Exports {
+  memory: { buffer: ArrayBuffer };
+  malloc(bytes: number): number;
+  ZSTD_createDCtx(): number;
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
+}
+
+// Node's types leave this global to the DOM library.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: Exports };
+};
+
+/** The largest block, and the header of the next. */
+const INPUT_BYTES = 128 * 1024 + 3;
+const MIN_INPUT_BYTES = 1024;
+const OUTPUT_BYTES = 256 * 1024;
+const DEFAULT_WINDOW_LIMIT = 2 ** 27 + 1;
+const LARGEST_WINDOW = 2 ** 30;
+
+// ZSTD_inBuffer and ZSTD_outBuffer are both { pointer, size, position }.
+const SIZE = 1;
+const POSITION = 2;
+const STRUCT_BYTES = 12;
+
+let compiled: object | undefined;
+
+/** One streaming decoder. It has its own WASM instance, so streams share no state and its memory goes when it does. */
+export class Libzstd {
+  readonly #wasm: Exports;
+  readonly #context: number;
+  readonly #input: number;
+  readonly #output: number;
+  #words: Uint32Array = new Uint32Array(0);
+  /** libzstd's last answer: how much input it would like next, or 0 at the end of a frame. */
+  #hint = 0;
+
+  constructor() {
+    compiled ??= new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64"));
+    const env = { emscripten_notify_memory_growth: (): void => this.#viewMemory() };
+    this.#wasm = new WebAssembly.Instance(compiled, { env }).exports;
+    this.#viewMemory();
+    this.#context = this.#wasm.ZSTD_createDCtx();
+    this.#input = this.#createBuffer(INPUT_BYTES);
+    this.#output = this.#createBuffer(OUTPUT_BYTES);
+    this.#liftWindowLimit();
+  }
+
+  /** The most to give to the next `push`. Whole blocks spare libzstd a copy. */
+  get wantedBytes(): number {
+    return Math.min(Math.max(this.#hint, MIN_INPUT_BYTES), INPUT_BYTES);
+  }
+
+  get frameEnded(): boolean {
+    return this.#hint === 0;
+  }
+
+  get outputIsFull(): boolean {
+    return this.#field(this.#output, POSITION) === OUTPUT_BYTES;
+  }
+
+  /** Decodes until the chunk or the frame ends, or the output is full. Returns how many bytes it consumed. */
+  push(chunk: Uint8Array): number {
+    this.#contents(this.#input, chunk.length).set(chunk);
+    this.#setField(this.#input, SIZE, chunk.length);
+    this.#setField(this.#input, POSITION, 0);
+    this.#hint = this.#wasm.ZSTD_decompressStream(this.#context, this.#output, this.#input) >>> 0;
+    const errorCode = 2 ** 32 - this.#hint;
+    if (errorCode < 120) throw explain(errorCode);
+    return this.#field(this.#input, POSITION);
+  }
+
+  takeOutput(): Buffer {
+    const output = Buffer.from(this.#contents(this.#output, this.#field(this.#output, POSITION)));
+    this.#setField(this.#output, POSITION, 0);
+    return output;
+  }
+
+  #viewMemory(): void {
+    this.#words = new Uint32Array(this.#wasm.memory.buffer);
+  }
+
+  /** A struct with its bytes right behind it. */
+  #createBuffer(size: number): number {
+    const struct = this.#wasm.malloc(STRUCT_BYTES + size);
+    this.#words.set([struct + STRUCT_BYTES, size, 0], struct / 4);
+    return struct;
+  }
+
+  #contents(struct: number, length: number): Uint8Array {
+    return new Uint8Array(this.#words.buffer, struct + STRUCT_BYTES, length);
+  }
+
+  #field(struct: number, field: number): number {
+    return this.#words[struct / 4 + field] ?? 0;
+  }
+
+  #setField(struct: number, field: number, value: number): void {
+    this.#words[struct / 4 + field] = value;
+  }
+
+  /**
+   * `maxWindowBytes` is the limit that counts, but this build exports no ZSTD_DCtx_setParameter to lift libzstd's own.
+   * In a new context, that field is the only one to hold its default value.
+   */
+  #liftWindowLimit(): void {
+    const context = this.#words.subarray(this.#context / 4, this.#input / 4);
+    const field = context.indexOf(DEFAULT_WINDOW_LIMIT);
+    if (field >= 0) context[field] = LARGEST_WINDOW;
+  }
+}
+
+/** The codes are those of zstd_errors.h. */
+function explain(code: number): Error {
+  if (code === 16) return unsupported("zstd", "a window over 1 GiB");
+  if (code === 22) return corrupt("zstd", "its checksum does not match");
+  if (code === 32) return unsupported("zstd", "an external dictionary");
+  if (code === 64) return new Error("libzstd ran out of memory");
+  return corrupt("zstd", `its data is damaged (libzstd error ${code})`);
+}

@@ -1,0 +1,61 @@
+import type { Bytes } from "../../bytes/bytes.ts";
+import { S3Error } from "../../s3/error.ts";
+import type { Input } from "../../transform/transform.ts";
+import type { DecodeLimits, Decoder } from "./codec.ts";
+
+const MIB = 1024 * 1024;
+const GIB = 1024 * MIB;
+
+export interface LimitOptions {
+  /** The largest output. Default: 64 GiB. */
+  maxOutputBytes?: number | undefined;
+  /** The largest ratio of output to input, for outputs over 1 MiB. Default: 2,000, for outputs over 1 GiB. */
+  maxExpansion?: number | undefined;
+  /** The largest window, dictionary or block that a decoder may hold in memory. Default: 128 MiB. */
+  maxWindowBytes?: number | undefined;
+}
+
+export interface Limits extends DecodeLimits {
+  maxOutputBytes: number;
+  maxExpansion: number;
+  /** `maxExpansion` does not apply to an output of up to this size. */
+  expansionFloorBytes: number;
+}
+
+export function resolveLimits({ maxOutputBytes, maxExpansion, maxWindowBytes }: LimitOptions): Limits {
+  return {
+    maxOutputBytes: maxOutputBytes ?? 64 * GIB,
+    maxExpansion: maxExpansion ?? 2000,
+    // Honest but repetitive files reach any ratio, so the default waits long. A ratio that was asked for does not.
+    expansionFloorBytes: maxExpansion === undefined ? GIB : MIB,
+    maxWindowBytes: maxWindowBytes ?? 128 * MIB,
+  };
+}
+
+export function checkOutput(outputBytes: number, inputBytes: number, limits: Limits): void {
+  if (outputBytes > limits.maxOutputBytes) throw tooLarge(`${limits.maxOutputBytes} bytes`, "maxOutputBytes");
+  if (outputBytes > limits.expansionFloorBytes && outputBytes > inputBytes * limits.maxExpansion)
+    throw tooLarge(`${limits.maxExpansion} times its size`, "maxExpansion");
+}
+
+export async function* decodeWithinLimits(decode: Decoder, input: Input, limits: Limits): Bytes {
+  let read = 0;
+  let written = 0;
+  async function* countedBody(): Bytes {
+    for await (const chunk of input.body()) {
+      read += chunk.length;
+      yield chunk;
+    }
+  }
+  for await (const chunk of decode(countedBody(), limits)) {
+    written += chunk.length;
+    // Against the whole input where possible: a long run of zeros at the start is no bomb.
+    checkOutput(written, input.size ?? read, limits);
+    yield chunk;
+  }
+}
+
+function tooLarge(amount: string, option: string): S3Error {
+  const message = `This object decompresses to more than ${amount}, which is the limit (${option}).`;
+  return new S3Error("EntityTooLarge", message, { permanent: true });
+}
