@@ -1,0 +1,46 @@
+import { createHash } from "node:crypto";
+import type { Plugin } from "esbuild";
+import { BuildError } from "./build-error.ts";
+import { type Bundle, compile } from "./compile.ts";
+import { EXPORT_RULE } from "./function-exports.ts";
+import { compileLocally, type LocalModule, requireFunctionFile, shownPath } from "./local-module.ts";
+import { leaveOutUndeclared } from "./optional-parts.ts";
+import { type Findings, probe } from "./probe.ts";
+import { ENTRY, entryModule, type Target } from "./targets.ts";
+
+// As long as the hash that replaces it, so that the source map stays true.
+const FINGERPRINT_PLACEHOLDER = "refract-fingerprint-placeholder".padEnd(64, "_");
+
+export interface BuildRequest {
+  file: string;
+  environment?: Readonly<Record<string, string>> | undefined;
+  target?: Target | undefined;
+  /** Sees the function's own sources as they are read, even if the build then fails. */
+  observer?: Plugin | undefined;
+}
+
+/** The deployable bundle of one function. The same sources give the same bytes, wherever they lie. */
+export async function buildFunction(request: BuildRequest): Promise<Bundle> {
+  const { file, environment = {}, target = "object-lambda", observer } = request;
+  requireFunctionFile(file);
+  const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
+  const { needs, hasHandler, hasTransform } = await examine(module, environment);
+  if (!hasHandler && !hasTransform) throw new BuildError(`${shownPath(file)} ${EXPORT_RULE}.`);
+  const { code, map } = await compile({
+    entryPoints: [ENTRY],
+    minify: true,
+    define: { REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER) },
+    plugins: [entryModule(file, hasHandler ? "handler" : "transform", target), leaveOutUndeclared(needs)],
+  });
+  const fingerprint = createHash("sha256").update(code).digest("hex");
+  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map };
+}
+
+/** A handler written without Refract is never run by the build: it may need AWS just to load. */
+function examine(module: LocalModule, environment: Readonly<Record<string, string>>): Findings | Promise<Findings> {
+  const namesHandler = module.isCommonJs
+    ? /\bexports\s*(\.handler\b|\[["']handler["']\]|=\s*\{[\s\S]*\bhandler\b)/.test(module.code)
+    : module.exports.includes("handler");
+  if (namesHandler && !module.usesLibrary) return { needs: [], hasHandler: true, hasTransform: false };
+  return probe(module, environment);
+}

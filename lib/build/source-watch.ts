@@ -1,0 +1,59 @@
+import { statSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Plugin } from "esbuild";
+import { packagePath } from "./package-files.ts";
+
+const POLL_MS = 150;
+
+/**
+ * The files that one build read, as they were just before it read them. Polling by path also sees an editor's
+ * save by rename, a save during the build, and a mounted folder that sends no events.
+ */
+export class SourceWatch {
+  readonly #stamps = new Map<string, string>();
+  readonly #importFolders = new Map<string, string>();
+
+  constructor(file: string) {
+    this.#stamps.set(file, stamp(file));
+  }
+
+  observer(): Plugin {
+    const library = packagePath("dist") + sep;
+    const note = (stamps: Map<string, string>, path: string): undefined => {
+      const isOwn = !path.startsWith(library) && !path.includes(`${sep}node_modules${sep}`);
+      if (isOwn && !stamps.has(path)) stamps.set(path, stamp(path));
+    };
+    return {
+      name: "source-watch",
+      setup: (plugin): void => {
+        plugin.onLoad({ filter: /./, namespace: "file" }, ({ path }) => note(this.#stamps, path));
+        plugin.onResolve({ filter: /./ }, ({ path, resolveDir }) =>
+          note(
+            this.#importFolders,
+            path.startsWith(".") ? dirname(resolve(resolveDir, path)) : resolve("node_modules"),
+          ),
+        );
+      },
+    };
+  }
+
+  /** A failed build may lack a file or a package, so a new one beside its imports counts as a change too. */
+  includeMissingImports(): void {
+    for (const [folder, before] of this.#importFolders) this.#stamps.set(folder, before);
+  }
+
+  async changed(): Promise<void> {
+    do await sleep(POLL_MS, undefined, { ref: false });
+    while ([...this.#stamps].every(([path, before]) => stamp(path) === before));
+  }
+}
+
+function stamp(path: string): string {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return "missing";
+  }
+}

@@ -1,0 +1,49 @@
+export interface Command {
+  usage: string;
+  summary: string;
+  flags: readonly string[];
+  /** Each command loads only its own code. `run` resolves to the exit status. */
+  load(): Promise<{ run(args: string[]): Promise<number> }>;
+}
+
+const CONFIG_FLAG = "--config FILE       Default: refract.config.ts; without one, the shipped functions";
+
+export const COMMANDS: Readonly<Record<string, Command>> = {
+  dev: {
+    usage: "dev",
+    summary: "Simulate S3 and Object Lambda, rebuilding functions as they change",
+    flags: [
+      CONFIG_FLAG,
+      "--port N            Default: 9000; 0 takes a free port",
+      "--host ADDRESS      Default: 127.0.0.1; beyond loopback, the config needs users",
+      "--data DIR          Where objects are kept. Default: .refract/data",
+      "--seed DIR          Each folder in DIR becomes a bucket",
+    ],
+    load: () => import("./dev.ts"),
+  },
+  run: {
+    usage: "run FUNCTION FILE",
+    summary: "Transform a local file to stdout. FUNCTION is a path or a shipped function",
+    flags: [
+      "--payload TEXT      The access point's payload",
+      "--query NAME=VALUE  A query parameter; may be repeated",
+      "--caller NAME       The caller's name",
+    ],
+    load: () => import("./run.ts"),
+  },
+  build: {
+    usage: "build",
+    summary: "Write a bundle and a zip for each access point",
+    flags: [CONFIG_FLAG, "--out DIR           Default: .refract/build", "--target NAME       Default: object-lambda"],
+    load: () => import("./build.ts"),
+  },
+};
+
+export function overview(): string {
+  const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  ${usage.padEnd(20)}${summary}`);
+  return `Usage: refract COMMAND [options]\n\n${lines.join("\n")}\n\nrefract COMMAND --help lists its options. refract --version prints the version.`;
+}
+
+export function commandHelp({ usage, summary, flags }: Command): string {
+  return `Usage: refract ${usage} [options]\n\n${summary}.\n\n  ${flags.join("\n  ")}`;
+}

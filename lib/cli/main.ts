@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+import { constants } from "node:os";
+import { packagePath } from "../build/package-files.ts";
+import { didYouMean } from "../transform/options.ts";
+import { UsageError } from "./arguments.ts";
+import { COMMANDS, commandHelp, overview } from "./commands.ts";
+
+/** Runs the command and ends the process, even if the user's code left a timer or a socket open. */
+export async function main(args: string[]): Promise<never> {
+  process.setSourceMapsEnabled(true);
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+  // A closed pipe is the reader's choice. `run` learns of other failures from its writes.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => exitUnlessHandled(signal));
+  const status = await dispatch(args).catch((error: unknown) => report(error, args[0] ?? ""));
+  for (const stream of [process.stdout, process.stderr]) await new Promise((done) => stream.write("", done));
+  process.exit(status);
+}
+
+/** Node's default would skip the exit hooks, which remove temporary files. */
+function exitUnlessHandled(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
+}
+
+async function dispatch([name, ...args]: string[]): Promise<number> {
+  if (name === undefined) {
+    console.error(overview());
+    return 2;
+  }
+  if (name === "help" && args[0] !== undefined) return dispatch([args[0], "--help"]);
+  if (["--help", "-h", "help"].includes(name)) return print(overview());
+  if (["--version", "-v"].includes(name)) {
+    return print(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version);
+  }
+  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+  if (!command) throw new UsageError(`Unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS))}`);
+  if (args.includes("--help") || args.includes("-h")) return print(commandHelp(command));
+  return (await command.load()).run(args);
+}
+
+function print(text: string): number {
+  console.log(text);
+  return 0;
+}
+
+function report(error: unknown, command: string): number {
+  if (error instanceof UsageError) {
+    console.error(
+      `refract: ${error.message}. See refract ${Object.hasOwn(COMMANDS, command) ? `${command} ` : ""}--help.`,
+    );
+    return 2;
+  }
+  console.error(`refract: ${error instanceof Error ? error.message : String(error)}`);
+  return 1;
+}

@@ -1,0 +1,69 @@
+import { Console } from "node:console";
+import { statSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { BuildError } from "../build/build-error.ts";
+import { EXPORT_RULE, importFunction } from "../build/function-exports.ts";
+import { compileLocally, requireFunctionFile, shownPath } from "../build/local-module.ts";
+import { functionFile } from "../build/package-files.ts";
+import { userStack } from "../build/user-stack.ts";
+import type { Bytes } from "../bytes/bytes.ts";
+import { transformFile } from "../hosts/file/transform-file.ts";
+import { S3Error } from "../s3/error.ts";
+import type { AnyTransform } from "../transform/transform.ts";
+import { parseArguments, UsageError } from "./arguments.ts";
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseArguments(
+    args,
+    { payload: { type: "string" }, query: { type: "string", multiple: true }, caller: { type: "string" } },
+    ["FUNCTION", "FILE"],
+  );
+  const [name = "", path = ""] = positionals;
+  const query = Object.fromEntries((values.query ?? []).map(parseParameter));
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (!found?.isFile()) throw new Error(found ? `${path} is not a regular file.` : `There is no file ${path}.`);
+  // What the function logs must not end up among the object's bytes.
+  globalThis.console = new Console(process.stderr);
+  const transform = await loadTransform(functionFile(name, process.cwd()));
+  try {
+    await writeToStdout(transformFile(transform, path, { payload: values.payload, query, callerName: values.caller }));
+    return 0;
+  } catch (error) {
+    console.error(describeFailure(error));
+    return 1;
+  }
+}
+
+function parseParameter(text: string): [string, string] {
+  const at = text.indexOf("=");
+  if (at < 1) throw new UsageError(`--query must be NAME=VALUE, not "${text}"`);
+  return [text.slice(0, at), text.slice(at + 1)];
+}
+
+async function loadTransform(file: string): Promise<AnyTransform> {
+  requireFunctionFile(file);
+  const { path, isCommonJs } = await compileLocally(file);
+  const { handler, transform } = await importFunction(pathToFileURL(path).href, isCommonJs).catch((error: unknown) => {
+    throw new BuildError(`The function failed to load: ${userStack(error)}`);
+  });
+  if (transform) return transform;
+  const reason = handler ? "exports only a handler, which needs real events: serve it with refract dev" : EXPORT_RULE;
+  throw new BuildError(`${shownPath(file)} ${reason}.`);
+}
+
+async function writeToStdout(bytes: Bytes): Promise<void> {
+  for await (const chunk of bytes) {
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
+      process.stdout.write(chunk, done),
+    );
+    if (error?.code === "EPIPE") return;
+    if (error) throw error;
+  }
+}
+
+function describeFailure(error: unknown): string {
+  if (!(error instanceof S3Error)) return userStack(error);
+  // A remote caller never sees the cause, but here the caller is the function's author.
+  if (error.code === "InternalError" && error.cause !== undefined) return userStack(error.cause);
+  return `${error.code}: ${error.message}`;
+}

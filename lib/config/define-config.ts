@@ -1,0 +1,37 @@
+import type { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+import type { Json } from "../transform/transform.ts";
+
+export interface AccessPointConfig {
+  /** The bucket that holds the source objects. */
+  bucket: string;
+  /** A path relative to the config file, or a shipped function's name. */
+  function: string;
+  /** Given to the function with each request. Anything but a string is written as JSON. */
+  payload?: Json;
+  /** The operations that go through the function. Default: all four. */
+  actions?: readonly (typeof TRANSFORMED_ACTIONS)[number][];
+  /** Default: all four. */
+  allowedFeatures?: readonly (typeof ALLOWED_FEATURES)[number][];
+  /** In MiB. Default 1024. */
+  memory?: number;
+  /** In seconds. Default 60. */
+  timeout?: number;
+  environment?: Readonly<Record<string, string>>;
+}
+
+export interface UserConfig {
+  accessKeyId: string;
+  secretAccessKey: string;
+  /** Access points and buckets; `*` is all. */
+  allow: readonly string[];
+}
+
+export interface Config {
+  accessPoints: Readonly<Record<string, AccessPointConfig>>;
+  users?: Readonly<Record<string, UserConfig>>;
+}
+
+/** Gives the default export of `refract.config.ts` its type. The command checks it when it loads the file. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

@@ -1,0 +1,55 @@
+import { functionFile } from "../build/package-files.ts";
+import {
+  ALLOWED_FEATURES,
+  type SimulatedAccessPoint,
+  type SimulatorUser,
+  TRANSFORMED_ACTIONS,
+} from "../simulator/options.ts";
+import { parseOptions } from "../transform/options.ts";
+import { configSchema } from "./schema.ts";
+
+export interface AccessPoint extends Omit<SimulatedAccessPoint, "code"> {
+  /** The function's source, as an absolute path. */
+  file: string;
+}
+
+/** A checked config, with its defaults filled in. */
+export interface Project {
+  folder: string;
+  accessPoints: AccessPoint[];
+  users: SimulatorUser[] | undefined;
+}
+
+/** Throws a TypeError, starting with `owner`, that names each mistake. */
+export function toProject(owner: string, config: unknown, folder: string): Project {
+  const parsed = parseOptions(owner, configSchema(), config);
+  const accessPoints = Object.entries(parsed.accessPoints).map(([name, { payload = "", ...given }]) => ({
+    name,
+    bucket: given.bucket,
+    file: functionFile(given.function, folder),
+    payload: typeof payload === "string" ? payload : JSON.stringify(payload),
+    actions: given.actions ?? TRANSFORMED_ACTIONS,
+    allowedFeatures: given.allowedFeatures ?? ALLOWED_FEATURES,
+    memoryMiB: given.memory ?? 1024,
+    timeoutSeconds: given.timeout ?? 60,
+    environment: given.environment ?? {},
+  }));
+  const users = parsed.users && Object.entries(parsed.users).map(([name, user]) => ({ name, ...user }));
+  const mistakes = [...nameClashes(accessPoints), ...(users ? userMistakes(users) : [])];
+  if (mistakes.length > 0) throw new TypeError(`${owner}: ${mistakes.join("; ")}`);
+  return { folder, accessPoints, users };
+}
+
+function nameClashes(accessPoints: readonly AccessPoint[]): string[] {
+  return accessPoints
+    .filter(({ name }) => accessPoints.some(({ bucket }) => bucket === name))
+    .map(({ name }) => `"${name}" names both an access point and a bucket, which clients could not tell apart`);
+}
+
+function userMistakes(users: readonly SimulatorUser[]): string[] {
+  if (users.length === 0) return ["users is empty: add a user, or remove it to accept any access key"];
+  return users.flatMap((user) => {
+    const first = users.find(({ accessKeyId }) => accessKeyId === user.accessKeyId);
+    return first === user ? [] : [`users.${user.name} has the same accessKeyId as users.${first?.name}`];
+  });
+}

@@ -1,0 +1,72 @@
+import * as z from "zod/mini";
+import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+
+const RESERVED_VARIABLE =
+  /^(AWS_(ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|EXECUTION_ENV|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|INITIALIZATION_TYPE))|LAMBDA_(TASK_ROOT|RUNTIME_DIR))$/;
+
+export function configSchema() {
+  return z.strictObject({
+    accessPoints: z.record(accessPointName(), accessPointSchema()),
+    users: z.optional(z.record(userName(), userSchema())),
+  });
+}
+
+function accessPointSchema() {
+  return z.strictObject({
+    bucket: bucketName(),
+    function: z.string().check(z.minLength(1)),
+    payload: z.optional(z.unknown().check(z.refine(isJson, "must be a string or a JSON value"))),
+    actions: z.optional(z.array(z.enum(TRANSFORMED_ACTIONS)).check(z.minLength(1))),
+    allowedFeatures: z.optional(z.array(z.enum(ALLOWED_FEATURES))),
+    memory: z.optional(z.int().check(z.gte(128), z.lte(10_240))),
+    timeout: z.optional(z.int().check(z.gte(1), z.lte(900))),
+    environment: z.optional(z.record(variableName(), z.string())),
+  });
+}
+
+function userSchema() {
+  return z.strictObject({
+    accessKeyId: z.string().check(z.regex(/^[^\s/,]+$/, "must be text without spaces, commas or slashes")),
+    secretAccessKey: z.string().check(z.minLength(1)),
+    allow: z.array(z.string().check(z.minLength(1))),
+  });
+}
+
+function accessPointName(): z.ZodMiniString<string> {
+  const rule = "must be 3 to 45 lower-case letters, digits and hyphens, with no hyphen at either end";
+  return z.string().check(z.regex(/^[a-z0-9][a-z0-9-]{1,43}[a-z0-9]$/, rule), notReserved());
+}
+
+function bucketName(): z.ZodMiniString<string> {
+  const rule =
+    "must be 3 to 63 lower-case letters, digits, single dots and hyphens, with a letter or digit at each end";
+  return z.string().check(
+    z.regex(/^(?!.*\.\.)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, rule),
+    z.refine((name) => !/^\d+(\.\d+){3}$/.test(name), "must not look like an IP address"),
+    notReserved(),
+  );
+}
+
+function notReserved(): z.core.$ZodCheck<string> {
+  const reserved = /^(xn--|sthree-)|(-s3alias|--ol-s3|--x-s3|--table-s3|\.mrap)$/;
+  return z.refine((name) => !reserved.test(name), "must not have a prefix or suffix that AWS reserves");
+}
+
+function userName(): z.ZodMiniString<string> {
+  return z.string().check(z.regex(/^[\w+=,.@-]{1,64}$/, "must be 1 to 64 letters, digits and _+=,.@-"));
+}
+
+function variableName(): z.ZodMiniString<string> {
+  return z.string().check(
+    z.regex(/^[a-zA-Z]\w+$/, "must be a letter followed by letters, digits and underscores"),
+    z.refine((name) => !RESERVED_VARIABLE.test(name), "is reserved by Lambda"),
+  );
+}
+
+/** JSON.stringify would quietly turn a RegExp, a Set or a function into something else. */
+function isJson(value: unknown, depth: number = 0): boolean {
+  if (typeof value === "number") return Number.isFinite(value);
+  if (typeof value !== "object" || value === null) return /^(string|boolean|undefined|object)$/.test(typeof value);
+  const isPlain = Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
+  return isPlain && depth < 100 && Object.values(value).every((inner) => isJson(inner, depth + 1));
+}
