@@ -1,0 +1,137 @@
+import { mkdtempSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import type { FunctionCode } from "../options.ts";
+import type { FunctionSettings } from "./environment.ts";
+import { FunctionProcess, type ProcessOptions } from "./function-process.ts";
+import type { Invocation, Outcome } from "./messages.ts";
+import { sourcePositions } from "./source-positions.ts";
+
+export interface PoolLimits {
+  processes: number;
+  /** How long an invocation waits for a process once all are busy. */
+  queueMs: number;
+  idleMs: number;
+}
+
+const DEFAULT_LIMITS: PoolLimits = { processes: 16, queueMs: 10_000, idleMs: 60_000 };
+/** A caller has its answer just before the handler returns. Its next request should get that process, not a new one. */
+const WARM_WAIT_MS = 40;
+
+/** One version of the code, with its warm processes, the most recently used last. */
+interface Version {
+  launch: ProcessOptions | { buildError: string };
+  idle: { process: FunctionProcess; reaping: NodeJS.Timeout }[];
+}
+
+/** A Lambda function: runs each invocation in a process of its own, warm if there is one. */
+export class FunctionPool {
+  readonly #settings: FunctionSettings;
+  readonly #log: (line: string) => void;
+  readonly #limits: PoolLimits;
+  readonly #tempDir = mkdtempSync(join(tmpdir(), "refract-function-"));
+  readonly #processes = new Set<FunctionProcess>();
+  readonly #waiting = new Set<() => void>();
+  #version: Version;
+  #busy = 0;
+  #closed = false;
+
+  constructor(settings: FunctionSettings, code: FunctionCode, log: (line: string) => void, limits = DEFAULT_LIMITS) {
+    this.#settings = settings;
+    this.#log = log;
+    this.#limits = limits;
+    this.#version = this.#versionOf(code);
+  }
+
+  async invoke(invocation: Invocation): Promise<Outcome> {
+    if (this.#busy > 0 && this.#version.idle.length === 0) await this.#nextRelease(WARM_WAIT_MS);
+    const giveUpAt = Date.now() + this.#limits.queueMs;
+    while (this.#busy >= this.#limits.processes && !this.#closed) {
+      if (Date.now() >= giveUpAt) return { kind: "throttled" };
+      await this.#nextRelease(giveUpAt - Date.now());
+    }
+    this.#busy++;
+    try {
+      return this.#closed ? { kind: "failed" } : await this.#run(invocation);
+    } finally {
+      this.#busy--;
+      this.#waiting.values().next().value?.();
+    }
+  }
+
+  /** Later invocations run this code. Those under way finish on the old. */
+  replaceCode(code: FunctionCode): void {
+    this.#dropIdle();
+    this.#version = this.#versionOf(code);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#dropIdle();
+    for (const wake of this.#waiting) wake();
+    for (const process of this.#processes) process.kill();
+    await Promise.all([...this.#processes].map(({ exited }) => exited));
+    await rm(this.#tempDir, { recursive: true, force: true });
+  }
+
+  #versionOf(code: FunctionCode): Version {
+    if ("buildError" in code) return { launch: code, idle: [] };
+    const bundlePath = resolve(code.bundlePath);
+    const toSource = sourcePositions(bundlePath);
+    const log = (line: string): void => this.#log(toSource(line));
+    return { launch: { settings: this.#settings, bundlePath, tempDir: this.#tempDir, log }, idle: [] };
+  }
+
+  async #run(invocation: Invocation): Promise<Outcome> {
+    const version = this.#version;
+    if ("buildError" in version.launch) {
+      for (const line of `The function did not build: ${version.launch.buildError}`.split("\n")) this.#log(line);
+      return { kind: "failed" };
+    }
+    const process = this.#takeIdle() ?? this.#start(version.launch);
+    const outcome = await process.invoke(invocation);
+    if (version === this.#version && process.alive) this.#keepWarm(process);
+    else process.kill();
+    return outcome;
+  }
+
+  #start(options: ProcessOptions): FunctionProcess {
+    const process = new FunctionProcess(options);
+    this.#processes.add(process);
+    void process.exited.then(() => {
+      this.#processes.delete(process);
+      this.#version.idle = this.#version.idle.filter((warm) => warm.process !== process);
+    });
+    return process;
+  }
+
+  #keepWarm(process: FunctionProcess): void {
+    this.#version.idle.push({ process, reaping: setTimeout(() => process.kill(), this.#limits.idleMs).unref() });
+  }
+
+  #takeIdle(): FunctionProcess | undefined {
+    for (let warm = this.#version.idle.pop(); warm; warm = this.#version.idle.pop()) {
+      clearTimeout(warm.reaping);
+      if (warm.process.alive) return warm.process;
+    }
+    return undefined;
+  }
+
+  #dropIdle(): void {
+    for (let process = this.#takeIdle(); process; process = this.#takeIdle()) process.kill();
+  }
+
+  /** Waits in line for an invocation to end, for `ms` at most. */
+  #nextRelease(ms: number): Promise<void> {
+    return new Promise((done) => {
+      const wake = (): void => {
+        clearTimeout(timer);
+        this.#waiting.delete(wake);
+        done();
+      };
+      const timer = setTimeout(wake, ms);
+      this.#waiting.add(wake);
+    });
+  }
+}

@@ -1,0 +1,26 @@
+// What a function process and its parent say to each other.
+
+export interface InvokeMessage {
+  event: unknown;
+  requestId: string;
+  functionArn: string;
+  /** Milliseconds since the epoch. */
+  deadline: number;
+}
+
+export type RuntimeMessage =
+  | { kind: "ready" }
+  | { kind: "returned"; json: string; peakRssKiB: number }
+  | { kind: "threw"; error: string; peakRssKiB: number }
+  /** The process cannot be used again. */
+  | { kind: "crashed"; error: string };
+
+/** How an invocation ended. */
+export type Outcome =
+  { kind: "returned"; value: unknown } | { kind: "failed" } | { kind: "timed-out" } | { kind: "throttled" };
+
+export interface Invocation {
+  event: unknown;
+  /** When to give up, in milliseconds since the epoch, if the function's own timeout has not come first. */
+  deadline: number;
+}

@@ -1,0 +1,66 @@
+import type { Exchange, Handler } from "../exchange.ts";
+import { FunctionPool } from "../lambda/function-pool.ts";
+import type { Outcome } from "../lambda/messages.ts";
+import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
+import type { Action } from "./actions.ts";
+import { functionArn, REGION } from "./addresses.ts";
+import { unanswered } from "./errors.ts";
+import { type ActionContext, objectLambdaEvent } from "./event.ts";
+import { sendHeadResult } from "./head-result.ts";
+import { sendListResult } from "./list-result.ts";
+import { ResponseDesk } from "./response-desk.ts";
+import { startSupportingAccessPoint } from "./supporting-access-point.ts";
+
+const RESPONSE_LIMIT_MS = 60_000;
+
+export interface RunningAccessPoint {
+  config: SimulatedAccessPoint;
+  /** Answers a request through the function. */
+  transform(exchange: Exchange, action: Action): Promise<void>;
+  replaceCode(code: FunctionCode): void;
+  close(): Promise<void>;
+}
+
+/** Starts one function with its supporting access point. `s3` is whatever serves the untransformed objects. */
+export async function startAccessPoint(
+  config: SimulatedAccessPoint,
+  s3: Handler,
+  log: (line: string) => void,
+): Promise<RunningAccessPoint> {
+  const { name, bucket, memoryMiB, timeoutSeconds, environment } = config;
+  const desk = new ResponseDesk();
+  const supporting = await startSupportingAccessPoint({
+    name,
+    bucket,
+    s3,
+    writeGetObjectResponse: (write) => desk.receive(write),
+  });
+  const { endpoint, role: credentials } = supporting;
+  const pool = new FunctionPool(
+    { name, arn: functionArn(name), region: REGION, memoryMiB, timeoutSeconds, environment, endpoint, credentials },
+    config.code,
+    (line) => log(`[${name}] ${line}`),
+  );
+
+  async function invoke(exchange: Exchange, action: Action, output: Partial<ActionContext> = {}): Promise<Outcome> {
+    const context = { inputS3Url: supporting.inputS3Url(exchange), ...output };
+    const event = objectLambdaEvent(exchange, config, action, context);
+    return pool.invoke({ event, deadline: Date.now() + RESPONSE_LIMIT_MS });
+  }
+
+  return {
+    config,
+    async transform(exchange, action) {
+      if (action === "GetObject") return desk.answer(exchange, (output) => invoke(exchange, action, output));
+      const outcome = await invoke(exchange, action);
+      if (outcome.kind !== "returned") throw unanswered(outcome);
+      if (action === "HeadObject") sendHeadResult(exchange.response, outcome.value);
+      else sendListResult(exchange.response, action, outcome.value);
+    },
+    replaceCode: (code) => pool.replaceCode(code),
+    async close() {
+      await pool.close();
+      await supporting.close();
+    },
+  };
+}

@@ -1,0 +1,69 @@
+import { S3Error } from "../../s3/error.ts";
+import type { Exchange, Handler } from "../exchange.ts";
+import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
+import { type RunningAccessPoint, startAccessPoint } from "./access-point.ts";
+import { actionOf, checkRequest } from "./actions.ts";
+import { accessPointAlias, arnHostLabel } from "./addresses.ts";
+
+export interface ObjectLambdaOptions {
+  accessPoints: readonly SimulatedAccessPoint[];
+  s3: Handler;
+  log?: ((line: string) => void) | undefined;
+}
+
+export interface ObjectLambdaService {
+  /** Whether this is an access point's name, its alias, or the host label of its ARN. */
+  names(bucket: string): boolean;
+  handle: Handler;
+  replaceCode(name: string, code: FunctionCode): void;
+  close(): Promise<void>;
+}
+
+/** The request as the bucket gets it. The caller needs its own right to the bucket, or it could read the originals. */
+function untransformed(exchange: Exchange, bucket: string): Exchange {
+  const { method, key, query, principal } = exchange;
+  if (key) return { ...exchange, bucket };
+  if (method === "HEAD" || (method === "GET" && query.has("location") && query.size === 1))
+    return { ...exchange, bucket, principal: { ...principal, mayUse: (name) => name === bucket } };
+  if (method === "GET" || (method === "POST" && query.has("delete"))) return { ...exchange, bucket };
+  throw new S3Error("MethodNotAllowed", "A bucket cannot be created, changed or deleted through an access point.");
+}
+
+export async function startObjectLambda(options: ObjectLambdaOptions): Promise<ObjectLambdaService> {
+  const { accessPoints, s3, log = (): void => {} } = options;
+  const running: RunningAccessPoint[] = [];
+  const close = async (): Promise<void> => void (await Promise.all(running.map((point) => point.close())));
+  try {
+    for (const config of accessPoints) running.push(await startAccessPoint(config, s3, log));
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  const byAddress = new Map<string, RunningAccessPoint>();
+  for (const point of running) {
+    const { name } = point.config;
+    for (const address of [name, accessPointAlias(name), arnHostLabel(name)]) byAddress.set(address, point);
+  }
+  function find(address: string): RunningAccessPoint {
+    const point = byAddress.get(address);
+    if (!point) throw new S3Error("NoSuchAccessPoint", `There is no access point named ${address}.`, { status: 404 });
+    return point;
+  }
+
+  return {
+    names: (bucket) => byAddress.has(bucket),
+    async handle(exchange) {
+      const point = find(exchange.bucket);
+      const { name, bucket, actions, allowedFeatures } = point.config;
+      if (!exchange.principal.mayUse(name))
+        throw new S3Error("AccessDenied", `${exchange.principal.name} may not use the access point ${name}.`);
+      const action = actionOf(exchange);
+      if (!action || !actions.includes(action)) return s3(untransformed(exchange, bucket));
+      checkRequest(exchange, action, allowedFeatures);
+      return point.transform(exchange, action);
+    },
+    replaceCode: (name, code) => find(name).replaceCode(code),
+    close,
+  };
+}

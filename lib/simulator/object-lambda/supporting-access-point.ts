@@ -1,0 +1,90 @@
+import { randomBytes } from "node:crypto";
+import { S3Error } from "../../s3/error.ts";
+import type { Credentials } from "../../s3/sigv4.ts";
+import type { Exchange, Handler, Principal } from "../exchange.ts";
+import { listen } from "../listener.ts";
+import { actionOf } from "./actions.ts";
+import { arnHostLabel } from "./addresses.ts";
+import { CHECKSUM_MODE, inputS3Url } from "./input-url.ts";
+import { isWriteGetObjectResponse } from "./response-desk.ts";
+
+/** A presigned URL's key is this, then the caller's name in hex. */
+const CALLER_KEY = "ASIACALLER";
+
+export interface SupportingOptions {
+  name: string;
+  bucket: string;
+  s3: Handler;
+  writeGetObjectResponse: Handler;
+}
+
+/** The private loopback listener that is all of AWS to one function. */
+export interface SupportingAccessPoint {
+  /** For the function's SDK clients, which put a label before the host and so cannot use an IP address. */
+  endpoint: string;
+  role: Credentials;
+  inputS3Url(caller: Exchange): string;
+  close(): Promise<void>;
+}
+
+function secret(): string {
+  return randomBytes(30).toString("base64");
+}
+
+/** The bucket and key that a request means. At `inputS3Url`'s host the path is the key; an SDK names a bucket too. */
+function addressOf({ headers, key }: Exchange, { name, bucket }: SupportingOptions): { bucket: string; key: string } {
+  const host = (headers.host ?? "").replace(/:\d+$/, "");
+  if (host === "localhost") {
+    const [first = "", ...rest] = key.split("/");
+    return { bucket: first, key: rest.join("/") };
+  }
+  const label = host.replace(/\.localhost$/, "");
+  return { bucket: label === host || label === arnHostLabel(name) ? bucket : label, key };
+}
+
+function read(exchange: Exchange, options: SupportingOptions): Promise<void> {
+  const query = new Map(exchange.query);
+  const mode = query.get(CHECKSUM_MODE);
+  query.delete(CHECKSUM_MODE);
+  const headers = mode ? { ...exchange.headers, [CHECKSUM_MODE]: mode } : exchange.headers;
+  const request = { ...exchange, ...addressOf(exchange, options), query, headers };
+  const reads = request.key ? ["GET", "HEAD"].includes(request.method) : actionOf(request) !== undefined;
+  if (reads && request.bucket === options.bucket) return options.s3(request);
+  throw new S3Error("AccessDenied", `The function's role may only read and list the objects of ${options.bucket}.`);
+}
+
+export async function startSupportingAccessPoint(options: SupportingOptions): Promise<SupportingAccessPoint> {
+  const role = { accessKeyId: `ASIA${randomBytes(8).toString("hex").toUpperCase()}`, secretAccessKey: secret() };
+  const presigningSecret = secret();
+  const reader = (name: string, accessKeyId: string): Principal => ({
+    name,
+    accessKeyId,
+    mayUse: (bucket) => bucket === options.bucket,
+  });
+
+  const { port, close } = await listen({
+    host: "127.0.0.1",
+    port: 0,
+    bucket: options.bucket,
+    identify: (accessKeyId) => {
+      if (accessKeyId === role.accessKeyId)
+        return { principal: reader(`${options.name}-role`, accessKeyId), secretAccessKey: role.secretAccessKey };
+      if (!accessKeyId?.startsWith(CALLER_KEY)) return undefined;
+      const caller = Buffer.from(accessKeyId.slice(CALLER_KEY.length), "hex").toString();
+      return { principal: reader(caller, accessKeyId), secretAccessKey: presigningSecret };
+    },
+    handler: async (exchange) =>
+      isWriteGetObjectResponse(exchange) ? options.writeGetObjectResponse(exchange) : read(exchange, options),
+  });
+
+  return {
+    endpoint: `http://localhost:${port}`,
+    role: { ...role, sessionToken: secret() },
+    inputS3Url: (caller) =>
+      inputS3Url(caller, `127.0.0.1:${port}`, {
+        accessKeyId: CALLER_KEY + Buffer.from(caller.principal.name).toString("hex").toUpperCase(),
+        secretAccessKey: presigningSecret,
+      }),
+    close,
+  };
+}
