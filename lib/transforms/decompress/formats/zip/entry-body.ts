@@ -1,0 +1,65 @@
+import { crc32 } from "node:zlib";
+import { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { Bytes } from "../../../../bytes/bytes.ts";
+import { corrupt, type DecodeLimits, truncated, unsupported } from "../../codec.ts";
+import { type Archive, hasSignature, LOCAL_HEADER } from "./archive.ts";
+import type { Entry } from "./directory.ts";
+import { decoderFor } from "./methods.ts";
+
+const LOCAL_HEADER_BYTES = 30;
+/** A local header's name and extra field may differ from the directory's, so the range allows for the longest. */
+const MAX_LOCAL_HEADER_BYTES = LOCAL_HEADER_BYTES + 2 * 0xffff;
+
+/** Refuses now whatever the directory alone shows to be unreadable, and returns the entry's body. */
+export async function openEntry(archive: Archive, entry: Entry, limits: DecodeLimits): Promise<() => Bytes> {
+  if (entry.isEncrypted) throw unsupported("ZIP", "encryption");
+  const decode = await decoderFor(entry.method);
+  if (entry.offset + LOCAL_HEADER_BYTES + entry.compressedSize > archive.directory.start) throw misplaced();
+  // Nobody need read a body that is said to be empty, so this cannot wait.
+  if (entry.size === 0 && entry.crc !== 0) throw wrongCrc();
+  // Some programs name a method for an empty file and write no data at all.
+  if (entry.compressedSize === 0) return () => verified(compressedData(archive, entry), entry);
+  return () => verified(decode(compressedData(archive, entry), limits), entry);
+}
+
+/** Sizes come from the directory, so a data descriptor after the entry needs no reading. */
+async function* compressedData(archive: Archive, { offset, compressedSize }: Entry): Bytes {
+  const end = Math.min(archive.directory.start, offset + MAX_LOCAL_HEADER_BYTES + compressedSize);
+  const reader = new ByteReader(archive.range(offset, end));
+  try {
+    const header = await reader.read(LOCAL_HEADER_BYTES);
+    if (header.length < LOCAL_HEADER_BYTES || !hasSignature(header, LOCAL_HEADER)) throw misplaced();
+    await reader.read(header.readUInt16LE(26) + header.readUInt16LE(28));
+    const dataEnd = reader.position + compressedSize;
+    yield* reader.take(compressedSize);
+    if (reader.position < dataEnd) throw truncated("ZIP");
+  } finally {
+    await reader.close();
+  }
+}
+
+/** The last chunk waits for the checks: a caller who was told the length takes that many bytes for success. */
+async function* verified(bytes: Bytes, entry: Entry): Bytes {
+  let size = 0;
+  let crc = 0;
+  let last: Uint8Array | undefined;
+  for await (const chunk of bytes) {
+    if (chunk.length === 0) continue;
+    size += chunk.length;
+    if (size > entry.size) throw corrupt("ZIP", "the entry is longer than its declared size");
+    crc = crc32(chunk, crc);
+    if (size < entry.size) yield chunk;
+    else last = chunk;
+  }
+  if (size < entry.size) throw corrupt("ZIP", "the entry is shorter than its declared size");
+  if (crc !== entry.crc) throw wrongCrc();
+  if (last) yield last;
+}
+
+function misplaced(): Error {
+  return corrupt("ZIP", "the entry is not where the directory says");
+}
+
+function wrongCrc(): Error {
+  return corrupt("ZIP", "the entry does not match its CRC-32 checksum");
+}

@@ -1,0 +1,28 @@
+import { isUtf8 } from "node:buffer";
+import { crc32 } from "node:zlib";
+
+/** Bytes 128 to 255 in code page 437, which TextDecoder lacks. */
+const CP437_HIGH =
+  "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
+  "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
+
+/** The form in which names are shown and compared. macOS writes accents decomposed, and old Windows tools backslashes. */
+export function normalizeName(name: string): string {
+  return name.replaceAll("\\", "/").normalize("NFC");
+}
+
+/** The UTF-8 flag is no guide: macOS and Info-ZIP leave it off, and real CP437 text is hardly ever valid UTF-8. */
+export function decodeName(raw: Buffer, unicodePathField: Buffer | undefined): string {
+  const bytes = unicodePath(raw, unicodePathField) ?? raw;
+  return normalizeName(isUtf8(bytes) ? bytes.toString() : decodeCp437(bytes));
+}
+
+/** Info-ZIP's field holds a version, the CRC of the name that it translates (lest that was renamed), and UTF-8. */
+function unicodePath(raw: Buffer, field: Buffer | undefined): Buffer | undefined {
+  if (!field || field.length <= 5 || field[0] !== 1 || field.readUInt32LE(1) !== crc32(raw)) return undefined;
+  return field.subarray(5);
+}
+
+function decodeCp437(bytes: Buffer): string {
+  return bytes.toString("latin1").replace(/[\x80-\xff]/g, (high) => CP437_HIGH.charAt(high.charCodeAt(0) - 128));
+}
