@@ -48,6 +48,8 @@ describe("snappy", () => {
   it.each([
     ["00000005 00000007 051068656c6c6f", "hello"],
     ["00000000 00000001 00", ""],
+    // CRC-32C's published check value, e3069283, masked.
+    ["ff060000 734e61507059 010d0000 e5b08ac7 313233343536373839", "123456789"],
     ["06 fc01000000 6162 0f02000000", "ababab"],
   ])("decodes %s", (bytes, text) => expectDecodes(decode, hex(bytes), text));
 
@@ -74,6 +76,9 @@ describe("snappy", () => {
     ["points outside", hex("05 0061 0102")],
     ["points outside", hex("05 0061 0100")],
     ["checksum does not match", Buffer.concat([framed, hex("01050000 00000000 61")])],
+    ["more than 64 KiB", Buffer.concat([framed, hex("00090000 00000000 ffffffff0f")])],
+    ["data is invalid", Buffer.concat([framed, hex("000a0000 00000000 01fcfaffffff")])],
+    ["data is invalid", Buffer.concat([framed, hex("000b0000 00000000 0a1068656c6c6f")])],
     ["reserved chunk type 2", Buffer.concat([framed, hex("02000000")])],
     ["identifier is invalid", Buffer.concat([framed, hex("ff060000 000000000000")])],
   ])("names the cause: %s", (message, bytes) => expect(decodeAll(decode, bytes)).rejects.toThrow(message));

@@ -37,7 +37,7 @@ export async function* decodeBlock(
 }
 
 /** The varint that opens a block; `undefined` if `bytes` ends inside it. */
-function parseLength(bytes: Buffer): { length: number; size: number } | undefined {
+export function parseLength(bytes: Buffer): { length: number; size: number } | undefined {
   let length = 0;
   for (const [index, byte] of bytes.subarray(0, MAX_LENGTH_BYTES).entries()) {
     length += (byte & 0x7f) * 2 ** (7 * index);

@@ -1,11 +1,11 @@
 // @ts-expect-error: the one-algorithm build has no types of its own, and the package's index bundles every algorithm.
 import crc32Build from "hash-wasm/dist/crc32.umd.min.js";
+import { snappyUncompressor } from "hysnappy";
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
-import { type Bytes, joinChunks } from "../../../../bytes/bytes.ts";
+import type { Bytes } from "../../../../bytes/bytes.ts";
 import { corrupt, unsupported } from "../../codec.ts";
 import { readExactly } from "../../read-exactly.ts";
-import { decodeBlock } from "./block.ts";
-import type { ElementDecoder } from "./elements.ts";
+import { parseLength } from "./block.ts";
 
 export const FRAMED_SIGNATURE = "\xff\x06\0\0sNaPpY";
 const COMPRESSED = 0x00;
@@ -14,9 +14,12 @@ const FIRST_SKIPPABLE = 0x80;
 const IDENTIFIER = 0xff;
 const CHECKSUM_BYTES = 4;
 const MAX_PLAIN_BYTES = 65_536;
+/** Well above what the worst encoder makes of 64 KiB. */
+const MAX_CHUNK_BYTES = 8 * MAX_PLAIN_BYTES;
 const CASTAGNOLI = 0x82f63b78;
 
-export async function* decodeFramed(reader: ByteReader, elements: ElementDecoder): Bytes {
+export async function* decodeFramed(reader: ByteReader): Bytes {
+  const uncompress = snappyUncompressor();
   const crc32c = await (crc32Build as typeof import("hash-wasm")).createCRC32(CASTAGNOLI);
   while (!(await reader.atEnd())) {
     const header = await readExactly("snappy", reader, 4);
@@ -26,12 +29,12 @@ export async function* decodeFramed(reader: ByteReader, elements: ElementDecoder
       await skipChunk(reader, header, type, length);
       continue;
     }
-    if (length < CHECKSUM_BYTES) throw corrupt("snappy", "a chunk is too short for its checksum");
-    const expected = (await readExactly("snappy", reader, CHECKSUM_BYTES)).readInt32LE();
-    const size = length - CHECKSUM_BYTES;
-    const plain = await (type === COMPRESSED ? readCompressed(reader, elements, size) : readStored(reader, size));
+    if (length < CHECKSUM_BYTES || length > MAX_CHUNK_BYTES) throw corrupt("snappy", "a chunk's length is invalid");
+    const chunk = await readExactly("snappy", reader, length);
+    const data = chunk.subarray(CHECKSUM_BYTES);
+    const plain = type === COMPRESSED ? expand(data, uncompress) : data;
     const actual = Number.parseInt(crc32c.init().update(plain).digest(), 16);
-    if (mask(actual) !== expected) throw corrupt("snappy", "a chunk's checksum does not match");
+    if (mask(actual) !== chunk.readInt32LE()) throw corrupt("snappy", "a chunk's checksum does not match");
     if (plain.length > 0) yield plain;
   }
 }
@@ -44,24 +47,15 @@ async function skipChunk(reader: ByteReader, header: Buffer, type: number, lengt
   }
 }
 
-async function readCompressed(reader: ByteReader, elements: ElementDecoder, size: number): Promise<Buffer> {
-  const parts: Uint8Array[] = [];
-  let length = 0;
-  for await (const part of decodeBlock(reader, elements, size)) {
-    length += part.length;
-    checkChunkLength(length);
-    parts.push(part);
-  }
-  return joinChunks(parts);
-}
-
-function readStored(reader: ByteReader, size: number): Promise<Buffer> {
-  checkChunkLength(size);
-  return readExactly("snappy", reader, size);
-}
-
-function checkChunkLength(length: number): void {
+/** hysnappy is faster than `decodeBlock`, but allocates what a block declares: it only gets these small, checksummed ones. */
+function expand(block: Buffer, uncompress: ReturnType<typeof snappyUncompressor>): Uint8Array {
+  const length = parseLength(block)?.length ?? 0;
   if (length > MAX_PLAIN_BYTES) throw corrupt("snappy", "a chunk holds more than 64 KiB");
+  try {
+    return uncompress(block, length);
+  } catch {
+    throw corrupt("snappy", "a chunk's data is invalid");
+  }
 }
 
 function mask(crc: number): number {

@@ -17,7 +17,7 @@ export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimi
     const elements = new ElementDecoder(limits);
     const head = (await reader.peek(HEAD_BYTES)).toString("latin1");
     // Neither signature can start a valid raw block: each would open with a copy from before the start.
-    if (head.startsWith(FRAMED_SIGNATURE)) yield* decodeFramed(reader, elements);
+    if (head.startsWith(FRAMED_SIGNATURE)) yield* decodeFramed(reader);
     else if (head.startsWith(XERIAL_SIGNATURE)) yield* decodeXerial(reader, elements);
     else if (!isHadoop(head)) yield* decodeBlock(reader, elements);
     else yield* decodeHadoopBlocks("snappy", reader, (length) => decodeBlock(reader, elements, length));
