@@ -21,7 +21,7 @@ const SIGNATURES: readonly (readonly [Format, RegExp])[] = [
 ];
 
 /** Formats whose valid files may lack a signature at the start. Their decoders judge them. */
-const UNSIGNED: readonly Format[] = ["brotli", "snappy", "zlib", "zip"];
+const UNSIGNED: readonly Format[] = ["brotli", "snappy", "lz4", "zlib", "zip"];
 
 /** The object's format, or `undefined` if it is not compressed. Throws if it is called compressed and cannot be. */
 export async function detectFormat(input: Input): Promise<Format | undefined> {
