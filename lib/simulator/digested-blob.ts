@@ -1,0 +1,38 @@
+import { createHash } from "node:crypto";
+import type { Bytes } from "../bytes/bytes.ts";
+import { algorithmOf, type Checksum, type ChecksumAlgorithm } from "../s3/checksums.ts";
+import type { Blobs, Segment } from "./store/blobs.ts";
+
+/** What S3 computes for an upload that names no algorithm. */
+export const DEFAULT_CHECKSUM: ChecksumAlgorithm = "crc64nvme";
+
+export interface Digests {
+  md5: Buffer;
+  checksum: Checksum;
+}
+
+export interface DigestedBlob {
+  segment: Segment;
+  etag: string;
+  checksum: Checksum;
+}
+
+/** Writes a new blob and hashes it on the way. */
+export async function writeDigested(
+  blobs: Blobs,
+  bytes: Bytes,
+  algorithm: ChecksumAlgorithm,
+): Promise<DigestedBlob & Digests> {
+  const hashers = { md5: createHash("md5"), checksum: await algorithmOf(algorithm).create() };
+  async function* hashed(): Bytes {
+    for await (const chunk of bytes) {
+      hashers.md5.update(chunk);
+      hashers.checksum.update(chunk);
+      yield chunk;
+    }
+  }
+  const segment = await blobs.write(hashed());
+  const md5 = hashers.md5.digest();
+  const checksum = { algorithm, value: hashers.checksum.digest().toString("base64") };
+  return { segment, md5, etag: `"${md5.toString("hex")}"`, checksum };
+}

@@ -1,0 +1,86 @@
+import type { ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import { checkConditions } from "../../s3/conditions.ts";
+import { S3Error } from "../../s3/error.ts";
+import { responseOverrides } from "../../s3/overrides.ts";
+import { contentRange, parsePartNumber, parseRange, resolveRange } from "../../s3/range.ts";
+import type { Exchange } from "../exchange.ts";
+import type { StoredObject } from "../store/objects.ts";
+import type { Store } from "../store/store.ts";
+import { checksumHeaders } from "./reply.ts";
+
+interface Selection {
+  span: ByteSpan;
+  partial: boolean;
+  /** Of exactly these bytes. */
+  checksum?: StoredObject["checksum"];
+  partsCount?: number | undefined;
+}
+
+/** GetObject and HeadObject. */
+export async function getObject(exchange: Exchange, store: Store): Promise<void> {
+  const { bucket, key, headers, response } = exchange;
+  const overrides = responseOverrides(exchange.query);
+  const object = store.objects.find(bucket, key);
+  if (!object) throw new S3Error("NoSuchKey", "The specified key does not exist.", { details: { Key: key } });
+
+  const lastModified = new Date(object.modified);
+  const validators = { etag: object.etag, "last-modified": lastModified.toUTCString() };
+  if (checkConditions((name) => headers[name], { etag: object.etag, lastModified }) === "not-modified") {
+    const caching = Object.entries(object.headers).filter(([name]) => name === "cache-control" || name === "expires");
+    response.writeHead(304, { ...validators, ...Object.fromEntries(caching) }).end();
+    return;
+  }
+
+  const { span, partial, checksum, partsCount } = select(exchange, object);
+  response.writeHead(partial ? 206 : 200, {
+    ...object.headers,
+    ...overrides,
+    ...validators,
+    ...(headers["x-amz-checksum-mode"]?.toUpperCase() === "ENABLED" && checksumHeaders(checksum)),
+    ...(partsCount && { "x-amz-mp-parts-count": partsCount }),
+    ...(partial && { "content-range": contentRange(span, object.size) }),
+    "accept-ranges": "bytes",
+    // Last, because Node re-encodes a Content-Disposition that follows it.
+    "content-length": span.end - span.start,
+  });
+  if (exchange.method === "HEAD") response.end();
+  else await store.blobs.read(object.segments, span, (bytes) => sendBody(bytes, response));
+}
+
+async function sendBody(bytes: Bytes, response: ServerResponse): Promise<void> {
+  try {
+    await pipeline(bytes, response);
+  } catch (error) {
+    // A reader that leaves is no fault of ours.
+    const { code = "" } = error as NodeJS.ErrnoException;
+    if (!["ERR_STREAM_PREMATURE_CLOSE", "ERR_STREAM_DESTROYED", "ERR_STREAM_UNABLE_TO_PIPE"].includes(code))
+      throw error;
+  }
+}
+
+function select({ headers, query }: Exchange, object: StoredObject): Selection {
+  const partNumber = query.get("partNumber");
+  if (partNumber !== undefined) {
+    if (headers.range)
+      throw new S3Error("InvalidRequest", "Cannot specify both Range header and partNumber query parameter");
+    return selectPart(object, parsePartNumber(partNumber));
+  }
+  const range = parseRange(headers.range);
+  if (range) return { span: resolveRange(range, object.size), partial: true };
+  return { span: { start: 0, end: object.size }, partial: false, checksum: object.checksum };
+}
+
+function selectPart({ parts, size, checksum }: StoredObject, number: number): Selection {
+  if (!parts && number === 1) return { span: { start: 0, end: size }, partial: size > 0, checksum };
+  const part = parts?.[number - 1];
+  if (!parts || !part) throw new S3Error("InvalidPartNumber", "The requested partnumber is not satisfiable");
+  const start = parts.slice(0, number - 1).reduce((sum, earlier) => sum + earlier.size, 0);
+  return {
+    span: { start, end: start + part.size },
+    partial: part.size > 0,
+    checksum: checksum?.type === "COMPOSITE" ? { ...part.checksum, type: checksum.type } : undefined,
+    partsCount: parts.length,
+  };
+}

@@ -1,0 +1,66 @@
+import type { XmlContent } from "../../s3/xml.ts";
+import type { Exchange } from "../exchange.ts";
+import type { Store } from "../store/store.ts";
+import type { Upload } from "../store/uploads.ts";
+import { requireUpload } from "./multipart.ts";
+import { countParameter, pageElements, readListing, readPage } from "./paging.ts";
+import { checksumElements, OWNER, sendXml } from "./reply.ts";
+
+export function listMultipartUploads(exchange: Exchange, store: Store): void {
+  const { bucket, query } = exchange;
+  const listing = readListing(exchange, "max-uploads");
+  const [keyMarker, idMarker] = [query.get("key-marker") ?? "", query.get("upload-id-marker") ?? ""];
+  const resume = idMarker ? Buffer.from(keyMarker) : undefined;
+  const scan = (from: Buffer): Iterable<Upload> =>
+    store.uploads.scan(bucket, from, resume?.equals(from) ? idMarker : "");
+  const page = readPage(listing, scan, keyMarker, resume);
+  sendXml(exchange, "ListMultipartUploadsResult", {
+    Bucket: bucket,
+    KeyMarker: listing.encode(keyMarker),
+    UploadIdMarker: idMarker,
+    NextKeyMarker: page.next && listing.encode(page.next.key),
+    NextUploadIdMarker: page.next?.entry?.id,
+    MaxUploads: listing.limit,
+    ...pageElements(listing, page),
+    Upload: page.entries.map((upload) => ({
+      Key: listing.encode(upload.key),
+      Initiated: new Date(upload.initiated),
+      ...uploadElements(upload),
+    })),
+  });
+}
+
+export function listParts(exchange: Exchange, store: Store): void {
+  const upload = requireUpload(exchange, store);
+  const limit = countParameter(exchange, "max-parts", 1000);
+  const marker = countParameter(exchange, "part-number-marker", 10_000, 0);
+  const found = store.uploads.parts(upload, marker, limit + 1);
+  const parts = found.slice(0, limit);
+  sendXml(exchange, "ListPartsResult", {
+    Bucket: exchange.bucket,
+    Key: upload.key,
+    ...uploadElements(upload),
+    PartNumberMarker: marker,
+    NextPartNumberMarker: parts.at(-1)?.number,
+    MaxParts: limit,
+    IsTruncated: limit > 0 && found.length > limit,
+    Part: parts.map((part) => ({
+      PartNumber: part.number,
+      LastModified: new Date(part.modified),
+      ETag: part.etag,
+      Size: part.size,
+      ...(upload.checksum && checksumElements(part.checksum)),
+    })),
+  });
+}
+
+function uploadElements({ id, checksum }: Upload): Record<string, XmlContent> {
+  return {
+    UploadId: id,
+    Initiator: OWNER,
+    Owner: OWNER,
+    StorageClass: "STANDARD",
+    ChecksumAlgorithm: checksum?.algorithm.toUpperCase(),
+    ChecksumType: checksum?.type,
+  };
+}

@@ -1,0 +1,91 @@
+// What every listing by key shares: prefix, delimiter, marker, page size and encoding.
+import { S3Error } from "../../s3/error.ts";
+import { encodeKey } from "../../s3/uri.ts";
+import type { XmlContent } from "../../s3/xml.ts";
+import type { Exchange } from "../exchange.ts";
+import { keyAfter, pastPrefix } from "../store/scan.ts";
+
+export interface Listing {
+  prefix: string;
+  delimiter: string;
+  limit: number;
+  encodingType: string | undefined;
+  encode(text: string): string;
+}
+
+export interface Page<Entry> {
+  entries: Entry[];
+  prefixes: string[];
+  /** Where a truncated page stopped: at an entry, or at a common prefix. */
+  next?: { key: string; entry?: Entry } | undefined;
+}
+
+export function countParameter({ query }: Exchange, name: string, maximum: number, fallback: number = maximum): number {
+  const text = query.get(name);
+  if (!text) return fallback;
+  if (!/^\d+$/.test(text)) throw new S3Error("InvalidArgument", `${name} must be an integer, 0 or more.`);
+  return Math.min(Number(text), maximum);
+}
+
+export function readListing(exchange: Exchange, limitParameter: string): Listing {
+  const { query } = exchange;
+  const encodingType = query.get("encoding-type");
+  if (encodingType !== undefined && encodingType !== "url")
+    throw new S3Error("InvalidArgument", "Invalid Encoding Method specified in Request");
+  return {
+    prefix: query.get("prefix") ?? "",
+    delimiter: query.get("delimiter") ?? "",
+    limit: countParameter(exchange, limitParameter, 1000),
+    encodingType,
+    encode: encodingType ? encodeKey : (text) => text,
+  };
+}
+
+/**
+ * One page of what follows `marker`. It seeks past each common prefix, so its cost does not grow with the bucket.
+ * `start` is for a scan that resumes within the marker's own key.
+ */
+export function readPage<Entry extends { key: string }>(
+  { prefix, delimiter, limit }: Listing,
+  scan: (from: Buffer) => Iterable<Entry>,
+  marker: string,
+  start: Buffer = keyAfter(marker),
+): Page<Entry> {
+  const page: Page<Entry> = { entries: [], prefixes: [] };
+  let last: Page<Entry>["next"];
+  let from: Buffer | undefined = start.compare(Buffer.from(prefix)) >= 0 ? start : Buffer.from(prefix);
+  while (from) {
+    const entries = scan(from);
+    from = undefined;
+    for (const entry of entries) {
+      if (!entry.key.startsWith(prefix)) return page;
+      const at = delimiter ? entry.key.indexOf(delimiter, prefix.length) : -1;
+      const common = at < 0 ? undefined : entry.key.slice(0, at + delimiter.length);
+      const listedBefore = common !== undefined && marker.startsWith(common);
+      if (!listedBefore && page.entries.length + page.prefixes.length === limit) return { ...page, next: last };
+      if (common === undefined) {
+        page.entries.push(entry);
+        last = { key: entry.key, entry };
+        continue;
+      }
+      if (!listedBefore) page.prefixes.push(common);
+      last = listedBefore ? last : { key: common };
+      from = pastPrefix(common);
+      break;
+    }
+  }
+  return page;
+}
+
+export function pageElements(
+  { prefix, delimiter, encodingType, encode }: Listing,
+  page: Page<unknown>,
+): Record<string, XmlContent> {
+  return {
+    Prefix: encode(prefix),
+    Delimiter: encode(delimiter) || undefined,
+    EncodingType: encodingType,
+    IsTruncated: page.next !== undefined,
+    CommonPrefixes: page.prefixes.map((common) => ({ Prefix: encode(common) })),
+  };
+}

@@ -1,0 +1,74 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Bytes } from "../bytes/bytes.ts";
+import { type Address, parseAddress } from "../s3/addressing.ts";
+import { S3Error } from "../s3/error.ts";
+import { decodePayload } from "../s3/payload.ts";
+import { readSignatureClaim, type SignatureClaim, withoutSignature } from "../s3/signature-claim.ts";
+import type { SignableRequest } from "../s3/sigv4.ts";
+import { parseQuery, splitUrl, uriDecode } from "../s3/uri.ts";
+import { type ChunkVerifier, checkExpiry, verifySignature } from "../s3/verify-signature.ts";
+import type { Exchange, Principal } from "./exchange.ts";
+
+/** Who holds this key (`undefined`: the request is unsigned), or `undefined` to refuse. A secret demands a signature. */
+export type Identify = (
+  accessKeyId: string | undefined,
+) => { principal: Principal; secretAccessKey?: string } | undefined;
+
+export function readAddress(request: IncomingMessage, bucket: string | undefined): Address {
+  const { path } = splitUrl(request.url ?? "/");
+  if (bucket !== undefined) return { bucket, key: uriDecode(path.slice(1)) };
+  return parseAddress(request.headers.host ?? "", path);
+}
+
+/** Parses and authenticates a request. */
+export function readExchange(
+  known: Address & { id: string; request: IncomingMessage; response: ServerResponse },
+  identify: Identify,
+): Exchange {
+  const { request, response } = known;
+  const url = splitUrl(request.url ?? "/");
+  const [method, headers, query] = [request.method ?? "GET", joinHeaders(request.rawHeaders), parseQuery(url.query)];
+  const claim = readSignatureClaim(headers, query);
+  const { principal, verifier } = authenticate({ method, path: url.path, query, headers }, claim, identify);
+  const trailers: Record<string, string> = Object.create(null);
+  const body = (): Bytes => decodePayload(rawBody(request, response), headers, trailers, verifier);
+  return { ...known, method, query: new Map(withoutSignature(query, claim)), headers, principal, body, trailers };
+}
+
+function authenticate(
+  request: SignableRequest,
+  claim: SignatureClaim | undefined,
+  identify: Identify,
+): { principal: Principal; verifier?: ChunkVerifier } {
+  const identity = identify(claim?.accessKeyId);
+  if (!claim) {
+    if (identity && identity.secretAccessKey === undefined) return identity;
+    throw new S3Error("AccessDenied", "Access Denied: the request is not signed.");
+  }
+  if (!identity)
+    throw new S3Error("InvalidAccessKeyId", "The AWS Access Key Id you provided does not exist in our records.");
+  const { principal, secretAccessKey } = identity;
+  if (secretAccessKey !== undefined) return { principal, verifier: verifySignature(request, claim, secretAccessKey) };
+  checkExpiry(claim);
+  return { principal };
+}
+
+// Node's own `headers` drops some repeats and joins the rest with a space, which would break signatures.
+function joinHeaders(raw: readonly string[]): Record<string, string> {
+  const headers: Record<string, string> = Object.create(null);
+  for (let at = 0; at < raw.length; at += 2) {
+    const [name, value] = [raw[at]?.toLowerCase() ?? "", raw[at + 1] ?? ""];
+    headers[name] = name in headers ? `${headers[name]},${value}` : value;
+  }
+  return headers;
+}
+
+async function* rawBody(request: IncomingMessage, response: ServerResponse): Bytes {
+  if (/100-continue/i.test(request.headers.expect ?? "") && !response.headersSent) response.writeContinue();
+  try {
+    // A reader that gives up must leave the socket open for its error.
+    yield* request.iterator({ destroyOnReturn: false });
+  } catch (cause) {
+    throw new S3Error("IncompleteBody", "The connection closed before the whole body arrived.", { cause });
+  }
+}

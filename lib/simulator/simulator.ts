@@ -1,0 +1,79 @@
+import { isIPv4, isIPv6 } from "node:net";
+import { BUCKET_NAME_RULE, isBucketName } from "../s3/addressing.ts";
+import { S3Error } from "../s3/error.ts";
+import type { Exchange } from "./exchange.ts";
+import { listen } from "./listener.ts";
+import { startObjectLambda } from "./object-lambda/service.ts";
+import type { Simulator, SimulatorOptions } from "./options.ts";
+import { createsBucket, s3Handler } from "./router.ts";
+import { findSeedFolders, seedBucket } from "./seed.ts";
+import { openStore, type Store } from "./store/store.ts";
+import { identifyUsers } from "./users.ts";
+
+/** Starts S3 and Object Lambda on one port. It is ready when the promise resolves. */
+export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {
+  const { host = "127.0.0.1", port, accessPoints = [], users = [], log } = options;
+  if (users.length === 0 && !isLoopback(host))
+    throw new Error(`Refusing to listen on ${host}: with no users, anyone could read and write. Configure users.`);
+
+  const opened: { close(): void | Promise<void> }[] = [];
+  const closeAll = async (): Promise<void> => {
+    for (let part = opened.pop(); part; part = opened.pop()) await part.close();
+  };
+  try {
+    const store = await openStore(options.dataDir);
+    opened.push(store);
+    const s3 = s3Handler(store);
+    const objectLambda = await startObjectLambda({ accessPoints, s3, log });
+    opened.push(objectLambda);
+    await prepareBuckets(store, options, (name) => objectLambda.names(name));
+
+    const handler = async (exchange: Exchange): Promise<void> => {
+      if (!objectLambda.names(exchange.bucket)) return s3(exchange);
+      if (!createsBucket(exchange)) return objectLambda.handle(exchange);
+      throw new S3Error("BucketAlreadyExists", "An access point has this name.", { status: 409 });
+    };
+    const listener = await listen({
+      host,
+      port,
+      handler,
+      identify: identifyUsers(users),
+      healthPath: "/_refract/health",
+      log,
+    });
+    opened.push(listener);
+    let closing: Promise<void> | undefined;
+    return {
+      endpoint: `http://${reachableHost(host)}:${listener.port}`,
+      replaceCode: (name, code) => objectLambda.replaceCode(name, code),
+      close: () => (closing ??= closeAll()),
+    };
+  } catch (error) {
+    await closeAll();
+    throw error;
+  }
+}
+
+async function prepareBuckets(
+  store: Store,
+  options: SimulatorOptions,
+  isAccessPoint: (name: string) => boolean,
+): Promise<void> {
+  const folders = options.seedDir === undefined ? [] : await findSeedFolders(options.seedDir, options.dataDir);
+  const wanted = [...(options.accessPoints ?? []), ...folders].map(({ bucket }) => bucket);
+  for (const name of [...wanted, ...store.buckets.list().map((bucket) => bucket.name)]) {
+    if (!isBucketName(name)) throw new Error(`"${name}" cannot be a bucket: a name is ${BUCKET_NAME_RULE}.`);
+    if (isAccessPoint(name)) throw new Error(`"${name}" names both a bucket and an access point. Rename one of them.`);
+  }
+  for (const name of wanted) store.buckets.create(name);
+  for (const folder of folders) await seedBucket(store, folder);
+}
+
+function isLoopback(host: string): boolean {
+  return host === "localhost" || host === "::1" || (isIPv4(host) && host.startsWith("127."));
+}
+
+function reachableHost(host: string): string {
+  if (host === "0.0.0.0" || host === "::") return "127.0.0.1";
+  return isIPv6(host) ? `[${host}]` : host;
+}

@@ -1,0 +1,131 @@
+import { randomUUID } from "node:crypto";
+import { createWriteStream } from "node:fs";
+import { mkdir, open, readdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import type { Database } from "./database.ts";
+
+/** One whole blob, as a stretch of an object. */
+export interface Segment {
+  blob: string;
+  size: number;
+}
+
+const BLOCK_BYTES = 1024 * 1024;
+const BLOB_NAME = /^[0-9a-f-]{36}\.blob$/;
+
+/** Immutable files, each kept while a row refers to it or a reader holds it. */
+export class Blobs {
+  readonly #dir: string;
+  readonly #database: Database;
+  readonly #readers = new Map<string, { count: number; unreferenced: boolean }>();
+  readonly #removals = new Set<Promise<void>>();
+
+  constructor(dir: string, database: Database) {
+    this.#dir = dir;
+    this.#database = database;
+  }
+
+  /** Removes what interrupted writes and deletes left behind. Only before the first write. */
+  async sweep(): Promise<void> {
+    await mkdir(this.#dir, { recursive: true });
+    for (const name of await readdir(this.#dir))
+      if (BLOB_NAME.test(name) && !this.#isReferenced(name)) await rm(join(this.#dir, name));
+  }
+
+  /** The new blob has no reference yet: `retain` it, or `discardIfUnused`. */
+  async write(bytes: Bytes): Promise<Segment> {
+    const blob = `${randomUUID()}.blob`;
+    const path = join(this.#dir, blob);
+    const handle = await open(path, "wx");
+    const file = createWriteStream(path, { fd: handle, highWaterMark: BLOCK_BYTES });
+    try {
+      await pipeline(bytes, file);
+      return { blob, size: file.bytesWritten };
+    } catch (error) {
+      this.#remove(blob);
+      throw error;
+    }
+  }
+
+  discardIfUnused({ blob }: Segment): void {
+    if (!this.#isReferenced(blob)) this.#remove(blob);
+  }
+
+  retain(segments: readonly Segment[]): void {
+    for (const { blob } of segments)
+      this.#database.run("INSERT INTO blobs VALUES (?, 1) ON CONFLICT (id) DO UPDATE SET refs = refs + 1", blob);
+  }
+
+  release(segments: readonly Segment[]): void {
+    for (const { blob } of segments) {
+      this.#database.run("UPDATE blobs SET refs = refs - 1 WHERE id = ?", blob);
+      if (this.#database.run("DELETE FROM blobs WHERE id = ? AND refs = 0", blob))
+        this.#database.afterCommit(() => this.#remove(blob));
+    }
+  }
+
+  /** Lends `use` a span of the joined segments. Call it in the tick that found them: they then outlive any overwrite. */
+  async read(segments: readonly Segment[], span: ByteSpan, use: (bytes: Bytes) => Promise<void>): Promise<void> {
+    const held = segments.map(({ blob }) => {
+      const readers = this.#readers.get(blob) ?? { count: 0, unreferenced: false };
+      this.#readers.set(blob, readers);
+      readers.count++;
+      return { blob, readers };
+    });
+    try {
+      await use(this.#bytes(segments, span));
+    } finally {
+      for (const { blob, readers } of held) {
+        if (--readers.count > 0) continue;
+        this.#readers.delete(blob);
+        if (readers.unreferenced) this.#remove(blob);
+      }
+    }
+  }
+
+  async finishRemovals(): Promise<void> {
+    await Promise.all(this.#removals);
+  }
+
+  async *#bytes(segments: readonly Segment[], span: ByteSpan): Bytes {
+    let offset = 0;
+    for (const { blob, size } of segments) {
+      const [start, end] = [Math.max(0, span.start - offset), Math.min(size, span.end - offset)];
+      if (start < end) yield* readFileSpan(join(this.#dir, blob), { start, end });
+      offset += size;
+    }
+  }
+
+  #isReferenced(blob: string): boolean {
+    return this.#database.get("SELECT 1 FROM blobs WHERE id = ?", blob) !== undefined;
+  }
+
+  #remove(blob: string): void {
+    const readers = this.#readers.get(blob);
+    if (readers) {
+      readers.unreferenced = true;
+      return;
+    }
+    // A file that cannot be removed now goes in the next start's sweep.
+    const forget = (): void => void this.#removals.delete(removal);
+    const removal: Promise<void> = rm(join(this.#dir, blob)).then(forget, forget);
+    this.#removals.add(removal);
+  }
+}
+
+async function* readFileSpan(path: string, { start, end }: ByteSpan): Bytes {
+  const file = await open(path);
+  try {
+    for (let at = start; at < end; ) {
+      const block = Buffer.allocUnsafe(Math.min(BLOCK_BYTES, end - at));
+      const { bytesRead } = await file.read(block, 0, block.length, at);
+      if (bytesRead === 0) throw new Error(`${path} is shorter than its record says.`);
+      at += bytesRead;
+      yield block.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}

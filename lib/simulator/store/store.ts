@@ -1,0 +1,45 @@
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { Blobs } from "./blobs.ts";
+import { Buckets } from "./buckets.ts";
+import { Database } from "./database.ts";
+import { Objects } from "./objects.ts";
+import { Uploads } from "./uploads.ts";
+
+/**
+ * Metadata calls are synchronous, so a check and the change that follows it in one tick cannot be interleaved.
+ * A blob is complete before any row names it, and removed only after the last such row has gone.
+ */
+export interface Store {
+  dir: string;
+  blobs: Blobs;
+  buckets: Buckets;
+  objects: Objects;
+  uploads: Uploads;
+  transaction(work: () => void): void;
+  close(): Promise<void>;
+}
+
+export async function openStore(dir: string): Promise<Store> {
+  await mkdir(dir, { recursive: true });
+  const database = new Database(dir);
+  const blobs = new Blobs(join(dir, "blobs"), database);
+  try {
+    await blobs.sweep();
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+  return {
+    dir,
+    blobs,
+    buckets: new Buckets(database),
+    objects: new Objects(database, blobs),
+    uploads: new Uploads(database, blobs),
+    transaction: (work) => database.transaction(work),
+    async close(): Promise<void> {
+      await blobs.finishRemovals();
+      database.close();
+    },
+  };
+}

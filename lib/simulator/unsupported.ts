@@ -1,0 +1,46 @@
+// A request that is half understood could destroy data: `PUT ?annotation` read as PutObject replaces the object.
+import { S3Error } from "../s3/error.ts";
+import type { Exchange } from "./exchange.ts";
+import type { Route } from "./routes.ts";
+
+const S3_PARAMETERS = new Set(
+  `accelerate acl analytics annotation annotationName append attributes compliance compose cors delete encryption
+  intelligent-tiering inventory legal-hold lifecycle location logging metrics notification object-lock ownershipControls
+  policy policyStatus publicAccessBlock renameObject replication requestPayment restore retention select session tagging
+  torrent uploadId uploads versionId versioning versions website`.split(/\s+/),
+);
+
+/** Headers that ask for something the simulator lacks, by prefix, with the values that ask for nothing. */
+const FEATURE_HEADERS: readonly (readonly [prefix: string, ...harmless: string[]])[] = [
+  ["x-amz-acl", "", "private", "bucket-owner-full-control"],
+  ["x-amz-bucket-object-lock-enabled", "false"],
+  ["x-amz-copy-source"],
+  ["x-amz-grant-"],
+  ["x-amz-if-match-"],
+  ["x-amz-mfa"],
+  ["x-amz-object-lock-"],
+  ["x-amz-object-ownership", "bucketownerenforced"],
+  ["x-amz-rename-source"],
+  ["x-amz-server-side-encryption"],
+  ["x-amz-storage-class", "standard"],
+  ["x-amz-tagging", ""],
+  ["x-amz-website-redirect-location"],
+  ["x-amz-write-offset-bytes"],
+];
+
+export function notImplemented(what: string): S3Error {
+  return new S3Error("NotImplemented", `The simulator does not implement ${what}.`);
+}
+
+export function refuseUnsupported({ method, query, headers }: Exchange, route: Route): void {
+  for (const name of query.keys()) {
+    if (name === "x-id" || name === route.selector || route.parameters?.includes(name)) continue;
+    if (!route.ignoresCustomParameters || S3_PARAMETERS.has(name)) throw notImplemented(`${method} with ?${name}`);
+  }
+  const writes = method !== "GET" && method !== "HEAD";
+  for (const [name, value] of Object.entries(headers)) {
+    if (writes && (name === "if-match" || name === "if-none-match")) throw notImplemented("conditional writes");
+    const feature = FEATURE_HEADERS.find(([prefix]) => name.startsWith(prefix));
+    if (feature && !feature.includes(value.toLowerCase(), 1)) throw notImplemented(`the header ${name}`);
+  }
+}
