@@ -50,7 +50,7 @@ function bound(origin: string, relation: string, limit: number | bigint): string
 
 function describe(issue: z.core.$ZodIssue, parent: PropertyKey[]): string[] {
   const path = [...parent, ...issue.path].map(String);
-  const name = path.join(".") || "the options";
+  const name = path.join(".") || "the value";
   let message = issue.message;
   if (issue.code === "unrecognized_keys") return [path.length > 0 ? `${name} has ${message}` : message];
   if (issue.code === "invalid_key") return issue.issues.map((inner) => `the name of ${name} ${inner.message}`);
