@@ -1,0 +1,45 @@
+import { randomUUID } from "node:crypto";
+import { type FileHandle, open, unlink } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Bytes } from "./bytes.ts";
+
+const READ_BYTES = 256 * 1024;
+
+/** Bytes `start` to `end` of an open file. Throws if the file is shorter. */
+export async function* readFileSpan(file: FileHandle, start: number, end: number): Bytes {
+  for (let at = start; at < end; ) {
+    const chunk = Buffer.allocUnsafeSlow(Math.min(READ_BYTES, end - at));
+    const { bytesRead } = await file.read(chunk, 0, chunk.length, at);
+    if (bytesRead === 0) throw new Error(`The file ends at byte ${at}, before byte ${end}.`);
+    at += bytesRead;
+    yield chunk.subarray(0, bytesRead);
+  }
+}
+
+/** A private file without a name, so that it goes away with the process however that ends. */
+export async function openScratchFile(): Promise<FileHandle> {
+  const path = join(tmpdir(), `refract-spool-${randomUUID()}`);
+  const file = await open(path, "wx+", 0o600);
+  await unlink(path);
+  return file;
+}
+
+export interface Spool {
+  size: number;
+  range(start: number, end: number): Bytes;
+}
+
+/** Copies a stream to disk for random access, until `signal` aborts. */
+export async function spool(bytes: Bytes, signal: AbortSignal): Promise<Spool> {
+  const file = await openScratchFile();
+  const close = (): void => void file.close().catch(() => {});
+  if (signal.aborted) close();
+  signal.addEventListener("abort", close, { once: true });
+  let size = 0;
+  for await (const chunk of bytes) {
+    await file.writeFile(chunk);
+    size += chunk.length;
+  }
+  return { size, range: (start, end) => readFileSpan(file, start, Math.min(end, size)) };
+}

@@ -1,0 +1,41 @@
+// Guards that keep a failed stream from passing for a whole one.
+import { type Bytes, joinChunks } from "./bytes.ts";
+
+/** Throws `mismatch(count)` as soon as the stream proves longer or shorter than `size`. */
+export async function* exactly(bytes: Bytes, size: number, mismatch: (count: number) => Error): Bytes {
+  let count = 0;
+  for await (const chunk of bytes) {
+    count += chunk.length;
+    if (count > size) break;
+    yield chunk;
+  }
+  if (count !== size) throw mismatch(count);
+}
+
+/** Keeps the last chunk until the stream has ended well: clients accept a cut response whose length was met. */
+export async function* withholdLastChunk(bytes: Bytes): Bytes {
+  let held: Uint8Array | undefined;
+  for await (const chunk of bytes) {
+    if (chunk.length === 0) continue;
+    if (held) yield held;
+    held = chunk;
+  }
+  if (held) yield held;
+}
+
+/** Reads past `length` bytes before anything is sent. Gives a buffer if the stream ended by then, or else a stream. */
+export async function holdBack(bytes: Bytes, length: number): Promise<Buffer | Bytes> {
+  const iterator = bytes[Symbol.asyncIterator]();
+  const held: Uint8Array[] = [];
+  for (let count = 0; count <= length; ) {
+    const next = await iterator.next();
+    if (next.done) return joinChunks(held);
+    held.push(next.value);
+    count += next.value.length;
+  }
+  const rest: AsyncIterator<Uint8Array> = {
+    next: async () => (held.length > 0 ? { value: joinChunks(held.splice(0)) } : iterator.next()),
+    return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },
+  };
+  return { [Symbol.asyncIterator]: () => rest };
+}

@@ -1,0 +1,16 @@
+import { describe, wholeObjectHeaders, wishesOf } from "./describe.ts";
+import type { Outputs } from "./outputs.ts";
+import type { CoreRequest, ObjectResponse } from "./request.ts";
+import type { Work } from "./work.ts";
+
+export async function headObject(outputs: Outputs, request: CoreRequest, work: Work): Promise<ObjectResponse> {
+  const { source, key, versionId, payload } = request;
+  const wishes = wishesOf(request);
+  const variant = await outputs.decide(request, work);
+  const object = await source.head(key, { versionId, checksums: wishes.checksums, signal: work.signal });
+  const view = await outputs.view({ source, key, versionId, object }, payload, variant, work);
+
+  const { status, headers } = await describe(wishes, object, view);
+  if (status === 200) Object.assign(headers, wholeObjectHeaders(wishes, view, await view.measure()));
+  return { status, headers };
+}

@@ -1,0 +1,52 @@
+import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
+import { S3Error } from "../s3/error.ts";
+import type { Listing } from "../s3/listing.ts";
+import type { QueryPairs } from "../s3/uri.ts";
+import type { ObjectHeaders } from "../transform/transform.ts";
+
+export interface SourceObject {
+  size: number;
+  etag: string;
+  lastModified: Date;
+  headers: ObjectHeaders;
+  /** Response headers that hold for any output too: version, storage class, encryption, locks. */
+  facts: Readonly<Record<string, string>>;
+  /** The `x-amz-checksum-*` headers of the whole object. */
+  checksums: Readonly<Record<string, string>>;
+}
+
+export interface ReadOptions {
+  versionId?: string | undefined;
+  /** The read fails unless the object still has this ETag. */
+  etag?: string | undefined;
+  checksums?: boolean | undefined;
+  /** Aborting it closes whatever the read left open. */
+  signal: AbortSignal;
+}
+
+export interface SourceRead {
+  object: SourceObject;
+  /** Exactly the bytes asked for, or an error. */
+  body: Bytes;
+  /** Gives up a body that will not be read. */
+  close(): void;
+}
+
+export interface ObjectPart {
+  span: ByteSpan;
+  count: number;
+}
+
+/** A failure of the store or the way to it, as opposed to one of the transform. */
+export class SourceError extends S3Error {}
+
+/** A bucket as one caller may read it. The first call of each answer is the caller's own operation. */
+export interface Source {
+  /** Names the bucket, the same in every process. */
+  readonly id: string;
+  head(key: string, options: ReadOptions): Promise<SourceObject>;
+  get(key: string, options: ReadOptions, span?: ByteSpan): Promise<SourceRead>;
+  part(key: string, options: ReadOptions, partNumber: number): Promise<ObjectPart>;
+  /** The listing that the caller asked for, with `changes` to its query. */
+  list(changes: QueryPairs, signal: AbortSignal): Promise<Listing>;
+}

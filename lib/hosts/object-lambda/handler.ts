@@ -1,0 +1,94 @@
+import type { S3Client } from "@aws-sdk/client-s3";
+import { Core } from "../../core/core.ts";
+import { logFailure } from "../../core/log.ts";
+import type { CoreRequest } from "../../core/request.ts";
+import { S3Error } from "../../s3/error.ts";
+import { HttpSource } from "../../sources/http-source.ts";
+import { presignedEndpoint } from "../../sources/presigned.ts";
+import { assertTransform } from "../../transform/define-transform.ts";
+import type { AnyTransform } from "../../transform/transform.ts";
+import { getObjectContextSchema, type ObjectLambdaEvent, objectLambdaEventSchema } from "./events.ts";
+import { errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
+import { defaultClient } from "./sender/call.ts";
+import { createSender, type Sender } from "./sender/sender.ts";
+import { userRequestOf } from "./user-request.ts";
+
+export interface ObjectLambdaOptions {
+  /** Sends WriteGetObjectResponse; its credentials are the function's role. Default: from the environment. */
+  client?: S3Client | undefined;
+}
+
+interface LambdaContext {
+  getRemainingTimeInMillis?(): number;
+}
+
+export interface ObjectLambdaHandler {
+  (event: ObjectLambdaEvent, context?: LambdaContext): Promise<ObjectLambdaResult>;
+  readonly transform: AnyTransform;
+}
+
+/** S3 gives a whole response this long, whatever the function's own time-out. */
+const S3_LIMIT_MS = 60_000;
+
+/** Keeps back enough time to send an error. */
+function deadlineOf(context: LambdaContext | undefined): number {
+  const available = Math.min(S3_LIMIT_MS, context?.getRemainingTimeInMillis?.() ?? S3_LIMIT_MS);
+  return Date.now() + available - Math.min(2000, available / 4);
+}
+
+function parseEvent(value: unknown): ObjectLambdaEvent {
+  const parsed = objectLambdaEventSchema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  throw new S3Error("InvalidRequest", "The function was invoked with something other than an S3 Object Lambda event.");
+}
+
+function inputUrlOf(event: ObjectLambdaEvent): string {
+  if ("getObjectContext" in event) return event.getObjectContext.inputS3Url;
+  if ("headObjectContext" in event) return event.headObjectContext.inputS3Url;
+  return ("listObjectsContext" in event ? event.listObjectsContext : event.listObjectsV2Context).inputS3Url;
+}
+
+function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S3Client): CoreRequest {
+  const url = inputUrlOf(event);
+  const user = userRequestOf(event, url);
+  const endpoint = presignedEndpoint({
+    url,
+    method: "headObjectContext" in event ? "HEAD" : "GET",
+    key: user.key,
+    callerHeaders: user.headers,
+    roleCredentials: () => client().config.credentials(),
+  });
+  return { ...user, deadline, source: new HttpSource(event.configuration.supportingAccessPointArn, endpoint) };
+}
+
+/** A Lambda handler that answers GetObject, HeadObject, ListObjects and ListObjectsV2 with a transform's output. */
+export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptions = {}): ObjectLambdaHandler {
+  assertTransform(transform);
+  const core = new Core(transform);
+
+  async function answer(value: unknown, deadline: number, sender: Sender | undefined): Promise<ObjectLambdaResult> {
+    const event = parseEvent(value);
+    const request = coreRequest(event, deadline, () => options.client ?? defaultClient());
+    if (sender) {
+      await core.get(request, (response) => sender.send(getResponse(response)));
+      return { statusCode: 200 };
+    }
+    if ("headObjectContext" in event) return headResult(await core.head(request));
+    return { statusCode: 200, listResultXml: await core.list(request) };
+  }
+
+  async function handler(event: ObjectLambdaEvent, context?: LambdaContext): Promise<ObjectLambdaResult> {
+    // Found before the event is checked, so that even a malformed GET event gets its one answer.
+    const target = getObjectContextSchema.safeParse(Object(event).getObjectContext).data;
+    const sender = target && createSender(target, options);
+    try {
+      return await answer(event, deadlineOf(context), sender);
+    } catch (error) {
+      logFailure(error, sender?.used);
+      if (sender && !sender.used) await sender.sendError(error);
+      return errorResult(error);
+    }
+  }
+
+  return Object.assign(handler, { transform });
+}

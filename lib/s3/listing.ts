@@ -1,0 +1,62 @@
+// A page of ListObjects or ListObjectsV2. It edits the store's own XML, so fields that we do not know pass through.
+import { formDecode } from "./uri.ts";
+import { childNamed, childrenNamed, childText, type XmlContent, type XmlElement, xmlDocument } from "./xml.ts";
+
+export interface ListedObject {
+  key: string;
+  size: number;
+  etag: string;
+  lastModified: Date;
+}
+
+function setChild(parent: XmlElement, name: string, text: string): void {
+  const child = childNamed(parent, name);
+  if (child) child.text = text;
+  else parent.children.push({ name, text, children: [] });
+}
+
+function contentOf(element: XmlElement): XmlContent {
+  const content: Record<string, XmlContent[]> = Object.create(null);
+  for (const child of element.children) {
+    content[child.name] ??= [];
+    content[child.name]?.push(child.children.length ? contentOf(child) : child.text);
+  }
+  return content;
+}
+
+export class Listing {
+  readonly objects: readonly ListedObject[];
+  readonly #root: XmlElement;
+  readonly #elements = new Map<ListedObject, XmlElement>();
+
+  constructor(root: XmlElement) {
+    this.#root = root;
+    for (const element of childrenNamed(root, "Contents")) {
+      const object = {
+        key: this.#decode(childText(element, "Key") ?? ""),
+        size: Number(childText(element, "Size")),
+        etag: childText(element, "ETag") ?? "",
+        lastModified: new Date(Date.parse(childText(element, "LastModified") ?? "") || 0),
+      };
+      this.#elements.set(object, element);
+    }
+    this.objects = [...this.#elements.keys()];
+  }
+
+  /** Gives an entry another size and ETag, and drops its checksum fields, which described the old bytes. */
+  redescribe(object: ListedObject, size: number, etag: string): void {
+    const element = this.#elements.get(object);
+    if (!element) return;
+    element.children = element.children.filter(({ name }) => !name.startsWith("Checksum"));
+    setChild(element, "Size", String(size));
+    setChild(element, "ETag", etag);
+  }
+
+  toXml(): string {
+    return xmlDocument("ListBucketResult", contentOf(this.#root));
+  }
+
+  #decode(key: string): string {
+    return childText(this.#root, "EncodingType") === "url" ? formDecode(key) : key;
+  }
+}

@@ -1,0 +1,40 @@
+import type { IncomingMessage } from "node:http";
+import { amzTimestamp, type Credentials, signHeaders } from "../s3/sigv4.ts";
+import { encodeKey, formatQuery, type QueryPairs } from "../s3/uri.ts";
+import { sendHttp } from "./http.ts";
+
+export interface BucketRequest {
+  method: string;
+  /** Empty for the bucket itself. */
+  key: string;
+  query: QueryPairs;
+  headers: Readonly<Record<string, string>>;
+  signal: AbortSignal;
+}
+
+/** One bucket, and a way to authorize requests to it. */
+export type BucketEndpoint = (request: BucketRequest) => Promise<IncomingMessage>;
+
+export interface SignedEndpointOptions {
+  origin: string;
+  /** `/bucket` in path style; empty if the host names the bucket. */
+  basePath: string;
+  region: string;
+  credentials(): Promise<Credentials>;
+}
+
+export function signedEndpoint({ origin, basePath, region, credentials }: SignedEndpointOptions): BucketEndpoint {
+  const { host } = new URL(origin);
+  return async ({ method, key, query, headers, signal }) => {
+    const path = `${basePath}/${encodeKey(key)}`;
+    const scope = { timestamp: amzTimestamp(new Date()), region, service: "s3" };
+    const signed = signHeaders({ method, path, query, headers: { ...headers, host } }, await credentials(), scope);
+    return sendHttp({
+      origin,
+      method,
+      target: query.length ? `${path}?${formatQuery(query)}` : path,
+      headers: signed,
+      signal,
+    });
+  };
+}

@@ -1,0 +1,101 @@
+import type { IncomingMessage } from "node:http";
+import { type ByteSpan, bytesOf, slice } from "../bytes/bytes.ts";
+import { exactly } from "../bytes/whole.ts";
+import {
+  type ObjectPart,
+  type ReadOptions,
+  type Source,
+  SourceError,
+  type SourceObject,
+  type SourceRead,
+} from "../core/source.ts";
+import { etagMatches } from "../s3/conditions.ts";
+import { Listing } from "../s3/listing.ts";
+import type { QueryPairs } from "../s3/uri.ts";
+import type { BucketEndpoint, BucketRequest } from "./endpoint.ts";
+import { describeObject, responseBody, responseError, responseSpan, responseXml, sourceFault } from "./responses.ts";
+
+function changed(): SourceError {
+  return new SourceError("ServiceUnavailable", "The object was replaced while it was being read. Try again.");
+}
+
+function discard(response: IncomingMessage): void {
+  if (response.complete) response.resume();
+  else response.destroy();
+}
+
+/** A bucket of any S3-compatible store. */
+export class HttpSource implements Source {
+  readonly id: string;
+  readonly #endpoint: BucketEndpoint;
+
+  constructor(id: string, endpoint: BucketEndpoint) {
+    this.id = id;
+    this.#endpoint = endpoint;
+  }
+
+  async head(key: string, options: ReadOptions): Promise<SourceObject> {
+    return describeObject((await this.#read("HEAD", key, options)).resume());
+  }
+
+  async get(key: string, options: ReadOptions, span?: ByteSpan): Promise<SourceRead> {
+    const response = await this.#read("GET", key, options, span && { range: `bytes=${span.start}-${span.end - 1}` });
+    const object = describeObject(response);
+    const sent = responseSpan(response);
+    const start = span?.start ?? 0;
+    const end = Math.min(span?.end ?? object.size, object.size);
+    let body = responseBody(response, options.signal);
+    // A store may ignore Range and send more than was asked for.
+    if (sent.start !== start || sent.end !== end)
+      body = sent.start <= start ? slice(body, start - sent.start, end - sent.start) : bytesOf();
+    body = exactly(body, end - start, (count) => sourceFault(`sent ${count} bytes instead of ${end - start}`));
+    return { object, body, close: () => discard(response) };
+  }
+
+  async part(key: string, options: ReadOptions, partNumber: number): Promise<ObjectPart> {
+    const response = (await this.#read("HEAD", key, options, {}, [["partNumber", String(partNumber)]])).resume();
+    const count = Number(response.headers["x-amz-mp-parts-count"] ?? 1);
+    if (count > 1 && !response.headers["content-range"]) throw sourceFault("did not say where the part lies");
+    return { span: responseSpan(response), count };
+  }
+
+  async list(changes: QueryPairs, signal: AbortSignal): Promise<Listing> {
+    const response = await this.#send({ method: "GET", key: "", query: changes, headers: {}, signal });
+    return new Listing(await responseXml(response, signal));
+  }
+
+  async #read(
+    method: string,
+    key: string,
+    options: ReadOptions,
+    extra: Record<string, string> = {},
+    query: QueryPairs = [],
+  ): Promise<IncomingMessage> {
+    const { versionId, etag, checksums, signal } = options;
+    const headers = {
+      ...extra,
+      ...(etag && { "if-match": etag }),
+      ...(checksums && { "x-amz-checksum-mode": "ENABLED" }),
+    };
+    const versioned: QueryPairs = versionId === undefined ? query : [...query, ["versionId", versionId]];
+    const response = await this.#send({ method, key, query: versioned, headers, signal }).catch((error) => {
+      throw etag && error instanceof SourceError && error.status === 412 ? changed() : error;
+    });
+    // Checked here as well, for stores that ignore If-Match.
+    if (!etag || etagMatches(response.headers.etag ?? etag, etag)) return response;
+    discard(response);
+    throw changed();
+  }
+
+  async #send(request: BucketRequest): Promise<IncomingMessage> {
+    let response: IncomingMessage;
+    try {
+      response = await this.#endpoint(request);
+    } catch (error) {
+      request.signal.throwIfAborted();
+      throw sourceFault("could not be reached", error);
+    }
+    if (response.statusCode === 200 || response.statusCode === 206) return response;
+    throw await responseError(response, request.signal);
+  }
+}

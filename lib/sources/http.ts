@@ -1,0 +1,37 @@
+// Plain node:http, because fetch would gunzip a body and collapse `a/../b` in a key.
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
+
+export interface HttpRequest {
+  origin: string;
+  method: string;
+  /** The path and query, sent exactly as given. */
+  target: string;
+  headers: Readonly<Record<string, string>>;
+  signal: AbortSignal;
+}
+
+/** Aborting `signal` closes the connection, also while the body is being read. */
+export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
+  const { origin, method, target, headers, signal } = request;
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    let response: IncomingMessage | undefined;
+    const outgoing = (origin.startsWith("https") ? https : http).request(origin, { method, path: target, headers });
+    // A complete response is drained, which keeps its connection for the next request.
+    const abort = (): void => void (response?.complete ? response.resume() : outgoing.destroy(signal.reason));
+    signal.addEventListener("abort", abort, { once: true });
+    outgoing.on("close", () => signal.removeEventListener("abort", abort));
+    outgoing.on("response", (incoming) => {
+      response = incoming.on("error", () => {});
+      resolve(incoming);
+    });
+    outgoing.on("error", (error: NodeJS.ErrnoException) => {
+      // The server may close a pooled connection just as we reuse it.
+      const stale = !response && outgoing.reusedSocket && ["ECONNRESET", "EPIPE"].includes(error.code ?? "");
+      if (stale) resolve(sendHttp(request));
+      else reject(error);
+    });
+    outgoing.end();
+  });
+}

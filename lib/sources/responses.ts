@@ -1,0 +1,84 @@
+// Reads what an S3 store answers.
+import type { IncomingMessage } from "node:http";
+import { type ByteSpan, type Bytes, collect, slice } from "../bytes/bytes.ts";
+import { SourceError, type SourceObject } from "../core/source.ts";
+import { decodeHeaderText, headerBytesToText } from "../s3/header-text.ts";
+import { childText, parseXml, type XmlElement } from "../s3/xml.ts";
+import { type HeaderEntry, headersFromEntries, METADATA_PREFIX } from "../transform/object-headers.ts";
+
+const MAX_XML_BYTES = 32 * 2 ** 20;
+
+/** Headers about the stored object rather than its bytes: they hold for any output made from it. */
+const FACT =
+  /^x-amz-(archive-status|expiration|missing-meta|object-lock-.*|replication-status|request-charged|restore|server-side-encryption.*|storage-class|tagging-count|version-id)$/;
+
+/** A HEAD response has no body to name its error. */
+const CODE_BY_STATUS: Readonly<Record<number, string>> = {
+  400: "InvalidRequest",
+  403: "AccessDenied",
+  404: "NoSuchKey",
+  405: "MethodNotAllowed",
+  412: "PreconditionFailed",
+  416: "InvalidRange",
+  429: "SlowDown",
+  501: "NotImplemented",
+  503: "SlowDown",
+};
+
+export function sourceFault(what: string, cause?: unknown): SourceError {
+  return new SourceError("InternalError", `The source ${what}.`, { cause });
+}
+
+export async function* responseBody(response: IncomingMessage, signal: AbortSignal): Bytes {
+  try {
+    yield* response;
+  } catch (error) {
+    signal.throwIfAborted();
+    throw sourceFault("closed the connection before the end of the object", error);
+  }
+  // An abort drains a response that has arrived whole, which must not look like its end.
+  signal.throwIfAborted();
+}
+
+export async function responseXml(response: IncomingMessage, signal: AbortSignal): Promise<XmlElement> {
+  const text = (await collect(slice(responseBody(response, signal), 0, MAX_XML_BYTES))).toString();
+  try {
+    return parseXml(text);
+  } catch {
+    throw sourceFault("answered with something other than S3's XML");
+  }
+}
+
+export async function responseError(response: IncomingMessage, signal: AbortSignal): Promise<SourceError> {
+  const status = response.statusCode ?? 500;
+  const xml = await responseXml(response, signal).catch(() => undefined);
+  const code = childText(xml, "Code") || CODE_BY_STATUS[status] || "InternalError";
+  const message = childText(xml, "Message") || `The source answered with status ${status}.`;
+  return new SourceError(code, message, { status: status >= 400 ? status : 500 });
+}
+
+/** Which bytes a response holds, and how many the object has. */
+export function responseSpan({ statusCode, headers }: IncomingMessage): ByteSpan & { size: number } {
+  const [, first, last, total] = /^bytes (\d+)-(\d+)\/(\d+)$/.exec(headers["content-range"] ?? "") ?? [];
+  if (total) return { start: Number(first), end: Number(last) + 1, size: Number(total) };
+  const size = Number(headers["content-length"]);
+  if (statusCode !== 200 || !Number.isSafeInteger(size)) throw sourceFault("did not give the object's size");
+  return { start: 0, end: size, size };
+}
+
+export function describeObject(response: IncomingMessage): SourceObject {
+  const entries = Object.entries(response.headers).map(([name, value]): HeaderEntry => [name, String(value)]);
+  const asText = ([name, value]: HeaderEntry): HeaderEntry => [
+    name,
+    name.startsWith(METADATA_PREFIX) ? decodeHeaderText(value) : headerBytesToText(value),
+  ];
+  const checksums = response.statusCode === 200 ? entries.filter(([name]) => name.startsWith("x-amz-checksum-")) : [];
+  return {
+    size: responseSpan(response).size,
+    etag: response.headers.etag ?? "",
+    lastModified: new Date(Date.parse(response.headers["last-modified"] ?? "") || 0),
+    headers: headersFromEntries(entries.map(asText)),
+    facts: Object.fromEntries(entries.filter(([name]) => FACT.test(name))),
+    checksums: Object.fromEntries(checksums),
+  };
+}

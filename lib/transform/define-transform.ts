@@ -1,0 +1,27 @@
+import type { AnyTransform, Transform } from "./transform.ts";
+
+const HOOKS = ["decide", "open", "headers"] as const;
+const KEYS: readonly string[] = ["name", "settings", "deterministic", ...HOOKS];
+
+/** Throws unless `value` is a transform. A misspelt hook would silently serve the source, so unknown keys are errors. */
+export function assertTransform(value: unknown): asserts value is AnyTransform {
+  if (typeof value === "function") {
+    throw new TypeError(
+      `Expected a transform but got a function. Did you mean to call it: ${value.name || "factory"}()?`,
+    );
+  }
+  const transform = value as Partial<AnyTransform> | null | undefined;
+  if (typeof transform?.name !== "string")
+    throw new TypeError("Expected a transform: an object with a name and hooks.");
+  const unknown = Object.keys(transform).find((key) => !KEYS.includes(key));
+  if (unknown)
+    throw new TypeError(`Transform "${transform.name}" has the unknown key "${unknown}". Use: ${KEYS.join(", ")}.`);
+  const broken = HOOKS.find((hook) => transform[hook] !== undefined && typeof transform[hook] !== "function");
+  if (broken) throw new TypeError(`Transform "${transform.name}": ${broken} must be a function.`);
+}
+
+/** Checks a transform, and infers the type of its variant from `decide`. */
+export function defineTransform<Variant = undefined>(transform: Transform<Variant>): Transform<Variant> {
+  assertTransform(transform);
+  return transform;
+}

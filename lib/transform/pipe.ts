@@ -1,0 +1,46 @@
+import { assertTransform } from "./define-transform.ts";
+import { applyTransform } from "./stage.ts";
+import type { AnyTransform, Context, Input, ObjectHeaders, RequestInfo, Transform } from "./transform.ts";
+import { decideVariant } from "./variant.ts";
+
+/** One entry for each stage. The wrapper lets `undefined` survive JSON. */
+type StageVariants = { variant?: unknown }[];
+
+/** Runs transforms one after another, each on the output of the one before. Each sees only its own variant. */
+export function pipe(...stages: AnyTransform[]): Transform<StageVariants> {
+  for (const stage of stages) assertTransform(stage);
+  const contextOf = (index: number, context: Context<StageVariants>): Context<unknown> => ({
+    ...context,
+    variant: context.variant[index]?.variant,
+  });
+
+  async function decide(request: RequestInfo): Promise<StageVariants> {
+    const variants: StageVariants = [];
+    for (const stage of stages) variants.push({ variant: await decideVariant(stage, request) });
+    return variants;
+  }
+
+  async function open(input: Input, context: Context<StageVariants>): Promise<Input> {
+    let result = input;
+    for (const [index, stage] of stages.entries())
+      result = await applyTransform(stage, result, contextOf(index, context));
+    return result;
+  }
+
+  async function headers(initial: ObjectHeaders, context: Context<StageVariants>): Promise<ObjectHeaders> {
+    let result = initial;
+    for (const [index, stage] of stages.entries()) {
+      if (stage.headers) result = await stage.headers(result, contextOf(index, context));
+    }
+    return result;
+  }
+
+  return {
+    name: stages.map((stage) => stage.name).join(" | "),
+    settings: stages.map((stage) => stage.settings ?? null),
+    deterministic: stages.every((stage) => stage.deterministic !== false),
+    decide,
+    // Having no `open` is how the core knows, without reading, that the bytes are untouched.
+    ...(stages.some((stage) => stage.open) ? { open } : { headers }),
+  };
+}

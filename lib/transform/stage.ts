@@ -1,0 +1,120 @@
+// Runs one transform on an input. Its result is an input again, which is all that `pipe` and the core need.
+import type { Bytes } from "../bytes/bytes.ts";
+import { peekable } from "../bytes/peekable.ts";
+import { type Spool, spool } from "../bytes/spool.ts";
+import { exactly } from "../bytes/whole.ts";
+import type { AnyTransform, Context, Input, ObjectHeaders, Output } from "./transform.ts";
+
+interface WatchedInput {
+  input: Input;
+  /** Throws the first error that reading the input met, even if the transform caught it. */
+  rethrow(): void;
+}
+
+function watch(input: Input): WatchedInput {
+  let failure: { error: unknown } | undefined;
+  const fail = (error: unknown): never => {
+    failure ??= { error };
+    throw error;
+  };
+  async function* watched(read: () => Bytes): Bytes {
+    try {
+      yield* read();
+    } catch (error) {
+      fail(error);
+    }
+  }
+  return {
+    input: {
+      ...input,
+      body: () => watched(input.body),
+      range: (start, end) => watched(() => input.range(start, end)),
+      peek: (length) => input.peek(length).catch(fail),
+      measure: () => input.measure().catch(fail),
+    },
+    rethrow() {
+      if (failure) throw failure.error;
+    },
+  };
+}
+
+async function* checkedPass(name: string, output: Output, { rethrow }: WatchedInput): Bytes {
+  try {
+    for await (const chunk of output.body()) {
+      if (!(chunk instanceof Uint8Array)) {
+        throw new TypeError(`Transform "${name}" yielded a ${typeof chunk}. Yield bytes, such as Buffer.from(text).`);
+      }
+      if (chunk.length > 0) yield chunk;
+    }
+  } catch (error) {
+    rethrow();
+    throw error;
+  }
+  rethrow();
+}
+
+function changedInput(name: string, output: Output, source: WatchedInput, signal: AbortSignal): Input {
+  const { size } = output;
+  const pass = (): Bytes => {
+    const bytes = checkedPass(name, output, source);
+    if (size === undefined) return bytes;
+    return exactly(
+      bytes,
+      size,
+      (count) => new RangeError(`Transform "${name}" promised ${size} bytes but gave ${count}.`),
+    );
+  };
+  const { peek, body } = peekable(pass, signal);
+  let spooled: Promise<Spool> | undefined;
+  const onDisk = (): Promise<Spool> => {
+    spooled ??= spool(body(), signal);
+    return spooled;
+  };
+  return {
+    key: source.input.key,
+    name: source.input.name,
+    headers: { ...source.input.headers, contentEncoding: undefined },
+    size,
+    body,
+    peek,
+    async *range(start, end) {
+      yield* (await onDisk()).range(start, end);
+    },
+    measure: async () => size ?? (await onDisk()).size,
+  };
+}
+
+function checkedHeaders(name: string, headers: ObjectHeaders | undefined): ObjectHeaders {
+  if (typeof headers !== "object") throw new TypeError(`Transform "${name}": headers must return the headers.`);
+  return { ...headers, metadata: headers.metadata ?? {} };
+}
+
+/** The transform's output. Its `body` is the very `input.body` if the bytes are untouched. */
+export async function applyTransform(transform: AnyTransform, input: Input, context: Context<unknown>): Promise<Input> {
+  let result = input;
+  if (transform.open) {
+    const watched = watch(input);
+    let output: Output;
+    try {
+      output = await transform.open(watched.input, context);
+    } finally {
+      watched.rethrow();
+    }
+    if (typeof output?.body !== "function") {
+      throw new TypeError(`Transform "${transform.name}": open must return its input, or { body: () => bytes }.`);
+    }
+    const untouched = output.body === watched.input.body;
+    // `{ ...input, body }` brings the input's size and encoding along, and neither describes the new bytes.
+    const inherited = "peek" in output && output.peek === watched.input.peek;
+    const own = inherited && !untouched ? { body: () => output.body() } : output;
+    const bytes = untouched ? input : changedInput(transform.name, own, watched, context.signal);
+    const headers = output.headers === input.headers ? undefined : output.headers;
+    result = {
+      ...bytes,
+      name: output.name ?? input.name,
+      headers: checkedHeaders(transform.name, headers ?? bytes.headers),
+    };
+  }
+  if (!transform.headers) return result;
+  return { ...result, headers: checkedHeaders(transform.name, await transform.headers(result.headers, context)) };
+}

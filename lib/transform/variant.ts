@@ -1,0 +1,25 @@
+import type { AnyTransform, RequestInfo } from "./transform.ts";
+
+const MAX_VARIANT_LENGTH = 64 * 1024;
+
+function plainJsonOnly(this: unknown, key: string, value: unknown): unknown {
+  const original = (this as Record<string, unknown>)[key];
+  const isPlain =
+    typeof original === "object"
+      ? original === null ||
+        Array.isArray(original) ||
+        [Object.prototype, null].includes(Object.getPrototypeOf(original))
+      : ["string", "boolean", "undefined"].includes(typeof original) || Number.isFinite(original);
+  // A Set or a function would be written as `{}` or as nothing, and two callers would share one cached output.
+  if (!isPlain) throw new TypeError(`decide must return plain JSON, but ${key ? `"${key}"` : "its result"} is not.`);
+  return value;
+}
+
+/** Runs `decide`. The result is a copy made through JSON, so `open` can see nothing that the cache key misses. */
+export async function decideVariant(transform: AnyTransform, request: RequestInfo): Promise<unknown> {
+  const json = JSON.stringify(await transform.decide?.(request), plainJsonOnly) as string | undefined;
+  if (json === undefined) return undefined;
+  if (json.length > MAX_VARIANT_LENGTH)
+    throw new RangeError(`decide returned over ${MAX_VARIANT_LENGTH} characters of JSON.`);
+  return JSON.parse(json);
+}
