@@ -6,7 +6,7 @@ import { REGION } from "./addresses.ts";
 const VALID_SECONDS = 61;
 const SIGNED_HEADERS = ["x-amz-request-payer", "x-amz-expected-bucket-owner"];
 /** Current SDKs send it on every GET. As a signed header it would break each handler that just fetches the URL. */
-export const CHECKSUM_MODE = "x-amz-checksum-mode";
+const CHECKSUM_MODE = "x-amz-checksum-mode";
 
 /** The presigned URL at which a function reads the source of this request, by this request's method only. */
 export function inputS3Url({ method, key, query, headers }: Exchange, host: string, credentials: Credentials): string {

@@ -5,7 +5,7 @@ import type { Exchange, Handler, Principal } from "../exchange.ts";
 import { listen } from "../listener.ts";
 import { actionOf } from "./actions.ts";
 import { arnHostLabel } from "./addresses.ts";
-import { CHECKSUM_MODE, inputS3Url } from "./input-url.ts";
+import { inputS3Url } from "./input-url.ts";
 import { isWriteGetObjectResponse } from "./response-desk.ts";
 
 /** A presigned URL's key is this, then the caller's name in hex. */
@@ -43,11 +43,7 @@ function addressOf({ headers, key }: Exchange, { name, bucket }: SupportingOptio
 }
 
 function read(exchange: Exchange, options: SupportingOptions): Promise<void> {
-  const query = new Map(exchange.query);
-  const mode = query.get(CHECKSUM_MODE);
-  query.delete(CHECKSUM_MODE);
-  const headers = mode ? { ...exchange.headers, [CHECKSUM_MODE]: mode } : exchange.headers;
-  const request = { ...exchange, ...addressOf(exchange, options), query, headers };
+  const request = { ...exchange, ...addressOf(exchange, options) };
   const reads = request.key ? ["GET", "HEAD"].includes(request.method) : actionOf(request) !== undefined;
   if (reads && request.bucket === options.bucket) return options.s3(request);
   throw new S3Error("AccessDenied", `The function's role may only read and list the objects of ${options.bucket}.`);
