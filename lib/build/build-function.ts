@@ -6,7 +6,7 @@ import { EXPORT_RULE } from "./function-exports.ts";
 import { compileLocally, type LocalModule, requireFunctionFile, shownPath } from "./local-module.ts";
 import { leaveOutUndeclared } from "./optional-parts.ts";
 import { type Findings, probe } from "./probe.ts";
-import { ENTRY, entryModule, type Target } from "./targets.ts";
+import { entryOptions, type Target } from "./targets.ts";
 
 // As long as the hash that replaces it, so that the source map stays true.
 const FINGERPRINT_PLACEHOLDER = "refract-fingerprint-placeholder".padEnd(64, "_");
@@ -26,11 +26,12 @@ export async function buildFunction(request: BuildRequest): Promise<Bundle> {
   const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
   const { needs, hasHandler, hasTransform } = await examine(module, environment);
   if (!hasHandler && !hasTransform) throw new BuildError(`${shownPath(file)} ${EXPORT_RULE}.`);
+  const entry = entryOptions(file, hasHandler ? "handler" : "transform", target);
   const { code, map } = await compile({
-    entryPoints: [ENTRY],
+    ...entry,
     minify: true,
     define: { REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER) },
-    plugins: [entryModule(file, hasHandler ? "handler" : "transform", target), leaveOutUndeclared(needs)],
+    plugins: [...entry.plugins, leaveOutUndeclared(needs)],
   });
   const fingerprint = createHash("sha256").update(code).digest("hex");
   return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map };

@@ -1,12 +1,12 @@
-import { dirname } from "node:path";
-import type { Plugin } from "esbuild";
+import type { BuildOptions, Plugin } from "esbuild";
+import { packagePath } from "./package-files.ts";
 
 /** What a function's file exports. */
 export type FunctionKind = "transform" | "handler";
 
 // The entry names the user's file by an alias, so that its path cannot shape the bundle.
-const FUNCTION = "refract:function";
-export const ENTRY = "refract:entry";
+const FUNCTION = "refract-function";
+const ENTRY = "refract:entry";
 
 /** For each target, the source of the bundle's entry module. */
 const ENTRIES = {
@@ -25,16 +25,17 @@ export function targets(): Target[] {
   return Object.keys(ENTRIES) as Target[];
 }
 
-export function entryModule(file: string, kind: FunctionKind, target: Target): Plugin {
-  return {
+/** The esbuild options that make `file` a function for this target. */
+export function entryOptions(file: string, kind: FunctionKind, target: Target): BuildOptions & { plugins: Plugin[] } {
+  const entry: Plugin = {
     name: "entry",
     setup(plugin): void {
-      plugin.onResolve({ filter: /^refract:/ }, ({ path }) =>
-        path === FUNCTION
-          ? plugin.resolve(file, { kind: "import-statement", resolveDir: dirname(file) }).then(({ path }) => ({ path }))
-          : { path: "entry", namespace: "refract" },
-      );
-      plugin.onLoad({ filter: /^entry$/, namespace: "refract" }, () => ({ contents: ENTRIES[target][kind] }));
+      plugin.onResolve({ filter: /^refract:entry$/ }, () => ({ path: "entry", namespace: "refract" }));
+      plugin.onLoad({ filter: /^entry$/, namespace: "refract" }, () => ({
+        contents: ENTRIES[target][kind],
+        resolveDir: packagePath(),
+      }));
     },
   };
+  return { entryPoints: [ENTRY], alias: { [FUNCTION]: file }, plugins: [entry] };
 }

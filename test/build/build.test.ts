@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { unzipSync } from "fflate";
@@ -52,8 +53,9 @@ test.each([
   ["f.js", 'const { join } = require("path"); exports.handler = () => typeof join;'],
   ["f.cjs", "const handler = () => typeof require; module.exports = { handler };"],
 ])("the plain handler %s is bundled as it is", async (name, source) => {
-  const { handler } = await import(await writeBundle(await build(source, name), folder({})));
-  expect(handler()).toBe("function");
+  const bundle = await writeBundle(await build(source, name), folder({}));
+  const script = "import(process.argv[1]).then(({ handler }) => console.log(handler()))";
+  expect(execFileSync(process.execPath, ["-e", script, bundle], { encoding: "utf8" })).toBe("function\n");
 });
 
 test.each([
