@@ -1,6 +1,6 @@
 // Builds dist/: runs each generator in scripts/generate/, then compiles the library.
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
@@ -12,4 +12,7 @@ const { status } = spawnSync(process.execPath, [join(typescript, "bin/tsc"), "-p
   cwd: new URL("..", import.meta.url),
   stdio: ["ignore", 2, 2],
 });
-process.exit(status ?? 1);
+if (status !== 0) process.exit(status ?? 1);
+
+// Keeps esbuild from applying this checkout's tsconfig, so a bundle is the same as one from the installed package.
+writeFileSync(new URL("../dist/tsconfig.json", import.meta.url), "{}\n");

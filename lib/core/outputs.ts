@@ -1,4 +1,5 @@
 import { type Bytes, slice } from "../bytes/bytes.ts";
+import { headerBytesToText } from "../s3/header-text.ts";
 import { applyTransform } from "../transform/stage.ts";
 import type { AnyTransform, Input } from "../transform/transform.ts";
 import { decideVariant } from "../transform/variant.ts";
@@ -44,7 +45,8 @@ export class Outputs {
   }
 
   decide({ key, versionId, caller, headers, query, payload }: CoreRequest, { signal }: Work): Promise<unknown> {
-    return decideVariant(this.transform, { key, versionId, caller, headers, query, payload, signal });
+    const asText = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, headerBytesToText(value)]));
+    return decideVariant(this.transform, { key, versionId, caller, headers: asText, query, payload, signal });
   }
 
   /** `opened` is the source's whole body, if the read that authorized the caller has it. */

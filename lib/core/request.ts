@@ -9,7 +9,7 @@ export interface CoreRequest {
   key: string;
   versionId: string | undefined;
   caller: Caller;
-  /** Lower-case names. */
+  /** Lower-case names, and values as they were on the wire. */
   headers: Readonly<Record<string, string>>;
   query: Readonly<Record<string, string>>;
   payload: string;

@@ -18,9 +18,12 @@ function rawQuery(url: string, key: string): string {
   return mark < 0 ? "" : url.slice(mark + 1);
 }
 
-/** AWS does not say whether the query is decoded too. A value with a character that encoding removes has been. */
+/**
+ * AWS does not say whether the query is decoded too. A value with a character that encoding removes has been,
+ * but for the escapes of `%`, `&`, `+` and `#`, which would make it ambiguous.
+ */
 function decodeIfEncoded(text: string): string {
-  if (!/^[\w.~%+-]*$/.test(text)) return text;
+  if (!/^[\w.~%+-]*$/.test(text)) return text.replace(/%2[356b]/gi, decodeURIComponent);
   try {
     return decodeURIComponent(text);
   } catch {

@@ -1,0 +1,77 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { get, type IncomingMessage } from "node:http";
+import { devNull } from "node:os";
+import { fileURLToPath } from "node:url";
+
+export const COMMAND: string = fileURLToPath(new URL("../../../bin/refract.js", import.meta.url));
+
+/** Nothing that a benchmark starts may find real credentials or a real endpoint. */
+export const OFFLINE_ENV: NodeJS.ProcessEnv = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("AWS_"))),
+  AWS_ACCESS_KEY_ID: "bench",
+  AWS_SECRET_ACCESS_KEY: "bench",
+  AWS_REGION: "us-east-1",
+  AWS_ENDPOINT_URL: "http://127.0.0.1:9",
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_CONFIG_FILE: devNull,
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
+  AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
+};
+
+export interface Server extends AsyncDisposable {
+  endpoint: string;
+  /** The first match in the server's output, once there is one. */
+  waitFor(pattern: RegExp): Promise<RegExpExecArray>;
+  output(): string;
+}
+
+/** Runs `refract ARGS` on a free port. */
+export async function startServer(cwd: string, args: string[]): Promise<Server> {
+  const child = spawn(process.execPath, [COMMAND, ...args, "--port", "0"], {
+    cwd,
+    env: { ...OFFLINE_ENV, REFRACT_DEBUG: "1" },
+  });
+  const exited = once(child, "exit");
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
+  async function waitFor(pattern: RegExp): Promise<RegExpExecArray> {
+    for (let tries = 0; tries < 2400 && child.exitCode === null; tries++) {
+      const match = pattern.exec(output);
+      if (match) return match;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+    child.kill();
+    throw new Error(`refract ${args[0]} did not print ${pattern}:\n${output}`);
+  }
+  const [, endpoint = ""] = await waitFor(/listening on (\S+)\n/);
+  return {
+    endpoint,
+    waitFor,
+    output: () => output,
+    async [Symbol.asyncDispose]() {
+      child.kill();
+      await exited;
+    },
+  };
+}
+
+export interface Download {
+  bytes: number;
+  firstByteMs: number;
+  ms: number;
+}
+
+export async function download(url: string, headers: Record<string, string> = {}): Promise<Download> {
+  const started = performance.now();
+  const [response] = (await once(get(url, { headers }), "response")) as [IncomingMessage];
+  if (response.statusCode !== 200 && response.statusCode !== 206)
+    throw new Error(`GET answered ${response.statusCode}.`);
+  let bytes = 0;
+  let firstByteMs = 0;
+  for await (const chunk of response) {
+    firstByteMs ||= performance.now() - started;
+    bytes += chunk.length;
+  }
+  return { bytes, firstByteMs, ms: performance.now() - started };
+}
