@@ -1,0 +1,39 @@
+import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
+
+/** A claim that is not renewed for this long has lapsed: its holder died, or waits for a slow reader. */
+export const CLAIM_LEASE_MS = 4000;
+
+/** A blob that is being written. Nobody else sees it before `commit`. */
+export interface Draft {
+  /** Calls never overlap. Throws when there is no room. */
+  append(chunks: readonly Uint8Array[]): Promise<void>;
+  /** Bytes already appended. Works during later appends, and after `commit`, until `close`. */
+  read(span: ByteSpan): Bytes;
+  /** Publishes the blob, whole or not at all. */
+  commit(name: string): Promise<void>;
+  /** Frees what the draft holds. Never throws. */
+  close(): Promise<void>;
+}
+
+/** Tells other processes that an output is being made. It only saves work: no answer depends on it. */
+export interface Claim {
+  renew(): Promise<void>;
+  release(): Promise<void>;
+}
+
+/**
+ * A bounded, private store of small records and large blobs, under names that match `[0-9a-z.-]+`.
+ * It may lose or damage anything and any call may throw, since the core checks all that it reads. No call may hang.
+ */
+export interface Cache {
+  /** Larger outputs are not stored, though their size is. */
+  readonly maxBlobBytes: number;
+  get(name: string): Promise<Uint8Array | undefined>;
+  /** Replaces the record, whole or not at all. */
+  put(name: string, record: Uint8Array): Promise<void>;
+  /** Part of a committed blob. Throws if the blob is gone. */
+  read(name: string, span: ByteSpan): Bytes;
+  draft(): Promise<Draft>;
+  /** `undefined` while another claim on the name is live. */
+  claim(name: string): Promise<Claim | undefined>;
+}
