@@ -11,7 +11,7 @@ export function etagMatches(header: string, etag: string): boolean {
   return header.split(",").some((tag) => tag.trim() === "*" || bare(tag) === bare(etag));
 }
 
-function failed(condition: string): S3Error {
+export function preconditionFailed(condition: string): S3Error {
   return new S3Error("PreconditionFailed", "At least one of the pre-conditions you specified did not hold", {
     details: { Condition: condition },
   });
@@ -30,8 +30,8 @@ export function checkConditions(
   const date = (name: string): number => Date.parse(header(name) ?? "");
 
   const ifMatch = header("if-match");
-  if (ifMatch !== undefined && !etagMatches(ifMatch, etag)) throw failed("If-Match");
-  if (ifMatch === undefined && modified > date("if-unmodified-since")) throw failed("If-Unmodified-Since");
+  if (ifMatch !== undefined && !etagMatches(ifMatch, etag)) throw preconditionFailed("If-Match");
+  if (ifMatch === undefined && modified > date("if-unmodified-since")) throw preconditionFailed("If-Unmodified-Since");
 
   const ifNoneMatch = header("if-none-match");
   const unchanged = ifNoneMatch === undefined ? modified <= date("if-modified-since") : etagMatches(ifNoneMatch, etag);

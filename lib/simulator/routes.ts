@@ -19,6 +19,8 @@ export interface Route {
   parameters?: readonly string[];
   /** Any other parameter is ignored, unless S3 gives it a meaning. */
   ignoresCustomParameters?: boolean;
+  /** A write that honours `If-Match` and `If-None-Match`. */
+  conditional?: boolean;
   run(exchange: Exchange, store: Store): void | Promise<void>;
 }
 
@@ -59,7 +61,7 @@ export const ROUTES: readonly Route[] = [
   { method: "HEAD", target: "bucket", run: headBucket },
   { method: "DELETE", target: "bucket", run: deleteBucket },
   { method: "GET", target: "bucket", parameters: [...LISTING, "max-keys", "marker"], run: listObjects },
-  { method: "PUT", target: "object", run: putObject },
+  { method: "PUT", target: "object", conditional: true, run: putObject },
   { method: "GET", target: "object", ...READING },
   { method: "HEAD", target: "object", ...READING },
   { method: "DELETE", target: "object", run: deleteObject },

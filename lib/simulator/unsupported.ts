@@ -39,7 +39,8 @@ export function refuseUnsupported({ method, query, headers }: Exchange, route: R
   }
   const writes = method !== "GET" && method !== "HEAD";
   for (const [name, value] of Object.entries(headers)) {
-    if (writes && (name === "if-match" || name === "if-none-match")) throw notImplemented("conditional writes");
+    if (writes && !route.conditional && (name === "if-match" || name === "if-none-match"))
+      throw notImplemented("conditions on this write");
     const feature = FEATURE_HEADERS.find(([prefix]) => name.startsWith(prefix));
     if (feature && !feature.includes(value.toLowerCase(), 1)) throw notImplemented(`the header ${name}`);
   }
