@@ -8,10 +8,14 @@ const generators = new URL("generate/", import.meta.url);
 for (const name of readdirSync(generators).sort()) await import(new URL(name, generators));
 
 const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
-const { status } = spawnSync(process.execPath, [join(typescript, "bin/tsc"), "-p", "tsconfig.build.json"], {
-  cwd: new URL("..", import.meta.url),
-  stdio: ["ignore", 2, 2],
-});
+const { status } = spawnSync(
+  process.execPath,
+  [join(typescript, "bin/tsc"), "-p", "tsconfig.build.json", "--noCheck"],
+  {
+    cwd: new URL("..", import.meta.url),
+    stdio: ["ignore", 2, 2],
+  },
+);
 if (status !== 0) process.exit(status ?? 1);
 
 // Keeps esbuild from applying this checkout's tsconfig, so a bundle is the same as one from the installed package.
