@@ -1,14 +1,13 @@
-import { mkdir } from "node:fs/promises";
-import { join } from "node:path";
+import { download } from "./support/clients.ts";
 import type { Figure } from "./support/figure.ts";
-import { MiB, writeGzippedLogs } from "./support/logs.ts";
-import { download, startServer } from "./support/servers.ts";
+import { gzippedLogs, seed } from "./support/fixtures.ts";
+import { MiB } from "./support/logs.ts";
+import { startServer } from "./support/servers.ts";
 
 const SIZE = 1024 * MiB;
 
 export async function memory(dir: string): Promise<Figure[]> {
-  await mkdir(join(dir, "seed/samples"), { recursive: true });
-  await writeGzippedLogs(join(dir, "seed/samples/app.log.gz"), SIZE);
+  await seed(dir, await gzippedLogs(SIZE), ["app.log.gz"]);
   await using dev = await startServer(dir, ["dev", "--seed", "seed"]);
   const { bytes } = await download(`${dev.endpoint}/decompress/app.log.gz`);
   if (bytes < SIZE) throw new Error(`Only ${bytes} bytes came back.`);

@@ -1,9 +1,8 @@
-import { createWriteStream } from "node:fs";
-import { pipeline } from "node:stream/promises";
-import { createGzip } from "node:zlib";
-
 export const MiB: number = 2 ** 20;
 
+const LEVELS = ["info", "info", "info", "warn", "error"];
+const METHODS = ["GET", "GET", "POST"];
+const STATUSES = ["200", "200", "200", "304", "404", "500"];
 const PATHS = ["/api/orders", "/api/cart", "/api/search", "/health", "/static/app.js", "/api/users", "/login"];
 const MESSAGES = [
   "request completed",
@@ -22,36 +21,42 @@ function seededRandom(seed: number): (below: number) => number {
   };
 }
 
+/** `toISOString` is slow, so it runs once for each second. */
+function isoTimes(): (time: number) => string {
+  let second = Number.NaN;
+  let prefix = "";
+  return (time) => {
+    const millis = time % 1000;
+    if (time - millis !== second) {
+      second = time - millis;
+      prefix = new Date(second).toISOString().slice(0, -4);
+    }
+    return `${prefix}${String(millis).padStart(3, "0")}Z`;
+  };
+}
+
 /** JSON Lines as a web service writes them, in whole lines, to at least `size` bytes. One line in 20 names a person. */
 export function* logChunks(size: number, seed: number = 1): Iterable<Buffer> {
   const random = seededRandom(seed);
   const pick = (list: readonly string[]): string => list[random(list.length)] ?? "";
+  const isoTime = isoTimes();
   let time = Date.UTC(2026, 0, 1);
   for (let made = 0; made < size; ) {
     let text = "";
     while (text.length < Math.min(MiB, size - made)) {
       time += random(40);
       const person = random(20) === 0 ? pick(PEOPLE) : undefined;
-      const line = {
-        time: new Date(time).toISOString(),
-        level: pick(["info", "info", "info", "warn", "error"]),
-        requestId: (2 ** 44 + random(2 ** 24) * 2 ** 20 + random(2 ** 20)).toString(16),
-        method: pick(["GET", "GET", "POST"]),
-        path: `${pick(PATHS)}/${random(10_000)}`,
-        status: Number(pick(["200", "200", "200", "304", "404", "500"])),
-        ms: random(900),
-        client: `10.${random(4)}.${random(256)}.${random(256)}`,
-        msg: person
-          ? `receipt sent to ${person} at ${person.toLowerCase().replace(" ", ".")}@example.org`
-          : pick(MESSAGES),
-      };
-      text += `${JSON.stringify(line)}\n`;
+      const level = pick(LEVELS);
+      const requestId = (2 ** 24 + random(2 ** 24)).toString(16) + (2 ** 20 + random(2 ** 20)).toString(16).slice(1);
+      const request = `"method":"${pick(METHODS)}","path":"${pick(PATHS)}/${random(10_000)}"`;
+      const result = `"status":${pick(STATUSES)},"ms":${random(900)}`;
+      const client = `10.${random(4)}.${random(256)}.${random(256)}`;
+      const message = person
+        ? `receipt sent to ${person} at ${person.toLowerCase().replace(" ", ".")}@example.org`
+        : pick(MESSAGES);
+      text += `{"time":"${isoTime(time)}","level":"${level}","requestId":"${requestId}",${request},${result},"client":"${client}","msg":"${message}"}\n`;
     }
     made += text.length;
     yield Buffer.from(text);
   }
-}
-
-export async function writeGzippedLogs(path: string, size: number): Promise<void> {
-  await pipeline(logChunks(size), createGzip({ chunkSize: 256 * 1024 }), createWriteStream(path));
 }

@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { get, type IncomingMessage } from "node:http";
 import { devNull } from "node:os";
 import { fileURLToPath } from "node:url";
 
@@ -23,16 +22,17 @@ export interface Server extends AsyncDisposable {
   endpoint: string;
   /** The first match in the server's output, once there is one. */
   waitFor(pattern: RegExp): Promise<RegExpExecArray>;
-  output(): string;
+  /** Stops the server, and gives all that it printed. */
+  stop(): Promise<string>;
 }
 
 /** Runs `refract ARGS` on a free port. */
-export async function startServer(cwd: string, args: string[]): Promise<Server> {
-  const child = spawn(process.execPath, [COMMAND, ...args, "--port", "0"], {
+export async function startServer(cwd: string, args: string[], nodeFlags: string[] = []): Promise<Server> {
+  const child = spawn(process.execPath, [...nodeFlags, COMMAND, ...args, "--port", "0"], {
     cwd,
     env: { ...OFFLINE_ENV, REFRACT_DEBUG: "1" },
   });
-  const exited = once(child, "exit");
+  const exited = once(child, "close");
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
   async function waitFor(pattern: RegExp): Promise<RegExpExecArray> {
@@ -44,34 +44,11 @@ export async function startServer(cwd: string, args: string[]): Promise<Server> 
     child.kill();
     throw new Error(`refract ${args[0]} did not print ${pattern}:\n${output}`);
   }
-  const [, endpoint = ""] = await waitFor(/listening on (\S+)\n/);
-  return {
-    endpoint,
-    waitFor,
-    output: () => output,
-    async [Symbol.asyncDispose]() {
-      child.kill();
-      await exited;
-    },
-  };
-}
-
-export interface Download {
-  bytes: number;
-  firstByteMs: number;
-  ms: number;
-}
-
-export async function download(url: string, headers: Record<string, string> = {}): Promise<Download> {
-  const started = performance.now();
-  const [response] = (await once(get(url, { headers }), "response")) as [IncomingMessage];
-  if (response.statusCode !== 200 && response.statusCode !== 206)
-    throw new Error(`GET answered ${response.statusCode}.`);
-  let bytes = 0;
-  let firstByteMs = 0;
-  for await (const chunk of response) {
-    firstByteMs ||= performance.now() - started;
-    bytes += chunk.length;
+  async function stop(): Promise<string> {
+    child.kill();
+    await exited;
+    return output;
   }
-  return { bytes, firstByteMs, ms: performance.now() - started };
+  const [, endpoint = ""] = await waitFor(/listening on (\S+)\n/);
+  return { endpoint, waitFor, stop, [Symbol.asyncDispose]: async () => void (await stop()) };
 }

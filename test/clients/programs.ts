@@ -1,8 +1,9 @@
 import { execFile } from "node:child_process";
-import { homedir } from "node:os";
+import { devNull, homedir } from "node:os";
 import { delimiter, join } from "node:path";
 
-const CLIENTS = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "refract-ci/clients/bin");
+const TOOLS = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "refract-ci");
+const CLIENTS = join(TOOLS, "clients/bin");
 
 interface RunOptions {
   cwd?: string;
@@ -32,4 +33,23 @@ export const aws = (endpoint: string, args: string[], options?: RunOptions) =>
 export function boto3(endpoint: string, script: string, args: string[] = [], options?: RunOptions) {
   const setup = `import sys, boto3\ns3 = boto3.client("s3", endpoint_url=${JSON.stringify(endpoint)})\n`;
   return run("python3", ["-c", setup + script, ...args], options);
+}
+
+/** Runs rclone, in which the remote `s3:` is the endpoint. It never retries, since a retry would hide a fault. */
+export function rclone(endpoint: string, args: string[], options?: RunOptions) {
+  const env = {
+    RCLONE_CONFIG: devNull,
+    RCLONE_CONFIG_S3_TYPE: "s3",
+    RCLONE_CONFIG_S3_PROVIDER: "Other",
+    RCLONE_CONFIG_S3_ENV_AUTH: "true",
+    RCLONE_CONFIG_S3_ENDPOINT: endpoint,
+    ...options?.env,
+  };
+  return run("rclone", ["--retries", "1", "--low-level-retries", "1", ...args], { ...options, env });
+}
+
+/** Runs Python in which `sys`, `pyarrow` as `pa` and `pyarrow.parquet` as `pq` are imported. */
+export function pyarrow(script: string, args: string[] = [], options?: RunOptions) {
+  const setup = "import sys, pyarrow as pa, pyarrow.parquet as pq\n";
+  return run(join(TOOLS, "parquet/bin/python3"), ["-c", setup + script, ...args], options);
 }

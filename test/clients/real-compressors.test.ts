@@ -1,9 +1,10 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { GetObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { logBytes, sha256 } from "../support/bytes.ts";
 import { type DevServer, startDev } from "../support/dev-server.ts";
+import { hashesIn } from "./folders.ts";
 import { aws, boto3, run } from "./programs.ts";
 
 const COMMANDS = {
@@ -22,11 +23,6 @@ const COMMANDS = {
 const expected: Record<string, string> = {};
 let dev: DevServer;
 
-function hashesIn(name: string) {
-  const folder = join(dev.dir, name);
-  return Object.fromEntries(readdirSync(folder).map((file) => [file, sha256(readFileSync(join(folder, file)))]));
-}
-
 beforeAll(async () => {
   dev = await startDev();
   for (const folder of ["upload", "boto3"]) mkdirSync(join(dev.dir, folder));
@@ -43,7 +39,7 @@ afterAll(() => dev?.stop());
 
 test("the aws CLI gets every file back byte for byte", async () => {
   await aws(dev.endpoint, ["s3", "cp", "--recursive", "s3://decompress/", "aws"], { cwd: dev.dir });
-  expect(hashesIn("aws")).toEqual(expected);
+  expect(hashesIn(join(dev.dir, "aws"))).toEqual(expected);
 });
 
 test("the aws CLI streams a file to stdout", async () => {
@@ -54,7 +50,7 @@ test("the aws CLI streams a file to stdout", async () => {
 test("boto3 gets every file back byte for byte", async () => {
   const script = 'for key in sys.argv[1:]: s3.download_file("decompress", key, "boto3/" + key)';
   await boto3(dev.endpoint, script, Object.keys(COMMANDS), { cwd: dev.dir });
-  expect(hashesIn("boto3")).toEqual(expected);
+  expect(hashesIn(join(dev.dir, "boto3"))).toEqual(expected);
 });
 
 test.each(Object.keys(COMMANDS))("the JS SDK gets %s back byte for byte", async (key) => {
