@@ -58,3 +58,18 @@ export async function* inBlocks(bytes: Bytes, size: number): AsyncIterable<Buffe
   }
   if (held > 0) yield joinChunks(parts);
 }
+
+/** The same bytes, with small chunks joined until they reach `size`. */
+export async function* inChunksOfAtLeast(bytes: Bytes, size: number): Bytes {
+  let parts: Uint8Array[] = [];
+  let held = 0;
+  for await (const chunk of bytes) {
+    parts.push(chunk);
+    held += chunk.length;
+    if (held < size) continue;
+    yield joinChunks(parts);
+    parts = [];
+    held = 0;
+  }
+  if (held > 0) yield joinChunks(parts);
+}

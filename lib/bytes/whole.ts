@@ -33,8 +33,14 @@ export async function holdBack(bytes: Bytes, length: number): Promise<Buffer | B
     held.push(next.value);
     count += next.value.length;
   }
+  // In two pieces, so that whoever withholds a last chunk can still send the first at once.
+  const all = joinChunks(held);
+  const pieces = [all.subarray(0, -1), all.subarray(-1)];
   const rest: AsyncIterator<Uint8Array> = {
-    next: async () => (held.length > 0 ? { value: joinChunks(held.splice(0)) } : iterator.next()),
+    async next() {
+      const value = pieces.shift();
+      return value ? { value } : iterator.next();
+    },
     return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },
   };
   return { [Symbol.asyncIterator]: () => rest };

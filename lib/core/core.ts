@@ -1,18 +1,26 @@
 import { abortable } from "../bytes/abortable.ts";
 import type { AnyTransform } from "../transform/transform.ts";
+import type { Cache } from "./cache.ts";
 import { getObject } from "./get.ts";
 import { headObject } from "./head.ts";
-import { listObjects } from "./list.ts";
+import { type ListOptions, listObjects } from "./list.ts";
 import { Outputs } from "./outputs.ts";
 import type { CoreRequest, ObjectResponse } from "./request.ts";
 import { Work } from "./work.ts";
 
+export interface CoreOptions extends ListOptions {
+  /** Without one, nothing is kept between requests. */
+  cache?: Cache | undefined;
+}
+
 /** Answers GET, HEAD and List as a plain object holding a transform's output would. Failures are thrown. */
 export class Core {
   readonly #outputs: Outputs;
+  readonly #options: CoreOptions;
 
-  constructor(transform: AnyTransform) {
-    this.#outputs = new Outputs(transform);
+  constructor(transform: AnyTransform, options: CoreOptions = {}) {
+    this.#outputs = new Outputs(transform, options.cache);
+    this.#options = options;
   }
 
   /** The body is readable only until `deliver` settles. Then everything is closed, whether it was read or not. */
@@ -21,7 +29,7 @@ export class Core {
     try {
       await deliver(await abortable(getObject(this.#outputs, request, work), work.signal));
     } finally {
-      work.end();
+      await work.finish();
     }
   }
 
@@ -33,6 +41,6 @@ export class Core {
   /** The `ListBucketResult` document. */
   list(request: CoreRequest): Promise<string> {
     const work = new Work(request.deadline, request.signal);
-    return work.run(() => listObjects(this.#outputs, request, work));
+    return work.run(() => listObjects(this.#outputs, request, work, this.#options));
   }
 }

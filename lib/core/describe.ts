@@ -43,9 +43,13 @@ function rangeStillApplies(
   return ifRange === undefined || ifRange === etag || ifRange === date;
 }
 
-/** The whole object's length and checksums, as far as they are known. */
+/** The whole object's length, ETag and checksums, as far as they are known. */
 export function wholeObjectHeaders(wishes: Wishes, view: View, size: number | undefined): Record<string, string> {
-  return { ...(size !== undefined && { "content-length": String(size) }), ...(wishes.checksums && view.checksums) };
+  return {
+    ...(size !== undefined && { "content-length": String(size) }),
+    ...(view.etag && { etag: view.etag }),
+    ...(wishes.checksums && view.checksums),
+  };
 }
 
 /** Without a `span`, a 200 still lacks its `wholeObjectHeaders`. Throws on a failed condition or range. */
@@ -55,8 +59,11 @@ export async function describe(
   view: View,
 ): Promise<ObjectResponse & { span?: ByteSpan }> {
   const own = wireHeaders(view.headers);
-  const validators = { etag: view.etag, "last-modified": object.lastModified.toUTCString() };
-  if (checkConditions(wishes.header, { etag: view.etag, lastModified: object.lastModified }) === "not-modified") {
+  if (view.etag === undefined && (wishes.selection || wishes.header("if-match") || wishes.header("if-none-match")))
+    await view.measure();
+  const { etag = "" } = view;
+  const validators = { ...(etag && { etag }), "last-modified": object.lastModified.toUTCString() };
+  if (checkConditions(wishes.header, { etag, lastModified: object.lastModified }) === "not-modified") {
     const caching = Object.entries(own).filter(([name]) => name === "cache-control" || name === "expires");
     return { status: 304, headers: { ...Object.fromEntries(caching), ...validators } };
   }

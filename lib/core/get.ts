@@ -1,10 +1,11 @@
 import { holdBack, withholdLastChunk } from "../bytes/whole.ts";
 import { S3Error } from "../s3/error.ts";
-import { describe, wholeObjectHeaders, wishesOf } from "./describe.ts";
+import { describe, type Wishes, wholeObjectHeaders, wishesOf } from "./describe.ts";
 import type { Outputs } from "./outputs.ts";
 import type { CoreRequest, ObjectResponse } from "./request.ts";
-import type { ReadOptions, SourceObject } from "./source.ts";
-import type { Work } from "./work.ts";
+import type { OpenSource } from "./runs.ts";
+import type { ReadOptions, SourceObject, SourceRead } from "./source.ts";
+import { SharedWork, type Work } from "./work.ts";
 
 /** A failure within this much output becomes an S3 error with a cause, rather than a cut connection. */
 export const HOLD_BACK_BYTES = 256 * 1024;
@@ -20,19 +21,42 @@ async function probe({ source, key }: CoreRequest, options: ReadOptions): Promis
   return read.object;
 }
 
-export async function getObject(outputs: Outputs, request: CoreRequest, work: Work): Promise<ObjectResponse> {
-  const { source, key, versionId, payload } = request;
-  const wishes = wishesOf(request);
-  const variant = await outputs.decide(request, work);
-  const options = { versionId, checksums: wishes.checksums, signal: work.signal };
-  const read = wishes.selection ? undefined : await source.get(key, options);
-  const object = read?.object ?? (await probe(request, options));
-  const view = await outputs.view({ source, key, versionId, object }, payload, variant, work, read?.body);
+async function openSource(
+  { source, key }: CoreRequest,
+  options: ReadOptions,
+  work: Work,
+): Promise<SourceRead & OpenSource> {
+  // A run that starts from this body may outlive the request, if others join it.
+  const shared = new SharedWork(work);
+  return { ...(await source.get(key, { ...options, signal: shared.signal })), work: shared };
+}
+
+/** Ranges that each started a run of their own would splice different outputs. `If-Match` would catch that. */
+function refuseUnpinnedRange({ selection, header }: Wishes): void {
+  const isLaterRange =
+    selection && "range" in selection && !("first" in selection.range && selection.range.first === 0);
+  if (!isLaterRange || header("if-match")) return;
+  throw new S3Error(
+    "InvalidRequest",
+    "This output may differ from run to run, and is not stored. Send a HEAD first, and its ETag as If-Match.",
+  );
+}
+
+export async function getObject(outputs: Outputs, undecided: CoreRequest, work: Work): Promise<ObjectResponse> {
+  const wishes = wishesOf(undecided);
+  const request = await outputs.decide(undecided, work);
+  const options = { versionId: request.versionId, checksums: wishes.checksums, signal: work.signal };
+  const streams = !wishes.selection;
+  const source = streams && !outputs.isLikelyStored(request) ? await openSource(request, options, work) : undefined;
+  const object = source?.object ?? (await probe(request, options));
+  const view = await outputs.view(request, object, { work, streams, source });
+  if (view.etag === undefined) refuseUnpinnedRange(wishes);
 
   const { status, headers, span } = await describe(wishes, object, view);
   if (status === 304) return { status, headers };
   const start = await holdBack(work.guard(view.read(span)), HOLD_BACK_BYTES);
   const isWhole = start instanceof Uint8Array;
+  if (!isWhole) await view.checkPace?.();
   if (!span) Object.assign(headers, wholeObjectHeaders(wishes, view, isWhole ? start.length : view.size));
   return { status, headers, body: isWhole ? start : withholdLastChunk(start) };
 }

@@ -4,11 +4,11 @@ import type { CoreRequest, ObjectResponse } from "./request.ts";
 import type { Work } from "./work.ts";
 
 export async function headObject(outputs: Outputs, request: CoreRequest, work: Work): Promise<ObjectResponse> {
-  const { source, key, versionId, payload } = request;
+  const { source, key, versionId } = request;
   const wishes = wishesOf(request);
-  const variant = await outputs.decide(request, work);
+  const decided = await outputs.decide(request, work);
   const object = await source.head(key, { versionId, checksums: wishes.checksums, signal: work.signal });
-  const view = await outputs.view({ source, key, versionId, object }, payload, variant, work);
+  const view = await outputs.view(decided, object, { work, streams: false });
 
   const { status, headers } = await describe(wishes, object, view);
   if (status === 200) Object.assign(headers, wholeObjectHeaders(wishes, view, await view.measure()));

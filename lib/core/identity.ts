@@ -20,6 +20,6 @@ export function outputId(
 }
 
 /** The suffix marks it as a one-part upload's, since rclone checks a bare 32-digit ETag as the content's MD5. */
-export function outputEtag(id: string): string {
-  return `"${id.slice(0, 32)}-1"`;
+export function outputEtag(id: string, contentHash?: string): string {
+  return `"${(contentHash ? sha256Hex(id + contentHash) : id).slice(0, 32)}-1"`;
 }

@@ -1,64 +1,106 @@
-import { type Bytes, slice } from "../bytes/bytes.ts";
+import { LRUCache } from "lru-cache";
+import { abortable } from "../bytes/abortable.ts";
 import { headerBytesToText } from "../s3/header-text.ts";
-import { applyTransform } from "../transform/stage.ts";
-import type { AnyTransform, Input } from "../transform/transform.ts";
+import type { ListedObject } from "../s3/listing.ts";
+import { sha256Hex } from "../s3/sigv4.ts";
+import type { AnyTransform, ObjectHeaders } from "../transform/transform.ts";
 import { decideVariant } from "../transform/variant.ts";
+import type { Cache } from "./cache.ts";
+import { ChangedView, changedOutcome } from "./changed-view.ts";
 import { codeFingerprint } from "./fingerprint.ts";
 import { outputEtag, outputId } from "./identity.ts";
+import { type Job, openJob } from "./job.ts";
 import type { CoreRequest } from "./request.ts";
-import { type PinnedObject, sourceInput } from "./source-input.ts";
+import { Run } from "./run.ts";
+import { type Demand, Runs } from "./runs.ts";
+import type { SourceObject } from "./source.ts";
+import { sourceInput } from "./source-input.ts";
+import { Store } from "./stored/store.ts";
 import { untouchedView } from "./untouched-view.ts";
 import type { View } from "./view.ts";
 import type { Work } from "./work.ts";
 
-function changedView(output: Input, etag: string, work: Work): View {
-  let counted: number | undefined;
-  async function count(): Promise<number> {
-    let size = 0;
-    for await (const chunk of work.guard(output.body())) size += chunk.length;
-    counted = size;
-    return size;
-  }
-  return {
-    untouched: false,
-    etag,
-    headers: output.headers,
-    size: output.size,
-    checksums: {},
-    measure: async () => output.size ?? counted ?? count(),
-    part: async () => ({ span: { start: 0, end: output.size ?? counted ?? (await count()) }, count: 1 }),
-    async *read(span) {
-      if (span && counted === undefined) await count();
-      yield* slice(output.body(), span?.start ?? 0, span?.end);
-    },
-  };
+const CUSTOMER_KEY = "x-amz-server-side-encryption-customer-algorithm";
+
+/** A request whose `decide` has run. */
+export interface Decided extends CoreRequest {
+  variant: unknown;
+}
+
+export type Entry = Pick<ListedObject, "size" | "etag">;
+
+function requestName({ source, key, versionId, payload, variant }: Decided): string {
+  return sha256Hex(JSON.stringify([source.id, key, versionId, payload, { variant }]));
 }
 
 /** One transform's outputs. */
 export class Outputs {
   readonly transform: AnyTransform;
   readonly #fingerprint: string;
+  readonly #runs: Runs;
+  readonly #changedLately = new LRUCache<string, true>({ max: 10_000 });
 
-  constructor(transform: AnyTransform) {
+  constructor(transform: AnyTransform, cache: Cache | undefined) {
     this.transform = transform;
     this.#fingerprint = JSON.stringify([codeFingerprint(), transform.settings]);
+    this.#runs = new Runs(new Store(cache));
   }
 
-  decide({ key, versionId, caller, headers, query, payload }: CoreRequest, { signal }: Work): Promise<unknown> {
-    const asText = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, headerBytesToText(value)]));
-    return decideVariant(this.transform, { key, versionId, caller, headers: asText, query, payload, signal });
-  }
-
-  /** `opened` is the source's whole body, if the read that authorized the caller has it. */
-  async view(pinned: PinnedObject, payload: string, variant: unknown, work: Work, opened?: Bytes): Promise<View> {
-    const { key, source, object } = pinned;
-    const input = sourceInput(pinned, work, opened);
-    const output = await applyTransform(this.transform, input, { key, variant, payload, signal: work.signal });
-    if (output.body === input.body) return untouchedView(pinned, input, output.headers, work.signal);
-    return changedView(
-      output,
-      outputEtag(outputId(this.#fingerprint, source.id, { key, ...object }, payload, variant)),
-      work,
+  async decide(request: CoreRequest, { signal }: Work): Promise<Decided> {
+    const { key, versionId, caller, query, payload } = request;
+    const headers = Object.fromEntries(
+      Object.entries(request.headers).map(([name, value]) => [name, headerBytesToText(value)]),
     );
+    const variant = await decideVariant(this.transform, { key, versionId, caller, headers, query, payload, signal });
+    return { ...request, variant };
+  }
+
+  /** A guess, which spares a warm GET from opening a source body that it would not read. */
+  isLikelyStored(request: Decided): boolean {
+    return this.#changedLately.size > 0 && this.#changedLately.has(requestName(request));
+  }
+
+  /** `object` comes from a read that the caller was allowed. */
+  async view(request: Decided, object: SourceObject, demand: Demand): Promise<View> {
+    const { work, source } = demand;
+    const job = this.#job(request, object);
+    const untouched = (headers: ObjectHeaders, input = sourceInput(job.pinned, work, source?.body)): View =>
+      untouchedView(job.pinned, input, headers, work.signal);
+    if (!this.transform.open) {
+      const { input, output } = await openJob(job, work, source?.body);
+      return untouched(output.headers, input);
+    }
+
+    // Whatever is made from an object with a customer's key is neither stored nor shared.
+    const runs = object.facts[CUSTOMER_KEY] ? new Runs(new Store(undefined)) : this.#runs;
+    const from = await runs.obtain(job, demand);
+    const tookSource = from instanceof Run && from.work === source?.work;
+    const made = from instanceof Run ? await abortable(from.opened, work.signal) : from.outcome;
+    const isUntouched = "kind" in made ? made.kind === "untouched" : made.output.body === made.input.body;
+    if (isUntouched) this.#changedLately.delete(requestName(request));
+    else if (runs.store.maxBlobBytes > 0) this.#changedLately.set(requestName(request), true);
+    if (!isUntouched && !tookSource) source?.close();
+
+    if ("kind" in made) {
+      if (made.kind === "untouched") return untouched(made.headers);
+      return new ChangedView(job, runs, work, from, changedOutcome(made));
+    }
+    if (isUntouched) return untouched(made.output.headers, tookSource ? made.input : undefined);
+    return new ChangedView(job, runs, work, from, made.output);
+  }
+
+  /** The size and ETag of a listed object's output, if they are known without asking the source. */
+  async recall(request: Decided, listed: ListedObject): Promise<Entry | undefined> {
+    const id = outputId(this.#fingerprint, request.source.id, listed, request.payload, request.variant);
+    const record = await this.#runs.store.find(id);
+    if (!record?.settled) return undefined;
+    if (record.outcome.kind === "untouched") return listed;
+    const { size, sha256 } = changedOutcome(record.outcome);
+    return { size, etag: outputEtag(id, sha256) };
+  }
+
+  #job({ source, key, versionId, payload, variant }: Decided, object: SourceObject): Job {
+    const id = outputId(this.#fingerprint, source.id, { key, ...object }, payload, variant);
+    return { id, transform: this.transform, pinned: { source, key, versionId, object }, payload, variant };
   }
 }

@@ -10,25 +10,38 @@ export interface PinnedObject extends Pick<CoreRequest, "source" | "key" | "vers
   object: SourceObject;
 }
 
+export interface SourceInput extends Input {
+  /** How many bytes the transform has taken, over all its passes. */
+  bytesRead(): number;
+}
+
 /** The source as a transform reads it. Every read is pinned to the ETag, so an overwrite is an error, never a mix. */
-export function sourceInput({ source, key, versionId, object }: PinnedObject, work: Work, opened?: Bytes): Input {
+export function sourceInput({ source, key, versionId, object }: PinnedObject, work: Work, opened?: Bytes): SourceInput {
   const { size, etag, headers } = object;
   const { signal } = work;
   let unread = opened;
   let start: Uint8Array = new Uint8Array();
+  let bytesRead = 0;
+
+  async function* counted(body: Bytes): Bytes {
+    for await (const chunk of work.guard(body)) {
+      bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
 
   async function* range(from: number, to: number): Bytes {
     const span = { start: Math.max(from, start.length), end: Math.min(to, size) };
     if (from < start.length) yield start.subarray(from, to);
     if (span.start >= span.end) return;
     const whole = span.start === 0 && span.end === size;
-    yield* work.guard((await source.get(key, { versionId, etag, signal }, whole ? undefined : span)).body);
+    yield* counted((await source.get(key, { versionId, etag, signal }, whole ? undefined : span)).body);
   }
 
   const passes = peekable(() => {
     const first = unread;
     unread = undefined;
-    return first ? work.guard(first) : range(0, size);
+    return first ? counted(first) : range(0, size);
   }, signal);
 
   /** With no body open, a peek reads just its own bytes: the transform may well want no more. */
@@ -47,5 +60,6 @@ export function sourceInput({ source, key, versionId, object }: PinnedObject, wo
     peek: opened ? passes.peek : peekByRange,
     range,
     measure: async () => size,
+    bytesRead: () => bytesRead,
   };
 }

@@ -8,6 +8,8 @@ export interface SourceObject {
   size: number;
   etag: string;
   lastModified: Date;
+  /** When this was so, by the store's clock. */
+  seenAt: Date;
   headers: ObjectHeaders;
   /** Response headers that hold for any output too: version, storage class, encryption, locks. */
   facts: Readonly<Record<string, string>>;

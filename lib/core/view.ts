@@ -6,7 +6,8 @@ import type { ObjectPart } from "./source.ts";
 export interface View {
   /** Whether these are the source's own bytes. */
   readonly untouched: boolean;
-  readonly etag: string;
+  /** Unknown only while an output whose runs may differ is still being made. */
+  readonly etag: string | undefined;
   readonly headers: ObjectHeaders;
   /** The size, if it is known without more work. */
   readonly size: number | undefined;
@@ -17,4 +18,6 @@ export interface View {
   part(partNumber: number): Promise<ObjectPart | undefined>;
   /** A span comes only from an output that has been checked to its end. */
   read(span?: ByteSpan): Bytes;
+  /** Once `read` has begun: throws if the rest clearly cannot be made before the deadline. */
+  checkPace?(): Promise<void>;
 }

@@ -11,7 +11,8 @@ export function outOfTime(detail: string = "could not be finished"): S3Error {
 
 /** The lifetime of some work. Whatever it opens hangs on `signal`, so `end()` closes even what was never read. */
 export class Work {
-  readonly deadline: number;
+  deadline: number;
+  readonly #deferred: Promise<unknown>[] = [];
   readonly #controller = new AbortController();
   readonly #timer: NodeJS.Timeout | undefined;
   readonly #parent: AbortSignal | undefined;
@@ -36,8 +37,22 @@ export class Work {
     try {
       return await abortable(task(), this.signal);
     } finally {
-      this.end();
+      await this.finish();
     }
+  }
+
+  /** Keeps `finish` waiting. Lambda freezes a process once its handler returns, with whatever was left to do. */
+  defer(task: Promise<unknown>): void {
+    this.#deferred.push(task);
+  }
+
+  /** Ends the work, then waits for what was deferred for as long as there is time. */
+  async finish(): Promise<void> {
+    this.end();
+    if (this.#deferred.length === 0) return;
+    const overtime = new Work(this.deadline);
+    await abortable(Promise.all(this.#deferred), overtime.signal).catch(() => {});
+    overtime.end();
   }
 
   /** The same bytes, until the work ends. It reads the clock too, as a busy transform keeps timers from firing. */
@@ -52,5 +67,26 @@ export class Work {
     clearTimeout(this.#timer);
     this.#parent?.removeEventListener("abort", this.#followParent);
     this.#controller.abort(reason);
+  }
+}
+
+/** Work that lasts for as long as any request that holds it does. */
+export class SharedWork extends Work {
+  #holders = 0;
+
+  constructor(firstHolder: Work) {
+    super(Number.POSITIVE_INFINITY);
+    this.deadline = firstHolder.deadline;
+    this.holdFor(firstHolder);
+  }
+
+  holdFor({ deadline, signal }: Work): void {
+    const release = (): void => {
+      if (--this.#holders === 0) this.end(signal.reason);
+    };
+    this.#holders++;
+    this.deadline = Math.max(this.deadline, deadline);
+    if (signal.aborted) release();
+    else signal.addEventListener("abort", release, { once: true });
   }
 }

@@ -52,6 +52,20 @@ export class Listing {
     setChild(element, "ETag", etag);
   }
 
+  /** How many entries, common prefixes included, the page has before this one. */
+  positionOf(object: ListedObject): number {
+    const key = Buffer.from(object.key);
+    const earlierPrefixes = childrenNamed(this.#root, "CommonPrefixes").filter(
+      (element) => Buffer.from(this.#decode(childText(element, "Prefix") ?? "")).compare(key) < 0,
+    );
+    return this.objects.indexOf(object) + earlierPrefixes.length;
+  }
+
+  /** Makes this shorter page the answer to the request that `full` answered. */
+  standInFor(full: Listing): void {
+    setChild(this.#root, "MaxKeys", childText(full.#root, "MaxKeys") ?? "1000");
+  }
+
   toXml(): string {
     return xmlDocument("ListBucketResult", contentOf(this.#root));
   }

@@ -77,6 +77,7 @@ export function describeObject(response: IncomingMessage): SourceObject {
     size: responseSpan(response).size,
     etag: response.headers.etag ?? "",
     lastModified: new Date(Date.parse(response.headers["last-modified"] ?? "") || 0),
+    seenAt: new Date(Date.parse(response.headers.date ?? "") || 0),
     headers: headersFromEntries(entries.map(asText)),
     facts: Object.fromEntries(entries.filter(([name]) => FACT.test(name))),
     checksums: Object.fromEntries(checksums),

@@ -1,0 +1,89 @@
+// A blob is the output, then the running CRC32 at each block boundary. Any span can be checked alone that way.
+import { crc32 } from "node:zlib";
+import { type ByteSpan, type Bytes, collect } from "../../bytes/bytes.ts";
+
+export const BLOCK_BYTES = 64 * 1024;
+const SUM_BYTES = 4;
+
+/** Stored bytes are gone or damaged. The output can still be made again. */
+export class CacheMiss extends Error {}
+
+export class BlockSums {
+  readonly #atBoundaries: number[] = [0];
+  #size = 0;
+  crc32 = 0;
+
+  add(chunk: Uint8Array): void {
+    for (let at = 0; at < chunk.length; ) {
+      const piece = chunk.subarray(at, at + BLOCK_BYTES - (this.#size % BLOCK_BYTES));
+      this.crc32 = crc32(piece, this.crc32);
+      this.#size += piece.length;
+      this.#atBoundaries[Math.ceil(this.#size / BLOCK_BYTES)] = this.crc32;
+      at += piece.length;
+    }
+  }
+
+  at(boundary: number): number | undefined {
+    return this.#atBoundaries[boundary];
+  }
+
+  /** Mixed with the blob's name, so that another blob's content does not pass for it. */
+  table(name: string): Buffer {
+    const salt = crc32(name);
+    const table = Buffer.alloc(this.#atBoundaries.length * SUM_BYTES);
+    for (const [index, sum] of this.#atBoundaries.entries()) table.writeInt32BE(sum ^ salt, index * SUM_BYTES);
+    return table;
+  }
+}
+
+export interface SummedBytes {
+  size: number;
+  read(span: ByteSpan): Bytes;
+  sumAt(boundary: number): number | undefined;
+}
+
+/** Gives no byte before its block has been checked. Any failure is a `CacheMiss`. */
+export async function* checkedSpan({ size, read, sumAt }: SummedBytes, { start, end }: ByteSpan): Bytes {
+  let at = start - (start % BLOCK_BYTES);
+  const stop = Math.min(size, Math.ceil(end / BLOCK_BYTES) * BLOCK_BYTES);
+  let sum = sumAt(at / BLOCK_BYTES) ?? 0;
+  let checkedTo = at;
+  let unchecked: Uint8Array[] = [];
+  try {
+    for await (const chunk of read({ start: at, end: stop })) {
+      const reached = at + chunk.length;
+      const boundary = reached >= stop ? stop : reached - (reached % BLOCK_BYTES);
+      const head = chunk.subarray(0, Math.max(0, boundary - at));
+      if (head.length > 0) {
+        sum = crc32(head, sum);
+        if (sum !== sumAt(Math.ceil(boundary / BLOCK_BYTES))) break;
+        for (const piece of [...unchecked, head]) {
+          const wanted = piece.subarray(Math.max(0, start - checkedTo), Math.max(0, end - checkedTo));
+          checkedTo += piece.length;
+          if (wanted.length > 0) yield wanted;
+        }
+        unchecked = [];
+      }
+      if (head.length < chunk.length) {
+        unchecked.push(chunk.subarray(head.length));
+        sum = crc32(chunk.subarray(head.length), sum);
+      }
+      at = reached;
+    }
+  } catch (cause) {
+    throw new CacheMiss("The stored output cannot be read.", { cause });
+  }
+  if (checkedTo < stop) throw new CacheMiss("The stored output is damaged.");
+}
+
+/** Reads a span of a committed blob, and only the part of its table that covers the span. */
+export async function* readBlob(name: string, size: number, read: SummedBytes["read"], span: ByteSpan): Bytes {
+  const first = Math.floor(span.start / BLOCK_BYTES);
+  const count = Math.ceil(span.end / BLOCK_BYTES) - first + 1;
+  const start = size + first * SUM_BYTES;
+  const table = await collect(read({ start, end: start + count * SUM_BYTES })).catch(() => undefined);
+  if (table?.length !== count * SUM_BYTES) throw new CacheMiss("The stored output is gone.");
+  const salt = crc32(name);
+  const sumAt = (boundary: number): number => (table.readInt32BE((boundary - first) * SUM_BYTES) ^ salt) >>> 0;
+  yield* checkedSpan({ size, read, sumAt }, span);
+}
