@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { expect, test } from "vitest";
 
 const WIRE = ["s3/", "bytes/"];
-const HOST = ["core/", "sources/", "transform/", ...WIRE];
+const HOST = ["core/", "sources/", "caches/", "transform/", ...WIRE];
 
 /** What each folder of lib/ may import besides itself. Folders that are not listed may import anything. */
 const MAY_IMPORT = {
@@ -13,7 +13,9 @@ const MAY_IMPORT = {
   "transforms/": ["transform/", "bytes/", "s3/error.ts"],
   "core/": ["transform/", ...WIRE],
   "sources/": ["core/", "transform/", ...WIRE],
-  "hosts/object-lambda/": HOST,
+  "caches/": ["core/", "sources/", ...WIRE],
+  "hosts/object-lambda/": ["hosts/shared/", ...HOST],
+  "hosts/shared/": ["caches/", ...HOST],
   "hosts/file/": HOST,
   "simulator/": WIRE,
 };

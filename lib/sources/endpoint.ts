@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import type { Bytes } from "../bytes/bytes.ts";
 import { amzTimestamp, type Credentials, signHeaders } from "../s3/sigv4.ts";
 import { encodeKey, formatQuery, type QueryPairs } from "../s3/uri.ts";
 import { sendHttp } from "./http.ts";
@@ -9,6 +10,8 @@ export interface BucketRequest {
   key: string;
   query: QueryPairs;
   headers: Readonly<Record<string, string>>;
+  /** Called again if the request must be repeated. Its length goes in `headers`. */
+  body?: (() => Bytes) | undefined;
   signal: AbortSignal;
 }
 
@@ -25,7 +28,7 @@ export interface SignedEndpointOptions {
 
 export function signedEndpoint({ origin, basePath, region, credentials }: SignedEndpointOptions): BucketEndpoint {
   const { host } = new URL(origin);
-  return async ({ method, key, query, headers, signal }) => {
+  return async ({ method, key, query, headers, body, signal }) => {
     const path = `${basePath}/${encodeKey(key)}`;
     const scope = { timestamp: amzTimestamp(new Date()), region, service: "s3" };
     const signed = signHeaders({ method, path, query, headers: { ...headers, host } }, await credentials(), scope);
@@ -34,6 +37,7 @@ export function signedEndpoint({ origin, basePath, region, credentials }: Signed
       method,
       target: query.length ? `${path}?${formatQuery(query)}` : path,
       headers: signed,
+      body,
       signal,
     });
   };

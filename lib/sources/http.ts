@@ -1,6 +1,8 @@
 // Plain node:http, because fetch would gunzip a body and collapse `a/../b` in a key.
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
+import { Readable } from "node:stream";
+import type { Bytes } from "../bytes/bytes.ts";
 
 export interface HttpRequest {
   origin: string;
@@ -8,18 +10,21 @@ export interface HttpRequest {
   /** The path and query, sent exactly as given. */
   target: string;
   headers: Readonly<Record<string, string>>;
+  /** Called again if the request must be repeated. Its length goes in `headers`. */
+  body?: (() => Bytes) | undefined;
   signal: AbortSignal;
 }
 
 /** Aborting `signal` closes the connection, also while the body is being read. */
 export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
-  const { origin, method, target, headers, signal } = request;
+  const { origin, method, target, headers, body, signal } = request;
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     let response: IncomingMessage | undefined;
     const outgoing = (origin.startsWith("https") ? https : http).request(origin, { method, path: target, headers });
     // A complete response is drained, which keeps its connection for the next request.
-    const abort = (): void => void (response?.complete ? response.resume() : outgoing.destroy(signal.reason));
+    const abort = (): void =>
+      void (response?.complete && outgoing.writableEnded ? response.resume() : outgoing.destroy(signal.reason));
     signal.addEventListener("abort", abort, { once: true });
     outgoing.on("close", () => signal.removeEventListener("abort", abort));
     outgoing.on("response", (incoming) => {
@@ -32,6 +37,8 @@ export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
       if (stale) resolve(sendHttp(request));
       else reject(error);
     });
-    outgoing.end();
+    if (!body) return void outgoing.end();
+    const upload = Readable.from(body()).on("error", (error) => outgoing.destroy(error));
+    upload.pipe(outgoing).on("close", () => upload.destroy());
   });
 }

@@ -1,0 +1,112 @@
+import { lstat, readdir, statfs, unlink } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { noRoom } from "../failures.ts";
+import { type FileKind, ifMissing, kindOf } from "./folder.ts";
+
+const DEFAULT_MAX_BYTES = 10 * 1024 ** 3;
+/** Even the smallest file takes this much of a disk. */
+export const BLOCK_BYTES = 4096;
+/** A draft or claim that has not changed for this long belongs to a process that died. */
+const ABANDONED_MS = 5 * 60_000;
+/** The sweep of a huge folder goes on in the background after this. */
+const SWEEP_WAIT_MS = 1000;
+const STATS_AT_ONCE = 32;
+
+interface OwnFile {
+  path: string;
+  kind: FileKind;
+  bytes: number;
+  usedAt: number;
+}
+
+async function ownFiles(folder: string): Promise<OwnFile[]> {
+  const names = (await readdir(folder).catch(ifMissing)) ?? [];
+  const files: OwnFile[] = [];
+  const add = async (name: string): Promise<void> => {
+    const path = join(folder, name);
+    const kind = kindOf(name);
+    const stats = kind && (await lstat(path).catch(ifMissing));
+    if (!kind || !stats?.isFile()) return;
+    files.push({
+      path,
+      kind,
+      bytes: Math.max(1, Math.ceil(stats.size / BLOCK_BYTES)) * BLOCK_BYTES,
+      usedAt: stats.mtimeMs,
+    });
+  };
+  while (names.length > 0) await Promise.all(names.splice(-STATS_AT_ONCE).map(add));
+  return files;
+}
+
+/**
+ * Keeps a folder within its bound. Only a scan shows what other processes wrote, so each process scans
+ * after writing a sixteenth of the bound, and evicts until an eighth is free.
+ */
+export class DiskSpace {
+  readonly #folder: string;
+  readonly #maxBytes: number | undefined;
+  #bound: number;
+  #heldAtSweep: number | undefined;
+  #writtenSince = 0;
+  #sweeping: Promise<unknown> | undefined;
+
+  constructor(folder: string, maxBytes: number | undefined) {
+    this.#folder = folder;
+    this.#maxBytes = maxBytes;
+    this.#bound = maxBytes ?? DEFAULT_MAX_BYTES;
+  }
+
+  /** What a sweep leaves at most. */
+  get keptBytes(): number {
+    return Math.floor((this.#bound * 7) / 8);
+  }
+
+  /** Call before each write. Throws if drafts leave no room for it. */
+  async reserve(bytes: number): Promise<void> {
+    if (bytes > this.#bound) throw noRoom();
+    const fits = (): boolean => (this.#heldAtSweep ?? 0) + this.#writtenSince + bytes <= this.#bound;
+    const due = this.#heldAtSweep === undefined || this.#writtenSince + bytes > this.#bound / 16;
+    if (due || !fits()) await this.#sweepOnce(() => this.keptBytes - bytes);
+    if (!fits()) throw noRoom();
+    this.#writtenSince += bytes;
+  }
+
+  /** The disk is full, whatever the bound says. */
+  async giveUpHalf(): Promise<void> {
+    await this.#sweeping;
+    await this.#sweepOnce((held) => held / 2);
+  }
+
+  #sweepOnce(target: (held: number) => number): Promise<unknown> {
+    this.#sweeping ??= Promise.race([
+      this.#sweep(target).finally(() => {
+        this.#sweeping = undefined;
+      }),
+      sleep(SWEEP_WAIT_MS, undefined, { ref: false }),
+    ]);
+    return this.#sweeping;
+  }
+
+  async #sweep(target: (held: number) => number): Promise<void> {
+    const writtenBefore = this.#writtenSince;
+    const files = await ownFiles(this.#folder);
+    let held = files.reduce((sum, file) => sum + file.bytes, 0);
+    const disk = this.#maxBytes === undefined && (await statfs(this.#folder).catch(ifMissing));
+    if (disk) this.#bound = Math.min(DEFAULT_MAX_BYTES, 0.75 * (disk.bavail * disk.bsize + held));
+
+    const remove = async (file: OwnFile): Promise<void> => {
+      await unlink(file.path).catch(ifMissing);
+      held -= file.bytes;
+    };
+    const isEntry = (file: OwnFile): boolean => file.kind === "record" || file.kind === "blob";
+    const limit = target(held);
+    for (const file of files) if (!isEntry(file) && Date.now() - file.usedAt > ABANDONED_MS) await remove(file);
+    for (const file of files.filter(isEntry).sort((a, b) => a.usedAt - b.usedAt)) {
+      if (held <= limit) break;
+      await remove(file);
+    }
+    this.#heldAtSweep = held;
+    this.#writtenSince -= writtenBefore;
+  }
+}
