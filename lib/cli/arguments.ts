@@ -7,7 +7,7 @@ export class UsageError extends Error {}
 type Flags = NonNullable<ParseArgsConfig["options"]>;
 type Parsed<Known extends Flags> = ReturnType<typeof parseArgs<{ options: Known; allowPositionals: true }>>;
 
-/** Reads the flags, and exactly the positional arguments that `names` lists. */
+/** Reads the flags, and the positional arguments that `names` lists. Those in brackets are optional. */
 export function parseArguments<const Known extends Flags>(
   args: string[],
   options: Known,
@@ -21,7 +21,8 @@ export function parseArguments<const Known extends Flags>(
     throw new UsageError((error as Error).message.replace(/\.?\n.*/s, ""));
   }
   const count = parsed.positionals.length;
-  if (count < names.length) throw new UsageError(`Missing ${names.slice(count).join(" and ")}`);
+  const missing = names.slice(count).filter((name) => !name.startsWith("["));
+  if (missing.length > 0) throw new UsageError(`Missing ${missing.join(" and ")}`);
   if (count > names.length) throw new UsageError(`Unexpected argument "${parsed.positionals[names.length]}"`);
   return parsed;
 }
@@ -33,6 +34,8 @@ function refuseUnknownFlags(args: string[], options: Flags): void {
     throw new UsageError(`Unknown option ${token.rawName}${didYouMean(token.rawName, known)}`);
   }
 }
+
+export const DEFAULT_PORT = 9000;
 
 export function parsePort(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);

@@ -3,6 +3,7 @@ import { writeArtifact } from "../build/artifact.ts";
 import { BuildError } from "../build/build-error.ts";
 import { buildFunction } from "../build/build-function.ts";
 import { targets } from "../build/targets.ts";
+import { functionEnvironment } from "../config/function-environment.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
 
@@ -17,7 +18,9 @@ export async function run(args: string[]): Promise<number> {
   if (!target) throw new UsageError(`--target must be ${targets().join(" or ")}, not "${targetName}"`);
   const project = await loadProject(findConfig(values.config));
   let status = 0;
-  for (const { name, file, environment } of project.accessPoints) {
+  for (const accessPoint of project.accessPoints) {
+    const { name, file } = accessPoint;
+    const environment = functionEnvironment(accessPoint);
     try {
       const bundle = await buildFunction({ file, environment, target });
       const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(

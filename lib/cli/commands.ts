@@ -37,10 +37,20 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     flags: [CONFIG_FLAG, "--out DIR           Default: .refract/build", "--target NAME       Default: object-lambda"],
     load: () => import("./build.ts"),
   },
+  warm: {
+    usage: "warm ACCESS_POINT [PREFIX]",
+    summary: "Fill a running access point's cache ahead of time",
+    flags: [
+      "--endpoint-url URL  Default: AWS_ENDPOINT_URL; else refract dev for a name, AWS for an alias or ARN",
+      "--port N            Short for --endpoint-url http://127.0.0.1:N",
+      "--concurrency N     Objects at a time. Default: 4",
+    ],
+    load: () => import("./warm/warm.ts"),
+  },
 };
 
 export function overview(): string {
-  const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  ${usage.padEnd(20)}${summary}`);
+  const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  ${usage.padEnd(28)}${summary}`);
   return `Usage: refract COMMAND [options]\n\n${lines.join("\n")}\n\nrefract COMMAND --help lists its options. refract --version prints the version.`;
 }
 

@@ -2,16 +2,17 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { shownPath } from "../build/local-module.ts";
 import { SourceWatch } from "../build/source-watch.ts";
+import { cacheBucketOf, functionEnvironment } from "../config/function-environment.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
 import { startSimulator } from "../simulator/simulator.ts";
-import { parseArguments, parsePort } from "./arguments.ts";
+import { DEFAULT_PORT, parseArguments, parsePort } from "./arguments.ts";
 import { buildLive, rebuildOnChange } from "./live-function.ts";
 import { welcome } from "./welcome.ts";
 
 export async function run(args: string[]): Promise<number> {
   const text = { type: "string" } as const;
   const { values } = parseArguments(args, { config: text, port: text, host: text, data: text, seed: text });
-  const port = parsePort(values.port ?? "9000");
+  const port = values.port === undefined ? DEFAULT_PORT : parsePort(values.port);
   if (values.seed !== undefined && !statSync(values.seed, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Error(`There is no folder ${values.seed} to seed from.`);
   }
@@ -24,7 +25,12 @@ export async function run(args: string[]): Promise<number> {
     dataDir: resolve(values.data ?? ".refract/data"),
     seedDir: values.seed,
     users: project.users,
-    accessPoints: functions.map(({ accessPoint, code }) => ({ ...accessPoint, code })),
+    accessPoints: functions.map(({ accessPoint, code }) => ({
+      ...accessPoint,
+      environment: functionEnvironment(accessPoint),
+      cacheBucket: cacheBucketOf(accessPoint),
+      code,
+    })),
     log: (line) => console.log(line),
   }).catch((error: NodeJS.ErrnoException) => {
     throw error.code === "EADDRINUSE" ? new Error(`Port ${port} is in use. Choose another with --port.`) : error;

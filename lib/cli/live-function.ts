@@ -2,6 +2,7 @@ import { buildFunction } from "../build/build-function.ts";
 import { writeBundle } from "../build/compile.ts";
 import { SourceWatch } from "../build/source-watch.ts";
 import { tempFolder } from "../build/temp-folder.ts";
+import { functionEnvironment } from "../config/function-environment.ts";
 import type { AccessPoint } from "../config/project.ts";
 import type { FunctionCode } from "../simulator/options.ts";
 
@@ -13,7 +14,8 @@ export interface LiveFunction {
 
 /** A failure is printed, and becomes the function's code: it costs only that access point's requests. */
 export async function buildLive(accessPoint: AccessPoint): Promise<LiveFunction> {
-  const { name, file, environment } = accessPoint;
+  const { name, file } = accessPoint;
+  const environment = functionEnvironment(accessPoint);
   const sources = new SourceWatch(file);
   try {
     const bundle = await buildFunction({ file, environment, observer: sources.observer() });

@@ -17,6 +17,14 @@ export interface AccessPointConfig {
   /** In seconds. Default 60. */
   timeout?: number;
   environment?: Readonly<Record<string, string>>;
+  /** Where outputs and their sizes are kept. `"shared"` is a bucket made for this access point. Default `"local"`. */
+  cache?: "local" | "memory" | "none" | "shared" | `s3://${string}`;
+  /** The most that memory or disk may hold. In a bucket, the largest output. */
+  cacheMaxMiB?: number;
+  /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
+  listSizes?: "exact" | "source";
+  /** How long one page of a listing may spend measuring. Default 20. */
+  listBudgetSeconds?: number;
 }
 
 export interface UserConfig {

@@ -1,4 +1,5 @@
 import { functionFile } from "../build/package-files.ts";
+import type { Settings } from "../hosts/shared/settings.ts";
 import {
   ALLOWED_FEATURES,
   type SimulatedAccessPoint,
@@ -6,11 +7,14 @@ import {
   TRANSFORMED_ACTIONS,
 } from "../simulator/options.ts";
 import { parseOptions } from "../transform/options.ts";
+import { cacheExposures, settingsGivenTwice } from "./cache-mistakes.ts";
 import { configSchema } from "./schema.ts";
 
-export interface AccessPoint extends Omit<SimulatedAccessPoint, "code"> {
+export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "cacheBucket"> {
   /** The function's source, as an absolute path. */
   file: string;
+  /** `functionEnvironment` adds them to `environment`. */
+  settings: Settings;
 }
 
 /** A checked config, with its defaults filled in. */
@@ -33,11 +37,23 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
     memoryMiB: given.memory ?? 1024,
     timeoutSeconds: given.timeout ?? 60,
     environment: given.environment ?? {},
+    settings: {
+      cache: given.cache,
+      cacheMaxMiB: given.cacheMaxMiB,
+      listSizes: given.listSizes,
+      listBudgetSeconds: given.listBudgetSeconds,
+    },
   }));
   const users = parsed.users && Object.entries(parsed.users).map(([name, user]) => ({ name, ...user }));
-  const mistakes = [...nameClashes(accessPoints), ...(users ? userMistakes(users) : [])];
+  const project = { folder, accessPoints, users };
+  const mistakes = [
+    ...nameClashes(accessPoints),
+    ...accessPoints.flatMap(settingsGivenTwice),
+    ...accessPoints.flatMap((accessPoint) => cacheExposures(accessPoint, project)),
+    ...(users ? userMistakes(users) : []),
+  ];
   if (mistakes.length > 0) throw new TypeError(`${owner}: ${mistakes.join("; ")}`);
-  return { folder, accessPoints, users };
+  return project;
 }
 
 function nameClashes(accessPoints: readonly AccessPoint[]): string[] {

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { isNamedCache, settingsShape } from "../hosts/shared/settings.ts";
 import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
 
 const RESERVED_VARIABLE =
@@ -21,7 +22,14 @@ function accessPointSchema() {
     memory: z.optional(z.int().check(z.gte(128), z.lte(10_240))),
     timeout: z.optional(z.int().check(z.gte(1), z.lte(900))),
     environment: z.optional(z.record(variableName(), z.string())),
+    ...settingsShape(),
+    cache: z.optional(cacheLocation()),
   });
+}
+
+function cacheLocation(): z.ZodMiniString<string> {
+  const rule = 'must be "local", "memory", "none", "shared" or "s3://BUCKET/PREFIX"';
+  return z.string().check(z.refine((text) => text === "shared" || isNamedCache(text), rule));
 }
 
 function userSchema() {

@@ -1,3 +1,4 @@
+import { isIPv4 } from "node:net";
 import { uriDecode } from "./uri.ts";
 
 export interface Address {
@@ -25,4 +26,8 @@ export const BUCKET_NAME_RULE =
 
 export function isBucketName(name: string): boolean {
   return /^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/.test(name) && !/\.\.|\.-|-\.|^\d+(\.\d+){3}$|--ol-s3$/.test(name);
+}
+
+export function isLoopback(host: string): boolean {
+  return host === "localhost" || host === "::1" || (isIPv4(host) && host.startsWith("127."));
 }

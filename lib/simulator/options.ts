@@ -15,6 +15,8 @@ export interface SimulatedAccessPoint {
   memoryMiB: number;
   timeoutSeconds: number;
   environment: Readonly<Record<string, string>>;
+  /** The simulator makes this bucket, and lets the function get, put and delete the keys under the prefix. */
+  cacheBucket?: { bucket: string; prefix: string } | undefined;
   /** The built `index.mjs`, or why there is none. Requests then get `LambdaRuntimeError`. */
   code: FunctionCode;
 }

@@ -1,5 +1,5 @@
-import { isIPv4, isIPv6 } from "node:net";
-import { BUCKET_NAME_RULE, isBucketName } from "../s3/addressing.ts";
+import { isIPv6 } from "node:net";
+import { BUCKET_NAME_RULE, isBucketName, isLoopback } from "../s3/addressing.ts";
 import { S3Error } from "../s3/error.ts";
 import type { Exchange } from "./exchange.ts";
 import { listen } from "./listener.ts";
@@ -60,17 +60,15 @@ async function prepareBuckets(
   isAccessPoint: (name: string) => boolean,
 ): Promise<void> {
   const folders = options.seedDir === undefined ? [] : await findSeedFolders(options.seedDir, options.dataDir);
-  const wanted = [...(options.accessPoints ?? []), ...folders].map(({ bucket }) => bucket);
+  const { accessPoints = [] } = options;
+  const caches = accessPoints.flatMap(({ cacheBucket }) => cacheBucket ?? []);
+  const wanted = [...accessPoints, ...caches, ...folders].map(({ bucket }) => bucket);
   for (const name of [...wanted, ...store.buckets.list().map((bucket) => bucket.name)]) {
     if (!isBucketName(name)) throw new Error(`"${name}" cannot be a bucket: a name is ${BUCKET_NAME_RULE}.`);
     if (isAccessPoint(name)) throw new Error(`"${name}" names both a bucket and an access point. Rename one of them.`);
   }
   for (const name of wanted) store.buckets.create(name);
   for (const folder of folders) await seedBucket(store, folder);
-}
-
-function isLoopback(host: string): boolean {
-  return host === "localhost" || host === "::1" || (isIPv4(host) && host.startsWith("127."));
 }
 
 function reachableHost(host: string): string {

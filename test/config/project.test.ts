@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { functionEnvironment } from "../../lib/config/function-environment.ts";
 import { loadProject } from "../../lib/config/load-project.ts";
 import { toProject } from "../../lib/config/project.ts";
 import { makeFolder } from "../support/project.ts";
@@ -21,6 +22,20 @@ test.each([
   [withLogs({ actions: ["getobject"] }), '(did you mean "GetObject"?)'],
   [withLogs({ payload: { pattern: /a/ } }), "must be a string or a JSON value"],
   [withLogs({ environment: { AWS_REGION: "x" } }), "AWS_REGION is reserved by Lambda"],
+  [withLogs({ cache: "disk" }), 'cache is "disk", but must be "local", "memory", "none", "shared" or'],
+  [withLogs({ cache: "s3://My_Bucket/x" }), 'or "s3://BUCKET/PREFIX"'],
+  [withLogs({ cache: "s3://samples/cache/" }), "also the source bucket of logs"],
+  [withLogs({ environment: { REFRACT_CACHE: "s3://samples" } }), "also the source bucket of logs"],
+  [withLogs({ cache: "s3://logs" }), "also the name of an access point"],
+  [
+    { accessPoints: { logs: { ...logs, cache: "shared" }, spy: { ...logs, bucket: "logs-refract-cache" } } },
+    "also the source bucket of spy",
+  ],
+  [{ ...withLogs({ cache: "s3://kept" }), users: { a: { ...user, allow: ["kept"] } } }, "also in users.a.allow"],
+  [withLogs({ cache: "none", environment: { REFRACT_CACHE: "local" } }), "both cache and environment.REFRACT_CACHE"],
+  [withLogs({ cacheMaxMiB: 0 }), "cacheMaxMiB is 0, but must be at least 1"],
+  [withLogs({ listSizes: "sources" }), '(did you mean "source"?)'],
+  [withLogs({ listBudgetSeconds: 0 }), "listBudgetSeconds is 0, but must be more than 0"],
   [{ accessPoints: { Logs: logs } }, "the name of accessPoints.Logs must be 3 to 45"],
   [{ accessPoints: { "a--ol-s3": logs } }, "AWS reserves"],
   [{ ...withLogs({}), users: { a: user, b: user } }, "users.b has the same accessKeyId as users.a"],
@@ -32,6 +47,19 @@ test.each([
 test("a secret's value is never shown", () => {
   const config = { ...withLogs({}), users: { a: { ...user, secretAccessKey: 123456 } } };
   expect(() => toProject("config", config, "/project")).toThrow(/^config: users.a.secretAccessKey must be a string$/);
+});
+
+test("settings reach the function as environment variables", () => {
+  const settings = { cache: "shared", cacheMaxMiB: 64, listSizes: "source", listBudgetSeconds: 0.5 };
+  const [logs] = toProject("config", withLogs({ ...settings, environment: { OWN: "1" } }), "/project").accessPoints;
+  expect(functionEnvironment(logs)).toEqual({
+    OWN: "1",
+    REFRACT_CACHE: "s3://logs-refract-cache",
+    REFRACT_CACHE_MAX_MIB: "64",
+    REFRACT_LIST_SIZES: "source",
+    REFRACT_LIST_BUDGET_SECONDS: "0.5",
+  });
+  expect(functionEnvironment(logs, "deployed").REFRACT_CACHE).toBe("s3://deployed");
 });
 
 function configFile(source: string) {

@@ -56,7 +56,7 @@ test.each([
   ["NotImplemented", "PUT /data/k?x-amz-copy-source=data/j", {}, ""],
   ["NotImplemented", "PUT /data/k", { "x-amz-copy-source": "data/j" }, ""],
   ["NotImplemented", "PUT /data/k", { "x-amz-object-lock-mode": "GOVERNANCE" }, "new"],
-  ["NotImplemented", "PUT /data/k", { "if-none-match": "*" }, "new"],
+  ["PreconditionFailed", "PUT /data/k", { "if-none-match": "*" }, "new"],
   ["NotImplemented", "DELETE /data/k?versionId=1", {}, ""],
   ["NotImplemented", "GET /data/k?tagging", {}, ""],
   ["NotImplemented", "POST /data?delete", {}, ""],

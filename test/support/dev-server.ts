@@ -7,6 +7,8 @@ export interface DevOptions {
   config?: object | string;
   /** Files to put in the folder first, by relative path. */
   files?: Files;
+  /** A project to run as it is, in place of `config` and `files`. `stop` leaves it. */
+  folder?: string;
   args?: string[];
   env?: Record<string, string>;
   /** Another copy of bin/refract.js. */
@@ -16,9 +18,9 @@ export interface DevOptions {
 export type DevServer = Awaited<ReturnType<typeof startDev>>;
 
 /** Starts the real `refract dev` on a free port, in a temporary folder that `stop` removes. */
-export async function startDev({ config, files, args = [], env, command = COMMAND }: DevOptions = {}) {
+export async function startDev({ config, files, folder, args = [], env, command = COMMAND }: DevOptions = {}) {
   const source = typeof config === "object" ? configSource(config) : config;
-  const dir = makeFolder({ ...(source && { "refract.config.ts": source }), ...files });
+  const dir = folder ?? makeFolder({ ...(source && { "refract.config.ts": source }), ...files });
   const child = spawn(process.execPath, [command, "dev", "--port", "0", ...args], {
     cwd: dir,
     env: { ...process.env, ...env },
@@ -29,7 +31,7 @@ export async function startDev({ config, files, args = [], env, command = COMMAN
   const stop = async (signal: NodeJS.Signals = "SIGTERM") => {
     child.kill(signal);
     const status = await exited;
-    rmSync(dir, { recursive: true, force: true });
+    if (!folder) rmSync(dir, { recursive: true, force: true });
     return status;
   };
   let output = "";

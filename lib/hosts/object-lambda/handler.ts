@@ -1,4 +1,5 @@
 import type { S3Client } from "@aws-sdk/client-s3";
+import * as z from "zod/mini";
 import { Core } from "../../core/core.ts";
 import { logFailure } from "../../core/log.ts";
 import type { CoreRequest } from "../../core/request.ts";
@@ -6,14 +7,18 @@ import { S3Error } from "../../s3/error.ts";
 import { HttpSource } from "../../sources/http-source.ts";
 import { presignedEndpoint } from "../../sources/presigned.ts";
 import { assertTransform } from "../../transform/define-transform.ts";
+import { parseOptions } from "../../transform/options.ts";
 import type { AnyTransform } from "../../transform/transform.ts";
+import { coreOptions } from "../shared/core-options.ts";
+import { type Settings, settingsShape } from "../shared/settings.ts";
 import { getObjectContextSchema, type ObjectLambdaEvent, objectLambdaEventSchema } from "./events.ts";
 import { errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
 import { defaultClient } from "./sender/call.ts";
 import { createSender, type Sender } from "./sender/sender.ts";
 import { userRequestOf } from "./user-request.ts";
 
-export interface ObjectLambdaOptions {
+/** A setting that is not given comes from its `REFRACT_*` environment variable. */
+export interface ObjectLambdaOptions extends Settings {
   /** Sends WriteGetObjectResponse; its credentials are the function's role. Default: from the environment. */
   client?: S3Client | undefined;
 }
@@ -29,6 +34,14 @@ export interface ObjectLambdaHandler {
 
 /** S3 gives a whole response this long, whatever the function's own time-out. */
 const S3_LIMIT_MS = 60_000;
+
+function optionsSchema() {
+  // Not `instanceof`: the client may come from another copy of the SDK.
+  const client = z
+    .unknown()
+    .check(z.refine((value) => typeof Object(value).send === "function", "must be an S3Client"));
+  return z.strictObject({ client: z.optional(client), ...settingsShape() });
+}
 
 /** Keeps back enough time to send an error. */
 function deadlineOf(context: LambdaContext | undefined): number {
@@ -64,11 +77,13 @@ function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S
 /** A Lambda handler that answers GetObject, HeadObject, ListObjects and ListObjectsV2 with a transform's output. */
 export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptions = {}): ObjectLambdaHandler {
   assertTransform(transform);
-  const core = new Core(transform);
+  const settings = parseOptions("objectLambda", optionsSchema(), options);
+  const client = (): S3Client => options.client ?? defaultClient();
+  const core = new Core(transform, coreOptions(settings, client));
 
   async function answer(value: unknown, deadline: number, sender: Sender | undefined): Promise<ObjectLambdaResult> {
     const event = parseEvent(value);
-    const request = coreRequest(event, deadline, () => options.client ?? defaultClient());
+    const request = coreRequest(event, deadline, client);
     if (sender) {
       await core.get(request, (response) => sender.send(getResponse(response)));
       return { statusCode: 200 };
@@ -80,7 +95,7 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   async function handler(event: ObjectLambdaEvent, context?: LambdaContext): Promise<ObjectLambdaResult> {
     // Found before the event is checked, so that even a malformed GET event gets its one answer.
     const target = getObjectContextSchema.safeParse(Object(event).getObjectContext).data;
-    const sender = target && createSender(target, options);
+    const sender = target && createSender(target, { client: options.client });
     try {
       return await answer(event, deadlineOf(context), sender);
     } catch (error) {

@@ -27,11 +27,12 @@ export async function startAccessPoint(
   s3: Handler,
   log: (line: string) => void,
 ): Promise<RunningAccessPoint> {
-  const { name, bucket, memoryMiB, timeoutSeconds, environment } = config;
+  const { name, bucket, cacheBucket, memoryMiB, timeoutSeconds, environment } = config;
   const desk = new ResponseDesk();
   const supporting = await startSupportingAccessPoint({
     name,
     bucket,
+    cacheBucket,
     s3,
     writeGetObjectResponse: (write) => desk.receive(write),
   });

@@ -3,6 +3,7 @@ import { S3Error } from "../../s3/error.ts";
 import type { Credentials } from "../../s3/sigv4.ts";
 import type { Exchange, Handler, Principal } from "../exchange.ts";
 import { listen } from "../listener.ts";
+import type { SimulatedAccessPoint } from "../options.ts";
 import { actionOf } from "./actions.ts";
 import { arnHostLabel } from "./addresses.ts";
 import { inputS3Url } from "./input-url.ts";
@@ -11,9 +12,7 @@ import { isWriteGetObjectResponse } from "./response-desk.ts";
 /** A presigned URL's key is this, then the caller's name in hex. */
 const CALLER_KEY = "ASIACALLER";
 
-export interface SupportingOptions {
-  name: string;
-  bucket: string;
+export interface SupportingOptions extends Pick<SimulatedAccessPoint, "name" | "bucket" | "cacheBucket"> {
   s3: Handler;
   writeGetObjectResponse: Handler;
 }
@@ -42,20 +41,25 @@ function addressOf({ headers, key }: Exchange, { name, bucket }: SupportingOptio
   return { bucket: label === host || label === arnHostLabel(name) ? bucket : label, key };
 }
 
-function read(exchange: Exchange, options: SupportingOptions): Promise<void> {
+function forward(exchange: Exchange, options: SupportingOptions): Promise<void> {
   const request = { ...exchange, ...addressOf(exchange, options) };
   const reads = request.key ? ["GET", "HEAD"].includes(request.method) : actionOf(request) !== undefined;
   if (reads && request.bucket === options.bucket) return options.s3(request);
-  throw new S3Error("AccessDenied", `The function's role may only read and list the objects of ${options.bucket}.`);
+  const cache = options.cacheBucket;
+  if (request.bucket === cache?.bucket && request.key && request.key.startsWith(cache.prefix))
+    return options.s3(request);
+  const rights = `read and list the objects of ${options.bucket}`;
+  const cacheRights = cache ? `, and get, put and delete those under s3://${cache.bucket}/${cache.prefix}` : "";
+  throw new S3Error("AccessDenied", `The function's role may only ${rights}${cacheRights}.`);
 }
 
 export async function startSupportingAccessPoint(options: SupportingOptions): Promise<SupportingAccessPoint> {
   const role = { accessKeyId: `ASIA${randomBytes(8).toString("hex").toUpperCase()}`, secretAccessKey: secret() };
   const presigningSecret = secret();
-  const reader = (name: string, accessKeyId: string): Principal => ({
+  const principal = (name: string, accessKeyId: string, cacheBucket?: string): Principal => ({
     name,
     accessKeyId,
-    mayUse: (bucket) => bucket === options.bucket,
+    mayUse: (bucket) => bucket === options.bucket || bucket === cacheBucket,
   });
 
   const { port, close } = await listen({
@@ -64,13 +68,16 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
     bucket: options.bucket,
     identify: (accessKeyId) => {
       if (accessKeyId === role.accessKeyId)
-        return { principal: reader(`${options.name}-role`, accessKeyId), secretAccessKey: role.secretAccessKey };
+        return {
+          principal: principal(`${options.name}-role`, accessKeyId, options.cacheBucket?.bucket),
+          secretAccessKey: role.secretAccessKey,
+        };
       if (!accessKeyId?.startsWith(CALLER_KEY)) return undefined;
       const caller = Buffer.from(accessKeyId.slice(CALLER_KEY.length), "hex").toString();
-      return { principal: reader(caller, accessKeyId), secretAccessKey: presigningSecret };
+      return { principal: principal(caller, accessKeyId), secretAccessKey: presigningSecret };
     },
     handler: async (exchange) =>
-      isWriteGetObjectResponse(exchange) ? options.writeGetObjectResponse(exchange) : read(exchange, options),
+      isWriteGetObjectResponse(exchange) ? options.writeGetObjectResponse(exchange) : forward(exchange, options),
   });
 
   return {

@@ -8,6 +8,8 @@ import * as sdk from "@aws-sdk/client-s3";
 
 const s3 = new sdk.S3Client();
 const COMMANDS = {
+  GetObject: sdk.GetObjectCommand,
+  PutObject: sdk.PutObjectCommand,
   HeadObject: sdk.HeadObjectCommand,
   ListObjectsV2: sdk.ListObjectsV2Command,
   DeleteObject: sdk.DeleteObjectCommand,
@@ -76,7 +78,7 @@ export async function handler(event, context) {
           new sdk.S3Client({ forcePathStyle: given.pathStyle }).send(
             new COMMANDS[given.command]({
               Bucket: given.bucket ?? event.configuration.supportingAccessPointArn,
-              Key: "a.txt",
+              Key: given.key ?? "a.txt",
             }),
           ),
         ),

@@ -1,0 +1,23 @@
+import type { S3Client } from "@aws-sdk/client-s3";
+import { type CacheAccess, openCache } from "../../caches/open-cache.ts";
+import type { CoreOptions } from "../../core/core.ts";
+import { endpointFromEnvironment } from "./endpoint.ts";
+import { type Settings, withEnvironment } from "./settings.ts";
+
+/** Checked settings, then the environment, then the defaults. `client` is asked only by a cache in S3. */
+export function coreOptions(settings: Settings, client: () => S3Client): CoreOptions {
+  const { cache = "local", cacheMaxMiB, listSizes, listBudgetSeconds } = withEnvironment(settings, process.env);
+  return {
+    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3: () => accessOf(client()) }),
+    listSizes,
+    listBudgetMs: listBudgetSeconds && listBudgetSeconds * 1000,
+  };
+}
+
+async function accessOf({ config }: S3Client): Promise<CacheAccess> {
+  const custom = await config.endpoint?.();
+  const endpoint = custom
+    ? `${custom.protocol}//${custom.hostname}${custom.port ? `:${custom.port}` : ""}${custom.path.replace(/\/$/, "")}`
+    : endpointFromEnvironment(process.env);
+  return { endpoint, region: await config.region(), credentials: () => config.credentials() };
+}

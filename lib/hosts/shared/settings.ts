@@ -1,0 +1,64 @@
+import * as z from "zod/mini";
+import { isBucketName } from "../../s3/addressing.ts";
+import { parseOptions } from "../../transform/options.ts";
+
+/** What every host lets its operator choose. None of it changes an output or its ETag. */
+export interface Settings {
+  /** `"local"` (the default), `"memory"`, `"none"`, `"s3://BUCKET/PREFIX"`, or a folder's path such as `./cache`. */
+  cache?: string | undefined;
+  /** The most that memory or disk may hold. In a bucket, the largest output. */
+  cacheMaxMiB?: number | undefined;
+  /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
+  listSizes?: "exact" | "source" | undefined;
+  /** How long one page of a listing may spend measuring. Default 20. */
+  listBudgetSeconds?: number | undefined;
+}
+
+export const SETTING_VARIABLES = {
+  cache: "REFRACT_CACHE",
+  cacheMaxMiB: "REFRACT_CACHE_MAX_MIB",
+  listSizes: "REFRACT_LIST_SIZES",
+  listBudgetSeconds: "REFRACT_LIST_BUDGET_SECONDS",
+} as const satisfies Record<keyof Settings, string>;
+
+export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
+
+/** The bucket of an `s3://` location, and its prefix: empty, or ending in a slash. */
+export function bucketLocation(location: string): { bucket: string; prefix: string } | undefined {
+  const [, bucket = "", path = ""] = /^s3:\/\/([^/]+)(?:\/(.*))?$/.exec(location) ?? [];
+  if (!isBucketName(bucket)) return undefined;
+  return { bucket, prefix: path === "" || path.endsWith("/") ? path : `${path}/` };
+}
+
+export function isNamedCache(location: string): boolean {
+  return ["local", "memory", "none"].includes(location) || bucketLocation(location) !== undefined;
+}
+
+/** A bare word is never a folder, so that a misspelt "memory" cannot put outputs on disk. */
+function isFolder(location: string): boolean {
+  return /^(\.{0,2}|[a-z]:)[\\/]/i.test(location);
+}
+
+export function settingsShape() {
+  const rule = 'must be "local", "memory", "none", "s3://BUCKET/PREFIX" or a path that starts with "/" or "./"';
+  return {
+    cache: z.optional(z.string().check(z.refine((text) => isNamedCache(text) || isFolder(text), rule))),
+    cacheMaxMiB: z.optional(z.int().check(z.gte(1))),
+    listSizes: z.optional(z.enum(["exact", "source"])),
+    listBudgetSeconds: z.optional(z.number().check(z.gt(0), z.lte(900))),
+  };
+}
+
+/** Fills the settings that are not given from the environment. Throws a TypeError that names a bad variable. */
+export function withEnvironment(given: Settings, environment: NodeJS.ProcessEnv): Settings {
+  const shape = settingsShape();
+  const entries = SETTING_NAMES.map((name) => {
+    const variable = SETTING_VARIABLES[name];
+    const text = environment[variable]?.trim();
+    if (given[name] !== undefined || !text) return [name, given[name]];
+    const value = /^-?\d*\.?\d+(e[+-]\d+)?$/.test(text) ? Number(text) : text;
+    const schema = z.object({ [variable]: shape[name] });
+    return [name, parseOptions("The environment", schema, { [variable]: value })[variable]];
+  });
+  return Object.fromEntries(entries);
+}
