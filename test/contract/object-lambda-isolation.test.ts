@@ -1,0 +1,4 @@
+import { describeIsolation } from "./isolation.ts";
+import { objectLambdaHost } from "./object-lambda-host.ts";
+
+describeIsolation(objectLambdaHost);

@@ -1,0 +1,75 @@
+// Signed requests exactly as written. An SDK would tidy odd keys and refuse to send a malformed Range.
+import { request as httpRequest, type IncomingMessage } from "node:http";
+import { amzTimestamp, type Credentials, signHeaders } from "../../lib/s3/sigv4.ts";
+import { encodeKey, formatQuery } from "../../lib/s3/uri.ts";
+
+/** A bucket or an access point, as one caller reaches it. */
+export interface Bucket {
+  /** What a key follows, such as `http://127.0.0.1:9000/logs`. */
+  url: string;
+  credentials: Credentials;
+}
+
+export interface Call {
+  method?: string;
+  key?: string;
+  query?: Record<string, string>;
+  headers?: Record<string, string>;
+  body?: Uint8Array | string;
+}
+
+export type Answer = Awaited<ReturnType<typeof finish>>;
+
+/** Resolves when the headers have come. The body waits, unread, for `finish`. */
+export function begin(bucket: Bucket, { method = "GET", key = "", query = {}, headers = {}, body }: Call) {
+  const { host, hostname, port, pathname } = new URL(bucket.url);
+  const path = `${pathname.replace(/\/$/, "")}/${encodeKey(key)}`;
+  const pairs = Object.entries(query);
+  const scope = { timestamp: amzTimestamp(new Date()), region: "us-east-1", service: "s3" };
+  const signed = signHeaders({ method, path, query: pairs, headers: { ...headers, host } }, bucket.credentials, scope);
+  const target = pairs.length ? `${path}?${formatQuery(pairs)}` : path;
+  return new Promise<IncomingMessage>((resolve, reject) => {
+    httpRequest({ hostname, port, method, path: target, headers: signed }, resolve).on("error", reject).end(body);
+  });
+}
+
+/** `cut` says that the connection broke before the body's end. */
+export async function finish(response: IncomingMessage) {
+  const chunks: Buffer[] = [];
+  let cut = false;
+  try {
+    for await (const chunk of response) chunks.push(chunk);
+  } catch {
+    cut = true;
+  }
+  const body = Buffer.concat(chunks);
+  const status = response.statusCode ?? 0;
+  const code = status >= 400 ? /<Code>(\w+)</.exec(body.toString())?.[1] : undefined;
+  return { status, code, headers: response.headers as Record<string, string>, body, cut };
+}
+
+export const send = async (bucket: Bucket, call: Call) => finish(await begin(bucket, call));
+
+/** For a call that must work. */
+export async function succeed(bucket: Bucket, call: Call) {
+  const answer = await send(bucket, call);
+  if (answer.status < 300 && !answer.cut) return answer;
+  const outcome = answer.cut ? "a cut connection" : `${answer.status} ${answer.body}`;
+  throw new Error(`${call.method ?? "GET"} ${bucket.url}/${call.key ?? ""} got ${outcome}`);
+}
+
+export const put = (bucket: Bucket, key: string, body: Uint8Array | string, headers = {}) =>
+  succeed(bucket, { method: "PUT", key, body, headers });
+
+export async function putParts(bucket: Bucket, key: string, parts: Uint8Array[], headers = {}) {
+  const started = await succeed(bucket, { method: "POST", key, query: { uploads: "" }, headers });
+  const uploadId = /<UploadId>(.+?)</.exec(started.body.toString())?.[1] ?? "";
+  let manifest = "";
+  for (const [index, body] of parts.entries()) {
+    const partNumber = String(index + 1);
+    const { etag } = (await succeed(bucket, { method: "PUT", key, query: { uploadId, partNumber }, body })).headers;
+    manifest += `<Part><PartNumber>${partNumber}</PartNumber><ETag>${etag}</ETag></Part>`;
+  }
+  const body = `<CompleteMultipartUpload>${manifest}</CompleteMultipartUpload>`;
+  await succeed(bucket, { method: "POST", key, query: { uploadId }, body });
+}
