@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { decompress, pipe, S3Error } from "../../lib/index.ts";
+import { startOrigin, upperCase } from "./harness.ts";
+
+const KEYS = ["a", "b/1", "c", "d", "e/1", "f", "g"];
+
+async function setUp(before, options = {}) {
+  const origin = await startOrigin();
+  for (const key of KEYS) await origin.put(key, gzipSync(`text of ${key}`));
+  return { origin, core: origin.instance(pipe(decompress(), upperCase({ before }).transform), options) };
+}
+
+const sizes = ({ objects }) => objects.map(({ key, size }) => [key, size]);
+
+test.each([
+  ["V1", {}, (page) => ({ marker: page.NextMarker })],
+  ["V2", { "list-type": "2" }, (page) => ({ "continuation-token": page.NextContinuationToken })],
+])("%s: when the budget ends the page is shorter, and the next goes on from there", async (_name, query, next) => {
+  const { core } = await setUp((key) => sleep(key === "d" ? 1000 : 0), { listBudgetMs: 600 });
+  const first = await core.list({ ...query, delimiter: "/" });
+  expect(first).toMatchObject({ IsTruncated: "true", MaxKeys: "1000", prefixes: ["b/"] });
+  expect(sizes(first)).toEqual([
+    ["a", 9],
+    ["c", 9],
+  ]);
+  const second = await core.list({ ...query, delimiter: "/", ...next(first) });
+  expect(second).toMatchObject({ IsTruncated: "false", prefixes: ["e/"] });
+  expect(sizes(second)).toEqual([
+    ["d", 9],
+    ["f", 9],
+    ["g", 9],
+  ]);
+});
+
+test("an object that is corrupt, refused or too slow is listed as unreadable", async () => {
+  const { origin, core } = await setUp(async (key) => {
+    if (key === "a") await new Promise(() => {});
+    if (key === "c") throw new S3Error("AccessDenied");
+  });
+  await origin.put("d", gzipSync("some text").subarray(0, 15));
+  const { objects } = await core.list({}, { seconds: 1.5 });
+  const unreadable = objects.filter(({ etag, size }) => etag === '"unreadable-1"' && size === 0);
+  expect(unreadable.map(({ key }) => key)).toEqual(["a", "c", "d"]);
+  expect(objects).toHaveLength(KEYS.length);
+});
+
+test("a passing failure ends the page, and fails a page that it opens", async () => {
+  const { core } = await setUp(async (key) => {
+    if (key === "c") throw new S3Error("SlowDown");
+  });
+  expect(sizes(await core.list())).toEqual([
+    ["a", 9],
+    ["b/1", 11],
+  ]);
+  await expect(core.list({ marker: "b/1" })).rejects.toMatchObject({ status: 503 });
+});
+
+test("a warm listing asks the source for nothing else", async () => {
+  const { origin, core } = await setUp(async () => {});
+  const cold = await core.list();
+  await expect
+    .poll(
+      async () => {
+        origin.sent.length = 0;
+        expect(await core.list()).toEqual(cold);
+        return origin.sent;
+      },
+      { timeout: 8000, interval: 300 },
+    )
+    .toEqual(["GET"]);
+});
+
+test('listSizes: "source" measures nothing', async () => {
+  const { origin, core } = await setUp(async () => {}, { listSizes: "source" });
+  expect(sizes(await core.list())[0]).toEqual(["a", gzipSync("text of a").length]);
+  expect(origin.sent).toEqual(["GET"]);
+});
