@@ -56,7 +56,7 @@ beforeAll(async () => {
     "m/ok": "ok\n",
   };
   for (const [Key, Body] of Object.entries(objects))
-    await s3Client(dev.endpoint).send(new PutObjectCommand({ Bucket: "raw", Key, Body }));
+    await s3Client(dev.endpoint).send(new PutObjectCommand({ Bucket: "raw", Key, Body: Buffer.from(Body) }));
 });
 afterAll(async () => {
   await dev?.stop();

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { functionEnvironment } from "../../lib/config/function-environment.ts";
+import { cacheBucketOf, functionEnvironment } from "../../lib/config/function-environment.ts";
 import { loadProject } from "../../lib/config/load-project.ts";
 import { toProject } from "../../lib/config/project.ts";
 import { makeFolder } from "../support/project.ts";
@@ -60,6 +60,16 @@ test("settings reach the function as environment variables", () => {
     REFRACT_LIST_BUDGET_SECONDS: "0.5",
   });
   expect(functionEnvironment(logs, "deployed").REFRACT_CACHE).toBe("s3://deployed");
+});
+
+test.each([
+  ["s3://kept", ""],
+  ["s3://kept/", ""],
+  ["s3://kept/a", "a/"],
+  ["s3://kept//a//b/", "a/b/"],
+])("the cache %s has the prefix %j", (cache, prefix) => {
+  const [logs] = toProject("config", withLogs({ cache }), "/project").accessPoints;
+  expect(cacheBucketOf(logs)).toEqual({ bucket: "kept", prefix });
 });
 
 function configFile(source: string) {

@@ -27,7 +27,8 @@ export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[
 export function bucketLocation(location: string): { bucket: string; prefix: string } | undefined {
   const [, bucket = "", path = ""] = /^s3:\/\/([^/]+)(?:\/(.*))?$/.exec(location) ?? [];
   if (!isBucketName(bucket)) return undefined;
-  return { bucket, prefix: path === "" || path.endsWith("/") ? path : `${path}/` };
+  // Empty segments go, as they do in the cache's own keys.
+  return { bucket, prefix: `${path}/`.replace(/\/+/g, "/").replace(/^\//, "") };
 }
 
 export function isNamedCache(location: string): boolean {
