@@ -11,6 +11,8 @@ import { startServer } from "./support/servers.ts";
 const SIZE = 256 * MiB;
 const COLD_GETS = 5;
 const RANGES_PER_GET = 41;
+/** Keeps the run short if the cache fails and each range costs a whole pass. */
+const RANGES_BUDGET_MS = 3000;
 const TRAFFIC_PROBE = new URL("support/traffic-probe.js", import.meta.url).href;
 
 export async function cache(dir: string): Promise<Figure[]> {
@@ -51,7 +53,8 @@ async function warmRange(dir: string, source: string): Promise<Figure> {
     const whole = await download(url);
     if (whole.bytes < SIZE) throw new Error(`Only ${whole.bytes} bytes came back.`);
     colds.push(whole.ms);
-    for (let count = 0; count < RANGES_PER_GET; count++) {
+    const stopAt = performance.now() + RANGES_BUDGET_MS;
+    for (let count = 0; count < RANGES_PER_GET && performance.now() < stopAt; count++) {
       const range = await download(url, { range: "bytes=-1024" });
       if (range.bytes !== 1024 || !range.tail.equals(whole.tail)) throw new Error("The range is not the last KiB.");
       ranges.push(range.ms);
