@@ -87,11 +87,17 @@ describe.each(["disk", "bucket"])("a cache in a %s", (name) => {
   async function fill(...objects) {
     await DAMAGES.deleted(storages[name]);
     for (const object of objects) await expectWhole(object);
-    const isOutput = ({ content }) => content.length >= objects[0].output.length;
-    await vi.waitFor(
-      async () => expect((await contentsOf(storages[name])).filter(isOutput)).toHaveLength(objects.length),
-      { timeout: 10_000, interval: 100 },
-    );
+    // Storing goes on after the last byte is sent. It has ended when the outputs are there and no name changes.
+    let namesBefore: string[] = [];
+    async function isStored() {
+      const entries = await contentsOf(storages[name]);
+      const names = entries.map((entry) => entry.name).sort();
+      const isQuiet = String(names) === String(namesBefore);
+      namesBefore = names;
+      const holds = ({ output }) => entries.some(({ content }) => content.subarray(0, output.length).equals(output));
+      return isQuiet && objects.every(holds);
+    }
+    await vi.waitUntil(isStored, { timeout: 10_000, interval: 100 });
   }
 
   describe.each(Object.keys(DAMAGES))("that is %s", (damage) => {
@@ -103,7 +109,8 @@ describe.each(["disk", "bucket"])("a cache in a %s", (name) => {
       await DAMAGES[damage](storages[name]);
       await expectEveryAnswer(objects[0]);
       await expectWhole(objects[1]);
-      await vi.waitFor(() => expect(Math.min(...objects.map(passesOver)), "the damage was met").toBeGreaterThan(1));
+      const fewestPasses = () => Math.min(...objects.map(passesOver));
+      await expect.poll(fewestPasses, { timeout: 10_000, message: "the damage was met" }).toBeGreaterThan(1);
     });
 
     // An object that is being read from a bucket does not change.

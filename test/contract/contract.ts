@@ -54,11 +54,14 @@ export function describeContract(host: Host) {
     test.each(cache === "none" ? [] : SHAPE_NAMES)("a warm output that %s has a CRC32", async (shape) => {
       const twins = await makeTwins(running, shape, 300_000);
       const comparison = new Comparison(twins);
-      await comparison.expectSame({ method: "GET" });
       for (const method of ["GET", "HEAD"] as const) {
+        async function headersWhenWarm() {
+          await comparison.expectSame({ method: "GET" });
+          return (await comparison.expectSame({ method, checksums: true })).headers;
+        }
         // Polled, because a memory cache is warm only in the process that filled it.
         await expect
-          .poll(async () => (await comparison.expectSame({ method, checksums: true })).headers, { timeout: 10_000 })
+          .poll(headersWhenWarm, { timeout: 10_000 })
           .toMatchObject({ "x-amz-checksum-crc32": crc32Base64(twins.output), "content-length": "300000" });
         await comparison.expectSame({ method, checksums: true, range: "bytes=0-" });
       }
