@@ -24,7 +24,7 @@ const code = `
     }),
   });`;
 
-/** In copies of 100 kB. A large output is more than the sockets on its way can hold, so a paused GET is under way. */
+/** In copies of 100 kB. A large output is more than sockets usually hold, so a paused GET is still under way. */
 const [SMALL, MEDIUM, LARGE] = [6, 40, 240];
 
 let host: Awaited<ReturnType<typeof startAccessPoints>>;
@@ -80,7 +80,11 @@ async function expectEveryAnswer(object) {
   await expectWhole(object);
 }
 
-const passesOver = ({ key }) => host.output().split(`pass over ${key};`).length - 1;
+/** A second pass of the transform shows that a damaged entry was read, and not merely bypassed. */
+function expectDamageMet({ key }) {
+  const passes = () => host.output().split(`pass over ${key};`).length - 1;
+  return expect.poll(passes, { timeout: 10_000 }).toBeGreaterThan(1);
+}
 
 describe.each(["disk", "bucket"])("a cache in a %s", (name) => {
   /** Leaves the cache with these outputs and no others. */
@@ -109,8 +113,7 @@ describe.each(["disk", "bucket"])("a cache in a %s", (name) => {
       await DAMAGES[damage](storages[name]);
       await expectEveryAnswer(objects[0]);
       await expectWhole(objects[1]);
-      const fewestPasses = () => Math.min(...objects.map(passesOver));
-      await expect.poll(fewestPasses, { timeout: 10_000, message: "the damage was met" }).toBeGreaterThan(1);
+      for (const object of objects) await expectDamageMet(object);
     });
 
     // An object that is being read from a bucket does not change.

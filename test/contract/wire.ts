@@ -1,5 +1,5 @@
 // Signed requests exactly as written. An SDK would tidy odd keys and refuse to send a malformed Range.
-import { request as httpRequest, type IncomingMessage } from "node:http";
+import { type Agent, globalAgent, request as httpRequest, type IncomingMessage } from "node:http";
 import { amzTimestamp, type Credentials, signHeaders } from "../../lib/s3/sigv4.ts";
 import { encodeKey, formatQuery } from "../../lib/s3/uri.ts";
 
@@ -20,8 +20,12 @@ export interface Call {
 
 export type Answer = Awaited<ReturnType<typeof finish>>;
 
-/** Resolves when the headers have come. The body waits, unread, for `finish`. */
-export function begin(bucket: Bucket, { method = "GET", key = "", query = {}, headers = {}, body }: Call) {
+/**
+ * Resolves when the headers have come. The body waits, unread, for `finish`. The connection is new by default,
+ * because the buffers of a used one may have grown to hold a whole output.
+ */
+export function begin(bucket: Bucket, call: Call, agent: Agent | false = false) {
+  const { method = "GET", key = "", query = {}, headers = {}, body } = call;
   const { host, hostname, port, pathname } = new URL(bucket.url);
   const path = `${pathname.replace(/\/$/, "")}/${encodeKey(key)}`;
   const pairs = Object.entries(query);
@@ -29,7 +33,9 @@ export function begin(bucket: Bucket, { method = "GET", key = "", query = {}, he
   const signed = signHeaders({ method, path, query: pairs, headers: { ...headers, host } }, bucket.credentials, scope);
   const target = pairs.length ? `${path}?${formatQuery(pairs)}` : path;
   return new Promise<IncomingMessage>((resolve, reject) => {
-    httpRequest({ hostname, port, method, path: target, headers: signed }, resolve).on("error", reject).end(body);
+    httpRequest({ agent, hostname, port, method, path: target, headers: signed }, resolve)
+      .on("error", reject)
+      .end(body);
   });
 }
 
@@ -48,7 +54,7 @@ export async function finish(response: IncomingMessage) {
   return { status, code, headers: response.headers as Record<string, string>, body, cut };
 }
 
-export const send = async (bucket: Bucket, call: Call) => finish(await begin(bucket, call));
+export const send = async (bucket: Bucket, call: Call) => finish(await begin(bucket, call, globalAgent));
 
 /** For a call that must work. */
 export async function succeed(bucket: Bucket, call: Call) {
