@@ -1,0 +1,39 @@
+// What the structure code asks of a policy. It knows formats and escapes; the policy knows PII.
+import type { Finding } from "./detector.ts";
+
+/** `json` covers JSON Lines. */
+export const FORMATS = ["json", "csv", "tsv", "xml", "text"] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** A piece of text that is about to be replaced. */
+export interface Match {
+  type: string;
+  /** With every escape decoded. */
+  text: string;
+  /** With only the format's own escapes decoded: the characters that a mask stands in for. */
+  literal: string;
+  /** The column, key or element that holds it. */
+  field: string | undefined;
+}
+
+export type FieldRule =
+  /** The value is left alone, whatever it holds. */
+  | { kind: "keep" }
+  | {
+      kind: "judge";
+      /** The type of this whole decoded value, given the field's name. Without one, it is searched like any text. */
+      typeOf(value: string): string | undefined;
+      /** The user named this field, so it applies to everything nested below it too. */
+      explicit: boolean;
+    };
+
+export interface Rules {
+  /** Without it, the format is told from the name, the content type and the content. */
+  format: Format | undefined;
+  /** Checked, wanted findings, in any order. They may overlap. */
+  detect(text: string): Promise<readonly Finding[]>;
+  /** `path` is the names from the record down to the value, without array indexes. Cache the answer by path. */
+  field(path: readonly string[]): FieldRule | undefined;
+  /** Plain text, which the caller escapes for its format. Called once for each match, in order. */
+  replace(match: Match): string;
+}

@@ -1,0 +1,52 @@
+/** Amazon Comprehend's names for what can be found. */
+export const PII_TYPES = [
+  "ADDRESS",
+  "AGE",
+  "AWS_ACCESS_KEY",
+  "AWS_SECRET_KEY",
+  "BANK_ACCOUNT_NUMBER",
+  "BANK_ROUTING",
+  "CA_HEALTH_NUMBER",
+  "CA_SOCIAL_INSURANCE_NUMBER",
+  "CREDIT_DEBIT_CVV",
+  "CREDIT_DEBIT_EXPIRY",
+  "CREDIT_DEBIT_NUMBER",
+  "DATE_TIME",
+  "DRIVER_ID",
+  "EMAIL",
+  "IN_AADHAAR",
+  "IN_NREGA",
+  "IN_PERMANENT_ACCOUNT_NUMBER",
+  "IN_VOTER_NUMBER",
+  "INTERNATIONAL_BANK_ACCOUNT_NUMBER",
+  "IP_ADDRESS",
+  "LICENSE_PLATE",
+  "MAC_ADDRESS",
+  "NAME",
+  "PASSPORT_NUMBER",
+  "PASSWORD",
+  "PHONE",
+  "PIN",
+  "SSN",
+  "SWIFT_CODE",
+  "UK_NATIONAL_HEALTH_SERVICE_NUMBER",
+  "UK_NATIONAL_INSURANCE_NUMBER",
+  "UK_UNIQUE_TAXPAYER_REFERENCE_NUMBER",
+  "URL",
+  "US_INDIVIDUAL_TAX_IDENTIFICATION_NUMBER",
+  "USERNAME",
+  "VEHICLE_IDENTIFICATION_NUMBER",
+] as const;
+
+/** One of Comprehend's types, or a name of your own. */
+export type PiiType = (typeof PII_TYPES)[number] | (string & {});
+
+/** Selected apart from other dates, and reported as `DATE_TIME`, which is all that Comprehend knows. */
+export const DATE_OF_BIRTH = "DATE_OF_BIRTH";
+
+/** These fill ordinary logs and say little about a person. */
+export const SPARED_BY_DEFAULT: readonly string[] = ["DATE_TIME", "URL", "USERNAME", "AGE"];
+
+export function reportedType(type: string): string {
+  return type === DATE_OF_BIRTH ? "DATE_TIME" : type;
+}
