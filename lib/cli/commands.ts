@@ -28,6 +28,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
       "--payload TEXT      The access point's payload",
       "--query NAME=VALUE  A query parameter; may be repeated",
       "--caller NAME       The caller's name",
+      "--report            Print what the transform counted, such as PII by type, to stderr",
     ],
     load: () => import("./run.ts"),
   },

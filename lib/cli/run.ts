@@ -9,13 +9,19 @@ import { userStack } from "../build/user-stack.ts";
 import type { Bytes } from "../bytes/bytes.ts";
 import { transformFile } from "../hosts/file/transform-file.ts";
 import { S3Error } from "../s3/error.ts";
+import { Counts } from "../transform/counts.ts";
 import type { AnyTransform } from "../transform/transform.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments(
     args,
-    { payload: { type: "string" }, query: { type: "string", multiple: true }, caller: { type: "string" } },
+    {
+      payload: { type: "string" },
+      query: { type: "string", multiple: true },
+      caller: { type: "string" },
+      report: { type: "boolean" },
+    },
     ["FUNCTION", "FILE"],
   );
   const [name = "", path = ""] = positionals;
@@ -25,13 +31,26 @@ export async function run(args: string[]): Promise<number> {
   // What the function logs must not end up among the object's bytes.
   globalThis.console = new Console(process.stderr);
   const transform = await loadTransform(functionFile(name, process.cwd()));
+  const counts = new Counts();
   try {
-    await writeToStdout(transformFile(transform, path, { payload: values.payload, query, callerName: values.caller }));
+    await writeToStdout(
+      transformFile(transform, path, { payload: values.payload, query, callerName: values.caller, counts }),
+    );
     return 0;
   } catch (error) {
     console.error(describeFailure(error));
     return 1;
+  } finally {
+    if (values.report) console.error(countTable(counts));
   }
+}
+
+function countTable(counts: Counts): string {
+  const rows = counts.entries().map(([name, total]) => ({ name: name.replace(/\p{Cc}/gu, " "), total: String(total) }));
+  if (rows.length === 0) return "Nothing was found.";
+  rows.unshift({ name: "Found", total: "Count" });
+  const width = Math.max(...rows.map(({ name, total }) => name.length + total.length)) + 2;
+  return rows.map(({ name, total }) => name + total.padStart(width - name.length)).join("\n");
 }
 
 function parseParameter(text: string): [string, string] {

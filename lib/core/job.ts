@@ -1,8 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Bytes } from "../bytes/bytes.ts";
 import { sha256Hex } from "../s3/sigv4.ts";
+import { Counts } from "../transform/counts.ts";
 import { applyTransform } from "../transform/stage.ts";
 import type { AnyTransform, Input } from "../transform/transform.ts";
+import { logCounts } from "./log.ts";
 import type { SourceObject } from "./source.ts";
 import { type PinnedObject, type SourceInput, sourceInput } from "./source-input.ts";
 import type { Outcome, OutputRecord } from "./stored/record.ts";
@@ -28,7 +30,16 @@ export interface Opened {
 /** `body` is the source's whole body, if the read that authorized the caller has it. */
 export async function openJob({ transform, pinned, payload, variant }: Job, work: Work, body?: Bytes): Promise<Opened> {
   const input = sourceInput(pinned, work, body);
-  const output = await applyTransform(transform, input, { key: pinned.key, variant, payload, signal: work.signal });
+  const { signal } = work;
+  const counts = new Counts();
+  signal.addEventListener("abort", () => logCounts(transform.name, counts), { once: true });
+  const output = await applyTransform(transform, input, {
+    key: pinned.key,
+    variant,
+    payload,
+    signal,
+    count: counts.count,
+  });
   return { input, output };
 }
 

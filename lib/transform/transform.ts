@@ -42,6 +42,8 @@ export interface Context<Variant = undefined> {
   payload: string;
   /** Aborts when nobody wants the output any more, or time is up. */
   signal: AbortSignal;
+  /** Adds `amount`, or 1, to a total for the log and `refract run --report`. Keep content out of the name. */
+  count(name: string, amount?: number): void;
 }
 
 /** The bytes that a transform reads: the source object, or the previous stage's output. */

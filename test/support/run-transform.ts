@@ -1,4 +1,5 @@
 import { collect } from "../../lib/bytes/bytes.ts";
+import { Counts } from "../../lib/transform/counts.ts";
 import { applyTransform } from "../../lib/transform/stage.ts";
 import { decideVariant } from "../../lib/transform/variant.ts";
 import { inChunks } from "./bytes.ts";
@@ -14,6 +15,7 @@ export async function runTransform(transform, content, options = {}) {
     caller = { name: "test" },
   } = options;
   const bytes = Buffer.from(content);
+  const counts = new Counts();
   const done = new AbortController();
   const { signal } = done;
   const input = {
@@ -28,10 +30,11 @@ export async function runTransform(transform, content, options = {}) {
   };
   try {
     const variant = await decideVariant(transform, { key, caller, headers: requestHeaders, query, payload, signal });
-    const output = await applyTransform(transform, input, { key, variant, payload, signal });
+    const output = await applyTransform(transform, input, { key, variant, payload, signal, count: counts.count });
     const body = await collect(output.body());
     return {
       body,
+      counts: Object.fromEntries(counts.entries()),
       headers: output.headers,
       name: output.name,
       size: output.size,
