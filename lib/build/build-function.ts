@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { Plugin } from "esbuild";
 import { BuildError } from "./build-error.ts";
 import { type Bundle, compile } from "./compile.ts";
+import { bundleComprehend } from "./comprehend-peer.ts";
 import { EXPORT_RULE } from "./function-exports.ts";
 import { compileLocally, type LocalModule, requireFunctionFile, shownPath } from "./local-module.ts";
 import { leaveOutUndeclared } from "./optional-parts.ts";
@@ -31,7 +32,7 @@ export async function buildFunction(request: BuildRequest): Promise<Bundle> {
     ...entry,
     minify: true,
     define: { REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER) },
-    plugins: [...entry.plugins, leaveOutUndeclared(needs)],
+    plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
   });
   const fingerprint = createHash("sha256").update(code).digest("hex");
   return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map };

@@ -6,6 +6,7 @@ import type { BuildOptions, Plugin } from "esbuild";
 import { didYouMean } from "../transform/options.ts";
 import { BuildError } from "./build-error.ts";
 import { compile, writeBundle } from "./compile.ts";
+import { linkComprehend } from "./comprehend-peer.ts";
 import { packagePath, shippedFunctions } from "./package-files.ts";
 import { tempFolder } from "./temp-folder.ts";
 
@@ -20,7 +21,7 @@ export interface LocalModule {
 }
 
 export async function compileLocally(file: string, options: BuildOptions = {}): Promise<LocalModule> {
-  const plugins = [...(options.plugins ?? []), sharedModules()];
+  const plugins = [...(options.plugins ?? []), sharedModules(), linkComprehend(file)];
   const bundle = await compile({ ...options, entryPoints: [file], plugins });
   const { inputs, outputs } = bundle.metafile;
   const output = Object.values(outputs).find(({ entryPoint }) => entryPoint !== undefined);
