@@ -1,0 +1,40 @@
+import { UNIT } from "./shapes.ts";
+import { isHouseNumber } from "./streets.ts";
+import { endOfMatch, isWordAt, matchesAt, wordBefore } from "./words.ts";
+
+const NOT_POSTAL = "ip|ipv4|ipv6|mac|e-?mail|web|memory|base|start|virtual|physical|server|bind|remote|local|at";
+const ANNOUNCES = new RegExp(
+  String.raw`(?<=\b(?:(?<!\b(?:${NOT_POSTAL}) )(?:address(?:es)?|adresse|anschrift|direcci[oó]n|endereço|indirizzo|adres)(?: (?:is|was|are|to|as|with))?|(?:live[sd]?|living|reside[sd]?|residing|located|situated|based|staying) (?:at|on)|(?:ship(?:ped)?|deliver(?:ed)?|mail(?:ed)?|bill(?:ed)?)(?: (?:it|this|them))? to)[:\s>]{1,16})`,
+  "iy",
+);
+const PREPOSITION = /(?<=\b(?:at|on|to) )/iy;
+/** Money, times, decimals and the like. */
+const PART_OF_A_FIGURE = /(?<=[$€£+_]|\d[.:,])/y;
+
+/** The points of evidence that the words before `start` give. */
+export function cueBefore(text: string, start: number): number {
+  if (matchesAt(ANNOUNCES, text, start)) return 2;
+  return matchesAt(PREPOSITION, text, start) ? 1 : 0;
+}
+
+export function standsAlone(text: string, start: number): boolean {
+  return !isWordAt(text, start - 1) && !matchesAt(PART_OF_A_FIGURE, text, start);
+}
+
+/** Takes in the flat and the building's number that are written before a street. */
+export function leadIn(text: string, street: number): { start: number; evidence: number } {
+  let start = street;
+  let evidence = 0;
+  for (let parts = 0; parts < 3; parts++) {
+    const word = wordBefore(text, start);
+    if (!word || word.gap === "stop" || word.gap === "paragraph" || word.gap === "dot") break;
+    const label = wordBefore(text, word.start);
+    if (label && endOfMatch(UNIT, text, label.start) === word.end) {
+      start = label.start;
+      evidence = 2;
+    } else if (start === street && word.gap === "space" && isHouseNumber(word) && standsAlone(text, word.start)) {
+      start = word.start;
+    } else break;
+  }
+  return { start, evidence };
+}

@@ -1,0 +1,162 @@
+import { HOUSE_NUMBER, ORDINAL, UNIT } from "./shapes.ts";
+import {
+  ABBREVIATIONS,
+  DIRECTIONS,
+  DOUBTFUL_ENDING,
+  DOUBTFUL_PREFIXES,
+  isSuffix,
+  ORDINARY,
+  PARTICLES,
+  PREFIXES,
+  SEPARATE_ENDINGS,
+  SURE_ENDING,
+  SURE_SUFFIXES,
+  USUAL_SUFFIXES,
+} from "./vocabulary.ts";
+import { matchesAt, type Word, wordAfter, wordBefore } from "./words.ts";
+
+export interface Street {
+  start: number;
+  end: number;
+  evidence: number;
+  /** Written without capitals, so their absence says nothing about the words that follow. */
+  lowerCase: boolean;
+}
+
+/** Points of evidence. What stands around a street adds to them, and an address needs `SURE`. */
+export const SURE = 3;
+export const LIKELY = 2;
+export const POSSIBLE = 1;
+
+const MOST_WORDS = 6;
+const NUMBER_SIGNS = new Set(["no", "nr", "nº", "n°", "n", "núm"]);
+
+/** Whether `gap`, which follows `word`, leaves a name unbroken. */
+export function continuesName(word: Word, gap: Word["gap"]): boolean {
+  return gap === "space" || (gap === "dot" && (word.key.length === 1 || ABBREVIATIONS.has(word.key)));
+}
+
+function isNameWord(text: string, word: Word): boolean {
+  if (word.numeric) return ORDINAL.test(word.key);
+  return (!ORDINARY.has(word.key) || word.key === "am") && !matchesAt(UNIT, text, word.start);
+}
+
+/** The words that could make up a name, from `first` on. */
+export function nameFrom(text: string, first: Word | undefined): Word[] {
+  const words: Word[] = [];
+  let word = first;
+  while (word && words.length < MOST_WORDS && (isNameWord(text, word) || (word.key === "the" && word.capital))) {
+    words.push(word);
+    const next = wordAfter(text, word.end);
+    word = next && continuesName(word, next.gap) ? next : undefined;
+  }
+  return words;
+}
+
+function nameUpTo(text: string, last: Word | undefined): Word[] {
+  const words: Word[] = [];
+  let word = last;
+  while (word && words.length < MOST_WORDS && isNameWord(text, word)) {
+    words.unshift(word);
+    const previous = wordBefore(text, word.start);
+    word = previous && continuesName(previous, previous.gap) ? previous : undefined;
+  }
+  return words;
+}
+
+function fitsProperName({ capital, numeric, key }: Word): boolean {
+  return capital || numeric || PARTICLES.has(key);
+}
+
+/** The leading words that are written as a proper name. */
+export function properPart(words: readonly Word[]): Word[] {
+  const misfit = words.findIndex((word) => !fitsProperName(word));
+  const part = misfit < 0 ? words : words.slice(0, misfit);
+  return part.slice(0, part.findLastIndex((word) => word.capital) + 1);
+}
+
+function streetOf(number: Word, name: readonly Word[], evidence: number): Street | undefined {
+  const [first, last] = [name[0], name.at(-1)];
+  if (!first || !last) return undefined;
+  const lowerCase = !name.some((word) => word.capital);
+  return { start: Math.min(number.start, first.start), end: Math.max(number.end, last.end), evidence, lowerCase };
+}
+
+function suffixEvidence(name: readonly Word[], suffix: Word): number {
+  const proper = name.every(fitsProperName) && name.some((word) => word.capital);
+  if (SURE_SUFFIXES.has(suffix.key)) return proper || name.length <= 2 ? SURE : LIKELY;
+  if (USUAL_SUFFIXES.has(suffix.key)) return proper && suffix.capital ? SURE : POSSIBLE;
+  return proper && suffix.capital ? LIKELY : POSSIBLE;
+}
+
+/** `12 Baker Street` */
+function withSuffix(number: Word, words: readonly Word[]): Street | undefined {
+  let best: Street | undefined;
+  for (const [at, word] of words.entries()) {
+    if (at === 0 || !isSuffix(word.key)) continue;
+    const evidence = suffixEvidence(words.slice(0, at), word);
+    const after = words[at + 1];
+    const length = after && after.capital === word.capital && DIRECTIONS.has(after.key) ? at + 2 : at + 1;
+    if (evidence >= (best?.evidence ?? 0)) best = streetOf(number, words.slice(0, length), evidence);
+  }
+  return best;
+}
+
+/** `31 rue de la Paix`, `8 Parkstraße`, or a name that is known by nothing but its place. */
+export function streetAfter(text: string, number: Word): Street | undefined {
+  const first = wordAfter(text, number.end);
+  if (!first || (first.gap !== "space" && first.gap !== "comma")) return undefined;
+  const words = nameFrom(text, first);
+  if (words.length === 0) return undefined;
+  const suffixed = withSuffix(number, words);
+  if (suffixed?.evidence === SURE && first.gap === "space") return suffixed;
+  const name = properPart(words.slice(1));
+  if (PREFIXES.has(first.key) && words.length > 1) {
+    if (name.length > 0) return streetOf(number, [first, ...name], SURE);
+    return streetOf(number, words, PARTICLES.has(words[1]?.key ?? "") ? SURE : LIKELY);
+  }
+  if (first.gap === "comma") return suffixed && { ...suffixed, evidence: suffixed.evidence - 1 };
+  if (SURE_ENDING.test(first.key)) return streetOf(number, [first], first.capital ? SURE : LIKELY);
+  if (suffixed) return suffixed;
+  if (!first.capital) return streetOf(number, words.slice(0, 3), 0);
+  const likely = first.key === "broadway" || (DOUBTFUL_PREFIXES.has(first.key) && name.length > 0);
+  return streetOf(number, [first, ...name], likely ? LIKELY : POSSIBLE);
+}
+
+/** `Calle Mayor 5`, `Hauptstraße 5`, `Király u. 5`, or a name that is known by nothing but its place. */
+export function streetBefore(text: string, number: Word): Street | undefined {
+  let last = wordBefore(text, number.start);
+  if (last && NUMBER_SIGNS.has(last.key)) last = wordBefore(text, last.start);
+  if (!last || !(last.gap === "comma" || continuesName(last, last.gap) || last.key.endsWith("str"))) return undefined;
+  const words = nameUpTo(text, last);
+  if (words.length === 0 || last.gap === "stop") return undefined;
+  const prefix = words.findIndex(({ key }) => PREFIXES.has(key));
+  if (prefix >= 0 && prefix < words.length - 1) {
+    return streetOf(number, words.slice(prefix), last.capital || words.length - prefix <= 4 ? SURE : LIKELY);
+  }
+  const fitting = words.slice(words.slice(0, -1).findLastIndex((word) => !fitsProperName(word)) + 1);
+  const capital = fitting.findIndex((word) => word.capital);
+  const name = capital < 0 ? words.slice(-2) : fitting.slice(capital);
+  if (last.key.length > 5 && SURE_ENDING.test(last.key) && !SEPARATE_ENDINGS.has(last.key))
+    return streetOf(number, [last], SURE);
+  if (last.gap === "comma") return undefined;
+  if (last.gap === "dot" && last.key.length > 5) return streetOf(number, [last], last.capital ? SURE : LIKELY);
+  if (SEPARATE_ENDINGS.has(last.key) && name.length > 1) {
+    const plain =
+      /^(?:gate|ring|tie|tee|u|cd|sk|cad|tn|pst|mnt|str|alle|veg|mah)$/.test(last.key) && last.gap !== "dot";
+    return streetOf(number, name, SURE - Number(plain) - Number(capital < 0));
+  }
+  if (!last.capital) return streetOf(number, name, 0);
+  const doubtful = words.slice(0, -1).findIndex((word) => DOUBTFUL_PREFIXES.has(word.key) && word.capital);
+  if (doubtful >= 0)
+    return streetOf(
+      number,
+      words.slice(doubtful),
+      /^(?:via|largo|c)$/.test(words[doubtful]?.key ?? "") ? SURE : LIKELY,
+    );
+  return streetOf(number, name, DOUBTFUL_ENDING.test(last.key) ? LIKELY : POSSIBLE);
+}
+
+export function isHouseNumber(word: Word | undefined): word is Word {
+  return word?.numeric === true && HOUSE_NUMBER.test(word.key);
+}

@@ -1,0 +1,73 @@
+function setOf(words: string): ReadonlySet<string> {
+  return new Set(words.split(/\s+/));
+}
+
+/** English words that follow a street's name and seldom mean anything else. */
+export const SURE_SUFFIXES: ReadonlySet<string> = setOf(`street st road rd avenue ave boulevard blvd lane ln crescent
+  cres terrace parkway pkwy highway hwy expressway expy freeway fwy turnpike tpke mews esplanade causeway`);
+
+/** These name a street when they are written with a capital. */
+export const USUAL_SUFFIXES: ReadonlySet<string> = setOf(`drive dr court ct place pl way close circle cir square sq
+  trail trl plaza plz gardens gdns grove parade alley row quay wharf pike ter tce av heights hts crossing xing circuit
+  cove promenade embankment bypass broadway walk wynd brae marg nagar`);
+
+/** Landscape words, also in the plural, which need something else to speak for them. */
+export const RARE_SUFFIXES: ReadonlySet<string> = setOf(`acre annex approach arcade bank bay beach bend bluff branch
+  bridge brook camp canyon cape center centre chase circus cliff common corner cottage course creek crest croft cross
+  crossroad dale dell downs end estate extension fall farm ferry field flat ford forest fork fort garden gate gateway
+  glade glen green harbor harbour haven hill hollow house island isle junction knoll lake landing lodge loop mall manor
+  meadow mill motorway mount mountain orchard oval park pass passage path pine plain point port prairie ranch ridge rise
+  river route run shore spring spur station stream summit trace track vale valley view villa village vista wood yard`);
+
+/** Words that come before a street's name in Romance, Slavic and other languages. */
+export const PREFIXES: ReadonlySet<string> = setOf(`rue avenue av ave boulevard bd blvd chemin impasse allée allee quai
+  ruelle faubourg calle avenida avda paseo carrera carretera ctra camino calzada callejón pasaje plaza glorieta
+  travesía bulevar jirón carrer avinguda passeig plaça rambla rua rúa travessa praça estrada rodovia alameda beco viale
+  vicolo piazza piazzale piazzetta corso strada contrada lungomare salita ul ulica ulice aleja plac osiedle náměstí nám
+  třída trg bulevardul calea aleea șoseaua jalan jl ул улица проспект вул οδός λεωφόρος`);
+
+/** Prefixes that are also ordinary words or initials. */
+export const DOUBTFUL_PREFIXES: ReadonlySet<string> = setOf(`via place route cours passage square largo ronda borgo
+  c r al pl os str cl cra am an im auf zum zur`);
+
+/** Words that stand between a street's name and the house number. */
+export const SEPARATE_ENDINGS: ReadonlySet<string> = setOf(`straße strasse str gasse weg platz allee ring damm ufer
+  chaussee straat laan plein gracht kade dreef gata gatan väg vägen gränd torg gate vei veien veg vegen plass terrasse
+  gade vej allé alle stræde plads katu tie utca u út útja tér körút krt köz rkp rakpart sor tee tänav tn mnt maantee
+  puiestee pst iela gatvė ulica cesta caddesi cad cd sokak sokağı sok sk bulvarı mahallesi mah`);
+
+/** Endings of compound street names, which no common English word has. */
+export const SURE_ENDING: RegExp = new RegExp(
+  `..(?:${`straße strasse gasse weg platz allee damm chaussee straat laan plein gracht kade dijk singel steeg dreef gatan
+    vägen gränd stigen torget backen veien vegen vei veg stien bakken plassen vej vænget stræde stræti torv katu kuja
+    polku raitti väylä braut vegur stígur gata`.replace(/\s+/g, "|")})$`,
+);
+
+export const DOUBTFUL_ENDING: RegExp =
+  /...(?:(?<!ri)gade|[an]tie|(?<![aeiou])ring|ufer|str|markt|hof|steig|pfad|graben|baan|hove|tori|kaari|väg|ova|ská|owa|ska)$/;
+
+/** Small words inside the names of streets and towns. */
+export const PARTICLES: ReadonlySet<string> = setOf(`de del della delle dei degli di da das do dos du des la las le les
+  los el al der den dem van von ten ter y e i sur sous en am im an bei aan op nad pod na upon d l`);
+
+export const DIRECTIONS: ReadonlySet<string> = setOf("n s e w ne nw se sw north south east west");
+
+/** A full stop after one of these, or after an initial, does not end the sentence. */
+export const ABBREVIATIONS: ReadonlySet<string> = setOf(`st ste mt ft dr rd ave av avda blvd bd ln ct pl sq hwy pkwy str
+  ul al os nám jl ctra cra krt rkp tn mnt pst cad cd sok sk mah gen prof sta sto jr no nr ул вул`);
+
+/** Words of sentences, dates and program output, which are no part of a place's name. */
+export const ORDINARY: ReadonlySet<string> = setOf(`a the and or but if of to in on at by for from with into onto over
+  under off up down as is are was were be been has have had will would can could should not it its it's this that these
+  those there here i'm i'll i've he she we they you me him her us them my his our your their who which what when where
+  how why so then than also please thanks thank regards dear hi hello after before about across along near per each
+  every any some all more other another since until because just only now today tomorrow yesterday am pm
+  january february march april june july august september october november december jan feb apr jun jul aug sep sept oct
+  nov dec monday tuesday wednesday thursday friday saturday sunday seconds minute minutes min hour hours day days week
+  weeks month months year years times mile miles km ms kb mb gb tb percent people phone tel fax mobile email e-mail
+  mr mrs page chapter section figure table step version line error code status item order invoice id null none unknown`);
+
+export function isSuffix(key: string): boolean {
+  if (SURE_SUFFIXES.has(key) || USUAL_SUFFIXES.has(key) || RARE_SUFFIXES.has(key)) return true;
+  return key.endsWith("s") && RARE_SUFFIXES.has(key.slice(0, -1));
+}
