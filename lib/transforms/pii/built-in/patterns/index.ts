@@ -1,0 +1,109 @@
+import type { Finder } from "../part.ts";
+import { matchCode } from "./codes.ts";
+import { matchAge, matchDateTime } from "./dates.ts";
+import { DATE_WORD_HASHES, hashLetter, matchLabelled, mayBeLabel } from "./keywords.ts";
+import { matchEmail, matchHandle, matchIpv6, matchMac, matchUrl, matchUrlPassword } from "./network.ts";
+import { matchNumber } from "./numbers.ts";
+import { isDigit, type Scan } from "./scan.ts";
+
+const DIGIT = 1;
+const UPPER = 2;
+const LOWER = 4;
+const NOT_HEX = 8;
+const KINDS = Uint8Array.from({ length: 128 }, (_, code) => {
+  const lower = code | 32;
+  if (isDigit(code)) return DIGIT;
+  if (lower < 97 || lower > 122) return 0;
+  return (code === lower ? LOWER : UPPER) | (lower > 102 ? NOT_HEX : 0);
+});
+const HYPHEN = 45;
+const DOT = 46;
+const SLASH = 47;
+const COLON = 58;
+const AT = 64;
+
+function codeAt(text: string, at: number): number {
+  return at < text.length ? text.charCodeAt(at) : 0;
+}
+
+function kindOf(code: number): number {
+  return code < 128 ? (KINDS[code] as number) : 0;
+}
+
+/** Tries what may begin with this token, whose characters are of these `kinds`. Returns where that ends, or 0. */
+function matchShapes(scan: Scan, start: number, end: number, kinds: number): number {
+  const { text } = scan;
+  const length = end - start;
+  const next = codeAt(text, end);
+  if (length <= 4 && !(kinds & NOT_HEX)) {
+    const mayBeMac =
+      length === 2
+        ? (next === COLON || next === HYPHEN) && codeAt(text, end + 6) === next
+        : length === 4 && next === DOT;
+    const taken = (mayBeMac && matchMac(scan, start)) || (next === COLON && matchIpv6(scan, start));
+    if (taken) return taken;
+  }
+  if (kinds === DIGIT) return matchNumber(scan, start, end);
+  const mayBeCode = kinds & DIGIT ? length >= 15 || length === 4 || kinds & UPPER : length === 2 || length === 20;
+  return mayBeCode && kinds & (DIGIT | UPPER) ? matchCode(scan, start) : 0;
+}
+
+/** Tries the labels among the words of a token such as `userPassword` or `cvv2`. */
+function matchInnerLabels(scan: Scan, start: number, end: number): void {
+  let hash = 0;
+  let wordStart = start;
+  for (let at = start; at < end; at++) {
+    const code = scan.text.charCodeAt(at);
+    if (isDigit(code)) return;
+    hash = hashLetter(hash, code);
+    const next = kindOf(codeAt(scan.text, at + 1));
+    const continues = next & LOWER || (next & UPPER && code < 97 && !(kindOf(codeAt(scan.text, at + 2)) & LOWER));
+    if (continues) continue;
+    if (mayBeLabel(hash)) matchLabelled(scan, wordStart, hash);
+    hash = 0;
+    wordStart = at + 1;
+  }
+}
+
+/** Everything but names and addresses. One pass splits the text into ASCII tokens, and bounded patterns start at few. */
+export const findPatterns: Finder = (text, wants, findings) => {
+  const scan: Scan = { text, wants, findings };
+  const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
+  let shapeEnd = 0;
+  let dateEnd = 0;
+  let urlEnd = 0;
+  for (let at = 0; at < text.length; ) {
+    let code = text.charCodeAt(at);
+    let kind = kindOf(code);
+    if (kind === 0) {
+      if (code === AT) {
+        matchEmail(scan, at);
+        if (handles) matchHandle(scan, at);
+      } else if (code === COLON) {
+        const next = codeAt(text, at + 1);
+        if (next === SLASH) matchUrlPassword(scan, at);
+        else if (next === COLON && at >= shapeEnd && !kindOf(codeAt(text, at - 1))) shapeEnd = matchIpv6(scan, at);
+      }
+      at++;
+      continue;
+    }
+    const start = at;
+    let kinds = 0;
+    let hash = 0;
+    do {
+      kinds |= kind;
+      hash = hashLetter(hash, code);
+      code = codeAt(text, ++at);
+      kind = kindOf(code);
+    } while (kind !== 0);
+
+    if (kinds & (DIGIT | UPPER) && kinds !== DIGIT) matchInnerLabels(scan, start, at);
+    else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
+    if (start >= shapeEnd && (kinds & (DIGIT | UPPER) || !(kinds & NOT_HEX)))
+      shapeEnd = matchShapes(scan, start, at, kinds);
+    if (dates && start >= dateEnd && (kinds & DIGIT || DATE_WORD_HASHES.has(hash)))
+      dateEnd = matchDateTime(scan, start);
+    if (urls && start >= urlEnd && (code === DOT || code === COLON || code === HYPHEN)) urlEnd = matchUrl(scan, start);
+    if (ages && kinds === DIGIT) matchAge(scan, start, at);
+  }
+};

@@ -1,0 +1,51 @@
+import { digitsOf, endOf, LIKELY, matchAt, report, type Scan } from "./scan.ts";
+
+const GAP = String.raw`[ .\u00a0\u2011\u2013-]`;
+const GROUPS = new RegExp(
+  String.raw`(?<![a-z\d$€£#+]|\d[.:/-]|[a-z\d]-)(?:\+ ?\d{1,15}|\(\+?\d{1,5}\)${GAP}?\d{1,10}|\d{1,15})(?:${GAP}?\(\d{1,5}\)${GAP}?\d{1,10}|${GAP}\d{1,10}|(?<=\b0\d{2,4}) ?/ ?\d{3,8}){0,6}(?=x\d|ext|[^a-z\d%]|$)(?![:/.-]\d|-[\da-f]{4})`,
+  "iy",
+);
+const EXTENSION = / ?(?:x|ext\.? ?|extension )\d{1,6}\b/iy;
+const NORTH_AMERICAN = /^(?:(?:00)?1[ .-])?(?:\d{3}([.\u2011\u2013-])\d{3}\1\d{4}|[2-9]\d\d [2-9]\d\d[ -]\d{4})(?= |$)/;
+const AREA_CODE = /^(?:\d{1,3}[ -]?)?\((?!(?:19|20)\d\d\))\+?\d{2,5}\)/;
+const TRUNK_PREFIX = /^0(?:0[1-9]\d{0,2}|[1-9]\d{0,3})[ ./-]+\d\d/;
+const SOMETHING_ELSE =
+  /^(?:\d{4}([./-])[01]?\d\1[0-3]?\d|[0-3]?\d([./-])[0-3]?\d\2\d{4})(?!\d|[.-]\d)|^[+-]?\d+\.\d+$|^(?:19|20)\d\d[ \u2013-](?:19|20)\d\d$|\d\.\d\d? |^\d{5}-\d{4}$/;
+const THOUSANDS = /^[1-9]\d{0,2}(?:[ .\u00a0]\d{3})+$/;
+const CUE_BEFORE =
+  /(?:phone|\b(?:tel|tlf|ph|mob|cell|mobile|fax|call(?:s|ed|ing)?|dial|ring|text|sms|whatsapp|messages?|voicemail|answer(?:s|ing)?|reach(?:ed)?|contact|hotline|landline|desk|office|home|(?:my|his|her|their|our|this|new) number)\b)[^\d,"=]{0,40}$/i;
+const CUE_AFTER = /[ (-]{1,3}(?:office|home|work|mobile|cell|fax|phone|tel)\b/iy;
+const LINE_START = /(?<=\n ?)/y;
+const LINE_END = / ?[\r\n]/y;
+
+function hasCue(text: string, start: number, end: number): boolean {
+  return endOf(CUE_AFTER, text, end) > 0 || CUE_BEFORE.test(text.slice(Math.max(0, start - 56), start));
+}
+
+function isPhone(text: string, start: number, number: string): boolean {
+  const digits = digitsOf(number).length;
+  if (digits < 7 || digits > 15 || SOMETHING_ELSE.test(number)) return false;
+  if (number.startsWith("+")) return digits >= 8 && number[1] !== "0";
+  if (AREA_CODE.test(number)) return true;
+  const end = start + number.length;
+  if (digits === number.length) return digits <= 12 && endOf(CUE_AFTER, text, end) > 0;
+  if (digits >= 9 && digits <= 14 && TRUNK_PREFIX.test(number) && !/\D\d\b/.test(number)) return true;
+  if (hasCue(text, start, end)) return true;
+  // Alone on its line, as in a signature.
+  const alone = endOf(LINE_START, text, start) && endOf(LINE_END, text, end);
+  return Boolean(alone) && digits <= 12 && /^\d{2,5}(?:[ -]\d{2,8})+$/.test(number) && !THOUSANDS.test(number);
+}
+
+/** `start` is at the first digit, or at the `+` or `(` before it. */
+export function matchPhone(scan: Scan, start: number): number {
+  const { text } = scan;
+  let number = matchAt(GROUPS, text, start)?.[0];
+  if (!number) return 0;
+  const northAmerican = NORTH_AMERICAN.exec(number)?.[0];
+  // A number that is too long has run into the next one.
+  while (/^[+(]/.test(number) && digitsOf(number).length > 15 && number.includes(" "))
+    number = number.slice(0, number.lastIndexOf(" "));
+  if (!northAmerican && !isPhone(text, start, number)) return 0;
+  const end = start + (northAmerican ?? number).length;
+  return report(scan, "PHONE", start, endOf(EXTENSION, text, end) || end, LIKELY);
+}

@@ -1,0 +1,38 @@
+import type { DetectContext, Finding } from "../../detector.ts";
+import type { PiiType } from "../../types.ts";
+
+export interface Scan {
+  readonly text: string;
+  readonly wants: DetectContext["wants"];
+  readonly findings: Finding[];
+}
+
+/** A checksum, or a shape that nothing else has. */
+export const CERTAIN = 0.95;
+/** A common shape, or a value that follows its label. */
+export const LIKELY = 0.8;
+
+/** Returns `end`, from where the caller may go on. */
+export function report(scan: Scan, type: PiiType, start: number, end: number, score: number): number {
+  if (scan.wants(type)) scan.findings.push({ type, start, end, score });
+  return end;
+}
+
+/** Where a sticky pattern that starts at `start` ends, or 0 if it does not match. */
+export function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(text) ? pattern.lastIndex : 0;
+}
+
+export function matchAt(pattern: RegExp, text: string, start: number): RegExpExecArray | null {
+  pattern.lastIndex = start;
+  return pattern.exec(text);
+}
+
+export function isDigit(code: number): boolean {
+  return code >= 48 && code <= 57;
+}
+
+export function digitsOf(value: string): string {
+  return value.replace(/\D/g, "");
+}
