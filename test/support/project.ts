@@ -22,10 +22,10 @@ export function makeFolder(files: Files = {}) {
 export const configSource = (config: object) => `export default ${JSON.stringify(config)};`;
 
 /** Runs the real command to its end. */
-export function refract(cwd: string, args: string[], env: Record<string, string> = {}) {
+export function refract(cwd: string, args: string[], env: Record<string, string> = {}, command = COMMAND) {
   return new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
     const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 26 };
-    execFile(process.execPath, [COMMAND, ...args], options, (error, stdout, stderr) =>
+    execFile(process.execPath, [command, ...args], options, (error, stdout, stderr) =>
       resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     );
   });
