@@ -32,3 +32,11 @@ export type {
 export { type DecompressOptions, decompress } from "./transforms/decompress/decompress.ts";
 export { type ForwardHeadersOptions, forwardHeaders } from "./transforms/headers/forward-headers.ts";
 export { type LineMapper, type MapLinesOptions, mapLines } from "./transforms/lines/map-lines.ts";
+export { builtInDetector } from "./transforms/pii/built-in/detector.ts";
+export { type ComprehendOptions, comprehend } from "./transforms/pii/comprehend/comprehend.ts";
+export { type DenyPiiOptions, denyPii } from "./transforms/pii/deny-pii.ts";
+export type { DetectContext, Detector, Finding } from "./transforms/pii/detector.ts";
+export type { PiiPolicy, RedactionPolicy } from "./transforms/pii/policy.ts";
+export { type RedactPiiOptions, redactPii } from "./transforms/pii/redact-pii.ts";
+export type { PiiMatch, Replacement } from "./transforms/pii/replacement.ts";
+export type { PiiType } from "./transforms/pii/types.ts";

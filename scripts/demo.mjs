@@ -23,6 +23,15 @@ const READS = {
   "forward-headers": {
     "people.csv": (before, after) => after.body.equals(before.body) && after.type === before.type,
   },
+  "pii-access-control": {
+    "metrics.csv.bz2": startsWith("hour,host,"),
+    "people.csv": (_, after) => after.error === "AccessDenied",
+  },
+  "redact-pii": {
+    "people.csv": startsWith("id,name,email,phone,city,plan\n1001,[NAME],[EMAIL],[PHONE],Springfield,team\n"),
+    "orders.json": (_, after) => JSON.parse(after.body).every((order) => order.email === "[EMAIL]"),
+    "support-ticket.txt": (_, after) => after.body.includes("my name is [NAME]. My card [CREDIT_DEBIT_NUMBER] was"),
+  },
 };
 
 async function endpointOf(simulator) {
@@ -34,15 +43,22 @@ async function endpointOf(simulator) {
 }
 
 async function read(s3, bucket, key) {
-  const { Body, ContentType } = await s3.send(new GetObjectCommand({ Bucket: bucket, Key: key }));
-  return { url: `s3://${bucket}/${key}`, type: ContentType, body: Buffer.from(await Body.transformToByteArray()) };
+  const url = `s3://${bucket}/${key}`;
+  try {
+    const { Body, ContentType } = await s3.send(new GetObjectCommand({ Bucket: bucket, Key: key }));
+    return { url, type: ContentType, body: Buffer.from(await Body.transformToByteArray()) };
+  } catch (error) {
+    if (error.name !== "AccessDenied") throw error;
+    return { url, error: error.name, body: Buffer.from(error.message) };
+  }
 }
 
-function show(label, { url, type, body }) {
+function show(label, { url, type, body, error }) {
   const text = body.toString();
   const hex = body.toString("hex", 0, 24).replace(/../g, "$& ");
   const lines = text.includes("\ufffd") ? [`${hex}…`] : text.trimEnd().split("\n").slice(0, 3);
-  console.log(`${label} ${url} (${type}, ${body.length} bytes)\n${lines.map((line) => `    ${line}`).join("\n")}`);
+  const summary = error ?? `${type}, ${body.length} bytes`;
+  console.log(`${label} ${url} (${summary})\n${lines.map((line) => `    ${line}`).join("\n")}`);
 }
 
 async function demonstrate(s3, name) {

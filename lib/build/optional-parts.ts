@@ -16,6 +16,11 @@ const GROUPS: Readonly<Record<string, OptionalGroup>> = {
     errorCode: "UnsupportedCompression",
     message: (format) => `This function was built without ${format}. Add it to the formats of decompress().`,
   },
+  pii: {
+    module: /^transforms\/pii\/built-in\/(names)\/index\.js$/,
+    errorCode: "InvalidRequest",
+    message: () => "This function was built without the name data. Add NAME to the types in its code.",
+  },
 };
 
 export function leaveOutUndeclared(needs: readonly string[]): Plugin {

@@ -45,8 +45,20 @@ export type PiiType = (typeof PII_TYPES)[number] | (string & {});
 export const DATE_OF_BIRTH = "DATE_OF_BIRTH";
 
 /** These fill ordinary logs and say little about a person. */
-export const SPARED_BY_DEFAULT: readonly string[] = ["DATE_TIME", "URL", "USERNAME", "AGE"];
+const SPARED_BY_DEFAULT: readonly string[] = ["DATE_TIME", "URL", "USERNAME", "AGE"];
 
 export function reportedType(type: string): string {
   return type === DATE_OF_BIRTH ? "DATE_TIME" : type;
+}
+
+/** A type's name goes into logs, errors and output, so it cannot be just any text. */
+export const TYPE_NAME = /^[A-Z][A-Z0-9_]{0,63}$/;
+
+/** Whether a selection takes a type. A type that Comprehend lacks is the user's own, and always taken. */
+export function typeFilter(types: readonly string[] | "all" | undefined): (type: string) => boolean {
+  const spared = new Set<string>(
+    types === "all" ? [] : types ? PII_TYPES.filter((type) => !types.includes(type)) : SPARED_BY_DEFAULT,
+  );
+  if (types && spared.has("DATE_TIME")) spared.add(DATE_OF_BIRTH);
+  return (type) => !spared.has(type);
 }

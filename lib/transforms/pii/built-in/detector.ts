@@ -1,0 +1,22 @@
+import { declareNeed } from "../../../transform/needs.ts";
+import type { DetectContext, Detector, Finding } from "../detector.ts";
+import { findAddresses } from "./addresses/index.ts";
+import { findPatterns } from "./patterns/index.ts";
+
+/** The name data is bundled only for a function that declares `pii:names`. */
+export const BUILT_IN: Detector = {
+  name: "built-in",
+  async detect(text: string, { wants }: DetectContext): Promise<Finding[]> {
+    const findings: Finding[] = [];
+    findPatterns(text, wants, findings);
+    if (wants("ADDRESS")) findAddresses(text, wants, findings);
+    if (wants("NAME")) (await import("./names/index.ts")).findNames(text, wants, findings);
+    return findings;
+  },
+};
+
+/** The offline detector, for use beside others: `detectors: [builtInDetector(), comprehend()]`. */
+export function builtInDetector(): Detector {
+  declareNeed("pii:names");
+  return BUILT_IN;
+}

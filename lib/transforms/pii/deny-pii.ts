@@ -1,0 +1,47 @@
+import { S3Error } from "../../s3/error.ts";
+import type { Context, Input, Output, Transform } from "../../transform/transform.ts";
+import { type PiiVariant, policyDecider } from "./decide-policy.ts";
+import { Examiner } from "./examiner.ts";
+import { rewriteHeaders } from "./headers.ts";
+import { checkOptions, type PiiOptions } from "./options.ts";
+import { mergePolicies, type PiiPolicy } from "./policy.ts";
+import type { Rules } from "./rules.ts";
+import { rewrite } from "./structure/rewrite.ts";
+import { startsAsText } from "./unreadable.ts";
+
+export type DenyPiiOptions = PiiOptions<PiiPolicy>;
+
+/** The verdict is sure at the first finding. Reading a little further names the other types of a usual file. */
+const BYTES_AFTER_FINDING = 2 ** 20;
+
+/** Refuses an object that holds PII, before any of it leaves. Any other object is served untouched. */
+export function denyPii(options: DenyPiiOptions = {}): Transform<PiiVariant> {
+  checkOptions("denyPii", options);
+  const examiner = new Examiner(options);
+
+  return {
+    name: "denyPii",
+    settings: examiner.settings,
+    decide: policyDecider("denyPii", options),
+    async open(input: Input, context: Context<PiiVariant>): Promise<Output> {
+      if (context.variant === "exempt") return input;
+      const found = new Set<string>();
+      const rules = examiner.rules(mergePolicies<PiiPolicy>(options, context.variant), context, ({ type }) => {
+        found.add(type);
+        return "";
+      });
+      await rewriteHeaders(input.headers, rules);
+      if (options.unreadable !== "pass" || (await startsAsText(input))) await search(input, rules, found);
+      if (found.size === 0) return input;
+      throw new S3Error("AccessDenied", `Document Contains PII: ${[...found].sort().join(", ")}`, { permanent: true });
+    },
+  };
+}
+
+async function search(input: Input, rules: Rules, found: ReadonlySet<string>): Promise<void> {
+  let afterFinding = 0;
+  for await (const { length } of rewrite(input, rules)) {
+    if (found.size > 0) afterFinding += length;
+    if (afterFinding > BYTES_AFTER_FINDING) return;
+  }
+}

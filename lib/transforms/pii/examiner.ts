@@ -1,0 +1,67 @@
+import { declareNeed } from "../../transform/needs.ts";
+import type { Context, Json } from "../../transform/transform.ts";
+import { type AllowList, allowList } from "./allow-list.ts";
+import { BUILT_IN } from "./built-in/detector.ts";
+import type { Detector, Finding } from "./detector.ts";
+import { fieldRules } from "./field-rules.ts";
+import type { PiiOptions } from "./options.ts";
+import { ownDetectors } from "./own-detectors.ts";
+import type { PiiPolicy } from "./policy.ts";
+import type { Rules } from "./rules.ts";
+import { runDetector } from "./run-detector.ts";
+import { reportedType, typeFilter } from "./types.ts";
+
+/** Turns the options into the rules for one request. What is done with a match is its owner's business. */
+export class Examiner {
+  readonly settings: Json;
+  readonly deterministic: boolean;
+  readonly #options: PiiOptions<unknown>;
+  readonly #detectors: readonly Detector[];
+  /** What the user listed counts whatever `types` says. */
+  readonly #own: readonly Detector[];
+  readonly #allowed: AllowList;
+
+  constructor(options: PiiOptions<unknown>) {
+    const { types, threshold, language, fields, format, unreadable, allow, detectors } = options;
+    this.#options = options;
+    this.#own = ownDetectors(options);
+    this.#detectors = [...(detectors ?? [BUILT_IN]), ...this.#own];
+    this.#allowed = allowList(allow);
+    this.deterministic = this.#detectors.every((detector) => detector.deterministic !== false);
+    this.settings = {
+      ...{ types, threshold, language, fields, format, unreadable },
+      allow: allow?.map((entry) => (typeof entry === "string" ? entry : [String(entry)])),
+      detectors: this.#detectors.map(({ name, settings }) => ({ name, settings })),
+    };
+    declareNeed("pii:patterns");
+    if (!detectors && (options.decide || typeFilter(types)("NAME"))) declareNeed("pii:names");
+  }
+
+  rules(policy: PiiPolicy, { signal, count }: Context<unknown>, replace: Rules["replace"]): Rules {
+    const { threshold = 0.5, language = "en" } = policy;
+    const { format, detectorTimeoutSeconds = 30 } = this.#options;
+    const wants = typeFilter(policy.types);
+
+    const ask = async (detector: Detector, text: string): Promise<Finding[]> => {
+      const findings = await runDetector(detector, text, { wants, language, signal }, detectorTimeoutSeconds * 1000);
+      const isOwn = this.#own.includes(detector);
+      return findings.filter(
+        ({ type, start, end, score }) => start < end && score >= threshold && (isOwn || wants(type)),
+      );
+    };
+    return {
+      format,
+      field: fieldRules(policy.fields, wants, this.#allowed),
+      detect: async (text) => {
+        if (text.trim() === "") return [];
+        const answers = await Promise.all(this.#detectors.map((detector) => ask(detector, text)));
+        return this.#allowed.without(answers.flat(), text);
+      },
+      replace(match) {
+        const type = reportedType(match.type);
+        count(type);
+        return replace({ ...match, type });
+      },
+    };
+  }
+}

@@ -1,0 +1,37 @@
+import type { AllowList } from "./allow-list.ts";
+import { evidenceOf, fieldWords } from "./field-evidence.ts";
+import type { PiiPolicy } from "./policy.ts";
+import type { FieldRule, Rules } from "./rules.ts";
+
+/** A rule's dotted path is matched against this many of a value's nearest names. */
+const MAX_PATH_NAMES = 16;
+
+const squeezed = (name: string): string => fieldWords(name).replaceAll(" ", "");
+
+/** The user's rule for a field, the longest path first, or else what its name suggests. */
+export function fieldRules(
+  fields: PiiPolicy["fields"],
+  wants: (type: string) => boolean,
+  allowed: AllowList,
+): Rules["field"] {
+  const named = new Map(Object.entries(fields ?? {}).map(([name, type]) => [squeezed(name), type]));
+
+  function namedType(path: readonly string[]): string | undefined {
+    const names = path.slice(-MAX_PATH_NAMES).map(squeezed);
+    return names.map((_, index) => named.get(names.slice(index).join(""))).find((type) => type !== undefined);
+  }
+
+  function judge(type: string, fits: (value: string) => boolean, explicit: boolean): FieldRule {
+    const typeOf = (value: string): string | undefined =>
+      fits(value.trim()) && !allowed.has(value.trim()) ? type : undefined;
+    return { kind: "judge", typeOf, explicit };
+  }
+
+  return (path) => {
+    const type = named.size > 0 ? namedType(path) : undefined;
+    if (type === "keep") return { kind: "keep" };
+    if (type) return judge(type, (value) => value !== "", true);
+    const evidence = evidenceOf(path);
+    return evidence && wants(evidence.type) ? judge(evidence.type, evidence.fits, false) : undefined;
+  };
+}

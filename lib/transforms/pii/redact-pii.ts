@@ -1,0 +1,50 @@
+import * as z from "zod/mini";
+import type { Context, Input, Json, Output, Transform } from "../../transform/transform.ts";
+import { type PiiVariant, policyDecider } from "./decide-policy.ts";
+import { Examiner } from "./examiner.ts";
+import { rewriteHeaders } from "./headers.ts";
+import { checkOptions, functionSchema, ownTypesOf, type PiiOptions } from "./options.ts";
+import { mergePolicies, type RedactionPolicy, replacementShape } from "./policy.ts";
+import { keyedDigest, type Replacement, replacer } from "./replacement.ts";
+import { rewrite } from "./structure/rewrite.ts";
+import { startsAsText } from "./unreadable.ts";
+
+export interface RedactPiiOptions extends PiiOptions<RedactionPolicy>, RedactionPolicy<Replacement> {
+  /** The secret behind `"pseudonym"`, of 16 characters or more. Whoever has it can test guesses against tokens. */
+  pseudonymKey?: string | undefined;
+}
+
+/** Replaces PII in text, JSON, CSV, TSV and XML, and in user metadata. All else stays byte for byte. */
+export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant> {
+  checkOptions("redactPii", options, {
+    ...replacementShape(ownTypesOf(options), functionSchema()),
+    pseudonymKey: z.optional(z.string().check(z.minLength(16))),
+  });
+  const { mask, replace, pseudonymKey } = options;
+  // Made once now, so that a missing key shows when the function is built.
+  replacer(options, pseudonymKey);
+  const examiner = new Examiner(options);
+
+  return {
+    name: "redactPii",
+    settings: {
+      examiner: examiner.settings,
+      mask,
+      // Functions drop out here. They are code, which the bundle's hash covers.
+      replace: JSON.stringify(replace) as Json,
+      key: pseudonymKey && keyedDigest(pseudonymKey, "settings"),
+    },
+    deterministic: examiner.deterministic,
+    decide: policyDecider("redactPii", options),
+    async open(input: Input, context: Context<PiiVariant>): Promise<Output> {
+      if (context.variant === "exempt") return input;
+      const policy = mergePolicies<RedactionPolicy<Replacement>>(options, context.variant);
+      const rules = examiner.rules(policy, context, replacer(policy, pseudonymKey));
+      if (options.unreadable === "pass" && !(await startsAsText(input))) {
+        return { ...input, headers: await rewriteHeaders(input.headers, rules) };
+      }
+      const headers = await rewriteHeaders({ ...input.headers, contentEncoding: undefined }, rules);
+      return { headers, body: () => rewrite(input, rules) };
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { createHmac } from "node:crypto";
+import { foldCase } from "./phrases.ts";
+import type { RedactionPolicy, ReplacementKind } from "./policy.ts";
+import type { Match } from "./rules.ts";
+
+export interface PiiMatch {
+  type: string;
+  /** With its escapes decoded. */
+  text: string;
+  /** The column, key or element that holds it. */
+  field: string | undefined;
+}
+
+/** A function returns plain text, which is then escaped for the file's format. */
+export type Replacement = ReplacementKind | ((match: PiiMatch) => string);
+
+/** Types whose punctuation is part of the value. In the others, `219-09-9999` and `219 09 9999` are one. */
+const SPELT_EXACTLY = /^(?:EMAIL|IP_ADDRESS|URL|USERNAME|DATE_TIME)$/;
+const CASE_SENSITIVE = /^(?:PASSWORD|AWS_SECRET_KEY)$/;
+
+const masked = (text: string, mask: string): string => text.replace(/[^\r\n]/gu, () => mask);
+
+function lastFour(text: string, mask: string): string {
+  const starts = Array.from(text.matchAll(/[\p{L}\p{N}]/gu), ({ index }) => index);
+  // Four would be all of a PIN, and most of a short value.
+  const from = starts.length < 7 ? text.length : (starts.at(-4) as number);
+  return masked(text.slice(0, from), mask) + text.slice(from);
+}
+
+function canonical({ type, text }: Match): string {
+  if (CASE_SENSITIVE.test(type)) return text;
+  return SPELT_EXACTLY.test(type) ? foldCase(text.trim()) : foldCase(text).replace(/[^\p{L}\p{N}\p{M}]/gu, "");
+}
+
+/** 80 bits, so that a billion values are unlikely to hold two with one token. */
+export function keyedDigest(key: string, text: string): string {
+  return createHmac("sha256", key).update(text).digest("hex").slice(0, 20);
+}
+
+/** Throws if the policy asks for pseudonyms and there is no key. */
+export function replacer(policy: RedactionPolicy<Replacement>, key: string | undefined): (match: Match) => string {
+  const { mask = "*", replace } = policy;
+  const byType = typeof replace === "object" ? replace : { default: replace };
+  const fallback = byType.default ?? (policy.mask === undefined ? "type" : "mask");
+  if (key === undefined && Object.values(byType).includes("pseudonym")) {
+    throw new TypeError('redactPii: replace has "pseudonym", but pseudonymKey is missing.');
+  }
+  return (match) => {
+    const { type, text, field } = match;
+    const how = byType[type] ?? fallback;
+    if (how === "type") return `[${type}]`;
+    if (how === "mask") return masked(match.literal, mask);
+    if (how === "last4") return lastFour(text, mask);
+    if (how === "pseudonym") return `${type}_${keyedDigest(key as string, `${type}:${canonical(match)}`)}`;
+    const result = how({ type, text, field });
+    if (typeof result !== "string") throw new TypeError(`redactPii: the replacement for ${type} must return a string.`);
+    return result;
+  };
+}
