@@ -128,7 +128,7 @@ test.each([
 ])("the answer %j fails at once, without the text", async (reply, message) => {
   const { find, seen } = await start({ answer: () => reply });
   const error = await find(`😀 ${EMAIL}`).catch((thrown) => thrown);
-  expect(error.message).toContain(message);
+  expect([error.code, error.cause.message]).toEqual(["InternalError", expect.stringContaining(message)]);
   expect(inspect(error, { showHidden: true, depth: 9 })).not.toContain(EMAIL);
   expect(seen.calls).toHaveLength(1);
 });
@@ -136,7 +136,7 @@ test.each([
 test("one failed segment stops the rest", async () => {
   const answer = (_, number) => (number === 1 ? refusal("InvalidRequestException") : undefined);
   const { find, seen } = await start({ answer }, { concurrency: 1, segmentBytes: 5000 });
-  await expect(find("word ".repeat(20_000))).rejects.toThrow("InvalidRequestException");
+  await expect(find("word ".repeat(20_000))).rejects.toMatchObject({ code: "InternalError" });
   await find(EMAIL);
   expect(seen.calls.length).toBeLessThanOrEqual(3);
 });

@@ -29,7 +29,12 @@ export function comprehend(options: ComprehendOptions = {}): Detector {
       segments(text, settings.segmentBytes).map(async (segment) =>
         findingsOf(await service.detect(segment.text, language, signal), segment),
       ),
-    );
+    ).catch((cause: unknown) => {
+      context.signal.throwIfAborted();
+      // Only an S3Error's cause reaches the log with its message, and ours never quote the text.
+      if (cause instanceof S3Error) throw cause;
+      throw new S3Error("InternalError", 'The PII detector "comprehend" failed.', { cause });
+    });
     const findings = withoutRepeats(found.flat());
     return wantsBirthDates ? findings.map((finding) => markBirthDate(finding, text)) : findings;
   }
