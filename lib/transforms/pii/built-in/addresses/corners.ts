@@ -9,6 +9,7 @@ export interface Side {
   proper: boolean;
 }
 
+const TRAILING_SUFFIX = / (?:st|str|street)\b/iy;
 const AND = /\.? (?:and|&) /iy;
 
 /** A street's name, with or without a number, that begins at `start`. */
@@ -19,7 +20,12 @@ function sideAt(text: string, start: number): Side | undefined {
   const next = wordAfter(text, words.at(-1)?.end ?? start);
   const numbered =
     (isHouseNumber(next) && streetBefore(text, next)) || (isHouseNumber(first) && streetAfter(text, first));
-  if (numbered) return { end: numbered.end, marked: numbered.evidence > 0, proper: !numbered.lowerCase };
+  if (numbered)
+    return {
+      end: endOfMatch(TRAILING_SUFFIX, text, numbered.end) ?? numbered.end,
+      marked: numbered.evidence > 0,
+      proper: !numbered.lowerCase,
+    };
   const proper = properPart(words);
   const suffix = words.findLast((word, at) => at > 0 && isSuffix(word.key));
   const last = proper.at(-1) ?? suffix ?? words[0];

@@ -9,7 +9,7 @@ import {
   POSTCODE_LABEL,
   STATE_AND_ZIP,
 } from "./shapes.ts";
-import { endOfMatch, matchesAt, type Word, wordBefore } from "./words.ts";
+import { endOfMatch, matchesAt, startOfCapture, type Word, wordBefore } from "./words.ts";
 
 export interface Span {
   start: number;
@@ -18,11 +18,6 @@ export interface Span {
 
 const BOX_WORD = /(?:box|bag|fach|bus|boks|postale?|apartado|correos|casilla|^no)$/;
 const TOWN_BEFORE = /(?<=(?<![\p{L}\p{N}])((?:\p{Lu}[\p{L}.'-]{1,24} ){0,2}\p{Lu}[\p{L}'-]{1,24}, ))/uy;
-
-function startOfCapture(behind: RegExp, text: string, at: number): number {
-  behind.lastIndex = at;
-  return at - (behind.exec(text)?.[1]?.length ?? 0);
-}
 
 function postBox(text: string, last: Word): Span | undefined {
   let found: Span | undefined;

@@ -1,6 +1,6 @@
 import { UNIT } from "./shapes.ts";
 import { isHouseNumber } from "./streets.ts";
-import { endOfMatch, isWordAt, matchesAt, wordBefore } from "./words.ts";
+import { endOfMatch, isWordAt, matchesAt, startOfCapture, wordBefore } from "./words.ts";
 
 const NOT_POSTAL = "ip|ipv4|ipv6|mac|e-?mail|web|memory|base|start|virtual|physical|server|bind|remote|local|at";
 const ANNOUNCES = new RegExp(
@@ -8,13 +8,21 @@ const ANNOUNCES = new RegExp(
   "iy",
 );
 const PREPOSITION = /(?<=\b(?:at|on|to) )/iy;
+/** As in `at Fifth and 12 Main Street`. */
+const CROSS_STREET = /(?<=\b(?:at|on|to) (\p{Lu}\p{L}{1,24} (?:and|&) ))/uy;
+const LINE_START = /(?<=(?:^|\n)[ \t>]{0,16})/y;
+const LINE_END = /[ ,.]{0,4}\r?\n/y;
 /** Money, times, decimals and the like. */
-const PART_OF_A_FIGURE = /(?<=[$€£+_]|\d[.:,])/y;
+const PART_OF_A_FIGURE = /(?<=[$€£+_]|\d[.:])/y;
 
 /** The points of evidence that the words before `start` give. */
 export function cueBefore(text: string, start: number): number {
   if (matchesAt(ANNOUNCES, text, start)) return 2;
   return matchesAt(PREPOSITION, text, start) ? 1 : 0;
+}
+
+export function fillsLine(text: string, start: number, end: number): boolean {
+  return matchesAt(LINE_END, text, end) && matchesAt(LINE_START, text, start);
 }
 
 export function standsAlone(text: string, start: number): boolean {
@@ -34,7 +42,10 @@ export function leadIn(text: string, street: number): { start: number; evidence:
       evidence = 2;
     } else if (start === street && word.gap === "space" && isHouseNumber(word) && standsAlone(text, word.start)) {
       start = word.start;
-    } else break;
+    } else {
+      start = startOfCapture(CROSS_STREET, text, start);
+      break;
+    }
   }
   return { start, evidence };
 }

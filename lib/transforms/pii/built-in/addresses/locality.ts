@@ -12,7 +12,12 @@ export interface Locality {
 const MOST_PARTS = 9;
 const MOST_PLACES = 4;
 const MOST_PLACE_WORDS = 4;
+const YEAR = /^(?:19|20)\d\d$/;
 const PART_ENDS = /[ \t]{0,8}(?:$|[\r\n,;"?!)]|\.(?!\w))/y;
+/** As in `Korea (South)`. */
+const REMARK = / \(\p{Lu}[\p{L} ]{1,24}\)/uy;
+/** Many countries number their provinces. */
+const NUMBERED_REGION = /\d{1,2}(?=[\s,]{1,8}\d{4,6}\b)/y;
 /** A field's label, a mailbox or a host name. */
 const NOT_A_PLACE = /[:@=_(]|\.[a-z]{2}/y;
 
@@ -47,6 +52,7 @@ export function localityAfter(text: string, from: number, lowerCase: boolean): L
   let at = from;
   let places = 0;
   let placesClosed = false;
+  let mayBeYear = false;
   for (let parts = 0; parts < MOST_PARTS; parts++) {
     const word = wordAfter(text, at);
     if (!word || !isReachable(text, word)) break;
@@ -61,13 +67,16 @@ export function localityAfter(text: string, from: number, lowerCase: boolean): L
     } else if (postcode) {
       const stateBefore = matchesAt(STATE_AND_ZIP, text, wordBefore(text, word.start)?.start ?? at);
       found.postcode = stateBefore || matchesAt(LETTERED_POSTCODE, text, word.start) ? 2 : 1;
+      mayBeYear = YEAR.test(word.key);
       placesClosed = places > 0 || found.country > 0;
       at = postcode;
       if (placesClosed || word.gap !== "line" || matchesAt(PART_ENDS, text, at)) end = at;
     } else if (country) {
       found.country = 1;
       placesClosed ||= places > 0;
-      end = at = country;
+      end = at = endOfMatch(REMARK, text, country) ?? country;
+    } else if (places > 0 && !placesClosed && matchesAt(NUMBERED_REGION, text, word.start)) {
+      at = word.end;
     } else {
       const place = placesClosed || ++places > MOST_PLACES ? undefined : placeAt(text, word, lowerCase);
       if (!place) break;
@@ -81,6 +90,6 @@ export function localityAfter(text: string, from: number, lowerCase: boolean): L
     }
   }
   const { unit, postcode, country, town } = found;
-  const placed = postcode === 2 ? 2 : Math.max(0, postcode + country + town - 1);
+  const placed = postcode === 2 ? 2 : Math.max(0, postcode + country + town - (mayBeYear ? 2 : 1));
   return { end, evidence: unit + placed };
 }

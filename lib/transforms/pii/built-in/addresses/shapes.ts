@@ -12,7 +12,7 @@ const CANADIAN = String.raw`[ABCEGHJ-NPRSTVXY]\d[A-Z] \d[A-Z]\d`;
 const NUMERIC = String.raw`\d{5}-\d{3,4}|\d{4}-\d{3}|\d{2}-\d{3}|\d{3} \d{2}|(?:[A-Z]{1,2}-)?\d{4,6}`;
 const ANY_POSTCODE = String.raw`${BRITISH.replace(" ", " ?")}|${CANADIAN.replace(" ", " ?")}|[A-Z]\d\d [A-Z][A-Z\d]\d[A-Z\d]|${NUMERIC}|\d{3}`;
 
-export const HOUSE_NUMBER: RegExp = /^\d{1,6}(?:[a-z]|bis|ter)?(?:[-/](?:\d{1,4}[a-z]?|[a-z]))?$/;
+export const HOUSE_NUMBER: RegExp = /^(?!0$)\d{1,6}(?:[a-z]|bis|ter)?(?:[-/](?:\d{1,4}[a-z]?|[a-z]))?$/;
 export const ORDINAL: RegExp = /^\d{1,3}(?:st|nd|rd|th)$/;
 
 /** More digits after it make it a phone number. */
@@ -24,7 +24,7 @@ export const POSTCODE_LABEL: RegExp =
   /(?<=\b(?:zip(?: ?code)?|post(?:al)? ?code|eircode|plz|postleitzahl|code postal|c[oó]digo postal|cep|postnummer)(?: is| was| of)? ?[:#=]? {1,4})/iy;
 
 const UNIT_ID = String.raw`(?:\d{1,5}[a-z]?|[a-z]-?\d{1,4}|[a-z])(?:-[a-z\d]{1,4})?`;
-const UNIT_WORD = `apt|apartment|suite|ste|flat|unit|floor|fl|room|rm|building|bldg|block|lot|level|pmb|appt|appartement|apto|apartamento|piso|depto|dpto|sala|interno|wohnung|whg|lgh|étage|bus`;
+export const UNIT_WORD: string = `apt|apartment|suite|ste|flat|unit|floor|fl|room|rm|building|bldg|block|lot|level|pmb|appt|appartement|apto|apartamento|piso|depto|dpto|sala|interno|wohnung|whg|lgh|étage|bus`;
 
 export const UNIT: RegExp = sticky(
   String.raw`(?:${UNIT_WORD})(?:\.? #?|\.)(?:no\.? )?${UNIT_ID}|(?<=# ?)${UNIT_ID}|(?:\d{1,3}(?:st|nd|rd|th)|ground|first|second|third|top) (?:floor|fl)|\d{1,2}\.?[º°ª] ?(?:izq|dcha|esq|dto|andar|[a-f])?|\d\. (?:th|tv|mf|og)`,

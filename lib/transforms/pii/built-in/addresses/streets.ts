@@ -29,6 +29,10 @@ export const LIKELY = 2;
 export const POSSIBLE = 1;
 
 const MOST_WORDS = 6;
+/** Makes a name of an ordinary word, as in `May Street`. */
+const STREET_WORD = / (?:Street|St|Road|Rd|Avenue|Ave|Lane|Drive|Court|Close)\b/y;
+const ALSO_ENGLISH = /^(?:gate|ring|tie|tee|u|cd|sk|cad|tn|pst|mnt|str|alle|veg|mah)$/;
+const SURE_WITH_CAPITAL = /^(?:via |largo |c[/.])/i;
 const NUMBER_SIGNS = new Set(["no", "nr", "nº", "n°", "n", "núm"]);
 
 /** Whether `gap`, which follows `word`, leaves a name unbroken. */
@@ -38,7 +42,8 @@ export function continuesName(word: Word, gap: Word["gap"]): boolean {
 
 function isNameWord(text: string, word: Word): boolean {
   if (word.numeric) return ORDINAL.test(word.key);
-  return (!ORDINARY.has(word.key) || word.key === "am") && !matchesAt(UNIT, text, word.start);
+  if (!ORDINARY.has(word.key)) return !matchesAt(UNIT, text, word.start);
+  return word.key === "am" || (word.capital && matchesAt(STREET_WORD, text, word.end));
 }
 
 /** The words that could make up a name, from `first` on. */
@@ -137,14 +142,20 @@ export function streetBefore(text: string, number: Word): Street | undefined {
   const fitting = words.slice(words.slice(0, -1).findLastIndex((word) => !fitsProperName(word)) + 1);
   const capital = fitting.findIndex((word) => word.capital);
   const name = capital < 0 ? words.slice(-2) : fitting.slice(capital);
-  if (last.key.length > 5 && SURE_ENDING.test(last.key) && !SEPARATE_ENDINGS.has(last.key))
-    return streetOf(number, [last], SURE);
+  // Only the first word of a Hungarian or Nordic name has a capital.
+  const third = words.at(-3);
+  if (capital < 0 && third?.capital && SEPARATE_ENDINGS.has(last.key)) name.unshift(third);
+  if (SURE_ENDING.test(last.key) && !SEPARATE_ENDINGS.has(last.key)) {
+    // German and Dutch put adjectives and initials first, as in `Alte Landstraße`.
+    const qualified = /^(?:.|.+er|alte|neue|große|kleine|obere|untere|oude|nieuwe|van)$/.test(name.at(-2)?.key ?? "");
+    return streetOf(number, name.slice(qualified ? -2 : -1), SURE);
+  }
   if (last.gap === "comma") return undefined;
-  if (last.gap === "dot" && last.key.length > 5) return streetOf(number, [last], last.capital ? SURE : LIKELY);
+  if (last.gap === "dot" && last.key.length > 5 && last.key.endsWith("str"))
+    return streetOf(number, [last], last.capital ? SURE : LIKELY);
   if (SEPARATE_ENDINGS.has(last.key) && name.length > 1) {
-    const plain =
-      /^(?:gate|ring|tie|tee|u|cd|sk|cad|tn|pst|mnt|str|alle|veg|mah)$/.test(last.key) && last.gap !== "dot";
-    return streetOf(number, name, SURE - Number(plain) - Number(capital < 0));
+    const plain = ALSO_ENGLISH.test(last.key) && last.gap !== "dot";
+    return streetOf(number, name, SURE - Number(plain) - Number(!name.some((word) => word.capital)));
   }
   if (!last.capital) return streetOf(number, name, 0);
   const doubtful = words.slice(0, -1).findIndex((word) => DOUBTFUL_PREFIXES.has(word.key) && word.capital);
@@ -152,7 +163,7 @@ export function streetBefore(text: string, number: Word): Street | undefined {
     return streetOf(
       number,
       words.slice(doubtful),
-      /^(?:via|largo|c)$/.test(words[doubtful]?.key ?? "") ? SURE : LIKELY,
+      SURE_WITH_CAPITAL.test(text.slice(words[doubtful]?.start, last.end)) ? SURE : LIKELY,
     );
   return streetOf(number, name, DOUBTFUL_ENDING.test(last.key) ? LIKELY : POSSIBLE);
 }

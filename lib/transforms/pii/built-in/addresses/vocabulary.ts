@@ -44,7 +44,7 @@ export const SURE_ENDING: RegExp = new RegExp(
 );
 
 export const DOUBTFUL_ENDING: RegExp =
-  /...(?:(?<!ri)gade|[an]tie|(?<![aeiou])ring|ufer|str|markt|hof|steig|pfad|graben|baan|hove|tori|kaari|väg|ova|ská|owa|ska)$/;
+  /...(?:(?<!ri)gade|[an]tie|(?<![aeiou])ring|ufer|str|markt|hof|garden|steig|pfad|graben|baan|hove|tori|kaari|väg|ova|ská|owa|ska)$/;
 
 /** Small words inside the names of streets and towns. */
 export const PARTICLES: ReadonlySet<string> = setOf(`de del della delle dei degli di da das do dos du des la las le les
@@ -62,7 +62,7 @@ export const ORDINARY: ReadonlySet<string> = setOf(`a the and or but if of to in
   those there here i'm i'll i've he she we they you me him her us them my his our your their who which what when where
   how why so then than also please thanks thank regards dear hi hello after before about across along near per each
   every any some all more other another since until because just only now today tomorrow yesterday am pm
-  january february march april june july august september october november december jan feb apr jun jul aug sep sept oct
+  january february march april may june july august september october november december jan feb apr jun jul aug sep sept oct
   nov dec monday tuesday wednesday thursday friday saturday sunday seconds minute minutes min hour hours day days week
   weeks month months year years times mile miles km ms kb mb gb tb percent people phone tel fax mobile email e-mail
   mr mrs page chapter section figure table step version line error code status item order invoice id null none unknown`);

@@ -17,6 +17,7 @@ const LONGEST_WORD = 48;
 const LONGEST_GAP = 40;
 
 const LETTER = /[\p{L}\p{M}°]/u;
+const MAY_JOIN = /^[\s.,#/–-](?:$|[\s.,#/–>|*?•-])/;
 const GAPS: readonly (readonly [Gap, RegExp])[] = [
   ["space", /^(?:[ \u00a0]{1,3}|\.? ?# ?|\/ ?)$/],
   ["dot", /^\.[ \u00a0]{0,2}$/],
@@ -44,6 +45,7 @@ function joinsAt(text: string, at: number): boolean {
 
 function gapOf(between: string): Gap {
   if (between === " ") return "space";
+  if (!MAY_JOIN.test(between)) return "stop";
   return GAPS.find(([, shape]) => shape.test(between))?.[0] ?? "stop";
 }
 
@@ -77,4 +79,10 @@ export function endOfMatch(pattern: RegExp, text: string, at: number): number | 
 
 export function matchesAt(pattern: RegExp, text: string, at: number): boolean {
   return endOfMatch(pattern, text, at) !== undefined;
+}
+
+/** Where the group of a sticky look-behind begins, or `at` if it does not match. */
+export function startOfCapture(behind: RegExp, text: string, at: number): number {
+  behind.lastIndex = at;
+  return at - (behind.exec(text)?.[1]?.length ?? 0);
 }
