@@ -1,11 +1,13 @@
 import type { Finder } from "../part.ts";
+import { decodeModel } from "./model.ts";
+import { Tagger } from "./tagger.ts";
+import { TRAINED_MODEL } from "./trained.ts";
 
-const TITLED = /(?<=\b(?:Mrs?|Ms|Dr)\.? )\p{Lu}\p{Ll}{1,30}(?: \p{Lu}\p{Ll}{1,30})?/gu;
+let tagger: Tagger | undefined;
 
-/** Finds people's names. */
+/** Finds people's names. docs/name-model.md describes how. */
 export const findNames: Finder = (text, wants, findings) => {
   if (!wants("NAME")) return;
-  for (const { 0: name, index } of text.matchAll(TITLED)) {
-    findings.push({ type: "NAME", start: index, end: index + name.length, score: 0.9 });
-  }
+  tagger ??= new Tagger(decodeModel(TRAINED_MODEL));
+  tagger.find(text, findings);
 };

@@ -1,0 +1,118 @@
+import { CUE, common, cue, given, proper, surname } from "./lexicon.ts";
+import { WEIGHT_BITS } from "./model.ts";
+import { GAP, LONGEST_RUN, type Passage } from "./passage.ts";
+
+/** Each word has features of its own, then features of its link to the word before. */
+export const WORD_FEATURES = 32;
+export const FEATURES: number = WORD_FEATURES + 5;
+
+const MARGIN = 2;
+
+function slot(feature: number, a: number, b: number = 0, c: number = 0): number {
+  let hash = Math.imul(feature + 1, 0x9e3779b1) ^ a;
+  hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) ^ b;
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35) ^ c;
+  return Math.imul(hash ^ (hash >>> 16), 0x27d4eb2f) >>> (32 - WEIGHT_BITS);
+}
+
+/** Sorts words into a few classes, so that pairs and triples of them are seen often enough to learn from. */
+function classOf(traits: number): number {
+  if (proper(traits) >= 2) return given(traits) >= 2 ? 1 : 2;
+  const isWord = common(traits) >= 2;
+  if (given(traits) >= 2) return isWord ? 3 : 4;
+  if (isWord) return surname(traits) >= 2 ? 5 : common(traits) >= 3 ? 6 : 7;
+  if (given(traits) === 1) return 8;
+  if (surname(traits) >= 2) return 9;
+  if (proper(traits) === 1) return 10;
+  return surname(traits) === 1 ? 11 : traits === 0 ? 0 : 12;
+}
+
+/** Three letters from `at`, in lower case if they are ASCII. */
+function letters(text: string, at: number): number {
+  return ((text.charCodeAt(at) | 32) << 20) ^ ((text.charCodeAt(at + 1) | 32) << 10) ^ (text.charCodeAt(at + 2) | 32);
+}
+
+/** Turns a run of words into positions in the table of weights. Training and tagging both use it. */
+export class Features {
+  readonly slots: Int32Array = new Int32Array(LONGEST_RUN * FEATURES);
+  readonly #traits: Int32Array = new Int32Array(LONGEST_RUN + 2 * MARGIN);
+  readonly #kinds: Int32Array = new Int32Array(LONGEST_RUN + 2 * MARGIN);
+  readonly #gaps: Int32Array = new Int32Array(LONGEST_RUN + 2 * MARGIN);
+
+  extract(passage: Passage, from: number, to: number): void {
+    const { slots } = this;
+    const size = to - from;
+    let bodyCue = 0;
+    for (let at = from - MARGIN, index = 0; at < to + MARGIN; at++, index++) {
+      const traits = passage.traits(at);
+      const kind = cue(traits);
+      this.#traits[index] = traits;
+      this.#kinds[index] = ((kind && given(traits) < 3 ? 16 + kind : classOf(traits)) << 3) | passage.shape(at);
+      this.#gaps[index] = passage.gap(at);
+      if (at >= from && at < to && (kind === CUE.organisation || kind === CUE.place)) bodyCue = kind;
+    }
+    const lead = this.#gap(MARGIN);
+    const trail = this.#gap(MARGIN + size);
+    const opening = (this.#kind(MARGIN - 1) << 4) | lead;
+    const closing = (this.#kind(MARGIN + size) << 4) | trail;
+    for (let at = from, index = MARGIN, out = 0; at < to; at++, index++) {
+      const traits = this.#traits[index] as number;
+      const shape = passage.shape(at);
+      const kind = this.#kind(index);
+      const gapBefore = this.#gap(index);
+      const gapAfter = this.#gap(index + 1);
+      const before = (this.#kind(index - 1) << 4) | gapBefore;
+      const after = (this.#kind(index + 1) << 4) | gapAfter;
+      const left = gapBefore <= GAP.abbreviation ? before : gapBefore;
+      const right = gapAfter <= GAP.abbreviation ? after : gapAfter;
+      const start = passage.starts[at] as number;
+      const end = passage.ends[at] as number;
+      const place = (Math.min(at - from, 3) << 2) | Math.min(to - at - 1, 3);
+      slots[out++] = slot(0, shape);
+      slots[out++] = slot(1, passage.hash(at));
+      slots[out++] = slot(2, passage.hash(at), shape);
+      slots[out++] = slot(3, traits, shape);
+      slots[out++] = slot(4, kind);
+      slots[out++] = slot(5, given(traits), common(traits));
+      slots[out++] = slot(6, surname(traits), common(traits));
+      slots[out++] = slot(7, traits >> 7, shape);
+      slots[out++] = slot(8, end - start >= 3 ? letters(passage.text, end - 3) : 0);
+      slots[out++] = slot(9, end - start >= 3 ? letters(passage.text, start) : 0);
+      slots[out++] = slot(10, Math.min(end - start, 10), shape);
+      slots[out++] = slot(11, passage.hash(at - 1), gapBefore);
+      slots[out++] = slot(12, passage.hash(at + 1), gapAfter);
+      slots[out++] = slot(13, before, shape);
+      slots[out++] = slot(14, after, shape);
+      slots[out++] = slot(15, left, kind);
+      slots[out++] = slot(16, right, kind);
+      slots[out++] = slot(17, gapBefore, gapAfter, kind);
+      slots[out++] = slot(18, gapBefore === GAP.line ? 0 : this.#kind(index - 2), this.#gap(index - 1), left);
+      slots[out++] = slot(19, gapAfter === GAP.line ? 0 : this.#kind(index + 2), this.#gap(index + 2), right);
+      slots[out++] = slot(20, place, kind);
+      slots[out++] = slot(21, bodyCue, place & 3);
+      slots[out++] = slot(22, opening);
+      slots[out++] = slot(23, closing);
+      slots[out++] = slot(24, passage.hash(from - 1), lead);
+      slots[out++] = slot(25, passage.hash(to), trail);
+      slots[out++] = slot(26, passage.hash(from - 1), passage.hash(from - 2));
+      slots[out++] = slot(27, passage.hash(to), passage.hash(to + 1));
+      slots[out++] = slot(28, lead === GAP.line ? 0 : passage.hash(from - 2));
+      slots[out++] = slot(29, end < passage.text.length ? passage.text.charCodeAt(end) : 0x0a, shape);
+      slots[out++] = slot(30, gapAfter <= GAP.abbreviation ? (this.#traits[index + 1] as number) : -1, shape);
+      slots[out++] = slot(31, gapBefore <= GAP.abbreviation ? (this.#traits[index - 1] as number) : -1, shape);
+      slots[out++] = slot(32, gapBefore);
+      slots[out++] = slot(33, gapBefore, shape, passage.shape(at - 1));
+      slots[out++] = slot(34, kind, passage.shape(at - 1));
+      slots[out++] = slot(35, before, shape);
+      slots[out++] = slot(36, before, kind);
+    }
+  }
+
+  #kind(index: number): number {
+    return this.#kinds[index] as number;
+  }
+
+  #gap(index: number): number {
+    return this.#gaps[index] as number;
+  }
+}

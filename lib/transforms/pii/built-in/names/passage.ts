@@ -1,0 +1,136 @@
+import { CUE, common, cue, given, type Lexicon, mostlyLower, proper, surname } from "./lexicon.ts";
+import { SHAPE, Words } from "./words.ts";
+
+/** What lies between two words. A name may continue over the first three. */
+export const GAP = {
+  space: 0,
+  hyphen: 1,
+  abbreviation: 2,
+  comma: 3,
+  stop: 4,
+  line: 5,
+  colon: 6,
+  possessive: 7,
+  quote: 8,
+  bracket: 9,
+  other: 10,
+} as const;
+
+export const LONGEST_RUN = 10;
+
+function gapOf(code: number): number {
+  switch (String.fromCharCode(code)) {
+    case ",":
+    case ";":
+      return GAP.comma;
+    case ".":
+    case "!":
+    case "?":
+      return GAP.stop;
+    case ":":
+    case "=":
+      return GAP.colon;
+    case '"':
+    case "'":
+    case "“":
+    case "”":
+      return GAP.quote;
+    case "(":
+    case ")":
+    case "[":
+    case "]":
+      return GAP.bracket;
+    default:
+      return GAP.other;
+  }
+}
+
+/** A text with what the lexicon knows of its words. Positions outside the text read as blank lines. */
+export class Passage extends Words {
+  readonly #lexicon: Lexicon;
+
+  constructor(text: string, lexicon: Lexicon) {
+    super(text);
+    this.#lexicon = lexicon;
+  }
+
+  hash(at: number): number {
+    return at >= 0 && at < this.count ? (this.hashes[at] as number) : 0;
+  }
+
+  shape(at: number): number {
+    return at >= 0 && at < this.count ? (this.shapes[at] as number) : SHAPE.code;
+  }
+
+  traits(at: number): number {
+    return this.shape(at) === SHAPE.code ? 0 : this.#lexicon.get(this.hashes[at] as number);
+  }
+
+  /** The kind of gap before a word. */
+  gap(at: number): number {
+    if (at <= 0 || at >= this.count) return GAP.line;
+    const from = this.ends[at - 1] as number;
+    const to = this.starts[at] as number;
+    const first = this.text.charCodeAt(from);
+    if (to - from === 1) {
+      if (first === 0x20 || first === 0xa0) return GAP.space;
+      if (first === 0x2d) return GAP.hyphen;
+      if (first === 0x27 || first === 0x2019) return GAP.possessive;
+    }
+    let gap: number = GAP.space;
+    for (let index = from; index < to; index++) {
+      const code = this.text.charCodeAt(index);
+      if (code === 0x0a || code === 0x0d) return GAP.line;
+      if (code !== 0x20 && gap === GAP.space) gap = gapOf(code);
+    }
+    if (to - from > 2) return gap === GAP.space ? GAP.other : gap;
+    const isShort = first === 0x2e && (this.shape(at - 1) === SHAPE.initial || cue(this.traits(at - 1)) === CUE.title);
+    return isShort ? GAP.abbreviation : gap;
+  }
+
+  /** Calls `visit` for each run of adjacent words that could be part of a name. */
+  forEachRun(visit: (from: number, to: number) => void): void {
+    let from = -1;
+    for (let at = 0; at <= this.count; at++) {
+      if (from >= 0) {
+        if (at - from < LONGEST_RUN && this.gap(at) <= GAP.abbreviation && this.#isCandidate(at, true)) continue;
+        visit(from, at);
+      }
+      from = this.#isCandidate(at, false) ? at : -1;
+    }
+  }
+
+  #isCandidate(at: number, continues: boolean): boolean {
+    const shape = this.shape(at);
+    if (shape === SHAPE.code || shape === SHAPE.mixed || this.#isInIdentifier(at)) return false;
+    const traits = this.traits(at);
+    const kind = cue(traits);
+    if (shape === SHAPE.initial) return continues || this.gap(at + 1) === GAP.abbreviation || kind === 0;
+    if (kind === CUE.title || (kind === CUE.technical && given(traits) === 0 && !continues)) return false;
+    if (kind === CUE.particle) return true;
+    const isGrammar = kind >= CUE.grammar && kind <= CUE.locative;
+    if (shape !== SHAPE.lower) return !isGrammar || given(traits) > 0;
+    if (isGrammar) return false;
+    const isEveryday = common(traits) >= 3 || mostlyLower(traits) === 1;
+    if (isEveryday) return given(traits) === 3 || (continues && surname(traits) === 3);
+    if (continues || given(traits) > 0 || surname(traits) > (common(traits) || proper(traits) ? 1 : 0)) return true;
+    const before = cue(this.traits(at - 1));
+    return before === CUE.title || (common(traits) === 0 && cue(this.traits(at - 2)) === CUE.label);
+  }
+
+  /** Whether a word is part of a path, a host, an email address, a handle or a key. */
+  #isInIdentifier(at: number): boolean {
+    const start = this.starts[at] as number;
+    const end = this.ends[at] as number;
+    const before = start > 0 ? this.text[start - 1] : " ";
+    const after = end < this.text.length ? this.text[end] : " ";
+    if (before === "@" || before === "#" || before === "$" || after === "@" || after === "=") return true;
+    if (before === "/" || before === "\\" || after === "\\") return true;
+    const touchesNext = at + 1 < this.count && this.starts[at + 1] === end + 1;
+    if (after === "/" && touchesNext && this.shape(at + 1) === SHAPE.code) return true;
+    if (this.shapes[at] !== SHAPE.lower) return false;
+    return (
+      after === "/" || (after === "." && touchesNext) || (before === "." && at > 0 && this.ends[at - 1] === start - 1)
+    );
+  }
+}

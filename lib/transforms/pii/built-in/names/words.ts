@@ -1,0 +1,96 @@
+/** `code` is anything with a digit or an underscore, and `mixed` is camelCase. */
+export const SHAPE = { lower: 0, title: 1, upper: 2, initial: 3, mixed: 4, caseless: 5, code: 6 } as const;
+
+const LOWER = 1;
+const UPPER = 2;
+const CASELESS = 4;
+const DIGIT = 8;
+const MARK = 16;
+const SEPARATOR = 32;
+const LONGEST_WORD = 28;
+
+/** For each UTF-16 unit seen so far: its kind, above its form in lower case without accents. */
+let units: Int32Array | undefined;
+
+function describe(code: number): number {
+  const char = String.fromCharCode(code);
+  const folded = char.toLowerCase().normalize("NFD").charCodeAt(0);
+  if (/\p{Ll}/u.test(char)) return (LOWER << 16) | folded;
+  if (/[\p{Lu}\p{Lt}]/u.test(char)) return (UPPER << 16) | folded;
+  if (/\p{L}/u.test(char)) return (CASELESS << 16) | code;
+  if (/[\p{N}_]/u.test(char)) return DIGIT << 16;
+  return (/\p{M}/u.test(char) ? MARK : SEPARATOR) << 16;
+}
+
+/** Whether the apostrophe at `at` is inside a word, as in O'Neil and don't, and not a possessive or a quote. */
+function isInnerApostrophe(text: string, at: number): boolean {
+  return /^(?:[^\P{L}sS]|[sS]\p{L})/u.test(text.slice(at + 1, at + 3));
+}
+
+function shapeOf(word: string): number {
+  return /^\p{Lu}\p{Ll}{0,2}['’]?\p{Lu}\p{Ll}+$/u.test(word) && /^(?:Ma?c|D[aeiu]|L[ae]|Van|[AE]l|.['’])/.test(word)
+    ? SHAPE.title
+    : SHAPE.mixed;
+}
+
+/** The words of a text, as parallel arrays. Hashes ignore case and accents. */
+export class Words {
+  readonly text: string;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  readonly hashes: Int32Array;
+  readonly shapes: Uint8Array;
+  count: number = 0;
+
+  constructor(text: string) {
+    const most = (text.length >> 1) + 1;
+    this.text = text;
+    this.starts = new Int32Array(most);
+    this.ends = new Int32Array(most);
+    this.hashes = new Int32Array(most);
+    this.shapes = new Uint8Array(most);
+    units ??= new Int32Array(0x10000);
+    this.#split(text, units);
+  }
+
+  #split(text: string, table: Int32Array): void {
+    let start = -1;
+    let hash = 0;
+    let first = 0;
+    let rest = 0;
+    for (let at = 0; at <= text.length; at++) {
+      const code = at < text.length ? text.charCodeAt(at) : 32;
+      let unit = table[code] as number;
+      if (unit === 0) unit = table[code] = describe(code);
+      const kind = unit >> 16;
+      if (kind < MARK) {
+        if (start < 0) {
+          start = at;
+          hash = 0x1505;
+          first = kind;
+          rest = 0;
+        } else rest |= kind;
+        hash = Math.imul(hash ^ (unit & 0xffff), 0x01000193);
+      } else if (start >= 0 && kind === SEPARATOR) {
+        if ((code === 0x27 || code === 0x2019) && isInnerApostrophe(text, at)) continue;
+        this.#add(start, at, hash, first, rest);
+        start = -1;
+      }
+    }
+  }
+
+  #add(start: number, end: number, hash: number, first: number, rest: number): void {
+    let shape: number;
+    if ((first | rest) & DIGIT || end - start > LONGEST_WORD) shape = SHAPE.code;
+    else if (first === LOWER) shape = rest & UPPER ? SHAPE.mixed : SHAPE.lower;
+    else if (first === CASELESS) shape = SHAPE.caseless;
+    else if (rest === 0) shape = SHAPE.initial;
+    else if (rest === UPPER) shape = SHAPE.upper;
+    else shape = rest & UPPER ? shapeOf(this.text.slice(start, end)) : SHAPE.title;
+    const index = this.count++;
+    this.starts[index] = start;
+    this.ends[index] = end;
+    this.hashes[index] = hash;
+    this.shapes[index] = shape;
+  }
+}
