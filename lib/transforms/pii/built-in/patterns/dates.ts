@@ -22,9 +22,9 @@ const SPELLINGS = [
   String.raw`${MONTH}\.?(?:[ -]{1,2}|(?: the ))${NTH}(?:(?:, ?|[ -])${YEAR})?`,
   String.raw`${MONTH}\.?(?:,| of)? ${YEAR}`,
 ];
-export const DATE: string = String.raw`(?:${either(`${WEEKDAYS} ${SHORT_WEEKDAYS}`)},? (?:the )?)?(?:${SPELLINGS.join("|")})(?:(?:[t:]|,? (?:at )?)${TIME}(?: ${YEAR})?)?`;
+export const DATE: string = `(?:${either(`${WEEKDAYS} ${SHORT_WEEKDAYS}`)},? (?:the )?)?(?:${SPELLINGS.join("|")})(?:(?:[t:]|,? (?:at )?)${TIME}(?: ${YEAR})?)?`;
 
-const YEAR_CUE = String.raw`(?<=\b(?:in|since|during|until|till|from|before|after|circa|around|year|early|late|mid|(?:spring|summer|autumn|fall|winter|class|end|as) of|${YEAR} (?:to|and))[ -]|©\s|\byear["':= ]{1,4})`;
+const YEAR_CUE = String.raw`(?<=\b(?:in|since|during|until|till|from|before|after|circa|around|year|early|late|mid|(?:as|[a-z]{3,12}(?<!total|count|limit|size|sum|out|maximum|minimum)) of|${YEAR} (?:to|and))[ -]|©\s|\byear["':= ]{1,4})`;
 const MONTH_CUE = String.raw`(?<=\b(?:in|since|during|until|last|next|early|late|of) )`;
 const DATE_TIME = new RegExp(
   String.raw`(?<!\d[./])(?:${DATE}|(?<!\d:)${TIME}|${either(WEEKDAYS)}s?|(?:0[1-9]|1[0-2])/${YEAR}|${YEAR}(?:[\u2013-]${YEAR}|s)|(?=\d{4})${YEAR_CUE}${YEAR}|(?=[a-z])${MONTH_CUE}${MONTH})(?![a-z\d]|\.\d)`,

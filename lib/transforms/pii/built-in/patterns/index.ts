@@ -30,6 +30,18 @@ function kindOf(code: number): number {
   return code < 128 ? (KINDS[code] as number) : 0;
 }
 
+/** Tells the start of an IPv6 address from a time of day, which has two colons apart at most. */
+function hasManyColons(text: string, colon: number): boolean {
+  for (let at = colon + 1, last = colon, colons = 1; at - last <= 5; at++) {
+    const code = codeAt(text, at);
+    if (code === COLON) {
+      if (at === last + 1 || ++colons === 3) return true;
+      last = at;
+    } else if (!kindOf(code)) break;
+  }
+  return false;
+}
+
 /** Tries what may begin with this token, whose characters are of these `kinds`. Returns where that ends, or 0. */
 function matchShapes(scan: Scan, start: number, end: number, kinds: number): number {
   const { text } = scan;
@@ -40,12 +52,16 @@ function matchShapes(scan: Scan, start: number, end: number, kinds: number): num
       length === 2
         ? (next === COLON || next === HYPHEN) && codeAt(text, end + 6) === next
         : length === 4 && next === DOT;
-    const taken = (mayBeMac && matchMac(scan, start)) || (next === COLON && matchIpv6(scan, start));
+    const taken =
+      (mayBeMac && matchMac(scan, start)) || (next === COLON && hasManyColons(text, end) && matchIpv6(scan, start));
     if (taken) return taken;
   }
   if (kinds === DIGIT) return matchNumber(scan, start, end);
-  const mayBeCode = kinds & DIGIT ? length >= 15 || length === 4 || kinds & UPPER : length === 2 || length === 20;
-  return mayBeCode && kinds & (DIGIT | UPPER) ? matchCode(scan, start) : 0;
+  const mayBeCode =
+    length >= 9
+      ? kinds & UPPER || (length >= 15 && kinds & DIGIT)
+      : (length === 2 || kinds & DIGIT) && !isDigit(text.charCodeAt(start));
+  return mayBeCode ? matchCode(scan, start) : 0;
 }
 
 /** Tries the labels among the words of a token such as `userPassword` or `cvv2`. */
@@ -67,7 +83,7 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
 
 /** Everything but names and addresses. One pass splits the text into ASCII tokens, and bounded patterns start at few. */
 export const findPatterns: Finder = (text, wants, findings) => {
-  const scan: Scan = { text, wants, findings };
+  const scan: Scan = { text, wants, findings, labelEnds: new Map() };
   const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
   let shapeEnd = 0;
   let dateEnd = 0;
@@ -98,7 +114,7 @@ export const findPatterns: Finder = (text, wants, findings) => {
     } while (kind !== 0);
 
     if (kinds & (DIGIT | UPPER) && kinds !== DIGIT) matchInnerLabels(scan, start, at);
-    else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
+    else if (kinds !== DIGIT && mayBeLabel(hash)) matchLabelled(scan, start, hash);
     if (start >= shapeEnd && (kinds & (DIGIT | UPPER) || !(kinds & NOT_HEX)))
       shapeEnd = matchShapes(scan, start, at, kinds);
     if (dates && start >= dateEnd && (kinds & DIGIT || DATE_WORD_HASHES.has(hash)))

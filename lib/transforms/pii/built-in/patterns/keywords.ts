@@ -37,11 +37,12 @@ export function matchLabelled(scan: Scan, start: number, hash: number): void {
   for (const { word, label } of LABELS_BY_HASH.get(hash) ?? []) {
     const wordEnd = start + word.length;
     if (!scan.wants(label.type) || scan.text.slice(start, wordEnd).toLowerCase() !== word) continue;
+    if (start < (scan.labelEnds.get(label.pattern) ?? 0)) continue;
     const match = matchAt(label.pattern, scan.text, wordEnd);
     const value = match?.slice(1).find(Boolean);
     // Only its capitals tell a SWIFT code from a word of eight letters.
     if (!match || !value || (label.type === "SWIFT_CODE" && /^[A-Za-z][a-z]+$/.test(value))) continue;
     const end = wordEnd + match[0].length;
-    report(scan, label.type, end - value.length, end, LIKELY);
+    scan.labelEnds.set(label.pattern, report(scan, label.type, end - value.length, end, LIKELY));
   }
 }

@@ -17,8 +17,8 @@ const PUNCTUATION = String.raw`(?:[ \t"'’:=#_()>*?-]|(?<=:)\r?\n|\[(?="))`;
 const LINK = `(?:${PUNCTUATION}{0,6}(?:${FILLER})(?![a-z]{12})){0,5}\\.?${PUNCTUATION}{0,12}`;
 const ASSIGN = String.raw`["']?[ \t]{0,8}(?:=>|:=|[:=])[ \t]{0,8}`;
 const NOT_A_VALUE = String.raw`(?!(?:null|none|nil|true|false|undefined|\*+)(?![^\s,;"'}])|[{[]|\$\{)`;
-const QUOTED = String.raw`"${NOT_A_VALUE}([^"\r\n]{1,1024})(?=")|'${NOT_A_VALUE}([^'\r\n]{1,1024})(?=')`;
-const BARE = String.raw`(?!["'])(?:(?![&;,](?:[\w ]{1,30}=|[\s"]|$)|\.(?:\s|$)|</)[^\s"]){1,1024}`;
+const QUOTED = String.raw`"${NOT_A_VALUE}([^"\r\n]+)|'${NOT_A_VALUE}([^'\r\n]+)`;
+const BARE = String.raw`(?!["'])(?:(?![&;,](?:[\w ]{1,30}=|[\s"]|$)|\.(?:\s|$)|</)[^\s"])+`;
 
 function label(type: PiiType, words: string, value: string, rest: string = ""): Label {
   return { type, words, pattern: new RegExp(String.raw`${rest}${LINK}(?<![a-z\d])(${value})(?![a-z\d]|[.-]\d)`, "iy") };

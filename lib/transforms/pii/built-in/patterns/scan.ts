@@ -5,6 +5,8 @@ export interface Scan {
   readonly text: string;
   readonly wants: DetectContext["wants"];
   readonly findings: Finding[];
+  /** Where each label's last value ended. Nothing is read twice, so values may be of any length. */
+  readonly labelEnds: Map<RegExp, number>;
 }
 
 /** A checksum, or a shape that nothing else has. */
