@@ -1,4 +1,5 @@
-import { isHouseNumber, nameFrom, properPart, streetAfter, streetBefore } from "./streets.ts";
+import { nameFrom, properPart } from "./names.ts";
+import { isHouseNumber, streetAfter, streetBefore } from "./streets.ts";
 import { isSuffix, PREFIXES, SURE_ENDING } from "./vocabulary.ts";
 import { endOfMatch, wordAfter } from "./words.ts";
 

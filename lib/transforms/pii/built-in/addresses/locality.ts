@@ -1,6 +1,6 @@
 import { countryEnd } from "./countries.ts";
+import { continuesName, nameFrom, properPart } from "./names.ts";
 import { LETTERED_POSTCODE, POST_BOX, POSTCODE, STATE_AND_ZIP, UNIT } from "./shapes.ts";
-import { continuesName, nameFrom, properPart } from "./streets.ts";
 import { endOfMatch, matchesAt, type Word, wordAfter, wordBefore } from "./words.ts";
 
 export interface Locality {

@@ -1,11 +1,10 @@
-import { HOUSE_NUMBER, ORDINAL, UNIT } from "./shapes.ts";
+import { continuesName, fitsProperName, nameFrom, nameUpTo, properPart } from "./names.ts";
+import { HOUSE_NUMBER } from "./shapes.ts";
 import {
-  ABBREVIATIONS,
   DIRECTIONS,
   DOUBTFUL_ENDING,
   DOUBTFUL_PREFIXES,
   isSuffix,
-  ORDINARY,
   PARTICLES,
   PREFIXES,
   SEPARATE_ENDINGS,
@@ -13,7 +12,7 @@ import {
   SURE_SUFFIXES,
   USUAL_SUFFIXES,
 } from "./vocabulary.ts";
-import { matchesAt, type Word, wordAfter, wordBefore } from "./words.ts";
+import { type Word, wordAfter, wordBefore } from "./words.ts";
 
 export interface Street {
   start: number;
@@ -28,57 +27,9 @@ export const SURE = 3;
 export const LIKELY = 2;
 export const POSSIBLE = 1;
 
-const MOST_WORDS = 6;
-/** Makes a name of an ordinary word, as in `May Street`. */
-const STREET_WORD = / (?:Street|St|Road|Rd|Avenue|Ave|Lane|Drive|Court|Close)\b/y;
 const ALSO_ENGLISH = /^(?:gate|ring|tie|tee|u|cd|sk|cad|tn|pst|mnt|str|alle|veg|mah)$/;
 const SURE_WITH_CAPITAL = /^(?:via |largo |c[/.])/i;
 const NUMBER_SIGNS = new Set(["no", "nr", "nº", "n°", "n", "núm"]);
-
-/** Whether `gap`, which follows `word`, leaves a name unbroken. */
-export function continuesName(word: Word, gap: Word["gap"]): boolean {
-  return gap === "space" || (gap === "dot" && (word.key.length === 1 || ABBREVIATIONS.has(word.key)));
-}
-
-function isNameWord(text: string, word: Word): boolean {
-  if (word.numeric) return ORDINAL.test(word.key);
-  if (!ORDINARY.has(word.key)) return !matchesAt(UNIT, text, word.start);
-  return word.key === "am" || (word.capital && matchesAt(STREET_WORD, text, word.end));
-}
-
-/** The words that could make up a name, from `first` on. */
-export function nameFrom(text: string, first: Word | undefined): Word[] {
-  const words: Word[] = [];
-  let word = first;
-  while (word && words.length < MOST_WORDS && (isNameWord(text, word) || (word.key === "the" && word.capital))) {
-    words.push(word);
-    const next = wordAfter(text, word.end);
-    word = next && continuesName(word, next.gap) ? next : undefined;
-  }
-  return words;
-}
-
-function nameUpTo(text: string, last: Word | undefined): Word[] {
-  const words: Word[] = [];
-  let word = last;
-  while (word && words.length < MOST_WORDS && isNameWord(text, word)) {
-    words.unshift(word);
-    const previous = wordBefore(text, word.start);
-    word = previous && continuesName(previous, previous.gap) ? previous : undefined;
-  }
-  return words;
-}
-
-function fitsProperName({ capital, numeric, key }: Word): boolean {
-  return capital || numeric || PARTICLES.has(key);
-}
-
-/** The leading words that are written as a proper name. */
-export function properPart(words: readonly Word[]): Word[] {
-  const misfit = words.findIndex((word) => !fitsProperName(word));
-  const part = misfit < 0 ? words : words.slice(0, misfit);
-  return part.slice(0, part.findLastIndex((word) => word.capital) + 1);
-}
 
 function streetOf(number: Word, name: readonly Word[], evidence: number): Street | undefined {
   const [first, last] = [name[0], name.at(-1)];
