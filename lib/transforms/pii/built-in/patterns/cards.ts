@@ -15,7 +15,7 @@ const ISSUED = new RegExp(`^(?:${ISSUERS.map((issuer) => issuer.source).join("|"
 
 // Neither the digits of a decimal nor a part of a UUID.
 const CARD =
-  /(?<!\b\d{1,11}\.|\b[\da-f]{4}-)(?:\d{12,19}(?!\.\d)|\d{4}([ .\u00a0\u2013-]| - | {2})\d{4,6}(?:\1\d{1,7}){1,3})(?![a-z\d])/iy;
+  /(?<!\b\d{1,11}\.|[\da-f]{4}-[\da-f]{4}-)(?:\d{12,19}(?!\.(?!0\b)\d)|\d{4}([ .\u00a0\u2013-]| - | {2})\d{4,6}(?:\1\d{1,7}){1,3})(?![a-z\d])/iy;
 
 export function matchCard(scan: Scan, start: number): number {
   const match = matchAt(CARD, scan.text, start);

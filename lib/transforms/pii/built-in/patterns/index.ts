@@ -83,7 +83,7 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
 
 /** Everything but names and addresses. One pass splits the text into ASCII tokens, and bounded patterns start at few. */
 export const findPatterns: Finder = (text, wants, findings) => {
-  const scan: Scan = { text, wants, findings, labelEnds: new Map() };
+  const scan: Scan = { text, wants, findings, labelEnds: new Map(), phoneEnd: 0 };
   const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
   let shapeEnd = 0;
   let dateEnd = 0;

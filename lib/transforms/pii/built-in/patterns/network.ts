@@ -19,7 +19,10 @@ export function matchEmail(scan: Scan, at: number): void {
 
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|[01]?\d?\d)`;
 const VERSION_LABEL = String.raw`(?:[vV]ersion|VERSION|\bver|\bbuild|\brelease)["':= ]{1,4}|(?:Chrome|Safari|Edg|Firefox|OPR)/`;
-const IPV4 = new RegExp(String.raw`(?<!\d\.|${VERSION_LABEL})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d{1,3}\b)`, "y");
+const IPV4 = new RegExp(
+  String.raw`(?<!\d\.|${VERSION_LABEL})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d\b|\.\d+\.\d)`,
+  "y",
+);
 
 export function matchIpv4(scan: Scan, start: number): number {
   const end = endOf(IPV4, scan.text, start);

@@ -52,9 +52,11 @@ export function matchNumber(scan: Scan, start: number, end: number): number {
     (length === 4 && endOf(ISO_DATE, text, start)) || ((length === 4 || length >= 12) && matchCard(scan, start));
   if (taken) return taken;
   const grouped = length === 3 || length === 4 ? matchGrouped(scan, start) : 0;
-  if (!scan.wants("PHONE")) return grouped;
+  // An NHS number is grouped like a North American phone number, and either may be true.
+  const isOther = grouped > 0 && digitsOf(text.slice(start, grouped)).length !== 10;
+  if (isOther || start < scan.phoneEnd || !scan.wants("PHONE")) return grouped;
   const plus = text[start - 1] === "+" ? 1 : 0;
   const bracket = text[start - plus - 1] === "(" && text[end] === ")" ? 1 : 0;
-  // Reported as well as a national number of the same shape, since either may be true.
-  return Math.max(grouped, matchPhone(scan, start - plus - bracket));
+  scan.phoneEnd = matchPhone(scan, start - plus - bracket);
+  return grouped;
 }

@@ -6,11 +6,13 @@ const GROUPS = new RegExp(
   "iy",
 );
 const EXTENSION = / ?(?:x|ext\.? ?|extension )\d{1,6}\b/iy;
-const NORTH_AMERICAN = /^(?:(?:00)?1[ .-])?(?:\d{3}([.\u2011\u2013-])\d{3}\1\d{4}|[2-9]\d\d [2-9]\d\d[ -]\d{4})(?= |$)/;
+const NORTH_AMERICAN =
+  /(?<![a-z\d$€£#+]|\d[.-])(?:(?:\+|00)?1[ .-]?)?(?:\(\d{3}\)[ .-]?\d{3}[ .-]?\d{4}|\d{3}([.\u2011\u2013-])\d{3}\1\d{4}|[2-9]\d\d [2-9]\d\d[ -]\d{4})(?=x\d|ext|[^a-z\d]|$)(?![.-]\d)/iy;
 const AREA_CODE = /^(?:\d{1,3}[ -]?)?\((?!(?:19|20)\d\d\))\+?\d{2,5}\)/;
 const TRUNK_PREFIX = /^0(?:0[1-9]\d{0,2}|[1-9]\d{0,3})[ ./-]+\d\d/;
 const SOMETHING_ELSE =
   /^(?:\d{4}([./-])[01]?\d\1[0-3]?\d|[0-3]?\d([./-])[0-3]?\d\2\d{4})(?!\d|[.-]\d)|^[+-]?\d+\.\d+$|^(?:19|20)\d\d[ \u2013-](?:19|20)\d\d$|\d\.\d\d? |^\d{5}-\d{4}$/;
+const NATIONAL_THEN_OTHER = /^0[1-9](?: ?\d){8,9}(?= \d{3,}[ .-]\d)/;
 const THOUSANDS = /^[1-9]\d{0,2}(?:[ .\u00a0]\d{3})+$/;
 const CUE_BEFORE =
   /(?:phone|\b(?:tel|tlf|ph|mob|cell|mobile|fax|call(?:s|ed|ing)?|dial|ring|text|sms|whatsapp|messages?|voicemail|answer(?:s|ing)?|reach(?:ed)?|contact|hotline|landline|desk|office|home|(?:my|his|her|their|our|this|new) number)\b)[^\d,"=]{0,40}$/i;
@@ -36,16 +38,18 @@ function isPhone(text: string, start: number, number: string): boolean {
   return Boolean(alone) && digits <= 12 && /^\d{2,5}(?:[ -]\d{2,8})+$/.test(number) && !THOUSANDS.test(number);
 }
 
+function endOfGroups(text: string, start: number): number {
+  let number = matchAt(GROUPS, text, start)?.[0] ?? "";
+  // A number that is too long has run into the next one.
+  number = NATIONAL_THEN_OTHER.exec(number)?.[0] ?? number;
+  while (/^[+(]/.test(number) && digitsOf(number).length > 15 && number.includes(" "))
+    number = number.slice(0, number.lastIndexOf(" "));
+  return isPhone(text, start, number) ? start + number.length : 0;
+}
+
 /** `start` is at the first digit, or at the `+` or `(` before it. */
 export function matchPhone(scan: Scan, start: number): number {
   const { text } = scan;
-  let number = matchAt(GROUPS, text, start)?.[0];
-  if (!number) return 0;
-  const northAmerican = NORTH_AMERICAN.exec(number)?.[0];
-  // A number that is too long has run into the next one.
-  while (/^[+(]/.test(number) && digitsOf(number).length > 15 && number.includes(" "))
-    number = number.slice(0, number.lastIndexOf(" "));
-  if (!northAmerican && !isPhone(text, start, number)) return 0;
-  const end = start + (northAmerican ?? number).length;
-  return report(scan, "PHONE", start, endOf(EXTENSION, text, end) || end, LIKELY);
+  const end = endOf(NORTH_AMERICAN, text, start) || endOfGroups(text, start);
+  return end && report(scan, "PHONE", start, endOf(EXTENSION, text, end) || end, LIKELY);
 }

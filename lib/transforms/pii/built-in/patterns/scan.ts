@@ -7,6 +7,8 @@ export interface Scan {
   readonly findings: Finding[];
   /** Where each label's last value ended. Nothing is read twice, so values may be of any length. */
   readonly labelEnds: Map<RegExp, number>;
+  /** Kept apart, because a phone number's end is a guess and must not hide a card that follows. */
+  phoneEnd: number;
 }
 
 /** A checksum, or a shape that nothing else has. */
