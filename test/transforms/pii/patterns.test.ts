@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { findPatterns } from "../../../lib/transforms/pii/built-in/patterns/index.ts";
 import type { Finding } from "../../../lib/transforms/pii/detector.ts";
+import { typeFilter } from "../../../lib/transforms/pii/types.ts";
 
-const byDefault = (type: string) => !["DATE_TIME", "URL", "USERNAME", "AGE"].includes(type);
+const byDefault = typeFilter(undefined);
 
 function find(text: string, wants: (type: string) => boolean) {
   const findings: Finding[] = [];
@@ -13,8 +14,8 @@ function find(text: string, wants: (type: string) => boolean) {
 /** Examples are apart by `|`, and what must be found is between `«` and `»`. */
 const EXAMPLES = {
   EMAIL: `to «ana.b+x@example.co.uk».|'«o'neil@example.org»'|«zoë@bücher.example»|请发到«li@example.cn»谢谢|a,«b@example.org»,c`,
-  PHONE: `«(212) 555-0123» ok|«+44 (0)20 7946 0958».|«212.555.0123 x45»|«1-800-555-0199»|«+4930901820»|«020 7946 0958»|«06.12.34.56.78»|«030/901820»|"phoneNumber":"«2125550123»"|Call me on «555 0123»|7,«212-555-0123»,8|«+1 212 555 0123»\n42|«212-555-0123» «212-555-0124»|tel:«+1-212-555-0123»|Phone:\n«91 234 567»|«(11) 91234-5678»|«+1 (212) 555-0123»`,
-  CREDIT_DEBIT_NUMBER: `«4111 1111 1111 1111» ok|{"t":1700000123456,"c":«4111111111111111»}|«3782-822463-10005»|«4111 1111 1111 1111» 12/29|«30569309025904»|«3530111333300000»|«6759649826438453»|12 «5555 5555 5555 4444»|card no. «1234 1234 1234 1234»|1,«4111111111111111»,2|«4111111111111111» «5555555555554444»`,
+  PHONE: `«(212) 555-0123» ok|«+44 (0)20 7946 0958».|«212.555.0123 x45»|«1-800-555-0199»|«+4930901820»|«020 7946 0958»|«06.12.34.56.78»|«030/901820»|"phoneNumber":"«2125550123»"|Call me on «555 0123»|7,«212-555-0123»,8|«+1 212 555 0123»\n42|«212-555-0123» «212-555-0124»|«(212) 555-0123» «(212) 555-0124»|«212-555-0123»/«212-555-0124»|«020 7946 0958» «020 7946 0959»|tel:«+1-212-555-0123»|Phone:\n«91 234 567»|«(11) 91234-5678»|«+1 (212) 555-0123»`,
+  CREDIT_DEBIT_NUMBER: `«4111 1111 1111 1111» ok|{"t":1700000123456,"c":«4111111111111111»}|«3782-822463-10005»|«4111 1111 1111 1111» 12/29|«30569309025904»|«3530111333300000»|«6759649826438453»|12 «5555 5555 5555 4444»|card no. «1234 1234 1234 1234»|«4111111111111111».0|cafe-«4111111111111111»|1,«4111111111111111»,2|«4111111111111111» «5555555555554444»`,
   CREDIT_DEBIT_CVV: `CVV: «123»|cvv2=«1234»|security code is «987»`,
   CREDIT_DEBIT_EXPIRY: `exp «12/29»|valid thru «01/2030»`,
   PIN: `my PIN is «4821».`,
@@ -24,7 +25,7 @@ const EXAMPLES = {
   SWIFT_CODE: `BIC: «DEUTDEFF500»|swift code «NWBKGB2L»`,
   BANK_ACCOUNT_NUMBER: `account number «12345678»|bank_account=«000123456789»`,
   BANK_ROUTING: `routing number: «021000021»|sort code «12-34-56»`,
-  IP_ADDRESS: `«10.0.0.1»:8080|at «192.168.1.20».|[«2001:db8::1»]:443|«::ffff:10.1.2.3»|ip:«2001:0db8:85a3:0:0:8a2e:370:7334»|«fe80::1»%eth0|«10.0.0.1»-«10.0.0.9»`,
+  IP_ADDRESS: `«10.0.0.1»:8080|at «192.168.1.20».|[«2001:db8::1»]:443|«::ffff:10.1.2.3»|ip:«2001:0db8:85a3:0:0:8a2e:370:7334»|«fe80::1»%eth0|«10.0.0.1».443|«10.0.0.1»-«10.0.0.9»`,
   MAC_ADDRESS: `«00:1A:2b:3c:4d:5e»|mac:«aa-bb-cc-dd-ee-ff»|«001a.2b3c.4d5e»`,
   DRIVER_ID: `driver's license number is «D123-4567-8901».|driversLicense: «A1234567»|DL# «12345678»`,
   PASSPORT_NUMBER: `passport_no=«X1234567» ok|Passport: «C01X00T47»`,
@@ -41,7 +42,7 @@ const EXAMPLES = {
   UK_UNIQUE_TAXPAYER_REFERENCE_NUMBER: `UTR «12345 67890»`,
   AWS_ACCESS_KEY: `«AKIAIOSFODNN7EXAMPLE»`,
   AWS_SECRET_KEY: `aws_secret_access_key = «wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY»|AKIAIOSFODNN7EXAMPLE,«wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY»`,
-  PASSWORD: `"password":"«two words»"|postgres://ana:«p@ss»@db/x|Pwd=«a&b»;Server=x|my password is «hunter2».|DB_PASS=«abc»|<password>«abc»</password>|?password=«abc»&next=1|password=«${"x".repeat(3000)}»`,
+  PASSWORD: `"password":"«two words»"|postgres://ana:«p@ss»@db/x|Pwd=«a&b»;Server=x|my password is «hunter2».|{"password":«12345»}|DB_PASS=«abc»|<password>«abc»</password>|?password=«abc»&next=1|password=«${"x".repeat(3000)}»`,
   USERNAME: `username: «ana_b»|thanks @«ana_b»|user=«ana» ok`,
   AGE: `«42» years old|aged «7»|a «35»-year-old`,
   URL: `(«https://example.org/a?b=1»).|«www.example.org», and|see «my-shop.example.co.uk/x»|a,«http://example.org/x»,b`,
@@ -78,6 +79,10 @@ test.each([
   "51.5073509 -0.1277583",
 ])("nothing is found by default in %j", (text) => {
   expect(find(text, byDefault)).toEqual([]);
+});
+
+test("a phone number does not hide the card after it", () => {
+  expect(find("+47 21 23 45 67 4111 1111 1111 1111", byDefault)).toContain("4111 1111 1111 1111");
 });
 
 // Quadratic work on half a megabyte would outlast the test's time limit many times over.

@@ -41,7 +41,7 @@ const next = (words: string): string => `[ _-]?(?:${words})`;
 
 const DOCUMENT = String.raw`(?=[a-z *-]{0,8}\d[a-z -]{0,3}\d)(?:[a-z]{1,2} (?=\d{6}))?[a-z\d*]{1,20}(?:-[a-z\d]{1,8}| \d{2,6}){0,4}(?<=[a-z\d *-]{5})(?<!\b\d{4}-\d\d-\d\d)(?<!\W\d{1,4}(?<![\d-] ?\d{1,4}))`;
 const PHONE = String.raw`(?!\d{4}-\d\d-\d\d|\d\d?[.-]\d\d?[.-]\d{4}\b|1\d{12}|\d+\.\d+(?![.\d])|\d{1,3}(?:\.\d{1,3}){3}(?![.\d]))[+(]{0,2}\d(?:[ ().-]{0,2}\d){6,14}(?: ?(?:x|ext\.? ?)\d{1,6})?`;
-const PLATE = String.raw`(?=[a-z -]{0,8}\d)(?!\d{1,3}(?![a-z\d-]| [a-z]{3}\b))(?:[a-z]{1,3}[ -]){0,2}[a-z\d]{2,8}(?:-[a-z\d]{1,4}| \d{1,4}| (?<=\d )(?!and|was|is|in|on|at|to|has|for|the|of|or)[a-z]{2,3}){0,2}(?<=[a-z\d -]{4})`;
+const PLATE = String.raw`(?!(?:is|was|of|at|in|on|to|for|has|and) )(?=[a-z -]{0,8}\d)(?!\d{1,3}(?![a-z\d-]| [a-z]{3}\b))(?:[a-z]{1,3}[ -]){0,2}[a-z\d]{2,8}(?:-[a-z\d]{1,4}| \d{1,4}| (?<=\d )(?!and|was|is|in|on|at|to|has|for|the|of|or)[a-z]{2,3}){0,2}(?<=[a-z\d -]{4})`;
 const BIRTH_DATE = String.raw`${DATE}|${YEAR}(?:[01]\d[0-3]\d)?|[0-3]\d ?[0-3]\d ?${YEAR}|[0-3]?\d/[0-3]?\d`;
 const BIRTH_PLACE = String.raw`(?: (?:in|at) [a-z ,'-]{2,40}? (?:on|in)| \([a-z/.-]{6,10}\)| (?:of|for) [a-z ]{2,30}? is)?`;
 

@@ -20,7 +20,7 @@ export function matchEmail(scan: Scan, at: number): void {
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|[01]?\d?\d)`;
 const VERSION_LABEL = String.raw`(?:[vV]ersion|VERSION|\bver|\bbuild|\brelease)["':= ]{1,4}|(?:Chrome|Safari|Edg|Firefox|OPR)/`;
 const IPV4 = new RegExp(
-  String.raw`(?<!\d\.|${VERSION_LABEL})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d\b|\.\d+\.\d)`,
+  String.raw`(?<!\d\.|${VERSION_LABEL})(?!0\d(?:\.\d\d){4})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d\b|\.\d+\.\d)`,
   "y",
 );
 
