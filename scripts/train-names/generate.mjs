@@ -79,6 +79,10 @@ const OTHERS = {
   tech: () => pick(CUES.technical),
   Tech: () => capital(pick(CUES.technical)),
   short: () => word().slice(0, 2 + random(3)),
+  acronym: () =>
+    draw(pick(words), 80)
+      .slice(0, 3 + random(4))
+      .toUpperCase(),
   foreign: (filler) => (chance(15) ? capital(pick(filler)) : pick(filler)),
   month: () => pick(chance(60) ? english.date.month.wide : english.date.month.abbr),
   day: () => pick(english.date.weekday.wide),

@@ -50,6 +50,9 @@ I (spoke|talked|met|checked|worked|had lunch|agree|went) with {person}( and {per
 {number}(,|;|	){full}(,|;|	)({email}|{town}|{date})
 {number},{first},{last},{email},{town}
 (Name: |Patient: |To: |){last}, {first}( <{email}>|; {last}, {first}|)
+(Thanks|cc|Ping|Over to|) @{full}( for the {word}|, can you look?| please review)
+(Ask|Invite|Owners:|Hi|Check with) {first}/{first}(,| about it.|)
+{full}(@|/){Word} (wrote|on {date}|{time})
 {full}(,| \\(| -) ({job}|{number}|{town}|who {word})
 `);
 
@@ -80,5 +83,11 @@ export const WITHOUT_NAMES = lines(`
 \\{"({word}|{tech}|{short})":"({Word}|{word}|{Tech}|{city}|{brand}|{word} {word})","({short}|{tech}|max|min)":{number}}
 (const|let|class|import|new|return|public|def|throw new|type) ({Word}|{short}|{Tech})( = {short};|\\();| \\{| from {short})
 ({short}|{tech}|max|min) ({short}|{word}|{number})(:|) ({number}|{word}|{short})
+(var|let|const|int|for|if|while|function|return) (\\(|){short}( = {short}|, {short}|: {tech}| in {word}| < {number})(;| \\{|,|)
+{word}\\({short}(, {short}|, '{short}'|, {acronym}|)(;| \\{|)
+(// |# |/* |- |)({acronym}|{Tech}|{Word}) ({acronym}|{word}|{tech}) ({word}|{acronym}|{Word})
+(The|Use|Set the|Invalid|Missing|See|Sent by|Check with) {acronym} ({word}|header|is {word}|and {acronym}|says)(.|:|)
+({acronym}|{short}|{Tech})(: |, | = |	)({acronym}|{number}|{Word}|'{short}')(,|;|)
+(Loading|Unpacking|Installing|Starting|Removing|Connecting to|Running) ({short}|{tech}|{brand}|{acronym}) (...|{number}|on {ip})
 {foreign} {foreign} {foreign} {foreign}(,|) {foreign} {foreign}.
 `);

@@ -32,7 +32,8 @@ export const CUES = {
     linux windows macintosh android ubuntu debian nginx apache redis kafka postgres mysql docker kubernetes java python
     json xml html csv sql api url uri id uuid tcp udp ssl tls dns ssh cpu utc gmt ok admin root localhost sshd systemd
     cron sudo kernel daemon config auth bearer token lambda string boolean int const var async req res err msg src
-    dst pid uid ip app db env dev prod stdout stderr username email login logout cache khtml`),
+    dst pid uid ip app db env dev prod stdout stderr username email login logout cache khtml node
+    deno perl ruby php cookie header metadata meta len buf ctx tmp args argv foo baz msecs nat ldap kerberos cors`),
   calendar: list(`january february march april may june july august september october november december jan feb mar
     apr jun jul aug sep sept oct nov dec monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu
     thur thurs fri sat sun today tomorrow yesterday christmas easter halloween thanksgiving`),

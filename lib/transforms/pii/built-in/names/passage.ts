@@ -1,3 +1,4 @@
+import { isInIdentifier } from "./identifiers.ts";
 import { CUE, common, cue, given, type Lexicon, mostlyLower, proper, surname } from "./lexicon.ts";
 import { SHAPE, Words } from "./words.ts";
 
@@ -102,7 +103,7 @@ export class Passage extends Words {
 
   #isCandidate(at: number, continues: boolean): boolean {
     const shape = this.shape(at);
-    if (shape === SHAPE.code || shape === SHAPE.mixed || this.#isInIdentifier(at)) return false;
+    if (shape === SHAPE.code || shape === SHAPE.mixed || isInIdentifier(this, at)) return false;
     const traits = this.traits(at);
     const kind = cue(traits);
     if (shape === SHAPE.initial) return continues || this.gap(at + 1) === GAP.abbreviation || kind === 0;
@@ -116,21 +117,5 @@ export class Passage extends Words {
     if (continues || given(traits) > 0 || surname(traits) > (common(traits) || proper(traits) ? 1 : 0)) return true;
     const before = cue(this.traits(at - 1));
     return before === CUE.title || (common(traits) === 0 && cue(this.traits(at - 2)) === CUE.label);
-  }
-
-  /** Whether a word is part of a path, a host, an email address, a handle or a key. */
-  #isInIdentifier(at: number): boolean {
-    const start = this.starts[at] as number;
-    const end = this.ends[at] as number;
-    const before = start > 0 ? this.text[start - 1] : " ";
-    const after = end < this.text.length ? this.text[end] : " ";
-    if (before === "@" || before === "#" || before === "$" || after === "@" || after === "=") return true;
-    if (before === "/" || before === "\\" || after === "\\") return true;
-    const touchesNext = at + 1 < this.count && this.starts[at + 1] === end + 1;
-    if (after === "/" && touchesNext && this.shape(at + 1) === SHAPE.code) return true;
-    if (this.shapes[at] !== SHAPE.lower) return false;
-    return (
-      after === "/" || (after === "." && touchesNext) || (before === "." && at > 0 && this.ends[at - 1] === start - 1)
-    );
   }
 }

@@ -1,7 +1,7 @@
 import type { Finding } from "../../detector.ts";
 import { Chain, sigmoid } from "./chain.ts";
 import { Features } from "./features.ts";
-import { common, cue, proper } from "./lexicon.ts";
+import { common, cue, given, proper } from "./lexicon.ts";
 import type { Model } from "./model.ts";
 import { GAP, Passage } from "./passage.ts";
 import { SHAPE } from "./words.ts";
@@ -53,7 +53,9 @@ export class Tagger {
 function favourRepeats(passage: Passage, words: Scored[]): void {
   const names = new Set<number>();
   for (const { at, logOdds } of words) {
-    if (logOdds >= CONFIDENT && passage.shape(at) !== SHAPE.initial) names.add(passage.hash(at));
+    // A mistaken variable or acronym would otherwise spread through a whole log.
+    const looksLikeName = passage.shape(at) === SHAPE.title || given(passage.traits(at)) >= 2;
+    if (logOdds >= CONFIDENT && looksLikeName) names.add(passage.hash(at));
   }
   for (const word of words) {
     if (!names.has(passage.hash(word.at))) continue;
