@@ -1,0 +1,81 @@
+// Tells a text's format from its name, its content type and how it starts.
+import { notText } from "../../../transform/text-codec.ts";
+import type { Input } from "../../../transform/transform.ts";
+import type { Format, Rules } from "../rules.ts";
+import { CsvScanner } from "./csv-scanner.ts";
+import type { Fields } from "./fields.ts";
+import { JsonScanner } from "./json-scanner.ts";
+import { guessTable } from "./table.ts";
+import { type Scanner, TEXT_SCANNER } from "./window.ts";
+import { XmlScanner } from "./xml-scanner.ts";
+
+export interface Layout {
+  format: Format;
+  scanner: Scanner;
+  /** Of a table. */
+  delimiter?: string;
+}
+
+/** Mostly ASCII, but their text is compressed, encoded or cut into pieces. */
+const DOCUMENTS: readonly (readonly [start: RegExp, kind: string])[] = [
+  [/^\s*%PDF-\d/, "a PDF document"],
+  [/^%!(?:PS|\r|\n)/, "a PostScript document"],
+  [/^\{\\rtf\d/, "an RTF document"],
+  [/^ÐÏ.à¡±/, "an Office document"],
+  [/^-----BEGIN PGP MESSAGE-----/, "an encrypted message"],
+];
+
+const DECLARED: readonly (readonly [Format, extension: RegExp, contentType: RegExp])[] = [
+  ["json", /\.(?:json|jsonl|ndjson|geojson|har)$/i, /[/+-](?:nd)?json(?:l|lines)?\s*(?:;|$)/i],
+  ["csv", /\.(?:csv|psv)$/i, /\/(?:x-)?csv\b/i],
+  ["tsv", /\.(?:tsv|tab)$/i, /\/tab-separated-values/i],
+  ["xml", /\.(?:xml|x?html?|svg|rss|atom)$/i, /[/+](?:xml|html)\s*(?:;|$)/i],
+];
+
+const JSON_OBJECT = /^[\s[]*\{\s*"(?:[^"\\\n]|\\.)*"\s*:/;
+const JSON_ARRAY = /^\s*\[[\s[]*(?:(?:"(?:[^"\\\n]|\\.)*"|-?\d[\d.eE+-]*|null|true|false)[\s\]]*,[\s[]*){3}/;
+const HTML = /<!doctype html|<html[\s>]/i;
+
+function parses(text: string): boolean {
+  try {
+    return typeof JSON.parse(text) === "object";
+  } catch {
+    return false;
+  }
+}
+
+function looksLikeXml(sample: string, isWhole: boolean): boolean {
+  if (/^\s*<(?:\?xml|!doctype|html[\s>])/i.test(sample)) return true;
+  const root = /^\s*<([A-Za-z_][\w.:-]*)(?:\s[^<>]*)?>/.exec(sample)?.[1];
+  if (root === undefined) return false;
+  return isWhole ? sample.trimEnd().endsWith(`</${root}>`) : /<\/[\w.:-]+>\s*<|\/>\s*</.test(sample);
+}
+
+function formatOf(sample: string, isWhole: boolean, input: Input): Format | undefined {
+  const declared =
+    DECLARED.find(([, extension]) => extension.test(input.name)) ??
+    DECLARED.find(([, , contentType]) => contentType.test(input.headers.contentType ?? ""));
+  if (declared) return declared[0];
+  if (JSON_OBJECT.test(sample) || (!isWhole && JSON_ARRAY.test(sample))) return "json";
+  if (/^\s*\[/.test(sample) && sample.trim().split("\n", 3).every(parses)) return "json";
+  if (isWhole && parses(sample)) return "json";
+  return looksLikeXml(sample, isWhole) ? "xml" : undefined;
+}
+
+/** `sample` is the start of the text, or all of it if `isWhole`. */
+export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: Rules, fields: Fields): Layout {
+  const document = DOCUMENTS.find(([start]) => start.test(sample));
+  if (document) throw notText(`it is ${document[1]}`);
+  const format = rules.format ?? formatOf(sample, isWhole, input);
+  if (format === "json") return { format, scanner: new JsonScanner(fields) };
+  if (format === "xml") {
+    const isHtml =
+      HTML.test(sample.slice(0, 1024)) ||
+      /\.html?$/i.test(input.name) ||
+      /\/html/i.test(input.headers.contentType ?? "");
+    return { format, scanner: new XmlScanner(fields, isHtml) };
+  }
+  const table = format === "text" ? undefined : guessTable(sample, rules, format === "tsv" ? "\t" : undefined);
+  if (!table || !(format || table.isEvident)) return { format: "text", scanner: TEXT_SCANNER };
+  return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.delimiter };
+}

@@ -1,0 +1,92 @@
+// `key=value`, `"key":"value"` and `Key: value` in running text, where the key tells what the value is.
+import type { Field, Fields } from "./fields.ts";
+
+export interface Pair {
+  type: string;
+  name: string;
+  separator: number;
+  start: number;
+  end: number;
+}
+
+const SEPARATORS = /=|:(?:(?<=["']:)|(?=[ \t]))/g;
+/** For JSON that has no escapes, where a quote before a colon is the format's own. */
+const UNQUOTED_SEPARATORS = /=|:(?<!":)(?:(?<=':)|(?=[ \t]))/g;
+const MAX_KEY_LENGTH = 64;
+const MAX_KEY_WORDS = 4;
+
+const QUOTED = /[ \t]{0,32}(?:"([^"\r\n]{1,1024})"|'([^'\r\n]{1,1024})')/y;
+// After the first word, only those that go on like a name or a number, and are not the next key.
+const WORD = String.raw`[^\s"&,;|<>{}[\]]`;
+const BARE = new RegExp(
+  String.raw`[ \t]{0,32}((?![='])${WORD}{1,1024}(?:(?<![.!?]) (?=[\p{Lu}\d])[\p{L}\d.'’/-]{1,64}(?![\p{L}\d.'’/=:@_-])){0,5})`,
+  "uy",
+);
+const PROSE = /[ \t]*\p{L}\p{Ll}* \p{Ll}+ \p{Ll}|[ \t]*\p{Ll}+ \p{Ll}+\b(?![=:_])/uy;
+
+function isKeyCode(code: number): boolean {
+  const letter = code | 0x20;
+  if (letter >= 0x61 && letter <= 0x7a) return true;
+  return (code >= 0x30 && code <= 0x39) || code === 0x5f || code === 0x2d || code === 0x2e || code >= 0xc0;
+}
+
+function wordStart(text: string, end: number): number {
+  const floor = Math.max(0, end - MAX_KEY_LENGTH);
+  let at = end;
+  while (at > floor && isKeyCode(text.charCodeAt(at - 1))) at--;
+  return at;
+}
+
+/** A label before a colon may have several words: the longest that has a rule counts. */
+function keyBefore(text: string, separator: number, fields: Fields): Field | undefined {
+  const before = text[separator - 1];
+  const isQuoted = before === '"' || before === "'";
+  const end = isQuoted || before === " " ? separator - 1 : separator;
+  let key: Field | undefined;
+  let words = isQuoted || text[separator] === ":" ? MAX_KEY_WORDS : 1;
+  for (let wordEnd = end; words > 0; words--) {
+    const start = wordStart(text, wordEnd);
+    if (start === wordEnd || text.charCodeAt(start) <= 0x39) break;
+    const field = fields.child(fields.root, text, start, end);
+    if (field.rule?.kind === "judge") key = field;
+    // "File name" is no person's.
+    else if (key?.rule?.kind === "judge" && !key.rule.explicit && /^name$/i.test(key.spelling)) key = undefined;
+    if (text[start - 1] !== " ") break;
+    wordEnd = start - 1;
+  }
+  return key;
+}
+
+function valueAfter(text: string, separator: number): readonly [start: number, value: string] | undefined {
+  QUOTED.lastIndex = BARE.lastIndex = PROSE.lastIndex = separator + 1;
+  const quoted = QUOTED.exec(text);
+  const inQuotes = quoted?.[1] ?? quoted?.[2];
+  if (inQuotes) return [QUOTED.lastIndex - 1 - inQuotes.length, inQuotes];
+  const isEquals = text[separator] === "=";
+  // In `user= status=200` the value is empty.
+  if (isEquals && text[separator + 1] === " " && text[separator - 1] !== " ") return undefined;
+  const bare = BARE.exec(text)?.[1];
+  if (!bare || /^(?:null|true|false)$/.test(bare) || (!isEquals && PROSE.test(text))) return undefined;
+  return [BARE.lastIndex - bare.length, bare.replace(bare.includes("(") ? /\.$/ : /\)?\.?$/, "")];
+}
+
+export function findPairs(text: string, fields: Fields, hasQuotedKeys: boolean): Pair[] {
+  const pairs: Pair[] = [];
+  const separators = hasQuotedKeys ? SEPARATORS : UNQUOTED_SEPARATORS;
+  for (separators.lastIndex = 0; separators.test(text); ) {
+    const separator = separators.lastIndex - 1;
+    const key = keyBefore(text, separator, fields);
+    if (key?.rule?.kind !== "judge") continue;
+    const [start = 0, value] = valueAfter(text, separator) ?? [];
+    if (!value) continue;
+    const [firstWord = value] = value.split(" ", 1);
+    for (const candidate of new Set([value, firstWord])) {
+      const type = key.rule.typeOf(candidate);
+      if (type === undefined) continue;
+      pairs.push({ type, name: key.spelling, separator, start, end: start + candidate.length });
+      separators.lastIndex = start + candidate.length;
+      break;
+    }
+  }
+  return pairs;
+}

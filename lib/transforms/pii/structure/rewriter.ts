@@ -1,0 +1,86 @@
+// Moves a window over one text. Each step gives back the text that is settled, and keeps the rest.
+import type { Rules } from "../rules.ts";
+import { withCellsApart } from "./csv-scanner.ts";
+import type { Fields } from "./fields.ts";
+import type { Layout } from "./layout.ts";
+import { beyondLimit, MAX_FINDING_LENGTH, type WindowSizes } from "./limits.ts";
+import { findPairs } from "./pairs.ts";
+import { findingSpans, merged, pairSpans, type Span, valueSpans } from "./spans.ts";
+import { literalOf, written } from "./syntax.ts";
+import { View } from "./view.ts";
+import { Window } from "./window.ts";
+
+export class Rewriter {
+  readonly #layout: Layout;
+  readonly #rules: Rules;
+  readonly #fields: Fields;
+  readonly #sizes: WindowSizes;
+  readonly #window: Window;
+  /** How much of the window's text has been given back. A match can take this past the start of the next window. */
+  #settled = 0;
+  #unfinishedType: string | undefined;
+
+  constructor(layout: Layout, rules: Rules, fields: Fields, sizes: WindowSizes) {
+    this.#layout = layout;
+    this.#rules = rules;
+    this.#fields = fields;
+    this.#sizes = sizes;
+    this.#window = new Window(sizes.wholeValue);
+  }
+
+  async step(text: string, isLast: boolean): Promise<string> {
+    const window = this.#window;
+    const { format, scanner, delimiter } = this.#layout;
+    // Unlike `+`, this gives a flat string, which is quicker to scan.
+    window.raw = [window.raw, text].join("");
+    window.limit = window.raw.length - (isLast ? 0 : this.#sizes.lookahead);
+    window.count = 0;
+    if (window.limit <= window.from) return "";
+    const cut = scanner.scan(window);
+    if (cut === window.from) return "";
+
+    const view = new View(delimiter ? withCellsApart(window, delimiter) : window.raw, format);
+    const findings = await this.#rules.detect(view.text);
+    const values = valueSpans(window, view, cut, this.#unfinishedType);
+    this.#unfinishedType = values.findLast((span) => !span.slot.whole && span.slot.end > cut)?.type;
+    const pairs = findPairs(view.text, this.#fields, format !== "json" || view.hasEscapes);
+    const spans = merged([...values, ...pairSpans(window, view, pairs), ...findingSpans(window, view, findings)]);
+    const due = spans.filter((span) => span.start < cut && span.end > this.#settled);
+    const output = this.#replace(due, view, cut);
+
+    // The next window sees the start of any finding that goes on, in case there is more of it.
+    let needed = cut;
+    for (const { start, end } of findings) if (view.rawEnd(end) > cut) needed = Math.min(needed, view.rawStart(start));
+    if (cut - needed > MAX_FINDING_LENGTH) throw beyondLimit(`a finding is over ${MAX_FINDING_LENGTH} characters long`);
+    const dropped = window.safeCut(needed - this.#sizes.context, 0);
+    window.raw = window.raw.slice(dropped);
+    window.from = cut - dropped;
+    this.#settled -= dropped;
+    return output;
+  }
+
+  #replace(spans: readonly Span[], view: View, cut: number): string {
+    const { raw } = this.#window;
+    let output = "";
+    let at = this.#settled;
+    let pieces: string[] = [];
+    for (const [index, span] of spans.entries()) {
+      const { slot, type, end, field } = span;
+      if (pieces.length === 0 && slot.start > at) {
+        output += raw.slice(at, slot.start);
+        at = slot.start;
+      }
+      const start = Math.max(span.start, at);
+      const literal = literalOf(raw.slice(start, end), slot.syntax);
+      pieces.push(raw.slice(at, start), this.#rules.replace({ type, text: view.slice(start, end), literal, field }));
+      at = end;
+      if (spans[index + 1]?.slot === slot) continue;
+      at = Math.max(end, Math.min(slot.end, cut));
+      pieces.push(raw.slice(end, at));
+      output += written(pieces, slot, this.#layout.delimiter ?? "");
+      pieces = [];
+    }
+    this.#settled = Math.max(at, cut);
+    return output + raw.slice(at, this.#settled);
+  }
+}

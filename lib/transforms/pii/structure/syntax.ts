@@ -1,0 +1,55 @@
+// Reads a match out of its format, and writes a replacement into it.
+import { unescapeJson, unescapeXml } from "./escapes.ts";
+import type { Slot, Syntax } from "./window.ts";
+
+const XML_ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
+const FORMULA = /^\s*[=+\-@]/;
+
+export function literalOf(raw: string, syntax: Syntax): string {
+  if (syntax === "string") return unescapeJson(raw);
+  if (syntax === "quoted") return raw.replaceAll('""', '"');
+  return syntax === "xml" || syntax === "unquoted" ? unescapeXml(raw) : raw;
+}
+
+function escaped(text: string, syntax: Syntax): string {
+  switch (syntax) {
+    case "string":
+    case "number":
+      return JSON.stringify(text).slice(1, -1);
+    case "quoted":
+      return text.replaceAll('"', '""');
+    case "xml":
+      return text.replace(/[&<>"']/g, (char) => XML_ENTITIES[char] ?? char);
+    case "unquoted":
+      return text.replace(/[&<>"'\s]/g, (char) => `&#${char.charCodeAt(0)};`);
+    case "comment":
+      return text.replace(/^-|-(?=-|$)/g, "_");
+    default:
+      return text;
+  }
+}
+
+/** A slot's new text, from pieces of the stored text alternating with replacements. */
+export function written(pieces: readonly string[], slot: Slot, delimiter: string): string {
+  const { syntax } = slot;
+  const breaksCell = (char: string): boolean => char === delimiter || char === '"' || char === "\n" || char === "\r";
+  let needsQuotes = syntax === "number";
+  let text = "";
+  let leadsWithReplacement = false;
+  for (const [index, piece] of pieces.entries()) {
+    if (index % 2 === 0) {
+      text += piece;
+      continue;
+    }
+    if (index === 1) leadsWithReplacement = text.trim() === "";
+    const isAwkward = syntax === "cell" && [...piece].some(breaksCell);
+    needsQuotes ||= isAwkward && slot.whole;
+    // The start of a very long cell has left already, so it is too late for quotes.
+    if (isAwkward && !slot.whole) text += [...piece].map((char) => (breaksCell(char) ? " " : char)).join("");
+    else text += escaped(piece, syntax);
+  }
+  if (syntax === "cdata") return text.replaceAll("]]>", "]]]]><![CDATA[>");
+  if ((syntax === "cell" || syntax === "quoted") && leadsWithReplacement && FORMULA.test(text)) text = `'${text}`;
+  if (!needsQuotes) return text;
+  return `"${syntax === "cell" ? escaped(text, "quoted") : text}"`;
+}

@@ -1,0 +1,104 @@
+import type { Field } from "./fields.ts";
+
+/** How a value is written, which decides how a replacement is. */
+export type Syntax = "text" | "string" | "number" | "cell" | "quoted" | "xml" | "unquoted" | "cdata" | "comment";
+
+/** A value, key or run of text, without the punctuation around it. Nothing outside a slot is ever changed. */
+export interface Slot {
+  start: number;
+  end: number;
+  syntax: Syntax;
+  field: Field | undefined;
+  /** False for a piece of a value that is too long for one window. */
+  whole: boolean;
+}
+
+export interface Scanner {
+  /** Adds the slots from `window.from` on, and returns where the next window resumes. */
+  scan(window: Window): number;
+}
+
+const BACKSLASH = 0x5c;
+const LONGEST_ESCAPE = 24;
+
+/** The text at hand: context before `from`, and lookahead after `limit`. */
+export class Window {
+  raw = "";
+  from = 0;
+  limit = 0;
+  /** Only the first `count` are in use. They are reused, as there are millions. */
+  readonly slots: Slot[] = [];
+  count = 0;
+  readonly #wholeValue: number;
+
+  constructor(wholeValue: number) {
+    this.#wholeValue = wholeValue;
+  }
+
+  get isLast(): boolean {
+    return this.limit === this.raw.length;
+  }
+
+  add(start: number, end: number, syntax: Syntax, field: Field | undefined, whole: boolean = true): void {
+    if (end <= start) return;
+    const slot = this.slots[this.count++];
+    if (!slot) {
+      this.slots.push({ start, end, syntax, field, whole });
+      return;
+    }
+    slot.start = start;
+    slot.end = end;
+    slot.syntax = syntax;
+    slot.field = field;
+    slot.whole = whole;
+  }
+
+  /** The first slot that ends after `position`, or `count`. */
+  slotAfter(position: number): number {
+    return firstWhere(this.count, (index) => (this.slots[index] as Slot).end > position);
+  }
+
+  /** Whether a value that runs past the limit should be left to a later window, which may hold all of it. */
+  canWait(start: number): boolean {
+    return this.limit - start < this.#wholeValue;
+  }
+
+  /** Where `search` next occurs, or the end of the text. */
+  find(search: string, from: number): number {
+    const at = this.raw.indexOf(search, from);
+    return at < 0 ? this.raw.length : at;
+  }
+
+  /** A place at or just before `position` that is not inside an escape or a surrogate pair. */
+  safeCut(position: number, floor: number): number {
+    const { raw } = this;
+    if (position >= raw.length || position <= floor) return Math.max(position, floor);
+    for (let at = position - 1; at >= Math.max(floor, position - LONGEST_ESCAPE); at--) {
+      if (raw[at] === "%" || raw[at] === "&") return at;
+      if (raw.charCodeAt(at) !== BACKSLASH) continue;
+      let run = at;
+      while (run > floor && raw.charCodeAt(run - 1) === BACKSLASH) run--;
+      return at - ((at - run) % 16);
+    }
+    return (raw.charCodeAt(position) & 0xfc00) === 0xdc00 ? position - 1 : position;
+  }
+}
+
+/** Binary search for the first index that passes, or `count`. */
+export function firstWhere(count: number, passes: (index: number) => boolean): number {
+  let low = 0;
+  let high = count;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export const TEXT_SCANNER: Scanner = {
+  scan(window: Window): number {
+    window.add(window.from, window.raw.length, "text", undefined, false);
+    return window.safeCut(window.limit, window.from);
+  },
+};

@@ -1,0 +1,128 @@
+// XML and HTML. Only the names of elements and attributes are markup; a `<` that starts no tag is text.
+import { type Field, type Fields, isExplicit } from "./fields.ts";
+import { checkDepth } from "./limits.ts";
+import type { Scanner, Syntax, Window } from "./window.ts";
+
+const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.:-]{0,255}`;
+const TAG = String.raw`<\/?${NAME}(?=\s{0,256}\/?>|\s{1,256}${NAME}\s{0,16}=)|<[a-z][a-z\d-]{0,63}(?=\s)`;
+const MARKUP = new RegExp(String.raw`<!--|<!\[CDATA\[|<[?!](?=[A-Za-z])|${TAG}`, "gu");
+const IN_TAG = new RegExp(String.raw`\s+|(\/?>)|(${NAME})\s{0,16}=\s{0,16}(["']?)`, "uy");
+const ENDS = { '"': /"/g, "'": /'/g, "": /[\s>]/g };
+const LOOSE_END = /\/?>|\s{1,16}[\w:-]{1,64}=/g;
+const SECTIONS: Record<string, readonly [Syntax, RegExp]> = {
+  "<!--": ["comment", /-->/g],
+  "<![CDATA[": ["cdata", /\]\]>/g],
+  "<?": ["xml", /\??>/g],
+  "<!": ["xml", /[<>]/g],
+};
+const SCRIPT_END = /<\/(?:script|style)/gi;
+const VOID = /^(?:area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr)$/;
+const SELF_ENDING = /^(?:p|li|dd|dt|td|th|tr|option|font)$/;
+
+/** The run of text that the scanner is in. */
+interface Run {
+  syntax: Syntax;
+  field: Field | undefined;
+  end: RegExp;
+  /** Whether what ends it belongs to it, as a closing quote does. */
+  takesEnd: boolean;
+  whole: boolean;
+}
+
+export class XmlScanner implements Scanner {
+  readonly #fields: Fields;
+  readonly #isHtml: boolean;
+  readonly #open: Field[] = [];
+  #tag: "opening" | "closing" | undefined;
+  #run: Run | undefined;
+
+  constructor(fields: Fields, isHtml: boolean) {
+    this.#fields = fields;
+    this.#isHtml = isHtml;
+  }
+
+  scan(window: Window): number {
+    const { raw, limit } = window;
+    let at = window.from;
+    while (at < limit) {
+      const run = this.#run;
+      if (!run) {
+        at = this.#tag ? this.#inTag(raw, at) : this.#inContent(raw, at);
+        continue;
+      }
+      run.end.lastIndex = at;
+      const ending = run.end.exec(raw);
+      const end = ending?.index ?? raw.length;
+      if (end > limit && run.whole && window.canWait(at)) break;
+      window.add(at, end, run.syntax, run.field, run.whole && end <= limit && ending !== null);
+      run.whole = false;
+      if (end > limit) return window.safeCut(limit, at);
+      at = end + (run.takesEnd ? (ending?.[0].length ?? 0) : 0);
+      this.#run = undefined;
+    }
+    return at;
+  }
+
+  get #element(): Field {
+    return this.#open.at(-1) ?? this.#fields.root;
+  }
+
+  #begin(syntax: Syntax, field: Field | undefined, end: RegExp, takesEnd: boolean): void {
+    this.#run = { syntax, field, end, takesEnd, whole: true };
+  }
+
+  #inContent(raw: string, at: number): number {
+    MARKUP.lastIndex = at;
+    const found = raw[at] === "<" ? MARKUP.exec(raw) : null;
+    if (found?.index !== at) {
+      this.#begin("xml", this.#element, MARKUP, false);
+      return at;
+    }
+    const [markup] = found;
+    const section = SECTIONS[markup];
+    if (section)
+      this.#begin(section[0], section[0] === "cdata" ? this.#element : undefined, section[1], markup !== "<!");
+    else if (markup[1] === "/") {
+      this.#tag = "closing";
+      this.#close(this.#localName(markup.slice(2)));
+    } else {
+      this.#tag = "opening";
+      const name = this.#localName(markup.slice(1));
+      if (this.#isHtml && SELF_ENDING.test(name)) this.#close(name);
+      checkDepth(this.#open.push(this.#fields.named(this.#element, name)));
+    }
+    return at + markup.length;
+  }
+
+  #inTag(raw: string, at: number): number {
+    IN_TAG.lastIndex = at;
+    const [token = "", close, name, quote] = IN_TAG.exec(raw) ?? [];
+    if (token === "") this.#begin("xml", undefined, LOOSE_END, false);
+    else if (name !== undefined) {
+      const field = this.#fields.named(this.#element, this.#localName(name));
+      // In HTML, `name` is a control's, not a person's.
+      const evidence = this.#isHtml && field.spelling === "name" && !isExplicit(field.rule) ? undefined : field;
+      this.#begin(quote ? "xml" : "unquoted", evidence, ENDS[quote as keyof typeof ENDS], quote !== "");
+    } else if (close !== undefined) this.#endTag(close === "/>");
+    return at + token.length;
+  }
+
+  #endTag(isEmpty: boolean): void {
+    const htmlName = this.#isHtml ? this.#element.spelling : "";
+    if (this.#tag === "opening") {
+      if (isEmpty || VOID.test(htmlName)) this.#open.pop();
+      else if (htmlName === "script" || htmlName === "style") this.#begin("xml", undefined, SCRIPT_END, false);
+    }
+    this.#tag = undefined;
+  }
+
+  #close(name: string): void {
+    const depth = this.#open.findLastIndex((field) => field.spelling === name);
+    if (depth >= 0) this.#open.length = depth;
+  }
+
+  #localName(name: string): string {
+    const local = name.slice(name.indexOf(":") + 1);
+    return this.#isHtml ? local.toLowerCase() : local;
+  }
+}
