@@ -26,7 +26,7 @@ export function denyPii(options: DenyPiiOptions = {}): Transform<PiiVariant> {
     async open(input: Input, context: Context<PiiVariant>): Promise<Output> {
       if (context.variant === "exempt") return input;
       const found = new Set<string>();
-      const rules = examiner.rules(mergePolicies<PiiPolicy>(options, context.variant), context, ({ type }) => {
+      const rules = await examiner.rules(mergePolicies<PiiPolicy>(options, context.variant), context, ({ type }) => {
         found.add(type);
         return "";
       });

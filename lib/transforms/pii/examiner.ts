@@ -1,7 +1,7 @@
 import { declareNeed } from "../../transform/needs.ts";
 import type { Context, Json } from "../../transform/transform.ts";
 import { type AllowList, allowList } from "./allow-list.ts";
-import { BUILT_IN } from "./built-in/detector.ts";
+import { BUILT_IN, loadNames } from "./built-in/detector.ts";
 import type { Detector, Finding } from "./detector.ts";
 import { fieldRules } from "./field-rules.ts";
 import type { PiiOptions } from "./options.ts";
@@ -37,10 +37,11 @@ export class Examiner {
     if (!detectors && (options.decide || typeFilter(types)("NAME"))) declareNeed("pii:names");
   }
 
-  rules(policy: PiiPolicy, { signal, count }: Context<unknown>, replace: Rules["replace"]): Rules {
+  async rules(policy: PiiPolicy, { signal, count }: Context<unknown>, replace: Rules["replace"]): Promise<Rules> {
     const { threshold = 0.5, language = "en" } = policy;
     const { format, detectorTimeoutSeconds = 30 } = this.#options;
     const wants = typeFilter(policy.types);
+    const names = wants("NAME") && this.#detectors.includes(BUILT_IN) ? await loadNames() : undefined;
 
     const ask = async (detector: Detector, text: string): Promise<Finding[]> => {
       const findings = await runDetector(detector, text, { wants, language, signal }, detectorTimeoutSeconds * 1000);
@@ -51,7 +52,7 @@ export class Examiner {
     };
     return {
       format,
-      field: fieldRules(policy.fields, wants, this.#allowed),
+      field: fieldRules(policy.fields, wants, this.#allowed, names?.isOrdinaryPhrase),
       detect: async (text) => {
         if (text.trim() === "") return [];
         const answers = await Promise.all(this.#detectors.map((detector) => ask(detector, text)));

@@ -3,6 +3,8 @@ import { DATE_OF_BIRTH } from "./types.ts";
 
 export interface Evidence {
   type: string;
+  /** The field may as well name a thing, as `name` may. */
+  ambiguous: boolean;
   fits(value: string): boolean;
 }
 
@@ -89,7 +91,11 @@ export function fieldWords(name: string): string {
 export function evidenceOf(path: readonly string[]): Evidence | undefined {
   table ??= ROWS.map(([names, type, pattern]) => [
     new RegExp(`(?:^| )(?:${names})(?:e?s)?(?: \\d{1,2})?$`),
-    { type, fits: (value) => value.length <= MAX_VALUE_LENGTH && !PLACEHOLDER.test(value) && pattern.test(value) },
+    {
+      type,
+      ambiguous: pattern === FULL_NAME,
+      fits: (value) => value.length <= MAX_VALUE_LENGTH && !PLACEHOLDER.test(value) && pattern.test(value),
+    },
   ]);
   const [field = "", parent = ""] = path
     .slice(-2)

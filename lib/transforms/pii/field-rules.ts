@@ -13,6 +13,7 @@ export function fieldRules(
   fields: PiiPolicy["fields"],
   wants: (type: string) => boolean,
   allowed: AllowList,
+  isOrdinaryPhrase: (value: string) => boolean = () => false,
 ): Rules["field"] {
   const named = new Map(Object.entries(fields ?? {}).map(([name, type]) => [squeezed(name), type]));
 
@@ -32,6 +33,8 @@ export function fieldRules(
     if (type === "keep") return { kind: "keep" };
     if (type) return judge(type, (value) => value !== "", true);
     const evidence = evidenceOf(path);
-    return evidence && wants(evidence.type) ? judge(evidence.type, evidence.fits, false) : undefined;
+    if (!evidence || !wants(evidence.type)) return undefined;
+    const { ambiguous, fits } = evidence;
+    return judge(evidence.type, (value) => fits(value) && !(ambiguous && isOrdinaryPhrase(value)), false);
   };
 }

@@ -39,7 +39,7 @@ export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant>
     async open(input: Input, context: Context<PiiVariant>): Promise<Output> {
       if (context.variant === "exempt") return input;
       const policy = mergePolicies<RedactionPolicy<Replacement>>(options, context.variant);
-      const rules = examiner.rules(policy, context, replacer(policy, pseudonymKey));
+      const rules = await examiner.rules(policy, context, replacer(policy, pseudonymKey));
       if (options.unreadable === "pass" && !(await startsAsText(input))) {
         return { ...input, headers: await rewriteHeaders(input.headers, rules) };
       }

@@ -4,13 +4,17 @@ import { findAddresses } from "./addresses/index.ts";
 import { findPatterns } from "./patterns/index.ts";
 
 /** The name data is bundled only for a function that declares `pii:names`. */
+export function loadNames(): Promise<typeof import("./names/index.ts")> {
+  return import("./names/index.ts");
+}
+
 export const BUILT_IN: Detector = {
   name: "built-in",
   async detect(text: string, { wants }: DetectContext): Promise<Finding[]> {
     const findings: Finding[] = [];
     findPatterns(text, wants, findings);
     if (wants("ADDRESS")) findAddresses(text, wants, findings);
-    if (wants("NAME")) (await import("./names/index.ts")).findNames(text, wants, findings);
+    if (wants("NAME")) (await loadNames()).findNames(text, wants, findings);
     return findings;
   },
 };
