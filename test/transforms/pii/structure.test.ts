@@ -93,6 +93,8 @@ const CASES = [
   ],
   ["a", "ana@exam\u200bple.org ４111\xa01111 1111 1111 ok", "[EMAIL] [CARD] ok"],
   ["a", "", ""],
+  ["a.jsonl", '{}\n{"public":[1,\n{"a":"nancy"}', '{}\n{"public":[1,\n{"a":"[NAME]"}'],
+  ["a.jsonl", 'WARN {"last_name":"Li"}', 'WARN {"last_name":"[NAME]"}'],
 ];
 
 test.each(CASES)("%s: %j", async (name, input, expected) => {

@@ -33,6 +33,8 @@ export class JsonScanner implements Scanner {
   #expectsKey = false;
   /** After a syntax error the path is a guess, which must not spare anything. */
   #damaged = false;
+  /** Once a record has ended this is JSON Lines, where a new line starts a new record even if the last was cut short. */
+  #hasRecords = false;
   #inside: "string" | "text" | undefined;
   #lineEnd = -1;
 
@@ -53,7 +55,7 @@ export class JsonScanner implements Scanner {
         if (next === at) break;
         at = next;
       } else if (code === COMMA) {
-        this.#expectsKey = this.#isObject[this.#isObject.length - 1] === true;
+        this.#afterValue();
         at++;
       } else if (code === COLON || code <= 0x20) at++;
       else if (code === OPEN_OBJECT || code === OPEN_ARRAY) this.#enter(code === OPEN_OBJECT, raw[at++ - 1] === "\n");
@@ -66,7 +68,8 @@ export class JsonScanner implements Scanner {
   }
 
   #enter(isObject: boolean, startsLine: boolean): void {
-    if (startsLine && (this.#expectsKey || this.#damaged)) while (this.#open.length > 0) this.#leave();
+    if (startsLine && (this.#expectsKey || this.#damaged || this.#hasRecords))
+      while (this.#open.length > 0) this.#leave();
     else if (this.#expectsKey) this.#damaged = true;
     if (this.#open.length === 0) this.#damaged = false;
     checkDepth(this.#open.push(this.#field));
@@ -76,7 +79,7 @@ export class JsonScanner implements Scanner {
 
   #leave(): void {
     this.#field = this.#open.pop() ?? this.#fields.root;
-    this.#isObject.pop();
+    if (this.#isObject.pop() !== undefined && this.#open.length === 0) this.#hasRecords = true;
     this.#afterValue();
   }
 

@@ -9,9 +9,9 @@ export interface Pair {
   end: number;
 }
 
-const SEPARATORS = /=|:(?:(?<=["']:)|(?=[ \t]))/g;
+const SEPARATORS = /=|["']:|:[ \t]/g;
 /** For JSON that has no escapes, where a quote before a colon is the format's own. */
-const UNQUOTED_SEPARATORS = /=|:(?<!":)(?:(?<=':)|(?=[ \t]))/g;
+const UNQUOTED_SEPARATORS = /=|':|:[ \t](?<!":.)/g;
 const MAX_KEY_LENGTH = 64;
 const MAX_KEY_WORDS = 4;
 
@@ -74,7 +74,7 @@ export function findPairs(text: string, fields: Fields, hasQuotedKeys: boolean):
   const pairs: Pair[] = [];
   const separators = hasQuotedKeys ? SEPARATORS : UNQUOTED_SEPARATORS;
   for (separators.lastIndex = 0; separators.test(text); ) {
-    const separator = separators.lastIndex - 1;
+    const separator = separators.lastIndex - (text.charCodeAt(separators.lastIndex - 1) <= 0x20 ? 2 : 1);
     const key = keyBefore(text, separator, fields);
     if (key?.rule?.kind !== "judge") continue;
     const [start = 0, value] = valueAfter(text, separator) ?? [];

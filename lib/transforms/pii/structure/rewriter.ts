@@ -34,7 +34,7 @@ export class Rewriter {
     // Unlike `+`, this gives a flat string, which is quicker to scan.
     window.raw = [window.raw, text].join("");
     window.limit = window.raw.length - (isLast ? 0 : this.#sizes.lookahead);
-    window.count = 0;
+    window.clear();
     if (window.limit <= window.from) return "";
     const cut = scanner.scan(window);
     if (cut === window.from) return "";
@@ -43,7 +43,7 @@ export class Rewriter {
     const findings = await this.#rules.detect(view.text);
     const values = valueSpans(window, view, cut, this.#unfinishedType);
     this.#unfinishedType = values.findLast((span) => !span.slot.whole && span.slot.end > cut)?.type;
-    const pairs = findPairs(view.text, this.#fields, format !== "json" || view.hasEscapes);
+    const pairs = findPairs(view.text, this.#fields, window.hasText || format !== "json" || view.hasEscapes);
     const spans = merged([...values, ...pairSpans(window, view, pairs), ...findingSpans(window, view, findings)]);
     const due = spans.filter((span) => span.start < cut && span.end > this.#settled);
     const output = this.#replace(due, view, cut);

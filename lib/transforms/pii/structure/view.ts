@@ -58,12 +58,24 @@ interface Escape {
   end: number;
 }
 
+/** Several times quicker than a pattern, for the common text that is ASCII without escapes. */
+function isPlain(raw: string, format: Format): boolean {
+  if (isTable(format) && raw.includes('""')) return false;
+  return !["\\", "%", "&", "+"].some((char) => raw.includes(char)) && Buffer.byteLength(raw) === raw.length;
+}
+
+function isTable(format: Format): boolean {
+  return format === "csv" || format === "tsv";
+}
+
 export class View {
   readonly text: string;
   readonly #escapes: Escape[] = [];
 
   constructor(raw: string, format: Format) {
-    const starts = format === "csv" || format === "tsv" ? TABLE_STARTS : STARTS;
+    this.text = raw;
+    if (isPlain(raw, format)) return;
+    const starts = isTable(format) ? TABLE_STARTS : STARTS;
     let text = "";
     let copied = 0;
     for (let found = matchAt(starts, raw, 0); found; found = starts.exec(raw)) {
@@ -75,7 +87,7 @@ export class View {
       starts.lastIndex = copied;
       this.#escapes.push({ rawStart: found.index, rawEnd: copied, start: text.length - char.length, end: text.length });
     }
-    this.text = copied === 0 ? raw : text + raw.slice(copied);
+    if (copied > 0) this.text = text + raw.slice(copied);
   }
 
   get hasEscapes(): boolean {

@@ -29,6 +29,8 @@ export class Window {
   /** Only the first `count` are in use. They are reused, as there are millions. */
   readonly slots: Slot[] = [];
   count = 0;
+  /** Whether any slot is plain text. */
+  hasText = false;
   readonly #wholeValue: number;
 
   constructor(wholeValue: number) {
@@ -39,8 +41,14 @@ export class Window {
     return this.limit === this.raw.length;
   }
 
+  clear(): void {
+    this.count = 0;
+    this.hasText = false;
+  }
+
   add(start: number, end: number, syntax: Syntax, field: Field | undefined, whole: boolean = true): void {
     if (end <= start) return;
+    if (syntax === "text") this.hasText = true;
     const slot = this.slots[this.count++];
     if (!slot) {
       this.slots.push({ start, end, syntax, field, whole });
