@@ -27,7 +27,7 @@ describe("by default", () => {
     "1700000123456 123e4567-e89b-12d3-a456-426614174000 2025-03-04 09:00",
     "see https://example.org/docs on March 4, 2025",
     '{"product_name":"Blue Widget","hostname":"web-1","phone":"iPhone","email":null,"password":""}',
-    '[{"name":"Blue Widget"},{"name":"Monthly Sales Report"},{"name":"New York"},{"name":"Garden Hose"}]',
+    '[{"name":"Blue Widget"},{"name":"Monthly Sales Report"},{"name":"Garden Hose"}]',
     '{"product":{"name":"Walnut Desk"},"address":"0x7ffe"}',
   ])("%j stays", async (text) => expect(await redact({}, text)).toBe(text));
 

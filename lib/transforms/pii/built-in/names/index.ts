@@ -1,5 +1,6 @@
+import type { Finding } from "../../detector.ts";
 import type { Finder } from "../part.ts";
-import { common, given, proper } from "./lexicon.ts";
+import { common, given, surname } from "./lexicon.ts";
 import { decodeModel, type Model } from "./model.ts";
 import { Tagger } from "./tagger.ts";
 import { TRAINED_MODEL } from "./trained.ts";
@@ -17,15 +18,21 @@ function loadModel(): Model {
 export const findNames: Finder = (text, wants, findings) => {
   if (!wants("NAME")) return;
   tagger ??= new Tagger(loadModel());
-  tagger.find(text, findings);
+  const found: Finding[] = [];
+  tagger.find(text, found);
+  for (const finding of found) if (!namesAThing(text, finding)) findings.push(finding);
 };
 
-/** Whether each word is an English word, a known place or a brand, and none is a usual given name. */
+/** The tagger trusts the key `"name"`, which products and places have too. */
+function namesAThing(text: string, { start, end }: Finding): boolean {
+  return /"name": ?"$/i.test(text.slice(Math.max(0, start - 9), start)) && isOrdinaryPhrase(text.slice(start, end));
+}
+
+/** Whether it is several words that begin with an English one, and none is a given name or only a surname. */
 export function isOrdinaryPhrase(text: string): boolean {
   const { lexicon } = loadModel();
   const { hashes, count } = new Words(text);
-  return hashes.subarray(0, count).every((hash) => {
-    const traits = lexicon.get(hash);
-    return given(traits) < 2 && (common(traits) > 0 || proper(traits) >= 2);
-  });
+  const words = Array.from(hashes.subarray(0, count), (hash) => lexicon.get(hash));
+  const isName = (traits: number): boolean => given(traits) > 0 || (surname(traits) > 0 && common(traits) === 0);
+  return count > 1 && common(words[0] ?? 0) > 0 && !words.some(isName);
 }
