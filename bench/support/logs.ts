@@ -2,8 +2,16 @@ export const MiB: number = 2 ** 20;
 
 const LEVELS = ["info", "info", "info", "warn", "error"];
 const METHODS = ["GET", "GET", "POST"];
-const STATUSES = ["200", "200", "200", "304", "404", "500"];
-const PATHS = ["/api/orders", "/api/cart", "/api/search", "/health", "/static/app.js", "/api/users", "/login"];
+export const STATUSES: readonly string[] = ["200", "200", "200", "304", "404", "500"];
+export const PATHS: readonly string[] = [
+  "/api/orders",
+  "/api/cart",
+  "/api/search",
+  "/health",
+  "/static/app.js",
+  "/api/users",
+  "/login",
+];
 const MESSAGES = [
   "request completed",
   "cache miss",
@@ -11,9 +19,16 @@ const MESSAGES = [
   "session refreshed",
   "rate limit reached",
 ];
-const PEOPLE = ["Maria Lopez", "James Chen", "Amara Okafor", "Peter Novak", "Sarah Miller", "Ravi Patel"];
+export const PEOPLE: readonly string[] = [
+  "Maria Lopez",
+  "James Chen",
+  "Amara Okafor",
+  "Peter Novak",
+  "Sarah Miller",
+  "Ravi Patel",
+];
 
-function seededRandom(seed: number): (below: number) => number {
+export function seededRandom(seed: number): (below: number) => number {
   let state = seed;
   return (below) => {
     state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
