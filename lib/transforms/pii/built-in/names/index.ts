@@ -25,7 +25,9 @@ export const findNames: Finder = (text, wants, findings) => {
 
 /** The tagger trusts the key `"name"`, which products and places have too. */
 function namesAThing(text: string, { start, end }: Finding): boolean {
-  return /"name": ?"$/i.test(text.slice(Math.max(0, start - 9), start)) && isOrdinaryPhrase(text.slice(start, end));
+  if (!/"name": ?"$/i.test(text.slice(Math.max(0, start - 9), start))) return false;
+  const value = /^[^"]*(?=")/.exec(text.slice(start, end + 64))?.[0];
+  return value !== undefined && isOrdinaryPhrase(value);
 }
 
 /** Whether it is several words that begin with an English one, and none is a given name or only a surname. */
