@@ -25,7 +25,7 @@ const EXAMPLES = {
   SWIFT_CODE: `BIC: «DEUTDEFF500»|swift code «NWBKGB2L»`,
   BANK_ACCOUNT_NUMBER: `account number «12345678»|bank_account=«000123456789»`,
   BANK_ROUTING: `routing number: «021000021»|sort code «12-34-56»`,
-  IP_ADDRESS: `«10.0.0.1»:8080|at «192.168.1.20».|[«2001:db8::1»]:443|«::ffff:10.1.2.3»|ip:«2001:0db8:85a3:0:0:8a2e:370:7334»|«fe80::1»%eth0|«10.0.0.1».443|«10.0.0.1»-«10.0.0.9»`,
+  IP_ADDRESS: `«10.0.0.1»:8080|at «192.168.1.20».|[«2001:db8::1»]:443|«::ffff:10.1.2.3»|ip:«2001:0db8:85a3:0:0:8a2e:370:7334»|«fe80::1»%eth0|«10.0.0.1».443|«10.0.0.1»-«10.0.0.9»|ip-«10-0-1-5».ec2.internal|ec2-«203-0-113-9».compute.amazonaws.com`,
   MAC_ADDRESS: `«00:1A:2b:3c:4d:5e»|mac:«aa-bb-cc-dd-ee-ff»|«001a.2b3c.4d5e»`,
   DRIVER_ID: `driver's license number is «D123-4567-8901».|driversLicense: «A1234567»|DL# «12345678»`,
   PASSPORT_NUMBER: `passport_no=«X1234567» ok|Passport: «C01X00T47»`,
@@ -77,6 +77,9 @@ test.each([
   "The password is required. A swift response. Passport control at 10. The plate is 12 inches.",
   "4111 1111 1111 1112",
   "51.5073509 -0.1277583",
+  "0.000 0.001 0.000 200 200 340 3660",
+  `"GET / HTTP/1.1" 304 512 1024`,
+  "[app-1.2.3.4.jar:1.2.3.4] Linux/5.10.0.1 react@18.2.0.min.js user@1000.service",
 ])("nothing is found by default in %j", (text) => {
   expect(find(text, byDefault)).toEqual([]);
 });

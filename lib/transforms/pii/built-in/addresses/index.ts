@@ -1,5 +1,6 @@
+import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
-import { BESIDE_NUMBER, CORNER, isWorthReading, type KnownWords, NAMED_STREET } from "./anchors.ts";
+import { BESIDE_NUMBER, CORNER, isWorthReading, NAMED_STREET, type Reading } from "./anchors.ts";
 import { cornerEnd, crossStreet } from "./corners.ts";
 import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
@@ -30,15 +31,17 @@ function addressAt(text: string, number: Word): Span | undefined {
   return addressAround(text, likelier) ?? addressAround(text, other);
 }
 
-function* numbered(text: string): Iterable<Span | undefined> {
-  const kinds: KnownWords = new Map();
+function* numbered(text: string): Iterable<Span> {
+  const reading: Reading = { text, codes: codeUnitsOf(text), kinds: new Map() };
   let lastNumber = -1;
-  for (const { index } of text.matchAll(BESIDE_NUMBER)) {
-    if (!isWorthReading(text, index, kinds)) continue;
-    for (const word of [wordBefore(text, index), wordAfter(text, index)]) {
+  for (BESIDE_NUMBER.lastIndex = 0; BESIDE_NUMBER.test(text); ) {
+    const space = BESIDE_NUMBER.lastIndex - 1;
+    if (!isWorthReading(reading, space)) continue;
+    for (const word of [wordBefore(text, space), wordAfter(text, space)]) {
       if (!word?.numeric || word.start <= lastNumber) continue;
       lastNumber = word.start;
-      yield addressAt(text, word);
+      const address = addressAt(text, word);
+      if (address) yield address;
     }
   }
 }
@@ -60,6 +63,6 @@ function* unnumbered(text: string): Iterable<Span> {
 export const findAddresses: Finder = (text, wants, findings): void => {
   if (!wants("ADDRESS")) return;
   for (const span of [...numbered(text), ...unnumbered(text)]) {
-    if (span) findings.push({ type: "ADDRESS", ...span, score: SCORE });
+    findings.push({ type: "ADDRESS", ...span, score: SCORE });
   }
 };

@@ -37,11 +37,11 @@ export const SEPARATE_ENDINGS: ReadonlySet<string> = setOf(`straße strasse str 
   puiestee pst iela gatvė ulica cesta caddesi cad cd sokak sokağı sok sk bulvarı mahallesi mah`);
 
 /** Endings of compound street names, which no common English word has. */
-export const SURE_ENDING: RegExp = new RegExp(
-  `..(?:${`straße strasse gasse weg platz allee damm chaussee straat laan plein gracht kade dijk singel steeg dreef gatan
-    vägen gränd stigen torget backen veien vegen vei veg stien bakken plassen vej vænget stræde stræti torv katu kuja
-    polku raitti väylä braut vegur stígur gata`.replace(/\s+/g, "|")})$`,
-);
+export const SURE_ENDINGS: ReadonlySet<string> = setOf(`straße strasse gasse weg platz allee damm chaussee straat laan
+  plein gracht kade dijk singel steeg dreef gatan vägen gränd stigen torget backen veien vegen vei veg stien bakken
+  plassen vej vænget stræde stræti torv katu kuja polku raitti väylä braut vegur stígur gata`);
+
+export const SURE_ENDING: RegExp = new RegExp(`..(?:${[...SURE_ENDINGS].join("|")})$`);
 
 export const DOUBTFUL_ENDING: RegExp =
   /...(?:(?<!ri)gade|[an]tie|(?<![aeiou])ring|ufer|str|markt|hof|garden|steig|pfad|graben|baan|hove|tori|kaari|väg|ova|ská|owa|ska)$/;

@@ -31,6 +31,7 @@ export function isDigit(code: number): boolean {
 }
 
 export function isWordAt(text: string, at: number): boolean {
+  if (at < 0 || at >= text.length) return false;
   const code = text.charCodeAt(at);
   if (code >= 128) return LETTER.test(text.charAt(at));
   return isDigit(code) || ((code | 32) >= 97 && (code | 32) <= 122);

@@ -1,3 +1,4 @@
+import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
 import { matchCode } from "./codes.ts";
 import { matchAge, matchDateTime } from "./dates.ts";
@@ -16,14 +17,15 @@ const KINDS = Uint8Array.from({ length: 128 }, (_, code) => {
   if (lower < 97 || lower > 122) return 0;
   return (code === lower ? LOWER : UPPER) | (lower > 102 ? NOT_HEX : 0);
 });
+const SPACE = 32;
 const HYPHEN = 45;
 const DOT = 46;
 const SLASH = 47;
 const COLON = 58;
 const AT = 64;
 
-function codeAt(text: string, at: number): number {
-  return at < text.length ? text.charCodeAt(at) : 0;
+function codeAt(codes: Uint16Array, at: number): number {
+  return codes[at] as number;
 }
 
 function kindOf(code: number): number {
@@ -31,9 +33,9 @@ function kindOf(code: number): number {
 }
 
 /** Tells the start of an IPv6 address from a time of day, which has two colons apart at most. */
-function hasManyColons(text: string, colon: number): boolean {
+function hasManyColons(codes: Uint16Array, colon: number): boolean {
   for (let at = colon + 1, last = colon, colons = 1; at - last <= 5; at++) {
-    const code = codeAt(text, at);
+    const code = codeAt(codes, at);
     if (code === COLON) {
       if (at === last + 1 || ++colons === 3) return true;
       last = at;
@@ -42,25 +44,32 @@ function hasManyColons(text: string, colon: number): boolean {
   return false;
 }
 
+/** A short token begins a code only as two letters and a number, as in `GB82 WEST`, `AB 12` and `RJ-27`. */
+function startsLikeCode(codes: Uint16Array, start: number): boolean {
+  const third = codeAt(codes, start + 2);
+  const isGap = third === SPACE || third === HYPHEN;
+  return !isDigit(codeAt(codes, start)) && isDigit(isGap ? codeAt(codes, start + 3) : third);
+}
+
 /** Tries what may begin with this token, whose characters are of these `kinds`. Returns where that ends, or 0. */
 function matchShapes(scan: Scan, start: number, end: number, kinds: number): number {
-  const { text } = scan;
+  const { codes } = scan;
   const length = end - start;
-  const next = codeAt(text, end);
+  const next = codeAt(codes, end);
   if (length <= 4 && !(kinds & NOT_HEX)) {
     const mayBeMac =
       length === 2
-        ? (next === COLON || next === HYPHEN) && codeAt(text, end + 6) === next
+        ? (next === COLON || next === HYPHEN) && codeAt(codes, end + 6) === next
         : length === 4 && next === DOT;
     const taken =
-      (mayBeMac && matchMac(scan, start)) || (next === COLON && hasManyColons(text, end) && matchIpv6(scan, start));
+      (mayBeMac && matchMac(scan, start)) || (next === COLON && hasManyColons(codes, end) && matchIpv6(scan, start));
     if (taken) return taken;
   }
   if (kinds === DIGIT) return matchNumber(scan, start, end);
   const mayBeCode =
     length >= 9
       ? kinds & UPPER || (length >= 15 && kinds & DIGIT)
-      : (length === 2 || kinds & DIGIT) && !isDigit(text.charCodeAt(start));
+      : (length === 2 || (length >= 4 && kinds & DIGIT)) && startsLikeCode(codes, start);
   return mayBeCode ? matchCode(scan, start) : 0;
 }
 
@@ -69,11 +78,11 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
   let hash = 0;
   let wordStart = start;
   for (let at = start; at < end; at++) {
-    const code = scan.text.charCodeAt(at);
+    const code = codeAt(scan.codes, at);
     if (isDigit(code)) return;
     hash = hashLetter(hash, code);
-    const next = kindOf(codeAt(scan.text, at + 1));
-    const continues = next & LOWER || (next & UPPER && code < 97 && !(kindOf(codeAt(scan.text, at + 2)) & LOWER));
+    const next = kindOf(codeAt(scan.codes, at + 1));
+    const continues = next & LOWER || (next & UPPER && code < 97 && !(kindOf(codeAt(scan.codes, at + 2)) & LOWER));
     if (continues) continue;
     if (mayBeLabel(hash)) matchLabelled(scan, wordStart, hash);
     hash = 0;
@@ -83,22 +92,24 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
 
 /** Everything but names and addresses. One pass splits the text into ASCII tokens, and bounded patterns start at few. */
 export const findPatterns: Finder = (text, wants, findings) => {
-  const scan: Scan = { text, wants, findings, labelEnds: new Map(), phoneEnd: 0 };
+  const codes = codeUnitsOf(text);
+  const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0 };
   const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
   let shapeEnd = 0;
   let dateEnd = 0;
   let urlEnd = 0;
-  for (let at = 0; at < text.length; ) {
-    let code = text.charCodeAt(at);
+  for (let at = 0, { length } = text; at < length; ) {
+    let code = codeAt(codes, at);
     let kind = kindOf(code);
     if (kind === 0) {
       if (code === AT) {
         matchEmail(scan, at);
         if (handles) matchHandle(scan, at);
       } else if (code === COLON) {
-        const next = codeAt(text, at + 1);
+        const next = codeAt(codes, at + 1);
         if (next === SLASH) matchUrlPassword(scan, at);
-        else if (next === COLON && at >= shapeEnd && !kindOf(codeAt(text, at - 1))) shapeEnd = matchIpv6(scan, at);
+        else if (next === COLON && at >= shapeEnd && (at === 0 || !kindOf(codeAt(codes, at - 1))))
+          shapeEnd = matchIpv6(scan, at);
       }
       at++;
       continue;
@@ -109,7 +120,7 @@ export const findPatterns: Finder = (text, wants, findings) => {
     do {
       kinds |= kind;
       hash = hashLetter(hash, code);
-      code = codeAt(text, ++at);
+      code = codeAt(codes, ++at);
       kind = kindOf(code);
     } while (kind !== 0);
 

@@ -8,24 +8,29 @@ const MAIL_DOMAIN = new RegExp(
   String.raw`(?:[${LETTER}-]{1,63}\.){1,8}(?:xn--[a-z\d-]{2,59}|[a-zA-Z]{2,24}|[\p{L}\p{M}]{2,24})|\[[\d.]{7,15}\]`,
   "uy",
 );
-const SCALED_IMAGE = /\dx\.(?:png|jpe?g|gif|webp|svg|avif)\b/y;
+/** A scaled image, a package's version, or a systemd unit. */
+const NOT_A_DOMAIN =
+  /\dx\.(?:png|jpe?g|gif|webp|svg|avif)\b|\d+\.\d+\.\d+(?:\.min)?\.(?:js|css|tgz|zip)\b|[\w-]{1,63}\.(?:service|socket|timer)(?![\w-]|\.\w)/y;
 
 export function matchEmail(scan: Scan, at: number): void {
   const end = endOf(MAIL_DOMAIN, scan.text, at + 1);
-  if (!end || endOf(SCALED_IMAGE, scan.text, at + 1)) return;
+  if (!end || endOf(NOT_A_DOMAIN, scan.text, at + 1)) return;
   const mailbox = matchAt(MAILBOX, scan.text, at)?.[1]?.replace(/^[.'’-]+/, "");
   if (mailbox) report(scan, "EMAIL", at - mailbox.length, end, CERTAIN);
 }
 
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|[01]?\d?\d)`;
-const VERSION_LABEL = String.raw`(?:[vV]ersion|VERSION|\bver|\bbuild|\brelease)["':= ]{1,4}|(?:Chrome|Safari|Edg|Firefox|OPR)/`;
+const VERSION_LABEL = String.raw`(?:[vV]ersion|VERSION|\bver|\bbuild|\brelease)["':= ]{1,4}|(?:Chrome|Safari|Edg|Firefox|OPR|Linux)/|\.jar:`;
 const IPV4 = new RegExp(
-  String.raw`(?<!\d\.|${VERSION_LABEL})(?!0\d(?:\.\d\d){4})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d\b|\.\d+\.\d)`,
+  String.raw`(?<!\d\.|${VERSION_LABEL})(?!0\d(?:\.\d\d){4})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d\b|\.\d+\.\d|\.(?:jar|dll|nupkg|whl)\b)`,
   "y",
 );
 
-export function matchIpv4(scan: Scan, start: number): number {
-  const end = endOf(IPV4, scan.text, start);
+/** As EC2 writes an address in a host's name. */
+const IPV4_IN_HOST = new RegExp(String.raw`(?<=\b(?:ip|ec2)-)${OCTET}(?:-${OCTET}){3}(?![a-zA-Z\d])`, "y");
+
+export function matchIpv4(scan: Scan, start: number, separator: "." | "-"): number {
+  const end = endOf(separator === "." ? IPV4 : IPV4_IN_HOST, scan.text, start);
   return end && report(scan, "IP_ADDRESS", start, end, CERTAIN);
 }
 

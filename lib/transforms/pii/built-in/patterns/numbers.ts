@@ -20,14 +20,14 @@ const ISO_DATE = /(?:19|20)\d\d-[01]\d-[0-3]\d(?![\d-])/y;
 const FEWEST_DIGITS = 7;
 
 /** A cheap test that spares most numbers in a log every pattern. */
-function hasEnoughDigits(text: string, start: number): boolean {
+function hasEnoughDigits(codes: Uint16Array, start: number): boolean {
   let digits = 0;
-  for (let at = start, gap = 0; at < text.length && gap < 4; at++) {
-    const code = text.charCodeAt(at);
+  for (let at = start, gap = 0; gap < 4; at++) {
+    const code = codes[at] as number;
     if (isDigit(code)) {
       if (++digits === FEWEST_DIGITS) return true;
       gap = 0;
-    } else if (code === 34 || code === 44 || (code > 57 && code < 128)) return false;
+    } else if (code === 34 || code === 0 || code === 44 || (code > 57 && code < 128)) return false;
     else gap++;
   }
   return false;
@@ -46,8 +46,9 @@ function matchGrouped(scan: Scan, start: number): number {
 export function matchNumber(scan: Scan, start: number, end: number): number {
   const { text } = scan;
   const length = end - start;
-  const address = length <= 3 && text[end] === "." ? matchIpv4(scan, start) : 0;
-  if (address || !hasEnoughDigits(text, start)) return address;
+  const next = text[end];
+  const address = length <= 3 && (next === "." || next === "-") ? matchIpv4(scan, start, next) : 0;
+  if (address || !hasEnoughDigits(scan.codes, start)) return address;
   const taken =
     (length === 4 && endOf(ISO_DATE, text, start)) || ((length === 4 || length >= 12) && matchCard(scan, start));
   if (taken) return taken;

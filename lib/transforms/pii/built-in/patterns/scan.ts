@@ -3,6 +3,7 @@ import type { PiiType } from "../../types.ts";
 
 export interface Scan {
   readonly text: string;
+  readonly codes: Uint16Array;
   readonly wants: DetectContext["wants"];
   readonly findings: Finding[];
   /** Where each label's last value ended. Nothing is read twice, so values may be of any length. */
