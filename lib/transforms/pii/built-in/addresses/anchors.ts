@@ -15,7 +15,7 @@ import { isDigit } from "./words.ts";
 const LETTER = String.raw`[A-Za-z\u00aa-\u052f]`;
 const CAPITAL = String.raw`[A-Z\u00c0-\u00de\u0100-\u052f]`;
 const WORD_THEN_NUMBER = String.raw`(?=#?\d{1,6}(?![.:_]?\d))(?!\d\d? \d\d:\d\d:)(?<=${LETTER}[.,:]? {0,4}.|[A-Za-z]\d\d?.)`;
-const NUMBER_THEN_WORD = String.raw`(?<=(?<!\w|\d[.:]|[a-z]{3}-(?=\d+ [a-z]))\d{1,6}[A-Za-z]?,?.)(?=${LETTER}|\d{1,3}[snrtSNRT])`;
+const NUMBER_THEN_WORD = String.raw`(?<=(?<!\w|\d[.:]|[a-z]{3}-(?=\d+ [a-z]))\d{1,6}[A-Za-z]?,?.)(?!HTTP/)(?=${LETTER}|\d{1,3}[snrtSNRT])`;
 
 /** A space between a word and a number, in either order. */
 export const BESIDE_NUMBER: RegExp = new RegExp(String.raw`[ \u00a0](?:${WORD_THEN_NUMBER}|${NUMBER_THEN_WORD})`, "g");
@@ -65,6 +65,11 @@ function isLetter(code: number): boolean {
   return code >= 0xc0 || isSmallLetter(code | 32);
 }
 
+/** No address reaches across a bracket, a brace, a quote or a time of day. */
+function isBarrier(code: number, next: number): boolean {
+  return code === 34 || (code | 32) === 123 || (code | 32) === 125 || (code === 58 && isDigit(next));
+}
+
 /** A word's last three letters as a number, whatever their case. Zero if one is not ASCII. */
 function tailOf(codes: ArrayLike<number>, start: number, end: number): number {
   let tail = 0;
@@ -100,7 +105,9 @@ function promising({ text, codes, kinds }: Reading, from: number, step: 1 | -1):
   let figures = 0;
   for (let words = 0; words < MOST_WORDS; words++) {
     for (; at !== outside && !isLetter(codes[at] as number); at += step) {
-      if (isDigit(codes[at] as number)) figures++;
+      const code = codes[at] as number;
+      if (isDigit(code)) figures++;
+      else if (isBarrier(code, codes[at + 1] as number)) return false;
       if (figures > 9 || (at - from) * step > REACH) return false;
     }
     if (at === outside) return false;

@@ -23,6 +23,8 @@ const DOT = 46;
 const SLASH = 47;
 const COLON = 58;
 const AT = 64;
+/** The one code that may have no digit. */
+const ACCESS_KEY_LENGTH = 20;
 
 function codeAt(codes: Uint16Array, at: number): number {
   return codes[at] as number;
@@ -68,7 +70,9 @@ function matchShapes(scan: Scan, start: number, end: number, kinds: number): num
   if (kinds === DIGIT) return matchNumber(scan, start, end);
   const mayBeCode =
     length >= 9
-      ? kinds & UPPER || (length >= 15 && kinds & DIGIT)
+      ? kinds & DIGIT
+        ? kinds & UPPER || length >= 15
+        : length === ACCESS_KEY_LENGTH
       : (length === 2 || (length >= 4 && kinds & DIGIT)) && startsLikeCode(codes, start);
   return mayBeCode ? matchCode(scan, start) : 0;
 }
@@ -115,17 +119,21 @@ export const findPatterns: Finder = (text, wants, findings) => {
       continue;
     }
     const start = at;
-    let kinds = 0;
+    const first = kind;
+    let rest = 0;
     let hash = 0;
     do {
-      kinds |= kind;
       hash = hashLetter(hash, code);
       code = codeAt(codes, ++at);
       kind = kindOf(code);
+      rest |= kind;
     } while (kind !== 0);
+    const kinds = first | rest;
 
-    if (kinds & (DIGIT | UPPER) && kinds !== DIGIT) matchInnerLabels(scan, start, at);
-    else if (kinds !== DIGIT && mayBeLabel(hash)) matchLabelled(scan, start, hash);
+    if (first !== DIGIT) {
+      if (rest & (DIGIT | UPPER)) matchInnerLabels(scan, start, at);
+      else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
+    }
     if (start >= shapeEnd && (kinds & (DIGIT | UPPER) || !(kinds & NOT_HEX)))
       shapeEnd = matchShapes(scan, start, at, kinds);
     if (dates && start >= dateEnd && (kinds & DIGIT || DATE_WORD_HASHES.has(hash)))

@@ -18,7 +18,7 @@ const CUE_BEFORE =
   /(?:phone|\b(?:tel|tlf|ph|mob|cell|mobile|fax|call(?:s|ed|ing)?|dial|ring|text|sms|whatsapp|messages?|voicemail|answer(?:s|ing)?|reach(?:ed)?|contact|hotline|landline|desk|office|home|(?:my|his|her|their|our|this|new) number)\b)[^\d,"=]{0,40}$/i;
 const CUE_AFTER = /[ (-]{1,3}(?:office|home|work|mobile|cell|fax|phone|tel)\b/iy;
 /** Statuses and sizes follow an access log's request, or its timings. */
-const IN_ACCESS_LOG = /(?<=(?:HTTP\/\d(?:\.\d)?"|\d\.\d{3} \d{1,4}\.\d{3}) (?:[1-5]\d\d ){0,2})\d{3} \d+ \d/y;
+const IN_ACCESS_LOG = /(?<=(?:HTTP\/\d(?:\.\d)?"|\d\.\d{3} \d{1,4}\.\d{3}) (?:[1-5]\d\d ){0,2})\d{3} \d/y;
 const LINE_START = /(?<=\n ?)/y;
 const LINE_END = / ?[\r\n]/y;
 
@@ -52,7 +52,7 @@ function endOfGroups(text: string, start: number): number {
 /** `start` is at the first digit, or at the `+` or `(` before it. */
 export function matchPhone(scan: Scan, start: number): number {
   const { text } = scan;
+  if (endOf(IN_ACCESS_LOG, text, start)) return 0;
   const end = endOf(NORTH_AMERICAN, text, start) || endOfGroups(text, start);
-  if (!end || endOf(IN_ACCESS_LOG, text, start)) return 0;
-  return report(scan, "PHONE", start, endOf(EXTENSION, text, end) || end, LIKELY);
+  return end && report(scan, "PHONE", start, endOf(EXTENSION, text, end) || end, LIKELY);
 }
