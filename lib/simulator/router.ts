@@ -1,7 +1,7 @@
 import { S3Error } from "../s3/error.ts";
+import { authorize } from "./access/authorize.ts";
 import type { Exchange, Handler } from "./exchange.ts";
-import { createBucket } from "./operations/buckets.ts";
-import { ROUTES, type Route, type Target } from "./routes.ts";
+import { findRoute } from "./routes/find-route.ts";
 import type { Store } from "./store/store.ts";
 import { notImplemented, refuseUnsupported } from "./unsupported.ts";
 
@@ -12,27 +12,21 @@ const CRC32_OF_NOTHING = "AAAAAA==";
 export function s3Handler(store: Store): Handler {
   return async (received) => {
     const exchange = withQueryHeaders(received);
-    const { bucket, key, principal } = exchange;
-    if (bucket && !principal.mayUse(bucket)) throw new S3Error("AccessDenied", "Access Denied");
+    const { bucket, key, query } = exchange;
     const route = findRoute(exchange);
     if (!route) throw notImplemented(`this ${exchange.method} request`);
+    const action = (query.has("versionId") && route.versionAction) || route.action;
+    if (action) authorize(exchange, store, action);
     refuseUnsupported(exchange, route);
     if (Buffer.byteLength(key) > MAX_KEY_BYTES)
       throw new S3Error("KeyTooLongError", `Your key is too long: the limit is ${MAX_KEY_BYTES} bytes.`);
-    if (route.target !== "service" && route.run !== createBucket) store.buckets.require(bucket);
+    if (route.target !== "service" && route.name !== "CreateBucket") store.buckets.require(bucket);
     await route.run(exchange, store);
   };
 }
 
 export function createsBucket(exchange: Exchange): boolean {
-  return findRoute(exchange)?.run === createBucket && [...exchange.query.keys()].every((name) => name === "x-id");
-}
-
-function findRoute({ method, bucket, key, query }: Exchange): Route | undefined {
-  const target: Target = key ? "object" : bucket ? "bucket" : "service";
-  return ROUTES.find(
-    (route) => route.method === method && route.target === target && (!route.selector || query.has(route.selector)),
-  );
+  return findRoute(exchange)?.name === "CreateBucket" && [...exchange.query.keys()].every((name) => name === "x-id");
 }
 
 /** Presigners move `x-amz-*` headers into the query, where they mean the same. */

@@ -54,7 +54,7 @@ async function seedFile(store: Store, bucket: string, key: string, path: string)
   const { segment, etag, checksum } = await writeDigested(store.blobs, createReadStream(path), DEFAULT_CHECKSUM);
   const headers = { "content-type": mime.getType(key) ?? "application/octet-stream" };
   const summary = { key, size: segment.size, etag, modified: Date.now(), seeded: true };
-  store.objects.put(bucket, {
+  store.objects.put(store.buckets.require(bucket), {
     ...summary,
     checksum: { ...checksum, type: "FULL_OBJECT" },
     headers,

@@ -1,6 +1,7 @@
 import { isIPv6 } from "node:net";
 import { BUCKET_NAME_RULE, isBucketName, isLoopback } from "../s3/addressing.ts";
 import { S3Error } from "../s3/error.ts";
+import { identifyUsers } from "./access/users.ts";
 import type { Exchange } from "./exchange.ts";
 import { listen } from "./listener.ts";
 import { startObjectLambda } from "./object-lambda/service.ts";
@@ -8,7 +9,6 @@ import type { Simulator, SimulatorOptions } from "./options.ts";
 import { createsBucket, s3Handler } from "./router.ts";
 import { findSeedFolders, seedBucket } from "./seed.ts";
 import { openStore, type Store } from "./store/store.ts";
-import { identifyUsers } from "./users.ts";
 
 /** Starts S3 and Object Lambda on one port. It is ready when the promise resolves. */
 export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {

@@ -1,7 +1,7 @@
 // A request that is half understood could destroy data: `PUT ?annotation` read as PutObject replaces the object.
 import { S3Error } from "../s3/error.ts";
 import type { Exchange } from "./exchange.ts";
-import type { Route } from "./routes.ts";
+import type { Route } from "./routes/route.ts";
 
 const S3_PARAMETERS = new Set(
   `accelerate acl analytics annotation annotationName append attributes compliance compose cors delete encryption
@@ -34,7 +34,8 @@ export function notImplemented(what: string): S3Error {
 
 export function refuseUnsupported({ method, query, headers }: Exchange, route: Route): void {
   for (const name of query.keys()) {
-    if (name === "x-id" || name === route.selector || route.parameters?.includes(name)) continue;
+    if (name === "x-id" || route.selectors?.includes(name) || route.parameters?.includes(name)) continue;
+    if (name === "versionId" && route.versionAction) continue;
     if (!route.ignoresCustomParameters || S3_PARAMETERS.has(name)) throw notImplemented(`${method} with ?${name}`);
   }
   const writes = method !== "GET" && method !== "HEAD";

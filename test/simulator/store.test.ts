@@ -13,7 +13,7 @@ test("after kill -9 an acknowledged write is there, and an interrupted one is sw
     const store = await openStore(process.argv[1]);
     store.buckets.create("data");
     const segments = [await store.blobs.write([Buffer.from("old")])];
-    store.objects.put("data", { key: "k", size: 3, etag: '"e"', modified: 0, headers: {}, segments });
+    store.objects.put(store.buckets.require("data"), { key: "k", size: 3, etag: '"e"', modified: 0, headers: {}, segments });
     await store.blobs.write([Buffer.from("never committed")]);
     console.log("ready");
     setInterval(() => store, 1000);`;

@@ -5,19 +5,23 @@ const FORMAT_VERSION = 1;
 
 // Keys are BLOBs, so that they may hold NUL and sort as UTF-8 bytes. What no query filters on is JSON.
 const SCHEMA = `
-  CREATE TABLE buckets (name TEXT PRIMARY KEY, created INTEGER NOT NULL);
+  CREATE TABLE buckets (name TEXT PRIMARY KEY, created INTEGER NOT NULL, settings TEXT NOT NULL);
   CREATE TABLE blobs (id TEXT PRIMARY KEY, refs INTEGER NOT NULL) WITHOUT ROWID;
   CREATE TABLE versions (
     sequence INTEGER PRIMARY KEY AUTOINCREMENT,
     bucket TEXT NOT NULL,
     key BLOB NOT NULL,
-    version_id TEXT NOT NULL DEFAULT 'null',
-    is_current INTEGER NOT NULL DEFAULT 1,
+    version_id TEXT NOT NULL,
+    is_latest INTEGER NOT NULL DEFAULT 1,
+    is_marker INTEGER NOT NULL,
     summary TEXT NOT NULL,
     content TEXT NOT NULL,
     UNIQUE (bucket, key, version_id)
   );
-  CREATE UNIQUE INDEX current_versions ON versions (bucket, key) WHERE is_current = 1;
+  CREATE UNIQUE INDEX latest_versions ON versions (bucket, key) WHERE is_latest = 1;
+  CREATE INDEX current_objects ON versions (bucket, key) WHERE is_latest = 1 AND is_marker = 0;
+  CREATE INDEX version_history ON versions (bucket, key, sequence DESC);
+  CREATE TABLE annotations (version INTEGER NOT NULL, name TEXT NOT NULL, record TEXT NOT NULL, PRIMARY KEY (version, name));
   CREATE TABLE uploads (id TEXT PRIMARY KEY, bucket TEXT NOT NULL, key BLOB NOT NULL, record TEXT NOT NULL);
   CREATE INDEX uploads_by_key ON uploads (bucket, key, id);
   CREATE TABLE parts (upload TEXT NOT NULL, number INTEGER NOT NULL, record TEXT NOT NULL, PRIMARY KEY (upload, number));
@@ -58,16 +62,14 @@ export class Database {
   }
 
   /** All of `work` or none. One inside another joins it. */
-  transaction(work: () => void): void {
-    if (this.#afterCommit) {
-      work();
-      return;
-    }
+  transaction<Result>(work: () => Result): Result {
+    if (this.#afterCommit) return work();
+    let result: Result;
     const actions: (() => void)[] = [];
     this.run("BEGIN");
     this.#afterCommit = actions;
     try {
-      work();
+      result = work();
       this.run("COMMIT");
     } catch (error) {
       if (this.#sqlite.inTransaction) this.run("ROLLBACK");
@@ -76,6 +78,7 @@ export class Database {
       this.#afterCommit = undefined;
     }
     for (const action of actions) action();
+    return result;
   }
 
   afterCommit(action: () => void): void {

@@ -1,5 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
+import { Annotations } from "./annotations.ts";
 import { Blobs } from "./blobs.ts";
 import { Buckets } from "./buckets.ts";
 import { Database } from "./database.ts";
@@ -15,8 +16,9 @@ export interface Store {
   blobs: Blobs;
   buckets: Buckets;
   objects: Objects;
+  annotations: Annotations;
   uploads: Uploads;
-  transaction(work: () => void): void;
+  transaction<Result>(work: () => Result): Result;
   close(): Promise<void>;
 }
 
@@ -30,11 +32,13 @@ export async function openStore(dir: string): Promise<Store> {
     database.close();
     throw error;
   }
+  const annotations = new Annotations(database, blobs);
   return {
     dir,
     blobs,
     buckets: new Buckets(database),
-    objects: new Objects(database, blobs),
+    objects: new Objects(database, blobs, annotations),
+    annotations,
     uploads: new Uploads(database, blobs),
     transaction: (work) => database.transaction(work),
     async close(): Promise<void> {

@@ -4,7 +4,7 @@ import { S3Error } from "../../s3/error.ts";
 import type { ChecksumType } from "../../s3/multipart-checksums.ts";
 import type { Blobs, Segment } from "./blobs.ts";
 import type { Database } from "./database.ts";
-import type { ObjectPart } from "./objects.ts";
+import type { ObjectPart, ObjectSettings } from "./records.ts";
 import { inGrowingBatches } from "./scan.ts";
 
 export interface Upload {
@@ -12,7 +12,7 @@ export interface Upload {
   id: string;
   key: string;
   initiated: number;
-  headers: Record<string, string>;
+  settings: ObjectSettings;
   checksum: { algorithm: ChecksumAlgorithm; type: ChecksumType } | undefined;
 }
 

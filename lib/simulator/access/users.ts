@@ -1,5 +1,5 @@
-import type { SimulatorUser } from "./options.ts";
-import type { Identify } from "./read-exchange.ts";
+import type { SimulatorUser } from "../options.ts";
+import type { Identify } from "../read-exchange.ts";
 
 /** With no users, every key and every unsigned request may do everything. */
 export function identifyUsers(users: readonly SimulatorUser[]): Identify {

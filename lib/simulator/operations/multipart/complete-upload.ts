@@ -1,17 +1,17 @@
 import { createHash } from "node:crypto";
-import { CHECKSUM_ALGORITHMS, checksumElement, checksumIn, checksumMismatch } from "../../s3/checksums.ts";
-import { S3Error } from "../../s3/error.ts";
-import { combinedCrc, compositeChecksum } from "../../s3/multipart-checksums.ts";
-import { splitUrl } from "../../s3/uri.ts";
-import { childrenNamed, childText, type XmlElement } from "../../s3/xml.ts";
-import { DEFAULT_CHECKSUM } from "../digested-blob.ts";
-import type { Exchange } from "../exchange.ts";
-import type { StoredObject } from "../store/objects.ts";
-import type { Store } from "../store/store.ts";
-import type { Upload, UploadedPart } from "../store/uploads.ts";
+import { CHECKSUM_ALGORITHMS, checksumElement, checksumIn, checksumMismatch } from "../../../s3/checksums.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { combinedCrc, compositeChecksum } from "../../../s3/multipart-checksums.ts";
+import { splitUrl } from "../../../s3/uri.ts";
+import { childrenNamed, childText, type XmlElement } from "../../../s3/xml.ts";
+import { DEFAULT_CHECKSUM } from "../../digested-blob.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { NewObject } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import type { Upload, UploadedPart } from "../../store/uploads.ts";
+import { checksumElements, sendXml } from "../reply.ts";
+import { receiveXml } from "../request-body.ts";
 import { requireUpload } from "./multipart.ts";
-import { checksumElements, sendXml } from "./reply.ts";
-import { receiveXml } from "./request-body.ts";
 
 const MIN_PART_BYTES = 5 * 1024 * 1024;
 
@@ -23,19 +23,19 @@ export async function completeMultipartUpload(exchange: Exchange, store: Store):
   const checksum = await objectChecksum(upload, chooseParts(listed, store.uploads.parts(upload)));
   // Chosen again, because a part may have been replaced or the upload ended during that wait.
   const parts = chooseParts(listed, store.uploads.parts(requireUpload(exchange, store)));
-  const object: StoredObject = {
+  const object: NewObject = {
     key,
     size: parts.reduce((sum, part) => sum + part.size, 0),
     etag: multipartEtag(parts),
     modified: Date.now(),
     checksum,
-    headers: upload.headers,
+    ...upload.settings,
     segments: parts.flatMap((part) => part.segments),
     parts: parts.map((part) => ({ number: part.number, size: part.size, checksum: part.checksum })),
   };
   checkExpectations(exchange, object);
   store.transaction(() => {
-    store.objects.put(bucket, object);
+    store.objects.put(store.buckets.require(bucket), object);
     store.uploads.delete(upload);
   });
   sendXml(exchange, "CompleteMultipartUploadResult", {
@@ -81,7 +81,7 @@ function multipartEtag(parts: readonly UploadedPart[]): string {
   return `"${hash.digest("hex")}-${parts.length}"`;
 }
 
-async function objectChecksum(upload: Upload, parts: readonly UploadedPart[]): Promise<StoredObject["checksum"]> {
+async function objectChecksum(upload: Upload, parts: readonly UploadedPart[]): Promise<NewObject["checksum"]> {
   const { algorithm, type } = upload.checksum ?? { algorithm: DEFAULT_CHECKSUM, type: "FULL_OBJECT" };
   if (parts.some((part) => part.checksum.algorithm !== algorithm)) return undefined;
   const digests = parts.map(({ size, checksum }) => ({ size, value: checksum.value }));
@@ -89,7 +89,7 @@ async function objectChecksum(upload: Upload, parts: readonly UploadedPart[]): P
   return { algorithm, type, value };
 }
 
-function checkExpectations({ headers }: Exchange, { size, checksum }: StoredObject): void {
+function checkExpectations({ headers }: Exchange, { size, checksum }: NewObject): void {
   if (Number(headers["x-amz-mp-object-size"] ?? size) !== size)
     throw new S3Error("InvalidRequest", `x-amz-mp-object-size does not match the parts, which hold ${size} bytes.`);
   const type = headers["x-amz-checksum-type"];

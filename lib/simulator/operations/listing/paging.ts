@@ -1,9 +1,11 @@
 // What every listing by key shares: prefix, delimiter, marker, page size and encoding.
-import { S3Error } from "../../s3/error.ts";
-import { encodeKey } from "../../s3/uri.ts";
-import type { XmlContent } from "../../s3/xml.ts";
-import type { Exchange } from "../exchange.ts";
-import { keyAfter, pastPrefix } from "../store/scan.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { encodeKey } from "../../../s3/uri.ts";
+import type { XmlContent } from "../../../s3/xml.ts";
+import type { Exchange } from "../../exchange.ts";
+import { keyAfter, pastPrefix } from "../../store/scan.ts";
+
+export const LISTING_PARAMETERS: readonly string[] = ["prefix", "delimiter", "encoding-type"];
 
 export interface Listing {
   prefix: string;

@@ -1,10 +1,10 @@
-import { etagMatches, preconditionFailed } from "../../s3/conditions.ts";
-import { S3Error } from "../../s3/error.ts";
-import type { Exchange } from "../exchange.ts";
-import type { Store } from "../store/store.ts";
-import { notImplemented } from "../unsupported.ts";
-import { checksumHeaders, sendEmpty } from "./reply.ts";
-import { receiveBlob } from "./request-body.ts";
+import { etagMatches, preconditionFailed } from "../../../s3/conditions.ts";
+import { S3Error } from "../../../s3/error.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { Store } from "../../store/store.ts";
+import { notImplemented } from "../../unsupported.ts";
+import { checksumHeaders, sendEmpty } from "../reply.ts";
+import { receiveBlob } from "../request-body.ts";
 import { storedHeaders } from "./stored-headers.ts";
 
 export async function putObject(exchange: Exchange, store: Store): Promise<void> {
@@ -13,10 +13,10 @@ export async function putObject(exchange: Exchange, store: Store): Promise<void>
   const type = "FULL_OBJECT";
   const blob = await receiveBlob(exchange, store, ({ segment, etag, checksum }) => {
     // The bucket and the key may have changed while the body arrived.
-    store.buckets.require(bucket);
+    const target = store.buckets.require(bucket);
     checkWriteConditions(exchange, store);
     const summary = { key, size: segment.size, etag, modified: Date.now() };
-    store.objects.put(bucket, { ...summary, checksum: { ...checksum, type }, headers, segments: [segment] });
+    store.objects.put(target, { ...summary, checksum: { ...checksum, type }, headers, segments: [segment] });
   });
   sendEmpty(exchange, 200, { etag: blob.etag, ...checksumHeaders({ ...blob.checksum, type }) });
 }
@@ -31,9 +31,4 @@ function checkWriteConditions({ bucket, key, headers }: Exchange, store: Store):
     if (!etagMatches(ifMatch, current.etag)) throw preconditionFailed("If-Match");
   }
   if (ifNoneMatch !== undefined && current) throw preconditionFailed("If-None-Match");
-}
-
-export function deleteObject(exchange: Exchange, store: Store): void {
-  store.objects.delete(exchange.bucket, exchange.key);
-  sendEmpty(exchange, 204);
 }

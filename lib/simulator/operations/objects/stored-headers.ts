@@ -1,7 +1,7 @@
-import { S3Error } from "../../s3/error.ts";
-import { encodeHeaderText, headerBytesToText, isHeaderName } from "../../s3/header-text.ts";
-import { DESCRIPTIVE_HEADERS } from "../../s3/overrides.ts";
-import type { Exchange } from "../exchange.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { encodeHeaderText, headerBytesToText, isHeaderName } from "../../../s3/header-text.ts";
+import { DESCRIPTIVE_HEADERS } from "../../../s3/overrides.ts";
+import type { Exchange } from "../../exchange.ts";
 
 const METADATA = "x-amz-meta-";
 const MAX_METADATA_BYTES = 2048;

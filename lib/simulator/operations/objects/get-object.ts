@@ -1,14 +1,15 @@
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
-import { checkConditions } from "../../s3/conditions.ts";
-import { S3Error } from "../../s3/error.ts";
-import { responseOverrides } from "../../s3/overrides.ts";
-import { contentRange, parsePartNumber, parseRange, resolveRange } from "../../s3/range.ts";
-import type { Exchange } from "../exchange.ts";
-import type { StoredObject } from "../store/objects.ts";
-import type { Store } from "../store/store.ts";
-import { checksumHeaders } from "./reply.ts";
+import type { ByteSpan, Bytes } from "../../../bytes/bytes.ts";
+import { checkConditions } from "../../../s3/conditions.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { responseOverrides } from "../../../s3/overrides.ts";
+import { contentRange, parsePartNumber, parseRange, resolveRange } from "../../../s3/range.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { StoredObject } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { checksumHeaders } from "../reply.ts";
+import { requireVersion } from "./find-version.ts";
 
 interface Selection {
   span: ByteSpan;
@@ -20,10 +21,9 @@ interface Selection {
 
 /** GetObject and HeadObject. */
 export async function getObject(exchange: Exchange, store: Store): Promise<void> {
-  const { bucket, key, headers, response } = exchange;
+  const { headers, response } = exchange;
   const overrides = responseOverrides(exchange.query);
-  const object = store.objects.find(bucket, key);
-  if (!object) throw new S3Error("NoSuchKey", "The specified key does not exist.", { details: { Key: key } });
+  const object = requireVersion(exchange, store);
 
   const lastModified = new Date(object.modified);
   const validators = { etag: object.etag, "last-modified": lastModified.toUTCString() };

@@ -1,10 +1,10 @@
-import { S3Error } from "../../s3/error.ts";
-import type { XmlContent } from "../../s3/xml.ts";
-import type { Exchange } from "../exchange.ts";
-import type { ObjectSummary } from "../store/objects.ts";
-import type { Store } from "../store/store.ts";
+import { S3Error } from "../../../s3/error.ts";
+import type { XmlContent } from "../../../s3/xml.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { ObjectSummary } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { OWNER, sendXml } from "../reply.ts";
 import { type Listing, type Page, pageElements, readListing, readPage } from "./paging.ts";
-import { OWNER, sendXml } from "./reply.ts";
 
 const TOKEN_VERSION = "1";
 

@@ -1,14 +1,14 @@
-import { parseChecksumAlgorithm } from "../../s3/checksums.ts";
-import { S3Error } from "../../s3/error.ts";
-import { checksumTypes } from "../../s3/multipart-checksums.ts";
-import { parsePartNumber } from "../../s3/range.ts";
-import type { DigestedBlob } from "../digested-blob.ts";
-import type { Exchange } from "../exchange.ts";
-import type { Store } from "../store/store.ts";
-import type { Upload } from "../store/uploads.ts";
-import { checksumHeaders, sendEmpty, sendXml } from "./reply.ts";
-import { declaredAlgorithm, receiveBlob } from "./request-body.ts";
-import { storedHeaders } from "./stored-headers.ts";
+import { parseChecksumAlgorithm } from "../../../s3/checksums.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { checksumTypes } from "../../../s3/multipart-checksums.ts";
+import { parsePartNumber } from "../../../s3/range.ts";
+import type { DigestedBlob } from "../../digested-blob.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { Store } from "../../store/store.ts";
+import type { Upload } from "../../store/uploads.ts";
+import { storedHeaders } from "../objects/stored-headers.ts";
+import { checksumHeaders, sendEmpty, sendXml } from "../reply.ts";
+import { declaredAlgorithm, receiveBlob } from "../request-body.ts";
 
 export function requireUpload({ bucket, key, query }: Exchange, store: Store): Upload {
   return store.uploads.require(bucket, key, query.get("uploadId") ?? "");
@@ -17,7 +17,7 @@ export function requireUpload({ bucket, key, query }: Exchange, store: Store): U
 export function createMultipartUpload(exchange: Exchange, store: Store): void {
   const { bucket, key } = exchange;
   const checksum = requestedChecksum(exchange);
-  const { id } = store.uploads.create(bucket, { key, headers: storedHeaders(exchange), checksum });
+  const { id } = store.uploads.create(bucket, { key, settings: { headers: storedHeaders(exchange) }, checksum });
   const headers = checksum && {
     "x-amz-checksum-algorithm": checksum.algorithm.toUpperCase(),
     "x-amz-checksum-type": checksum.type,

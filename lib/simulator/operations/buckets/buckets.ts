@@ -1,11 +1,11 @@
-import { BUCKET_NAME_RULE, isBucketName } from "../../s3/addressing.ts";
-import { S3Error } from "../../s3/error.ts";
-import type { Exchange } from "../exchange.ts";
-import type { Store } from "../store/store.ts";
-import { notImplemented } from "../unsupported.ts";
-import { countParameter } from "./paging.ts";
-import { OWNER, sendEmpty, sendXml } from "./reply.ts";
-import { receiveXml } from "./request-body.ts";
+import { BUCKET_NAME_RULE, isBucketName } from "../../../s3/addressing.ts";
+import { S3Error } from "../../../s3/error.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { Store } from "../../store/store.ts";
+import { notImplemented } from "../../unsupported.ts";
+import { countParameter } from "../listing/paging.ts";
+import { OWNER, sendEmpty, sendXml } from "../reply.ts";
+import { receiveXml } from "../request-body.ts";
 
 const REGION = "us-east-1";
 const MAX_BUCKETS_PER_PAGE = 10_000;

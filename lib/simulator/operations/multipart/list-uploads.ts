@@ -1,10 +1,10 @@
-import type { XmlContent } from "../../s3/xml.ts";
-import type { Exchange } from "../exchange.ts";
-import type { Store } from "../store/store.ts";
-import type { Upload } from "../store/uploads.ts";
+import type { XmlContent } from "../../../s3/xml.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { Store } from "../../store/store.ts";
+import type { Upload } from "../../store/uploads.ts";
+import { countParameter, pageElements, readListing, readPage } from "../listing/paging.ts";
+import { checksumElements, OWNER, sendXml } from "../reply.ts";
 import { requireUpload } from "./multipart.ts";
-import { countParameter, pageElements, readListing, readPage } from "./paging.ts";
-import { checksumElements, OWNER, sendXml } from "./reply.ts";
 
 export function listMultipartUploads(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;

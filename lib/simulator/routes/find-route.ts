@@ -1,0 +1,30 @@
+import type { Exchange } from "../exchange.ts";
+import { BUCKET_ROUTES } from "./buckets.ts";
+import { MULTIPART_ROUTES } from "./multipart.ts";
+import { OBJECT_ROUTES } from "./objects.ts";
+import type { Route, Target } from "./route.ts";
+import { VERSION_ROUTES } from "./versions.ts";
+
+/** A parameter outranks a header: `PUT ?tagging` is no copy, whatever headers it has. */
+function specificity({ selectors = [], selectorHeader }: Route): number {
+  return selectors.length * 2 + (selectorHeader ? 1 : 0);
+}
+
+/** Every operation that the simulator has, the most specific first. */
+export const ROUTES: readonly Route[] = [
+  ...BUCKET_ROUTES,
+  ...MULTIPART_ROUTES,
+  ...OBJECT_ROUTES,
+  ...VERSION_ROUTES,
+].sort((a, b) => specificity(b) - specificity(a));
+
+export function findRoute({ method, bucket, key, query, headers }: Exchange): Route | undefined {
+  const target: Target = key ? "object" : bucket ? "bucket" : "service";
+  return ROUTES.find(
+    (route) =>
+      route.method === method &&
+      route.target === target &&
+      (route.selectors ?? []).every((name) => query.has(name)) &&
+      (!route.selectorHeader || route.selectorHeader in headers),
+  );
+}

@@ -1,0 +1,18 @@
+import { getObject } from "../operations/objects/get-object.ts";
+import { putObject } from "../operations/objects/write-object.ts";
+import type { Route } from "./route.ts";
+
+const READING = {
+  target: "object",
+  parameters: ["partNumber"],
+  ignoresCustomParameters: true,
+  action: "s3:GetObject",
+  versionAction: "s3:GetObjectVersion",
+  run: getObject,
+} as const;
+
+export const OBJECT_ROUTES: readonly Route[] = [
+  { name: "GetObject", method: "GET", ...READING },
+  { name: "HeadObject", method: "HEAD", ...READING },
+  { name: "PutObject", method: "PUT", target: "object", action: "s3:PutObject", conditional: true, run: putObject },
+];

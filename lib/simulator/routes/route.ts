@@ -1,0 +1,26 @@
+import type { Exchange } from "../exchange.ts";
+import type { Store } from "../store/store.ts";
+
+export type Target = "service" | "bucket" | "object";
+
+export interface Route {
+  /** S3's name for the operation. */
+  name: string;
+  method: string;
+  target: Target;
+  /** The query parameters that pick this operation. */
+  selectors?: readonly string[];
+  /** A header that picks it too. */
+  selectorHeader?: string;
+  /** The other parameters that it understands. */
+  parameters?: readonly string[];
+  /** Any other parameter is ignored, unless S3 gives it a meaning. */
+  ignoresCustomParameters?: boolean;
+  /** The IAM action that it needs, or `undefined` if it checks each of its objects itself. */
+  action: string | undefined;
+  /** The action in its place when `versionId` is given. Without this, that parameter is refused. */
+  versionAction?: string;
+  /** A write that honours `If-Match` and `If-None-Match`. */
+  conditional?: boolean;
+  run(exchange: Exchange, store: Store): void | Promise<void>;
+}
