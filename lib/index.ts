@@ -24,6 +24,7 @@ export type {
   Context,
   Input,
   Json,
+  ObjectAttributes,
   ObjectHeaders,
   Output,
   RequestInfo,

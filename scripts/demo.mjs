@@ -14,6 +14,9 @@ const startsWith = (text) => (_, after) => after.body.toString().startsWith(text
 
 /** For each shipped function: the samples to read, and what must hold of each result. */
 const READS = {
+  "annotation-policy": {
+    "people.csv": (_, after) => after.body.includes("[EMAIL]"),
+  },
   decompress: {
     "app.log.gz": (before, after) => after.body.equals(gunzipSync(before.body)),
     "events.jsonl.zst": startsWith('{"time":'),

@@ -27,6 +27,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     flags: [
       "--payload TEXT      The access point's payload",
       "--query NAME=VALUE  A query parameter; may be repeated",
+      "--annotation N=V    An annotation of the object; may be repeated",
       "--caller NAME       The caller's name",
       "--report            Print what the transform counted, such as PII by type, to stderr",
     ],

@@ -19,13 +19,19 @@ export async function run(args: string[]): Promise<number> {
     {
       payload: { type: "string" },
       query: { type: "string", multiple: true },
+      annotation: { type: "string", multiple: true },
       caller: { type: "string" },
       report: { type: "boolean" },
     },
     ["FUNCTION", "FILE"],
   );
   const [name = "", path = ""] = positionals;
-  const query = Object.fromEntries((values.query ?? []).map(parseParameter));
+  const request = {
+    payload: values.payload,
+    query: parsePairs("--query", values.query),
+    annotations: parsePairs("--annotation", values.annotation),
+    caller: values.caller === undefined ? undefined : { name: values.caller },
+  };
   const found = statSync(path, { throwIfNoEntry: false });
   if (!found?.isFile()) throw new Error(found ? `${path} is not a regular file.` : `There is no file ${path}.`);
   // What the function logs must not end up among the object's bytes.
@@ -33,9 +39,7 @@ export async function run(args: string[]): Promise<number> {
   const transform = await loadTransform(functionFile(name, process.cwd()));
   const counts = new Counts();
   try {
-    await writeToStdout(
-      transformFile(transform, path, { payload: values.payload, query, callerName: values.caller, counts }),
-    );
+    await writeToStdout(transformFile(transform, path, { ...request, counts }));
     return 0;
   } catch (error) {
     console.error(describeFailure(error));
@@ -53,10 +57,13 @@ function countTable(counts: Counts): string {
   return rows.map(({ name, total }) => name + total.padStart(width - name.length)).join("\n");
 }
 
-function parseParameter(text: string): [string, string] {
-  const at = text.indexOf("=");
-  if (at < 1) throw new UsageError(`--query must be NAME=VALUE, not "${text}"`);
-  return [text.slice(0, at), text.slice(at + 1)];
+function parsePairs(flag: string, texts: readonly string[] = []): Record<string, string> {
+  const pairs = texts.map((text) => {
+    const at = text.indexOf("=");
+    if (at < 1) throw new UsageError(`${flag} must be NAME=VALUE, not "${text}"`);
+    return [text.slice(0, at), text.slice(at + 1)];
+  });
+  return Object.fromEntries(pairs);
 }
 
 async function loadTransform(file: string): Promise<AnyTransform> {

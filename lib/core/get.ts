@@ -44,8 +44,8 @@ function refuseUnpinnedRange({ selection, header }: Wishes): void {
 
 export async function getObject(outputs: Outputs, undecided: CoreRequest, work: Work): Promise<ObjectResponse> {
   const wishes = wishesOf(undecided);
-  const request = await outputs.decide(undecided, work);
-  const options = { versionId: request.versionId, checksums: wishes.checksums, signal: work.signal };
+  const options = { versionId: undecided.versionId, checksums: wishes.checksums, signal: work.signal };
+  const request = await outputs.decide(undecided, work, () => probe(undecided, options));
   const streams = !wishes.selection;
   const source = streams && !outputs.isLikelyStored(request) ? await openSource(request, options, work) : undefined;
   const object = source?.object ?? (await probe(request, options));

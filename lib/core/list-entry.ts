@@ -4,7 +4,7 @@ import type { ListedObject } from "../s3/listing.ts";
 import { logFailure } from "./log.ts";
 import type { Entry, Outputs } from "./outputs.ts";
 import type { CoreRequest } from "./request.ts";
-import { SourceError } from "./source.ts";
+import { SourceError, type SourceObject } from "./source.ts";
 import type { Work } from "./work.ts";
 
 /** Still listed, so that a sync reports the object rather than deleting its copy. No real output has this ETag. */
@@ -17,11 +17,12 @@ export interface Measured {
 }
 
 async function exactEntry(outputs: Outputs, undecided: CoreRequest, listed: ListedObject, work: Work): Promise<Entry> {
-  const request = await outputs.decide({ ...undecided, key: listed.key }, work);
+  const look = (): Promise<SourceObject> => undecided.source.head(listed.key, { signal: work.signal });
+  const request = await outputs.decide({ ...undecided, key: listed.key }, work, look);
   if (!outputs.transform.open) return listed;
   const recalled = await outputs.recall(request, listed);
   if (recalled) return recalled;
-  const object = await request.source.head(listed.key, { signal: work.signal });
+  const object = await look();
   const view = await outputs.view(request, object, { work, streams: false });
   if (view.untouched) return listed;
   const size = await view.measure();

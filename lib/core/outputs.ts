@@ -9,6 +9,7 @@ import type { Cache } from "./cache.ts";
 import { ChangedView, changedOutcome } from "./changed-view.ts";
 import { codeFingerprint } from "./fingerprint.ts";
 import { outputEtag, outputId } from "./identity.ts";
+import { type Inspection, inspect } from "./inspection.ts";
 import { type Job, openJob } from "./job.ts";
 import type { CoreRequest } from "./request.ts";
 import { Run } from "./run.ts";
@@ -25,6 +26,7 @@ const CUSTOMER_KEY = "x-amz-server-side-encryption-customer-algorithm";
 /** A request whose `decide` has run. */
 export interface Decided extends CoreRequest {
   variant: unknown;
+  inspection: Inspection;
 }
 
 export type Entry = Pick<ListedObject, "size" | "etag">;
@@ -46,13 +48,16 @@ export class Outputs {
     this.#runs = new Runs(new Store(cache));
   }
 
-  async decide(request: CoreRequest, { signal }: Work): Promise<Decided> {
+  /** `look` reads the object as the caller, if `decide` asks about it. */
+  async decide(request: CoreRequest, { signal }: Work, look: () => Promise<SourceObject>): Promise<Decided> {
     const { key, versionId, caller, query, payload } = request;
     const headers = Object.fromEntries(
       Object.entries(request.headers).map(([name, value]) => [name, headerBytesToText(value)]),
     );
-    const variant = await decideVariant(this.transform, { key, versionId, caller, headers, query, payload, signal });
-    return { ...request, variant };
+    const inspection = inspect(request, look, signal);
+    const { annotation, annotationNames, attributes } = inspection;
+    const info = { key, versionId, caller, headers, query, payload, signal, annotation, annotationNames, attributes };
+    return { ...request, variant: await decideVariant(this.transform, info), inspection };
   }
 
   /** A guess, which spares a warm GET from opening a source body that it would not read. */
@@ -63,6 +68,7 @@ export class Outputs {
   /** `object` comes from a read that the caller was allowed. */
   async view(request: Decided, object: SourceObject, demand: Demand): Promise<View> {
     const { work, source } = demand;
+    request.inspection.confirm(object);
     const job = this.#job(request, object);
     const untouched = (headers: ObjectHeaders, input = sourceInput(job.pinned, work, source?.body)): View =>
       untouchedView(job.pinned, input, headers, work.signal);

@@ -2,7 +2,7 @@ import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
 import { S3Error } from "../s3/error.ts";
 import type { Listing } from "../s3/listing.ts";
 import type { QueryPairs } from "../s3/uri.ts";
-import type { ObjectHeaders } from "../transform/transform.ts";
+import type { ObjectAttributes, ObjectHeaders } from "../transform/transform.ts";
 
 export interface SourceObject {
   size: number;
@@ -39,8 +39,14 @@ export interface ObjectPart {
   count: number;
 }
 
+export type Integrity = Pick<ObjectAttributes, "checksum" | "partsCount">;
+
 /** A failure of the store or the way to it, as opposed to one of the transform. */
 export class SourceError extends S3Error {}
+
+export function sourceReplaced(): SourceError {
+  return new SourceError("ServiceUnavailable", "The object was replaced while it was being read. Try again.");
+}
 
 /** A bucket as one caller may read it. The first call of each answer is the caller's own operation. */
 export interface Source {
@@ -49,6 +55,10 @@ export interface Source {
   head(key: string, options: ReadOptions): Promise<SourceObject>;
   get(key: string, options: ReadOptions, span?: ByteSpan): Promise<SourceRead>;
   part(key: string, options: ReadOptions, partNumber: number): Promise<ObjectPart>;
+  /** These three find nothing in a store that lacks the operation. */
+  annotation(key: string, name: string, options: ReadOptions): Promise<string | undefined>;
+  annotationNames(key: string, prefix: string, options: ReadOptions): Promise<string[]>;
+  integrity(key: string, options: ReadOptions): Promise<Integrity>;
   /** The listing that the caller asked for, with `changes` to its query. */
   list(changes: QueryPairs, signal: AbortSignal): Promise<Listing>;
 }

@@ -2,27 +2,29 @@ import type { IncomingMessage } from "node:http";
 import { type ByteSpan, bytesOf, slice } from "../bytes/bytes.ts";
 import { exactly } from "../bytes/whole.ts";
 import {
+  type Integrity,
   type ObjectPart,
   type ReadOptions,
   type Source,
   SourceError,
   type SourceObject,
   type SourceRead,
+  sourceReplaced,
 } from "../core/source.ts";
 import { etagMatches } from "../s3/conditions.ts";
 import { Listing } from "../s3/listing.ts";
 import type { QueryPairs } from "../s3/uri.ts";
 import type { BucketEndpoint, BucketRequest } from "./endpoint.ts";
-import { describeObject, responseBody, responseError, responseSpan, responseXml, sourceFault } from "./responses.ts";
-
-function changed(): SourceError {
-  return new SourceError("ServiceUnavailable", "The object was replaced while it was being read. Try again.");
-}
-
-function discard(response: IncomingMessage): void {
-  if (response.complete) response.resume();
-  else response.destroy();
-}
+import {
+  describeObject,
+  discard,
+  responseBody,
+  responseError,
+  responseSpan,
+  responseXml,
+  sourceFault,
+} from "./responses.ts";
+import { annotation, annotationNames, integrity, type ObjectQuery } from "./subresources.ts";
 
 /** A bucket of any S3-compatible store. */
 export class HttpSource implements Source {
@@ -59,9 +61,25 @@ export class HttpSource implements Source {
     return { span: responseSpan(response), count };
   }
 
+  annotation(key: string, name: string, options: ReadOptions): Promise<string | undefined> {
+    return annotation(this.#query(key, options), name);
+  }
+
+  annotationNames(key: string, prefix: string, options: ReadOptions): Promise<string[]> {
+    return annotationNames(this.#query(key, options), prefix);
+  }
+
+  integrity(key: string, options: ReadOptions): Promise<Integrity> {
+    return integrity(this.#query(key, options));
+  }
+
   async list(changes: QueryPairs, signal: AbortSignal): Promise<Listing> {
     const response = await this.#send({ method: "GET", key: "", query: changes, headers: {}, signal });
     return new Listing(await responseXml(response, signal));
+  }
+
+  #query(key: string, { versionId, signal }: ReadOptions): ObjectQuery {
+    return { signal, send: (query, headers) => this.#read("GET", key, { versionId, signal }, headers, query) };
   }
 
   async #read(
@@ -79,12 +97,12 @@ export class HttpSource implements Source {
     };
     const versioned: QueryPairs = versionId === undefined ? query : [...query, ["versionId", versionId]];
     const response = await this.#send({ method, key, query: versioned, headers, signal }).catch((error) => {
-      throw etag && error instanceof SourceError && error.status === 412 ? changed() : error;
+      throw etag && error instanceof SourceError && error.status === 412 ? sourceReplaced() : error;
     });
     // Checked here as well, for stores that ignore If-Match.
     if (!etag || etagMatches(response.headers.etag ?? etag, etag)) return response;
     discard(response);
-    throw changed();
+    throw sourceReplaced();
   }
 
   async #send(request: BucketRequest): Promise<IncomingMessage> {

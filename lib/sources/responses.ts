@@ -29,6 +29,11 @@ export function sourceFault(what: string, cause?: unknown): SourceError {
   return new SourceError("InternalError", `The source ${what}.`, { cause });
 }
 
+export function discard(response: IncomingMessage): void {
+  if (response.complete) response.resume();
+  else response.destroy();
+}
+
 export async function* responseBody(response: IncomingMessage, signal: AbortSignal): Bytes {
   try {
     yield* response;

@@ -1,7 +1,7 @@
-import type { AnyTransform, Transform } from "./transform.ts";
+import { type AnyTransform, READS, type Transform } from "./transform.ts";
 
 const HOOKS = ["decide", "open", "headers"] as const;
-const KEYS: readonly string[] = ["name", "settings", "deterministic", ...HOOKS];
+const KEYS: readonly string[] = ["name", "settings", "deterministic", "reads", ...HOOKS];
 
 /** Throws unless `value` is a transform. A misspelt hook would silently serve the source, so unknown keys are errors. */
 export function assertTransform(value: unknown): asserts value is AnyTransform {
@@ -18,6 +18,9 @@ export function assertTransform(value: unknown): asserts value is AnyTransform {
     throw new TypeError(`Transform "${transform.name}" has the unknown key "${unknown}". Use: ${KEYS.join(", ")}.`);
   const broken = HOOKS.find((hook) => transform[hook] !== undefined && typeof transform[hook] !== "function");
   if (broken) throw new TypeError(`Transform "${transform.name}": ${broken} must be a function.`);
+  const { reads = [] } = transform;
+  if (!Array.isArray(reads) || reads.some((kind) => !READS.includes(kind)))
+    throw new TypeError(`Transform "${transform.name}": reads must be a list of "${READS.join('" or "')}".`);
 }
 
 /** Checks a transform, and infers the type of its variant from `decide`. */

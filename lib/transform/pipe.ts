@@ -39,6 +39,7 @@ export function pipe(...stages: AnyTransform[]): Transform<StageVariants> {
     name: stages.map((stage) => stage.name).join(" | "),
     settings: stages.map((stage) => stage.settings ?? null),
     deterministic: stages.every((stage) => stage.deterministic !== false),
+    reads: [...new Set(stages.flatMap((stage) => stage.reads ?? []))],
     decide,
     // Having no `open` is how the core knows, without reading, that the bytes are untouched.
     ...(stages.some((stage) => stage.open) ? { open } : { headers }),

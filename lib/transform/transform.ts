@@ -22,8 +22,33 @@ export interface Caller {
   accessKeyId?: string | undefined;
 }
 
+/** The source object, as opposed to any output. */
+export interface ObjectAttributes {
+  size: number;
+  etag: string;
+  lastModified: Date;
+  storageClass: string;
+  headers: ObjectHeaders;
+  versionId?: string | undefined;
+  /** Where the store reports one. The algorithm is in capitals, such as `CRC32`. */
+  checksum?: { algorithm: string; value: string; type?: string | undefined } | undefined;
+  /** After a multipart upload, where the store reports it. */
+  partsCount?: number | undefined;
+}
+
+/** Each call asks the store, and needs its kind in the transform's `reads`. */
+export interface SourceReader {
+  /** `undefined` if the object has no such annotation, or the store has none at all. */
+  annotation(name: string): Promise<string | undefined>;
+  annotationNames(): Promise<string[]>;
+  attributes(): Promise<ObjectAttributes>;
+}
+
+export const READS = ["annotations", "attributes"] as const;
+export type Reads = readonly (typeof READS)[number][];
+
 /** What `decide` sees. For a listing, it is called once for each object. */
-export interface RequestInfo {
+export interface RequestInfo extends SourceReader {
   key: string;
   versionId?: string | undefined;
   caller: Caller;
@@ -83,6 +108,8 @@ export interface Transform<Variant = undefined> {
   readonly settings?: Json | undefined;
   /** Set to `false` if two runs on the same bytes may differ, as with a remote service. */
   readonly deterministic?: boolean | undefined;
+  /** What `decide` reads of the source. The function's role gets the right to just that. */
+  readonly reads?: Reads | undefined;
   /** The only hook that sees the caller, and never cached. Returns a small JSON value, or throws `S3Error`. */
   decide?(request: RequestInfo): Variant | Promise<Variant>;
   /** Without it, the bytes are untouched. */

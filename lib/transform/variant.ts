@@ -1,4 +1,4 @@
-import type { AnyTransform, RequestInfo } from "./transform.ts";
+import type { AnyTransform, Reads, RequestInfo } from "./transform.ts";
 
 const MAX_VARIANT_LENGTH = 64 * 1024;
 
@@ -15,9 +15,26 @@ function plainJsonOnly(this: unknown, key: string, value: unknown): unknown {
   return value;
 }
 
+/** Checked on every host, so that a right that the deployed role will lack is missed on the first local run. */
+function limitedTo({ name, reads = [] }: AnyTransform, request: RequestInfo): RequestInfo {
+  const refuse = (kind: Reads[number]) => async (): Promise<never> => {
+    throw new TypeError(`Transform "${name}" reads ${kind} without saying so. Add reads: ["${kind}"] beside decide.`);
+  };
+  return {
+    ...request,
+    ...(!reads.includes("annotations") && {
+      annotation: refuse("annotations"),
+      annotationNames: refuse("annotations"),
+    }),
+    ...(!reads.includes("attributes") && { attributes: refuse("attributes") }),
+  };
+}
+
 /** Runs `decide`. The result is a copy made through JSON, so `open` can see nothing that the cache key misses. */
 export async function decideVariant(transform: AnyTransform, request: RequestInfo): Promise<unknown> {
-  const json = JSON.stringify(await transform.decide?.(request), plainJsonOnly) as string | undefined;
+  const json = JSON.stringify(await transform.decide?.(limitedTo(transform, request)), plainJsonOnly) as
+    | string
+    | undefined;
   if (json === undefined) return undefined;
   if (json.length > MAX_VARIANT_LENGTH)
     throw new RangeError(`decide returned over ${MAX_VARIANT_LENGTH} characters of JSON.`);

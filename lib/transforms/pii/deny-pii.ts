@@ -22,6 +22,7 @@ export function denyPii(options: DenyPiiOptions = {}): Transform<PiiVariant> {
   return {
     name: "denyPii",
     settings: examiner.settings,
+    reads: options.reads,
     decide: policyDecider("denyPii", options),
     async open(input: Input, context: Context<PiiVariant>): Promise<Output> {
       if (context.variant === "exempt") return input;

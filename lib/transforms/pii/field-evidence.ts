@@ -21,7 +21,11 @@ const NUMBER = "(?: ?(?:number|num|no|nr|id|code))?";
 const digits = (least: number, most: number): RegExp => new RegExp(`^\\D{0,4}(?:\\d[^\\d]{0,5}){${least},${most}}$`);
 const IDENTIFIER = /^(?=.*\d)[\p{L}\d][\p{L}\d ./*-]{3,40}$/u;
 const WORDS = /^\p{L}[\p{L}\p{M} ,.'’()-]*$/u;
-const FULL_NAME = /^\p{Lu}[\p{L}\p{M}.'’-]*,?(?: (?:\p{Ll}{1,3} ){0,2}\p{Lu}[\p{L}\p{M}.'’-]*){1,3}$/u;
+const CAPITALISED_NAME = /\p{Lu}[\p{L}\p{M}.'’-]*,?(?: (?:\p{Ll}{1,3} ){0,2}\p{Lu}[\p{L}\p{M}.'’-]*){1,3}/u;
+/** In a script without capitals: a few words, or a few characters. */
+const CASELESS_NAME =
+  /\p{Lo}[\p{Lo}\p{M}ー々]{1,7}|\p{Lo}[\p{Lo}\p{M}ー々]*(?:[ \u3000・·]\p{Lo}[\p{Lo}\p{M}ー々]*){1,3}/u;
+const FULL_NAME = new RegExp(`^(?:${CAPITALISED_NAME.source}|${CASELESS_NAME.source})$`, "u");
 const ANYTHING = /./s;
 
 /** The first row whose pattern matches the end of the field's words wins. */

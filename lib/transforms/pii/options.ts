@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { parseOptions } from "../../transform/options.ts";
-import type { RequestInfo } from "../../transform/transform.ts";
+import { READS, type Reads, type RequestInfo } from "../../transform/transform.ts";
 import type { Detector } from "./detector.ts";
 import { type PiiPolicy, policyShape, typeNameSchema } from "./policy.ts";
 import { FORMATS, type Format } from "./rules.ts";
@@ -25,6 +25,8 @@ export interface PiiOptions<Policy> extends PiiPolicy {
   unreadable?: "refuse" | "pass" | undefined;
   /** For each call of a detector. Default: 30. */
   detectorTimeoutSeconds?: number | undefined;
+  /** What `decide` reads of the source. */
+  reads?: Reads | undefined;
   /** This caller's policy, which overrides the payload and the options. */
   decide?: ((request: RequestInfo) => Decision<Policy> | Promise<Decision<Policy>>) | undefined;
 }
@@ -66,6 +68,7 @@ export function checkOptions(owner: string, options: PiiOptions<unknown>, more: 
     format: z.optional(z.enum(FORMATS)),
     unreadable: z.optional(z.enum(["refuse", "pass"])),
     detectorTimeoutSeconds: z.optional(z.number().check(z.positive(), z.lte(3600))),
+    reads: z.optional(z.array(z.enum(READS))),
     decide: z.optional(functionSchema()),
     ...more,
   });

@@ -35,6 +35,7 @@ export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant>
       key: pseudonymKey && keyedDigest(pseudonymKey, "settings"),
     },
     deterministic: examiner.deterministic,
+    reads: options.reads,
     decide: policyDecider("redactPii", options),
     async open(input: Input, context: Context<PiiVariant>): Promise<Output> {
       if (context.variant === "exempt") return input;
