@@ -13,7 +13,7 @@ import { defineTransform } from "../../lib/index.ts";
 import { signedEndpoint } from "../../lib/sources/endpoint.ts";
 import { HttpSource } from "../../lib/sources/http-source.ts";
 import { startDev } from "../support/dev-server.ts";
-import { startHttpServer } from "../support/http-server.ts";
+import { serve } from "../support/http-server.ts";
 import { ROOT, refract } from "../support/project.ts";
 import { s3Client } from "../support/s3-client.ts";
 import { startOrigin } from "./harness.ts";
@@ -123,16 +123,12 @@ test.each([
   ["refuses the function", 403, []],
   ["fails", 500, []],
 ])("a store that %s never yields an annotation", async (_, status, expected) => {
-  const origin = await startHttpServer((request, response) => {
+  const origin = await serve((request, response) => {
     const headers = { etag: '"e"', "content-length": FORGED.length };
     response.writeHead(request.url.includes("?") ? status : 200, headers).end(FORGED);
   });
-  onTestFinished(() => origin.close());
   const credentials = async () => ({ accessKeyId: "test", secretAccessKey: "test" });
-  const source = new HttpSource(
-    "b",
-    signedEndpoint({ origin: origin.endpoint, basePath: "/b", region: "us-east-1", credentials }),
-  );
+  const source = new HttpSource("b", signedEndpoint({ origin, basePath: "/b", region: "us-east-1", credentials }));
   const { transform, answers } = asking(async (request) => [
     await request.annotation("access"),
     (await request.attributes()).checksum,
