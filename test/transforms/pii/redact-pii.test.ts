@@ -18,6 +18,8 @@ describe("by default", () => {
     ["GET /find?q=ana%40example.org 200", "GET /find?q=[EMAIL] 200"],
     ['{"t":1700000123456,"c":4111111111111111}', '{"t":1700000123456,"c":"[CREDIT_DEBIT_NUMBER]"}'],
     ['{"to":"ana\\u0040example.org"}', '{"to":"[EMAIL]"}'],
+    ["\x1b[1;32m219-09-9999\x1b[0m \x1b[31m10.0.0.1\x1b[m", "\x1b[1;32m[SSN]\x1b[0m \x1b[31m[IP_ADDRESS]\x1b[m"],
+    ['{"log":"\\u001b[32m219-09-9999\\u001b[0m"}', '{"log":"\\u001b[32m[SSN]\\u001b[0m"}'],
     ["", ""],
   ])("%j becomes %j, however it is split", async (text, expected) => {
     for (const chunkSize of [1, 2, 3, 7, 1000]) expect(await redact({}, text, { chunkSize })).toBe(expected);
@@ -36,6 +38,9 @@ describe("by default", () => {
     ["firstName", "Quill", "NAME"],
     ["name", "Zhuoqx Brown", "NAME"],
     ["name", "Mark Hill", "NAME"],
+    ["name", "王小明", "NAME"],
+    ["customer", "김 민준", "NAME"],
+    ["name", "محمد عبد الله", "NAME"],
     ["Customer Name", "xu", "NAME"],
     ["SSN", "219099999", "SSN"],
     ["dob", "03/09/84", "DATE_TIME"],

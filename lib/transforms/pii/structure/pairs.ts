@@ -14,6 +14,8 @@ const SEPARATORS = /=|["']:|:[ \t]/g;
 const UNQUOTED_SEPARATORS = /=|':|:[ \t](?<!":.)/g;
 const MAX_KEY_LENGTH = 64;
 const MAX_KEY_WORDS = 4;
+/** A queue or request ID before a colon. Each is new, and looking one up is slow. */
+const HEX_ID = /(?=[a-f]{0,7}\d)[\da-f]{7,64}:/iy;
 
 const QUOTED = /[ \t]{0,32}(?:"([^"\r\n]{1,1024})"|'([^'\r\n]{1,1024})')/y;
 // After the first word, only those that go on like a name or a number, and are not the next key.
@@ -47,6 +49,8 @@ function keyBefore(text: string, separator: number, fields: Fields): Field | und
   for (let wordEnd = end; words > 0; words--) {
     const start = wordStart(text, wordEnd);
     if (start === wordEnd || text.charCodeAt(start) <= 0x39) break;
+    HEX_ID.lastIndex = start;
+    if (wordEnd - start >= 7 && HEX_ID.test(text)) break;
     const field = fields.child(fields.root, text, start, end);
     if (field.rule?.kind === "judge") key = field;
     // "File name" is no person's.

@@ -3,7 +3,7 @@ import type { Format } from "../rules.ts";
 import { CONTROLS, DISGUISES, ENTITY, entityText, undisguised } from "./escapes.ts";
 import { firstWhere } from "./window.ts";
 
-const STARTS = new RegExp(String.raw`[\\%&+${DISGUISES}]`, "g");
+const STARTS = new RegExp(String.raw`[\\%&+\x1b${DISGUISES}]`, "g");
 const TABLE_STARTS = new RegExp(`${STARTS.source}|""`, "g");
 // A run of backslashes counts as one: JSON inside JSON doubles them.
 const BACKSLASHES = /(\\{1,16})(?:u([\da-fA-F]{4})|([nrtbf/"]))?/y;
@@ -13,6 +13,9 @@ const PERCENT =
   /%(?:25){0,2}[0-7][\da-f]|%[cd][\da-f]%[89ab][\da-f]|%e[\da-f](?:%[89ab][\da-f]){2}|%f[0-4](?:%[89ab][\da-f]){3}/iy;
 // In a query a plus is a space, unless it starts a phone number or is part of an email.
 const PLUS = /(?<=[?&;][\w.%[\]-]{1,64}=[^\s&"=]{1,256})\+(?![\w.-]{0,64}(?:@|%40))/y;
+// A terminal's colour code shows as nothing, but ends in a letter that would join the next word.
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character is what starts one.
+const COLOUR = /(?:\x1b|\\{1,16}(?:u001[bB]|x1[bB]|033|e))\[[\d;]{0,32}[mK]/y;
 const QUOTES = /"+/y;
 
 type Decoded = readonly [length: number, text: string];
@@ -38,6 +41,8 @@ function decodeBackslashes(raw: string, at: number, format: Format): Decoded {
 
 function decodeAt(raw: string, at: number, format: Format): Decoded | undefined {
   const char = raw.charAt(at);
+  const colour = (char === "\x1b" || char === "\\") && matchAt(COLOUR, raw, at);
+  if (colour) return [colour[0].length, ""];
   if (char === "\\") return decodeBackslashes(raw, at, format);
   if (char === "+") return matchAt(PLUS, raw, at) ? [1, " "] : undefined;
   if (char === '"') return [matchAt(QUOTES, raw, at)?.[0].length ?? 1, '"'];
@@ -61,7 +66,7 @@ interface Escape {
 /** Several times quicker than a pattern, for the common text that is ASCII without escapes. */
 function isPlain(raw: string, format: Format): boolean {
   if (isTable(format) && raw.includes('""')) return false;
-  return !["\\", "%", "&", "+"].some((char) => raw.includes(char)) && Buffer.byteLength(raw) === raw.length;
+  return !["\\", "%", "&", "+", "\x1b"].some((char) => raw.includes(char)) && Buffer.byteLength(raw) === raw.length;
 }
 
 function isTable(format: Format): boolean {

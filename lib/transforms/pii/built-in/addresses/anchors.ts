@@ -15,7 +15,7 @@ import { isDigit } from "./words.ts";
 const LETTER = String.raw`[A-Za-z\u00aa-\u052f]`;
 const CAPITAL = String.raw`[A-Z\u00c0-\u00de\u0100-\u052f]`;
 const WORD_THEN_NUMBER = String.raw`(?=#?\d{1,6}(?![.:_]?\d))(?!\d\d? \d\d:\d\d:)(?<=${LETTER}[.,:]? {0,4}.|[A-Za-z]\d\d?.)`;
-const NUMBER_THEN_WORD = String.raw`(?<=(?<!\w|\d[.:]|[a-z]{3}-(?=\d+ [a-z]))\d{1,6}[A-Za-z]?,?.)(?!HTTP/)(?=${LETTER}|\d{1,3}[snrtSNRT])`;
+const NUMBER_THEN_WORD = String.raw`(?<=(?<!\w|\d[.:]|[a-z]{3}-(?=\d+ \D))\d{1,6}[A-Za-z]?,?.)(?!HTTP/)(?=${LETTER}|\d{1,3}[snrtSNRT])`;
 
 /** A space between a word and a number, in either order. */
 export const BESIDE_NUMBER: RegExp = new RegExp(String.raw`[ \u00a0](?:${WORD_THEN_NUMBER}|${NUMBER_THEN_WORD})`, "g");

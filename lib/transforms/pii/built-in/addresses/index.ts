@@ -6,7 +6,7 @@ import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
 import { localityAfter } from "./locality.ts";
 import { isHouseNumber, type Street, SURE, streetAfter, streetBefore } from "./streets.ts";
-import { type Word, wordAfter, wordBefore } from "./words.ts";
+import { isDigit, type Word, wordAfter, wordBefore } from "./words.ts";
 
 const SCORE = 0.85;
 
@@ -34,9 +34,15 @@ function addressAt(text: string, number: Word): Span | undefined {
 function* numbered(text: string): Iterable<Span> {
   const reading: Reading = { text, codes: codeUnitsOf(text), kinds: new Map() };
   let lastNumber = -1;
+  let dismissed = -1;
   for (BESIDE_NUMBER.lastIndex = 0; BESIDE_NUMBER.test(text); ) {
     const space = BESIDE_NUMBER.lastIndex - 1;
-    if (!isWorthReading(reading, space)) continue;
+    // The spaces on both sides of a number have the same words near them.
+    if (space === dismissed) continue;
+    if (!isWorthReading(reading, space)) {
+      for (dismissed = space + 1; isDigit(reading.codes[dismissed] as number); ) dismissed++;
+      continue;
+    }
     for (const word of [wordBefore(text, space), wordAfter(text, space)]) {
       if (!word?.numeric || word.start <= lastNumber) continue;
       lastNumber = word.start;
