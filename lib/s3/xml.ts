@@ -53,7 +53,7 @@ export function errorXml(error: S3Error, requestId: string): string {
   return DECLARATION + xmlElement("Error", fields);
 }
 
-function malformed(reason: string): never {
+export function malformed(reason: string): never {
   throw new S3Error("MalformedXML", `The XML is not well-formed or does not follow the schema: ${reason}.`);
 }
 

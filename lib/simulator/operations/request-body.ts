@@ -75,7 +75,7 @@ function md5Check({ headers }: Exchange): (md5: Buffer) => void {
   };
 }
 
-async function* limitedBody(exchange: Exchange, limit: number, code: string): Bytes {
+export async function* limitedBody(exchange: Exchange, limit: number, code: string): Bytes {
   const check = (size: number): void => {
     if (size > limit) throw new S3Error(code, `The request's body is larger than the limit of ${limit} bytes.`);
   };

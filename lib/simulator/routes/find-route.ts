@@ -1,8 +1,11 @@
 import type { Exchange } from "../exchange.ts";
+import { ANNOTATION_ROUTES } from "./annotations.ts";
 import { BUCKET_ROUTES } from "./buckets.ts";
+import { LOCK_ROUTES } from "./lock.ts";
 import { MULTIPART_ROUTES } from "./multipart.ts";
 import { OBJECT_ROUTES } from "./objects.ts";
 import type { Route, Target } from "./route.ts";
+import { TAGGING_ROUTES } from "./tagging.ts";
 import { VERSION_ROUTES } from "./versions.ts";
 
 /** A parameter outranks a header: `PUT ?tagging` is no copy, whatever headers it has. */
@@ -12,9 +15,12 @@ function specificity({ selectors = [], selectorHeader }: Route): number {
 
 /** Every operation that the simulator has, the most specific first. */
 export const ROUTES: readonly Route[] = [
+  ...ANNOTATION_ROUTES,
   ...BUCKET_ROUTES,
+  ...LOCK_ROUTES,
   ...MULTIPART_ROUTES,
   ...OBJECT_ROUTES,
+  ...TAGGING_ROUTES,
   ...VERSION_ROUTES,
 ].sort((a, b) => specificity(b) - specificity(a));
 

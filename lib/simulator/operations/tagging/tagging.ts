@@ -1,0 +1,63 @@
+import { S3Error } from "../../../s3/error.ts";
+import { childNamed, childText, malformed, type XmlContent } from "../../../s3/xml.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { Tags } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { requireVersion, versionHeader } from "../objects/find-version.ts";
+import { sendEmpty, sendXml } from "../reply.ts";
+import { receiveXml } from "../request-body.ts";
+import { checkedTags, type Tagged } from "./tags.ts";
+
+export async function putObjectTagging(exchange: Exchange, store: Store): Promise<void> {
+  const tags = await receiveTags(exchange, "Object");
+  sendEmpty(exchange, 200, replaceObjectTags(exchange, store, tags));
+}
+
+export function getObjectTagging(exchange: Exchange, store: Store): void {
+  const object = requireVersion(exchange, store);
+  sendXml(exchange, "Tagging", tagSet(object.tags), versionHeader(store.buckets.require(exchange.bucket), object));
+}
+
+export function deleteObjectTagging(exchange: Exchange, store: Store): void {
+  sendEmpty(exchange, 204, replaceObjectTags(exchange, store, undefined));
+}
+
+export async function putBucketTagging(exchange: Exchange, store: Store): Promise<void> {
+  store.buckets.update(exchange.bucket, { tags: await receiveTags(exchange, "Bucket") });
+  sendEmpty(exchange, 204);
+}
+
+export function getBucketTagging(exchange: Exchange, store: Store): void {
+  const { name, tags } = store.buckets.require(exchange.bucket);
+  if (!tags)
+    throw new S3Error("NoSuchTagSet", "The TagSet does not exist", { status: 404, details: { BucketName: name } });
+  sendXml(exchange, "Tagging", tagSet(tags));
+}
+
+export function deleteBucketTagging(exchange: Exchange, store: Store): void {
+  store.buckets.update(exchange.bucket, { tags: undefined });
+  sendEmpty(exchange, 204);
+}
+
+/** Returns the headers that name the version. */
+function replaceObjectTags(exchange: Exchange, store: Store, tags: Tags | undefined): Record<string, string> {
+  const object = requireVersion(exchange, store);
+  store.objects.update(object, { tags });
+  return versionHeader(store.buckets.require(exchange.bucket), object);
+}
+
+async function receiveTags(exchange: Exchange, tagged: Tagged): Promise<Tags | undefined> {
+  const root = await receiveXml(exchange);
+  const set = childNamed(root, "TagSet");
+  if (root?.name !== "Tagging" || !set) malformed("it needs a Tagging element with a TagSet");
+  const tags: Tags = set.children.map((tag) => {
+    const [key, value] = [childText(tag, "Key"), childText(tag, "Value")];
+    if (tag.name !== "Tag" || key === undefined || value === undefined) malformed("each Tag needs a Key and a Value");
+    return [key, value];
+  });
+  return checkedTags(tags, tagged);
+}
+
+function tagSet(tags: Tags = []): XmlContent {
+  return { TagSet: { Tag: tags.map(([Key, Value]) => ({ Key, Value })) } };
+}
