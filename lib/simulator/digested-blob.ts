@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import type { Bytes } from "../bytes/bytes.ts";
 import { algorithmOf, type Checksum, type ChecksumAlgorithm } from "../s3/checksums.ts";
 import type { Blobs, Segment } from "./store/blobs.ts";
@@ -17,11 +17,17 @@ export interface DigestedBlob {
   checksum: Checksum;
 }
 
-/** Writes a new blob and hashes it on the way. */
+/** With a customer's key or KMS, an ETag looks like an MD5 but says nothing about the content. */
+export function opaqueEtag(): string {
+  return `"${randomBytes(16).toString("hex")}"`;
+}
+
+/** Writes a new blob, encrypted if there is a `key`, and hashes it on the way. */
 export async function writeDigested(
   blobs: Blobs,
   bytes: Bytes,
   algorithm: ChecksumAlgorithm,
+  key?: Buffer,
 ): Promise<DigestedBlob & Digests> {
   const hashers = { md5: createHash("md5"), checksum: await algorithmOf(algorithm).create() };
   async function* hashed(): Bytes {
@@ -31,8 +37,8 @@ export async function writeDigested(
       yield chunk;
     }
   }
-  const segment = await blobs.write(hashed());
+  const segment = await blobs.write(hashed(), key);
   const md5 = hashers.md5.digest();
   const checksum = { algorithm, value: hashers.checksum.digest().toString("base64") };
-  return { segment, md5, etag: `"${md5.toString("hex")}"`, checksum };
+  return { segment, md5, etag: key ? opaqueEtag() : `"${md5.toString("hex")}"`, checksum };
 }

@@ -14,17 +14,13 @@ const S3_PARAMETERS = new Set(
 const FEATURE_HEADERS: readonly (readonly [prefix: string, ...harmless: string[]])[] = [
   ["x-amz-acl", "", "private", "bucket-owner-full-control"],
   ["x-amz-bucket-object-lock-enabled", "false"],
-  ["x-amz-copy-source"],
   ["x-amz-grant-"],
   ["x-amz-if-match-"],
   ["x-amz-mfa"],
   ["x-amz-object-lock-"],
   ["x-amz-object-ownership", "bucketownerenforced"],
   ["x-amz-rename-source"],
-  ["x-amz-server-side-encryption"],
-  ["x-amz-storage-class", "standard"],
   ["x-amz-tagging", ""],
-  ["x-amz-website-redirect-location"],
   ["x-amz-write-offset-bytes"],
 ];
 

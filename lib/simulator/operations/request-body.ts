@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { type Bytes, collect } from "../../bytes/bytes.ts";
 import {
+  algorithmOf,
   type ChecksumAlgorithm,
   checksumHeader,
   checksumIn,
@@ -14,7 +15,7 @@ import { DEFAULT_CHECKSUM, type DigestedBlob, writeDigested } from "../digested-
 import type { Exchange } from "../exchange.ts";
 import type { Store } from "../store/store.ts";
 
-const MAX_UPLOAD_BYTES = 5 * 1024 ** 3;
+export const MAX_UPLOAD_BYTES = 5 * 1024 ** 3;
 // Room for 10,000 parts with SHA-512 checksums.
 const MAX_XML_BYTES = 4 * 1024 ** 2;
 
@@ -25,7 +26,14 @@ export function declaredAlgorithm({ headers }: Exchange): ChecksumAlgorithm | un
   if (inHeader && trailer) throw new S3Error("InvalidRequest", "Expecting a single x-amz-checksum- header or trailer.");
   if (inHeader && !isDigest(inHeader.algorithm, inHeader.value))
     throw new S3Error("InvalidRequest", `Value for ${checksumHeader(inHeader.algorithm)} header is invalid.`);
-  return trailer ? parseChecksumAlgorithm(trailer.replace(/^x-amz-checksum-/i, "")) : inHeader?.algorithm;
+  const declared = trailer ? parseChecksumAlgorithm(trailer.replace(/^x-amz-checksum-/i, "")) : inHeader?.algorithm;
+  const announced = headers["x-amz-sdk-checksum-algorithm"];
+  if (announced === undefined || parseChecksumAlgorithm(announced) === declared) return declared;
+  const problem = declared ? "names another algorithm than" : "was specified without";
+  throw new S3Error(
+    "InvalidRequest",
+    `x-amz-sdk-checksum-algorithm ${problem} the x-amz-checksum-* or x-amz-trailer header.`,
+  );
 }
 
 /** Stores and verifies an object's or a part's body, then lets `commit` refer to it. Otherwise nothing is kept. */
@@ -34,6 +42,7 @@ export async function receiveBlob(
   store: Store,
   commit: (blob: DigestedBlob) => void,
   fallback: ChecksumAlgorithm = DEFAULT_CHECKSUM,
+  key?: Buffer,
 ): Promise<DigestedBlob> {
   const { headers, trailers } = exchange;
   if (!("content-length" in headers || "transfer-encoding" in headers))
@@ -41,15 +50,10 @@ export async function receiveBlob(
   const checkMd5 = md5Check(exchange);
   const declared = declaredAlgorithm(exchange);
   const body = limitedBody(exchange, MAX_UPLOAD_BYTES, "EntityTooLarge");
-  const blob = await writeDigested(store.blobs, body, declared ?? fallback);
+  const blob = await writeDigested(store.blobs, body, declared ?? fallback, key);
   try {
     checkMd5(blob.md5);
-    if (declared) {
-      const expected = headers[checksumHeader(declared)] ?? trailers[checksumHeader(declared)];
-      if (expected === undefined)
-        throw new S3Error("MalformedTrailerError", "The announced checksum trailer is missing.");
-      if (expected !== blob.checksum.value) throw checksumMismatch(declared);
-    }
+    if (declared) checkChecksum(exchange, declared, blob.checksum.value);
     commit(blob);
     return blob;
   } finally {
@@ -60,9 +64,22 @@ export async function receiveBlob(
 /** `undefined` for an empty body. */
 export async function receiveXml(exchange: Exchange): Promise<XmlElement | undefined> {
   const checkMd5 = md5Check(exchange);
+  // CompleteMultipartUpload's checksum headers describe the object, not the XML.
+  const declared = exchange.query.has("uploadId") ? undefined : declaredAlgorithm(exchange);
   const body = await collect(limitedBody(exchange, MAX_XML_BYTES, "MaxMessageLengthExceeded"));
   checkMd5(createHash("md5").update(body).digest());
+  if (declared) {
+    const hasher = await algorithmOf(declared).create();
+    hasher.update(body);
+    checkChecksum(exchange, declared, hasher.digest().toString("base64"));
+  }
   return body.length > 0 ? parseXml(body.toString()) : undefined;
+}
+
+function checkChecksum({ headers, trailers }: Exchange, algorithm: ChecksumAlgorithm, actual: string): void {
+  const expected = headers[checksumHeader(algorithm)] ?? trailers[checksumHeader(algorithm)];
+  if (expected === undefined) throw new S3Error("MalformedTrailerError", "The announced checksum trailer is missing.");
+  if (expected !== actual) throw checksumMismatch(algorithm);
 }
 
 function md5Check({ headers }: Exchange): (md5: Buffer) => void {

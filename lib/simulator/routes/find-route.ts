@@ -1,6 +1,8 @@
 import type { Exchange } from "../exchange.ts";
 import { ANNOTATION_ROUTES } from "./annotations.ts";
+import { ARCHIVE_ROUTES } from "./archive.ts";
 import { BUCKET_ROUTES } from "./buckets.ts";
+import { ENCRYPTION_ROUTES } from "./encryption.ts";
 import { LOCK_ROUTES } from "./lock.ts";
 import { MULTIPART_ROUTES } from "./multipart.ts";
 import { OBJECT_ROUTES } from "./objects.ts";
@@ -16,7 +18,9 @@ function specificity({ selectors = [], selectorHeader }: Route): number {
 /** Every operation that the simulator has, the most specific first. */
 export const ROUTES: readonly Route[] = [
   ...ANNOTATION_ROUTES,
+  ...ARCHIVE_ROUTES,
   ...BUCKET_ROUTES,
+  ...ENCRYPTION_ROUTES,
   ...LOCK_ROUTES,
   ...MULTIPART_ROUTES,
   ...OBJECT_ROUTES,

@@ -1,3 +1,4 @@
+import { copyObject } from "../operations/objects/copy-object.ts";
 import { getObject } from "../operations/objects/get-object.ts";
 import { putObject } from "../operations/objects/write-object.ts";
 import type { Route } from "./route.ts";
@@ -15,4 +16,13 @@ export const OBJECT_ROUTES: readonly Route[] = [
   { name: "GetObject", method: "GET", ...READING },
   { name: "HeadObject", method: "HEAD", ...READING },
   { name: "PutObject", method: "PUT", target: "object", action: "s3:PutObject", conditional: true, run: putObject },
+  {
+    name: "CopyObject",
+    method: "PUT",
+    target: "object",
+    selectorHeader: "x-amz-copy-source",
+    action: "s3:PutObject",
+    conditional: true,
+    run: copyObject,
+  },
 ];

@@ -1,15 +1,18 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes, randomUUID } from "node:crypto";
 import { createWriteStream } from "node:fs";
 import { mkdir, open, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import { applyCipher, IV_BYTES } from "./cipher.ts";
 import type { Database } from "./database.ts";
 
 /** One whole blob, as a stretch of an object. */
 export interface Segment {
   blob: string;
   size: number;
+  /** Only if it is encrypted with a customer's key. */
+  iv?: string | undefined;
 }
 
 const BLOCK_BYTES = 1024 * 1024;
@@ -35,14 +38,15 @@ export class Blobs {
   }
 
   /** The new blob has no reference yet: `retain` it, or `discardIfUnused`. */
-  async write(bytes: Bytes): Promise<Segment> {
+  async write(bytes: Bytes, key?: Buffer): Promise<Segment> {
     const blob = `${randomUUID()}.blob`;
     const path = join(this.#dir, blob);
     const handle = await open(path, "wx");
     const file = createWriteStream(path, { fd: handle, highWaterMark: BLOCK_BYTES });
+    const iv = key && randomBytes(IV_BYTES).toString("hex");
     try {
-      await pipeline(bytes, file);
-      return { blob, size: file.bytesWritten };
+      await pipeline(key && iv ? applyCipher(bytes, key, iv) : bytes, file);
+      return { blob, size: file.bytesWritten, iv };
     } catch (error) {
       this.#remove(blob);
       throw error;
@@ -67,7 +71,12 @@ export class Blobs {
   }
 
   /** Lends `use` a span of the joined segments. Call it in the tick that found them: they then outlive any overwrite. */
-  async read(segments: readonly Segment[], span: ByteSpan, use: (bytes: Bytes) => Promise<void>): Promise<void> {
+  async read(
+    segments: readonly Segment[],
+    span: ByteSpan,
+    use: (bytes: Bytes) => Promise<void>,
+    key?: Buffer,
+  ): Promise<void> {
     const held = segments.map(({ blob }) => {
       const readers = this.#readers.get(blob) ?? { count: 0, unreferenced: false };
       this.#readers.set(blob, readers);
@@ -75,7 +84,7 @@ export class Blobs {
       return { blob, readers };
     });
     try {
-      await use(this.#bytes(segments, span));
+      await use(this.#bytes(segments, span, key));
     } finally {
       for (const { blob, readers } of held) {
         if (--readers.count > 0) continue;
@@ -89,12 +98,15 @@ export class Blobs {
     await Promise.all(this.#removals);
   }
 
-  async *#bytes(segments: readonly Segment[], span: ByteSpan): Bytes {
+  async *#bytes(segments: readonly Segment[], span: ByteSpan, key: Buffer | undefined): Bytes {
     let offset = 0;
-    for (const { blob, size } of segments) {
+    for (const { blob, size, iv } of segments) {
       const [start, end] = [Math.max(0, span.start - offset), Math.min(size, span.end - offset)];
-      if (start < end) yield* readFileSpan(join(this.#dir, blob), { start, end });
       offset += size;
+      if (start >= end) continue;
+      if (iv && !key) throw new Error(`${blob} cannot be read without its key.`);
+      const stored = readFileSpan(join(this.#dir, blob), { start, end });
+      yield* key && iv ? applyCipher(stored, key, iv, start) : stored;
     }
   }
 
@@ -108,6 +120,8 @@ export class Blobs {
       readers.unreferenced = true;
       return;
     }
+    // A copy may have taken it up since its last reference went.
+    if (this.#isReferenced(blob)) return;
     // A file that cannot be removed now goes in the next start's sweep.
     const forget = (): void => void this.#removals.delete(removal);
     const removal: Promise<void> = rm(join(this.#dir, blob)).then(forget, forget);

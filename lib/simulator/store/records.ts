@@ -78,6 +78,7 @@ export interface BucketSettings {
   /** A directory bucket's zone. */
   zone?: { type: "AvailabilityZone" | "LocalZone"; id: string } | undefined;
   encryption?: Exclude<Encryption, { kind: "customer" }> | undefined;
+  blocksCustomerKeys?: boolean | undefined;
   tags?: Tags | undefined;
   acl?: AclGrant[] | undefined;
   /** As it was put. */

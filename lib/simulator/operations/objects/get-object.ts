@@ -5,11 +5,15 @@ import { checkConditions } from "../../../s3/conditions.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { responseOverrides } from "../../../s3/overrides.ts";
 import { contentRange, parsePartNumber, parseRange, resolveRange } from "../../../s3/range.ts";
+import { isAllowed } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
+import { archiveHeaders, checkReadable } from "../archive/storage-class.ts";
+import { customerKey, encryptionHeaders, refuseEncryptionHeaders } from "../encryption/encryption.ts";
+import { lockHeaders } from "../lock/object-lock.ts";
 import { checksumHeaders } from "../reply.ts";
-import { requireVersion } from "./find-version.ts";
+import { requireVersion, versionHeader } from "./find-version.ts";
 
 interface Selection {
   span: ByteSpan;
@@ -23,10 +27,19 @@ interface Selection {
 export async function getObject(exchange: Exchange, store: Store): Promise<void> {
   const { headers, response } = exchange;
   const overrides = responseOverrides(exchange.query);
+  if (Object.keys(overrides).length > 0 && exchange.principal.accessKeyId === undefined)
+    throw new S3Error("InvalidRequest", "Request specific response headers cannot be used for anonymous GET requests.");
+  refuseEncryptionHeaders(exchange);
   const object = requireVersion(exchange, store);
+  const key = customerKey(exchange, object.encryption);
+  if (exchange.method === "GET") checkReadable(object);
 
   const lastModified = new Date(object.modified);
-  const validators = { etag: object.etag, "last-modified": lastModified.toUTCString() };
+  const validators = {
+    etag: object.etag,
+    "last-modified": lastModified.toUTCString(),
+    ...versionHeader(store.buckets.require(exchange.bucket), object),
+  };
   if (checkConditions((name) => headers[name], { etag: object.etag, lastModified }) === "not-modified") {
     const caching = Object.entries(object.headers).filter(([name]) => name === "cache-control" || name === "expires");
     response.writeHead(304, { ...validators, ...Object.fromEntries(caching) }).end();
@@ -38,6 +51,10 @@ export async function getObject(exchange: Exchange, store: Store): Promise<void>
     ...object.headers,
     ...overrides,
     ...validators,
+    ...encryptionHeaders(exchange, object.encryption),
+    ...archiveHeaders(object),
+    ...lockHeaders(exchange, store, object),
+    ...tagCountHeader(exchange, store, object),
     ...(headers["x-amz-checksum-mode"]?.toUpperCase() === "ENABLED" && checksumHeaders(checksum)),
     ...(partsCount && { "x-amz-mp-parts-count": partsCount }),
     ...(partial && { "content-range": contentRange(span, object.size) }),
@@ -46,10 +63,15 @@ export async function getObject(exchange: Exchange, store: Store): Promise<void>
     "content-length": span.end - span.start,
   });
   if (exchange.method === "HEAD") response.end();
-  else await store.blobs.read(object.segments, span, (bytes) => sendBody(bytes, response));
+  else await store.blobs.read(object.segments, span, (bytes) => sendBody(bytes, response), key);
 }
 
-async function sendBody(bytes: Bytes, response: ServerResponse): Promise<void> {
+function tagCountHeader(exchange: Exchange, store: Store, { tags }: StoredObject): Record<string, number> {
+  const action = exchange.query.has("versionId") ? "s3:GetObjectVersionTagging" : "s3:GetObjectTagging";
+  return tags?.length && isAllowed(exchange, store, action) ? { "x-amz-tagging-count": tags.length } : {};
+}
+
+export async function sendBody(bytes: Bytes, response: ServerResponse): Promise<void> {
   try {
     await pipeline(bytes, response);
   } catch (error) {

@@ -4,20 +4,34 @@ import { DESCRIPTIVE_HEADERS } from "../../../s3/overrides.ts";
 import type { Exchange } from "../../exchange.ts";
 
 const METADATA = "x-amz-meta-";
+export const REDIRECT = "x-amz-website-redirect-location";
 const MAX_METADATA_BYTES = 2048;
+const MAX_REDIRECT_BYTES = 2048;
 
 /** The headers of an upload that its object keeps, in the form in which they are sent back. */
 export function storedHeaders({ headers }: Exchange): Record<string, string> {
   const stored: Record<string, string> = { "content-type": "binary/octet-stream" };
   for (const name of DESCRIPTIVE_HEADERS) {
     const value = name === "content-encoding" ? withoutAwsChunked(headers[name]) : headers[name];
-    if (!value) continue;
-    // A presigned URL's query can carry what a header cannot.
-    if (/[^\t\x20-\x7e\x80-\xff]/.test(value))
-      throw new S3Error("InvalidArgument", `${name} holds a control character.`);
-    stored[name] = value;
+    if (value) stored[name] = sendable(name, value);
   }
-  return { ...stored, ...userMetadata(headers) };
+  return { ...stored, ...userMetadata(headers), ...redirectHeader(headers) };
+}
+
+export function redirectHeader({ [REDIRECT]: location }: Exchange["headers"]): Record<string, string> {
+  if (!location) return {};
+  if (/^(\/|https?:\/\/)/.test(location) && location.length <= MAX_REDIRECT_BYTES)
+    return { [REDIRECT]: sendable(REDIRECT, location) };
+  throw new S3Error(
+    "InvalidRedirectLocation",
+    "The website redirect location must have a prefix of 'http://' or 'https://' or '/', and at most 2 KB.",
+  );
+}
+
+/** A presigned URL's query can carry what a header cannot. */
+export function sendable(name: string, value: string): string {
+  if (!/[^\t\x20-\x7e\x80-\xff]/.test(value)) return value;
+  throw new S3Error("InvalidArgument", `${name} holds a control character.`);
 }
 
 function withoutAwsChunked(encodings: string | undefined): string | undefined {

@@ -1,34 +1,41 @@
-import { etagMatches, preconditionFailed } from "../../../s3/conditions.ts";
-import { S3Error } from "../../../s3/error.ts";
+import { DEFAULT_CHECKSUM, type DigestedBlob, opaqueEtag } from "../../digested-blob.ts";
 import type { Exchange } from "../../exchange.ts";
+import type { NewObject, ObjectSettings, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
-import { notImplemented } from "../../unsupported.ts";
+import { customerKey, isKms } from "../encryption/encryption.ts";
 import { checksumHeaders, sendEmpty } from "../reply.ts";
 import { receiveBlob } from "../request-body.ts";
-import { storedHeaders } from "./stored-headers.ts";
+import { commitObject, requestedSettings, writtenHeaders } from "./new-object.ts";
 
 export async function putObject(exchange: Exchange, store: Store): Promise<void> {
-  const { bucket, key } = exchange;
-  const headers = storedHeaders(exchange);
-  const type = "FULL_OBJECT";
-  const blob = await receiveBlob(exchange, store, ({ segment, etag, checksum }) => {
-    // The bucket and the key may have changed while the body arrived.
-    const target = store.buckets.require(bucket);
-    checkWriteConditions(exchange, store);
-    const summary = { key, size: segment.size, etag, modified: Date.now() };
-    store.objects.put(target, { ...summary, checksum: { ...checksum, type }, headers, segments: [segment] });
-  });
-  sendEmpty(exchange, 200, { etag: blob.etag, ...checksumHeaders({ ...blob.checksum, type }) });
+  sendEmpty(exchange, 200, await receiveObject(exchange, store));
 }
 
-function checkWriteConditions({ bucket, key, headers }: Exchange, store: Store): void {
-  const { "if-match": ifMatch, "if-none-match": ifNoneMatch } = headers;
-  if (ifMatch === undefined && ifNoneMatch === undefined) return;
-  if (ifNoneMatch !== undefined && ifNoneMatch !== "*") throw notImplemented("If-None-Match with an ETag on a write");
-  const current = store.objects.find(bucket, key);
-  if (ifMatch !== undefined) {
-    if (!current) throw new S3Error("NoSuchKey", "The specified key does not exist.", { details: { Key: key } });
-    if (!etagMatches(ifMatch, current.etag)) throw preconditionFailed("If-Match");
-  }
-  if (ifNoneMatch !== undefined && current) throw preconditionFailed("If-None-Match");
+/** Stores the request's body as an object, and gives the headers that answer it. */
+export async function receiveObject(exchange: Exchange, store: Store): Promise<Record<string, string>> {
+  const settings = requestedSettings(exchange, store, store.buckets.require(exchange.bucket));
+  let answer: Record<string, string> = {};
+  const commit = (blob: DigestedBlob): void => {
+    const object: StoredObject = commitObject(exchange, store, singlePartObject(exchange.key, settings, blob));
+    const written = writtenHeaders(exchange, store.buckets.require(exchange.bucket), object);
+    answer = { etag: object.etag, ...checksumHeaders(object.checksum), ...written };
+  };
+  await receiveBlob(exchange, store, commit, DEFAULT_CHECKSUM, customerKey(exchange, settings.encryption));
+  return answer;
+}
+
+export function singlePartObject(
+  key: string,
+  settings: ObjectSettings,
+  { segment, etag, checksum }: DigestedBlob,
+): NewObject {
+  return {
+    ...settings,
+    key,
+    size: segment.size,
+    etag: isKms(settings.encryption?.kind) ? opaqueEtag() : etag,
+    modified: Date.now(),
+    checksum: { ...checksum, type: "FULL_OBJECT" },
+    segments: [segment],
+  };
 }
