@@ -7,15 +7,16 @@ const S3_PARAMETERS = new Set(
   `accelerate acl analytics annotation annotationName append attributes compliance compose cors delete encryption
   intelligent-tiering inventory legal-hold lifecycle location logging metrics notification object-lock ownershipControls
   policy policyStatus publicAccessBlock renameObject replication requestPayment restore retention select session tagging
-  torrent uploadId uploads versionId versioning versions website`.split(/\s+/),
+  torrent uploadId uploads versionId versioning versions website abac metadataAnnotationTable metadataConfiguration
+  metadataInventoryTable metadataJournalTable metadataTable`.split(/\s+/),
 );
 
 /** Headers that ask for something the simulator lacks, by prefix, with the values that ask for nothing. */
 const FEATURE_HEADERS: readonly (readonly [prefix: string, ...harmless: string[]])[] = [
   ["x-amz-acl", "", "private", "bucket-owner-full-control"],
-  ["x-amz-bucket-object-lock-enabled", "false"],
+  ["x-amz-bucket-namespace", "global"],
   ["x-amz-grant-"],
-  ["x-amz-if-match-"],
+  ["x-amz-if-match-initiated-time"],
   ["x-amz-mfa"],
   ["x-amz-object-lock-"],
   ["x-amz-object-ownership", "bucketownerenforced"],

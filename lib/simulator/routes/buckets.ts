@@ -1,10 +1,6 @@
-import {
-  createBucket,
-  deleteBucket,
-  getBucketLocation,
-  headBucket,
-  listBuckets,
-} from "../operations/buckets/buckets.ts";
+import { deleteBucket, getBucketLocation, headBucket } from "../operations/buckets/buckets.ts";
+import { createBucket } from "../operations/buckets/create-bucket.ts";
+import { LIST_BUCKETS_PARAMETERS, listBuckets } from "../operations/buckets/list-buckets.ts";
 import { listObjects, listObjectsV2 } from "../operations/listing/list-objects.ts";
 import { LISTING_PARAMETERS } from "../operations/listing/paging.ts";
 import type { Route } from "./route.ts";
@@ -14,7 +10,7 @@ export const BUCKET_ROUTES: readonly Route[] = [
     name: "ListBuckets",
     method: "GET",
     target: "service",
-    parameters: ["prefix", "max-buckets", "continuation-token"],
+    parameters: LIST_BUCKETS_PARAMETERS,
     action: "s3:ListAllMyBuckets",
     run: listBuckets,
   },
@@ -34,6 +30,7 @@ export const BUCKET_ROUTES: readonly Route[] = [
     method: "GET",
     target: "bucket",
     parameters: [...LISTING_PARAMETERS, "max-keys", "marker"],
+    ignoresCustomParameters: true,
     action: "s3:ListBucket",
     run: listObjects,
   },
@@ -43,6 +40,7 @@ export const BUCKET_ROUTES: readonly Route[] = [
     target: "bucket",
     selectors: ["list-type"],
     parameters: [...LISTING_PARAMETERS, "max-keys", "continuation-token", "start-after", "fetch-owner"],
+    ignoresCustomParameters: true,
     action: "s3:ListBucket",
     run: listObjectsV2,
   },

@@ -45,7 +45,10 @@ export class Buckets {
 
   delete(name: string): void {
     if (this.#database.get("SELECT 1 FROM versions WHERE bucket = ? LIMIT 1", name))
-      throw new S3Error("BucketNotEmpty", "The bucket you tried to delete is not empty", { status: 409 });
+      throw new S3Error("BucketNotEmpty", "The bucket you tried to delete is not empty", {
+        status: 409,
+        details: { BucketName: name },
+      });
     this.#database.transaction(() => {
       this.#database.run("DELETE FROM seeded_keys WHERE bucket = ?", name);
       this.#database.run("DELETE FROM buckets WHERE name = ?", name);

@@ -1,11 +1,9 @@
-import { randomBytes } from "node:crypto";
 import type { Annotations } from "./annotations.ts";
 import type { Blobs } from "./blobs.ts";
 import type { Database } from "./database.ts";
 import type { Bucket, NewObject, ObjectContent, ObjectSummary, StoredObject } from "./records.ts";
 import { inGrowingBatches, keyAfter } from "./scan.ts";
-
-export const NULL_VERSION = "null";
+import { NULL_VERSION, newVersionId, sequenceOf } from "./version-ids.ts";
 
 interface Row {
   sequence: number;
@@ -15,6 +13,7 @@ interface Row {
   content: string;
 }
 
+const NEWEST = Number.MAX_SAFE_INTEGER;
 const SUMMARY = "SELECT sequence, version_id, is_latest, summary";
 
 function summaryOf({ sequence, version_id, is_latest, summary }: Row): ObjectSummary {
@@ -58,24 +57,19 @@ export class Objects {
   /** Makes this the key's latest version, atomically. Unless versioning is enabled, it replaces the null version. */
   put({ name, versioning }: Bucket, object: NewObject): StoredObject {
     const key = Buffer.from(object.key);
-    const versionId = versioning === "Enabled" ? randomBytes(16).toString("hex") : NULL_VERSION;
+    const sequence = this.#nextSequence();
+    const versionId = versioning === "Enabled" ? newVersionId(sequence) : NULL_VERSION;
     const { segments, parts } = object;
     return this.#database.transaction(() => {
       this.#blobs.retain(segments);
       const replaced = versionId === NULL_VERSION && this.version(name, object.key, versionId);
       if (replaced) this.remove(name, replaced);
       this.#database.run("UPDATE versions SET is_latest = 0 WHERE bucket = ? AND key = ? AND is_latest = 1", name, key);
-      const { sequence } = this.#database.all<Row>(
-        "INSERT INTO versions (bucket, key, version_id, is_marker, summary, content) VALUES (?, ?, ?, ?, ?, ?) RETURNING sequence",
-        ...[
-          name,
-          key,
-          versionId,
-          object.deleteMarker ? 1 : 0,
-          summaryJson(object),
-          JSON.stringify({ segments, parts }),
-        ],
-      )[0] as Row;
+      this.#database.run(
+        "INSERT INTO versions (sequence, bucket, key, version_id, is_marker, summary, content) VALUES (?, ?, ?, ?, ?, ?, ?)",
+        ...[sequence, name, key, versionId, object.deleteMarker ? 1 : 0],
+        ...[summaryJson(object), JSON.stringify({ segments, parts })],
+      );
       if (object.seeded) this.#database.run("INSERT OR IGNORE INTO seeded_keys VALUES (?, ?)", name, key);
       return { ...object, sequence, versionId, isLatest: true };
     });
@@ -112,6 +106,34 @@ export class Objects {
       WHERE bucket = ? AND key >= ? AND is_latest = 1 AND is_marker = 0 ORDER BY key LIMIT ?`;
     return inGrowingBatches<ObjectSummary>((last, limit) =>
       this.#database.all<Row>(sql, bucket, last ? keyAfter(last.key) : from, limit).map(summaryOf),
+    );
+  }
+
+  /** Versions and delete markers by key, newest first, starting at `from`: of that key, only those older than `after`. */
+  scanVersions(bucket: string, from: Buffer, after?: string): Iterable<ObjectSummary> {
+    const history = `${SUMMARY} FROM versions INDEXED BY version_history WHERE bucket = ?`;
+    const [withinKey, laterKeys] = [
+      `${history} AND key = ? AND sequence < ? ORDER BY sequence DESC LIMIT ?`,
+      `${history} AND key > ? ORDER BY key, sequence DESC LIMIT ?`,
+    ];
+    const first = after === undefined ? NEWEST : this.#position(bucket, from.toString(), after);
+    return inGrowingBatches<ObjectSummary>((last, limit) => {
+      const key = last ? Buffer.from(last.key) : from;
+      const rows = this.#database.all<Row>(withinKey, bucket, key, last?.sequence ?? first, limit);
+      if (rows.length < limit) rows.push(...this.#database.all<Row>(laterKeys, bucket, key, limit - rows.length));
+      return rows.map(summaryOf);
+    });
+  }
+
+  /** A null version that is gone leaves no trace of its place, so its key starts again rather than lose a version. */
+  #position(bucket: string, key: string, versionId: string): number {
+    if (versionId !== NULL_VERSION) return sequenceOf(versionId);
+    return this.version(bucket, key, versionId)?.sequence ?? NEWEST;
+  }
+
+  #nextSequence(): number {
+    return (
+      (this.#database.get<{ seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'versions'")?.seq ?? 0) + 1
     );
   }
 }

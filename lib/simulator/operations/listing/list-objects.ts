@@ -4,9 +4,12 @@ import type { Exchange } from "../../exchange.ts";
 import type { ObjectSummary } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { OWNER, sendXml } from "../reply.ts";
+import { markerOf, tokenOf } from "./continuation-token.ts";
+import { objectDescriber } from "./listed-object.ts";
 import { type Listing, type Page, pageElements, readListing, readPage } from "./paging.ts";
 
-const TOKEN_VERSION = "1";
+/** What decoding would change, and what XML cannot hold. */
+const UNSAFE_UNENCODED = /[%+\ufffe\uffff]|[^\t\n\r -\uffff]/g;
 
 export function listObjects(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
@@ -17,7 +20,9 @@ export function listObjects(exchange: Exchange, store: Store): void {
     Name: bucket,
     Marker: listing.encode(marker),
     NextMarker: listing.delimiter && page.next ? listing.encode(page.next.key) : undefined,
-    ...objectElements(listing, page, true),
+    ...objectElements(exchange, listing, page, true),
+    // Some clients decode this element and boto3 does not, so as little of it as possible is encoded.
+    Prefix: listing.prefix.replace(UNSAFE_UNENCODED, listing.encode),
   });
 }
 
@@ -37,31 +42,22 @@ export function listObjectsV2(exchange: Exchange, store: Store): void {
     ContinuationToken: token,
     NextContinuationToken: page.next && tokenOf(page.next.key),
     KeyCount: page.entries.length + page.prefixes.length,
-    ...objectElements(listing, page, query.get("fetch-owner")?.toLowerCase() === "true"),
+    ...objectElements(exchange, listing, page, query.get("fetch-owner")?.toLowerCase() === "true"),
   });
 }
 
-function objectElements(listing: Listing, page: Page<ObjectSummary>, withOwner: boolean): Record<string, XmlContent> {
+function objectElements(
+  exchange: Exchange,
+  listing: Listing,
+  page: Page<ObjectSummary>,
+  withOwner: boolean,
+): Record<string, XmlContent> {
   const { CommonPrefixes, ...elements } = pageElements(listing, page);
+  const describe = objectDescriber(exchange);
   const Contents = page.entries.map((object) => ({
     Key: listing.encode(object.key),
-    LastModified: new Date(object.modified - (object.modified % 1000)),
-    ETag: object.etag,
-    ChecksumAlgorithm: object.checksum?.algorithm.toUpperCase(),
-    ChecksumType: object.checksum?.type,
-    Size: object.size,
+    ...describe(object),
     Owner: withOwner ? OWNER : undefined,
-    StorageClass: "STANDARD",
   }));
   return { MaxKeys: listing.limit, ...elements, Contents, CommonPrefixes };
-}
-
-function tokenOf(marker: string): string {
-  return TOKEN_VERSION + Buffer.from(marker).toString("base64url");
-}
-
-function markerOf(token: string): string {
-  const marker = Buffer.from(token.slice(TOKEN_VERSION.length), "base64url").toString();
-  if (tokenOf(marker) === token) return marker;
-  throw new S3Error("InvalidArgument", "The continuation token provided is incorrect");
 }

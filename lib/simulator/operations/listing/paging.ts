@@ -5,6 +5,8 @@ import type { XmlContent } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import { keyAfter, pastPrefix } from "../../store/scan.ts";
 
+const MAX_COUNT = 2 ** 31 - 1;
+
 export const LISTING_PARAMETERS: readonly string[] = ["prefix", "delimiter", "encoding-type"];
 
 export interface Listing {
@@ -25,7 +27,11 @@ export interface Page<Entry> {
 export function countParameter({ query }: Exchange, name: string, maximum: number, fallback: number = maximum): number {
   const text = query.get(name);
   if (!text) return fallback;
-  if (!/^\d+$/.test(text)) throw new S3Error("InvalidArgument", `${name} must be an integer, 0 or more.`);
+  if (!/^\d+$/.test(text) || Number(text) > MAX_COUNT) {
+    throw new S3Error("InvalidArgument", `${name} must be an integer between 0 and ${MAX_COUNT}.`, {
+      details: { ArgumentName: name, ArgumentValue: text },
+    });
+  }
   return Math.min(Number(text), maximum);
 }
 

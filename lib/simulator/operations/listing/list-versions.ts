@@ -1,0 +1,43 @@
+import { S3Error } from "../../../s3/error.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { ObjectSummary } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { isVersionId } from "../../store/version-ids.ts";
+import { OWNER, sendXml } from "../reply.ts";
+import { lastModified, objectDescriber } from "./listed-object.ts";
+import { pageElements, readListing, readPage } from "./paging.ts";
+
+export function listObjectVersions(exchange: Exchange, store: Store): void {
+  const { bucket, query } = exchange;
+  const listing = readListing(exchange, "max-keys");
+  const describe = objectDescriber(exchange);
+  const [keyMarker, versionMarker] = [query.get("key-marker") ?? "", query.get("version-id-marker") ?? ""];
+  if (versionMarker && !keyMarker) throw badMarker("A version-id marker cannot be specified without a key marker.");
+  if (versionMarker && !isVersionId(versionMarker)) throw badMarker("Invalid version id specified");
+
+  const resumed = versionMarker ? Buffer.from(keyMarker) : undefined;
+  const scan = (from: Buffer): Iterable<ObjectSummary> =>
+    store.objects.scanVersions(bucket, from, resumed?.equals(from) ? versionMarker : undefined);
+  const page = readPage(listing, scan, keyMarker, resumed);
+  const { CommonPrefixes, ...elements } = pageElements(listing, page);
+  const entries = page.entries.map((object) => {
+    const identity = { Key: listing.encode(object.key), VersionId: object.versionId, IsLatest: object.isLatest };
+    return object.deleteMarker
+      ? { DeleteMarker: { ...identity, LastModified: lastModified(object), Owner: OWNER } }
+      : { Version: { ...identity, ...describe(object), Owner: OWNER } };
+  });
+  const heading = {
+    Name: bucket,
+    KeyMarker: listing.encode(keyMarker),
+    VersionIdMarker: versionMarker,
+    NextKeyMarker: page.next && listing.encode(page.next.key),
+    NextVersionIdMarker: page.next?.entry?.versionId,
+    MaxKeys: listing.limit,
+    ...elements,
+  };
+  sendXml(exchange, "ListVersionsResult", [heading, ...entries, { CommonPrefixes }]);
+}
+
+function badMarker(message: string): S3Error {
+  return new S3Error("InvalidArgument", message, { details: { ArgumentName: "version-id-marker" } });
+}
