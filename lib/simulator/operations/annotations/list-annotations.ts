@@ -43,7 +43,7 @@ function tokenFor(name: string): string {
 
 function nameIn(token: string, prefix: string): string {
   const name = Buffer.from(token, "base64url").toString();
-  if (name && name.startsWith(prefix) && tokenFor(name) === token) return name;
+  if (name !== "" && name.startsWith(prefix) && tokenFor(name) === token) return name;
   throw new S3Error("InvalidArgument", "The continuation token provided is incorrect", {
     details: { ArgumentName: "continuation-token" },
   });
