@@ -13,7 +13,7 @@ import {
 import { encodeKey, uriDecode } from "./uri.ts";
 
 const MAX_SKEW_MS = 15 * 60_000;
-const SIGNING_NAMES = ["s3", "s3-object-lambda"];
+const SIGNING_NAMES = ["s3", "s3-object-lambda", "s3express"];
 
 /** Checks the signatures of a streamed payload. Each covers the one before, so call them in order. */
 export interface ChunkVerifier {

@@ -8,6 +8,7 @@ import type { SignableRequest } from "../s3/sigv4.ts";
 import { parseQuery, splitUrl, uriDecode } from "../s3/uri.ts";
 import { type ChunkVerifier, checkExpiry, verifySignature } from "../s3/verify-signature.ts";
 import type { Exchange, Principal } from "./exchange.ts";
+import { withoutDoubledSlash } from "./operations/directory/doubled-slash.ts";
 
 /** Who holds this key (`undefined`: the request is unsigned), or `undefined` to refuse. A secret demands a signature. */
 export type Identify = (
@@ -17,7 +18,7 @@ export type Identify = (
 export function readAddress(request: IncomingMessage, bucket: string | undefined): Address {
   const { path } = splitUrl(request.url ?? "/");
   if (bucket !== undefined) return { bucket, key: uriDecode(path.slice(1)) };
-  return parseAddress(request.headers.host ?? "", path);
+  return withoutDoubledSlash(parseAddress(request.headers.host ?? "", path), request);
 }
 
 /** Parses and authenticates a request. */

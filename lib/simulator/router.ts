@@ -1,6 +1,7 @@
 import { S3Error } from "../s3/error.ts";
 import { authorize } from "./access/authorize.ts";
 import type { Exchange, Handler } from "./exchange.ts";
+import { checkDirectoryRequest } from "./operations/directory/restrictions.ts";
 import { findRoute } from "./routes/find-route.ts";
 import type { Store } from "./store/store.ts";
 import { notImplemented, refuseUnsupported } from "./unsupported.ts";
@@ -17,10 +18,12 @@ export function s3Handler(store: Store): Handler {
     if (!route) throw notImplemented(`this ${exchange.method} request`);
     const action = (query.has("versionId") && route.versionAction) || route.action;
     if (action) authorize(exchange, store, action);
+    checkDirectoryRequest(exchange, route);
     refuseUnsupported(exchange, route);
     if (Buffer.byteLength(key) > MAX_KEY_BYTES)
       throw new S3Error("KeyTooLongError", `Your key is too long: the limit is ${MAX_KEY_BYTES} bytes.`);
-    if (route.target !== "service" && route.name !== "CreateBucket") store.buckets.require(bucket);
+    if (route.target !== "service" && route.name !== "CreateBucket" && route.name !== "CreateSession")
+      store.buckets.require(bucket);
     await route.run(exchange, store);
   };
 }

@@ -1,10 +1,12 @@
 import { isIPv6 } from "node:net";
 import { BUCKET_NAME_RULE, isBucketName, isLoopback } from "../s3/addressing.ts";
+import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { S3Error } from "../s3/error.ts";
 import { identifyUsers } from "./access/users.ts";
 import type { Exchange } from "./exchange.ts";
 import { listen } from "./listener.ts";
 import { startObjectLambda } from "./object-lambda/service.ts";
+import { checkSession, withSessions } from "./operations/directory/sessions.ts";
 import type { Simulator, SimulatorOptions } from "./options.ts";
 import { createsBucket, s3Handler } from "./router.ts";
 import { findSeedFolders, seedBucket } from "./seed.ts";
@@ -29,6 +31,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     await prepareBuckets(store, options, (name) => objectLambda.names(name));
 
     const handler = async (exchange: Exchange): Promise<void> => {
+      checkSession(exchange, store);
       if (!objectLambda.names(exchange.bucket)) return s3(exchange);
       if (!createsBucket(exchange)) return objectLambda.handle(exchange);
       throw new S3Error("BucketAlreadyExists", "An access point has this name.", { status: 409 });
@@ -37,7 +40,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       host,
       port,
       handler,
-      identify: identifyUsers(users),
+      identify: withSessions(store, identifyUsers(users)),
       healthPath: "/_refract/health",
       log,
     });
@@ -61,6 +64,9 @@ async function prepareBuckets(
 ): Promise<void> {
   const folders = options.seedDir === undefined ? [] : await findSeedFolders(options.seedDir, options.dataDir);
   const { accessPoints = [] } = options;
+  for (const { name, bucket } of accessPoints)
+    if (isDirectoryBucket(bucket))
+      throw new Error(`The access point "${name}" cannot use "${bucket}": directory buckets have no Object Lambda.`);
   const caches = accessPoints.flatMap(({ cacheBucket }) => cacheBucket ?? []);
   const wanted = [...accessPoints, ...caches, ...folders].map(({ bucket }) => bucket);
   for (const name of [...wanted, ...store.buckets.list().map((bucket) => bucket.name)]) {

@@ -39,6 +39,7 @@ export function refuseUnsupported({ method, query, headers }: Exchange, route: R
   for (const [name, value] of Object.entries(headers)) {
     if (writes && !route.conditional && (name === "if-match" || name === "if-none-match"))
       throw notImplemented("conditions on this write");
+    if (route.selectorHeader && name.startsWith(route.selectorHeader)) continue;
     const feature = FEATURE_HEADERS.find(([prefix]) => name.startsWith(prefix));
     if (feature && !feature.includes(value.toLowerCase(), 1)) throw notImplemented(`the header ${name}`);
   }

@@ -1,7 +1,9 @@
 import type { Exchange } from "../exchange.ts";
 import { ANNOTATION_ROUTES } from "./annotations.ts";
 import { ARCHIVE_ROUTES } from "./archive.ts";
+import { ATTRIBUTE_ROUTES } from "./attributes.ts";
 import { BUCKET_ROUTES } from "./buckets.ts";
+import { DIRECTORY_ROUTES } from "./directory.ts";
 import { ENCRYPTION_ROUTES } from "./encryption.ts";
 import { LOCK_ROUTES } from "./lock.ts";
 import { MULTIPART_ROUTES } from "./multipart.ts";
@@ -11,15 +13,17 @@ import { TAGGING_ROUTES } from "./tagging.ts";
 import { VERSION_ROUTES } from "./versions.ts";
 
 /** A parameter outranks a header: `PUT ?tagging` is no copy, whatever headers it has. */
-function specificity({ selectors = [], selectorHeader }: Route): number {
-  return selectors.length * 2 + (selectorHeader ? 1 : 0);
+function specificity({ selectors = [], selectorHeader, selects }: Route): number {
+  return selectors.length * 2 + (selectorHeader || selects ? 1 : 0);
 }
 
 /** Every operation that the simulator has, the most specific first. */
 export const ROUTES: readonly Route[] = [
   ...ANNOTATION_ROUTES,
   ...ARCHIVE_ROUTES,
+  ...ATTRIBUTE_ROUTES,
   ...BUCKET_ROUTES,
+  ...DIRECTORY_ROUTES,
   ...ENCRYPTION_ROUTES,
   ...LOCK_ROUTES,
   ...MULTIPART_ROUTES,
@@ -28,13 +32,15 @@ export const ROUTES: readonly Route[] = [
   ...VERSION_ROUTES,
 ].sort((a, b) => specificity(b) - specificity(a));
 
-export function findRoute({ method, bucket, key, query, headers }: Exchange): Route | undefined {
+export function findRoute(exchange: Exchange): Route | undefined {
+  const { method, bucket, key, query, headers } = exchange;
   const target: Target = key ? "object" : bucket ? "bucket" : "service";
   return ROUTES.find(
     (route) =>
       route.method === method &&
       route.target === target &&
       (route.selectors ?? []).every((name) => query.has(name)) &&
-      (!route.selectorHeader || route.selectorHeader in headers),
+      (!route.selectorHeader || route.selectorHeader in headers) &&
+      (route.selects?.(exchange) ?? true),
   );
 }

@@ -1,7 +1,8 @@
 import { LISTING_PARAMETERS } from "../operations/listing/paging.ts";
 import { completeMultipartUpload } from "../operations/multipart/complete-upload.ts";
 import { listMultipartUploads, listParts } from "../operations/multipart/list-uploads.ts";
-import { abortMultipartUpload, createMultipartUpload, uploadPart } from "../operations/multipart/multipart.ts";
+import { abortMultipartUpload, createMultipartUpload } from "../operations/multipart/multipart.ts";
+import { uploadPart, uploadPartCopy } from "../operations/multipart/upload-part.ts";
 import type { Route } from "./route.ts";
 
 const OF_UPLOAD = { target: "object", selectors: ["uploadId"] } as const;
@@ -24,10 +25,20 @@ export const MULTIPART_ROUTES: readonly Route[] = [
     run: uploadPart,
   },
   {
+    name: "UploadPartCopy",
+    method: "PUT",
+    ...OF_UPLOAD,
+    selectorHeader: "x-amz-copy-source",
+    parameters: ["partNumber"],
+    action: "s3:PutObject",
+    run: uploadPartCopy,
+  },
+  {
     name: "CompleteMultipartUpload",
     method: "POST",
     ...OF_UPLOAD,
     action: "s3:PutObject",
+    conditional: true,
     run: completeMultipartUpload,
   },
   {

@@ -12,6 +12,8 @@ export interface Route {
   selectors?: readonly string[];
   /** A header that picks it too. */
   selectorHeader?: string;
+  /** A further test, where no parameter or header tells it from another operation. */
+  selects?(exchange: Exchange): boolean;
   /** The other parameters that it understands. */
   parameters?: readonly string[];
   /** Any other parameter is ignored, unless S3 gives it a meaning. */

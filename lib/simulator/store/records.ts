@@ -51,6 +51,8 @@ export interface NewObject extends ObjectSettings, ObjectContent {
   etag: string;
   modified: number;
   checksum?: (Checksum & { type: ChecksumType }) | undefined;
+  /** The multipart upload that made it. */
+  upload?: { id: string; namedChecksum: boolean } | undefined;
   deleteMarker?: boolean | undefined;
   /** The restored copy of an archived object. */
   restore?: { ready: number; expires: number } | undefined;

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { ChecksumAlgorithm } from "../../s3/checksums.ts";
+import type { Checksum, ChecksumAlgorithm } from "../../s3/checksums.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { ChecksumType } from "../../s3/multipart-checksums.ts";
 import type { Blobs, Segment } from "./blobs.ts";
@@ -20,6 +20,8 @@ export interface UploadedPart extends ObjectPart {
   etag: string;
   modified: number;
   segments: Segment[];
+  /** In the algorithm that the object will have, if the part was sent with another. */
+  objectChecksum?: Checksum | undefined;
 }
 
 /** Multipart uploads that are under way. */
@@ -46,11 +48,17 @@ export class Uploads {
     return upload;
   }
 
-  require(bucket: string, key: string, id: string): Upload {
+  find(bucket: string, key: string, id: string): Upload | undefined {
     const sql = "SELECT record FROM uploads WHERE id = ? AND bucket = ? AND key = ?";
-    const [upload] = this.#records<Upload>(sql, id, bucket, Buffer.from(key));
+    return this.#records<Upload>(sql, id, bucket, Buffer.from(key))[0];
+  }
+
+  require(bucket: string, key: string, id: string): Upload {
+    const upload = this.find(bucket, key, id);
     if (upload) return upload;
-    throw new S3Error("NoSuchUpload", "The specified upload does not exist. It may have been aborted or completed.");
+    throw new S3Error("NoSuchUpload", "The specified upload does not exist. It may have been aborted or completed.", {
+      details: { UploadId: id },
+    });
   }
 
   putPart({ id }: Upload, part: UploadedPart): void {

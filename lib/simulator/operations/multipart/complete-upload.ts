@@ -1,90 +1,80 @@
-import { createHash } from "node:crypto";
-import { CHECKSUM_ALGORITHMS, checksumElement, checksumIn, checksumMismatch } from "../../../s3/checksums.ts";
+import { checksumIn, checksumMismatch } from "../../../s3/checksums.ts";
+import { isDirectoryBucket } from "../../../s3/directory-buckets.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { combinedCrc, compositeChecksum } from "../../../s3/multipart-checksums.ts";
 import { splitUrl } from "../../../s3/uri.ts";
-import { childrenNamed, childText, type XmlElement } from "../../../s3/xml.ts";
 import { DEFAULT_CHECKSUM } from "../../digested-blob.ts";
 import type { Exchange } from "../../exchange.ts";
-import type { NewObject } from "../../store/records.ts";
+import type { NewObject, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload, UploadedPart } from "../../store/uploads.ts";
+import { commitObject, writtenHeaders } from "../objects/new-object.ts";
 import { checksumElements, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
-import { requireUpload } from "./multipart.ts";
+import { checkKeyForChecksums, requireUpload } from "./multipart.ts";
+import { checkConsecutive, chooseParts, type ListedPart, multipartEtag, readPartList } from "./part-list.ts";
 
-const MIN_PART_BYTES = 5 * 1024 * 1024;
-
-/** The object takes over the parts' blobs, so no byte is read or copied. */
 export async function completeMultipartUpload(exchange: Exchange, store: Store): Promise<void> {
   const { bucket, key } = exchange;
-  const listed = childrenNamed(await receiveXml(exchange), "Part");
-  const upload = requireUpload(exchange, store);
-  const checksum = await objectChecksum(upload, chooseParts(listed, store.uploads.parts(upload)));
-  // Chosen again, because a part may have been replaced or the upload ended during that wait.
-  const parts = chooseParts(listed, store.uploads.parts(requireUpload(exchange, store)));
-  const object: NewObject = {
-    key,
-    size: parts.reduce((sum, part) => sum + part.size, 0),
-    etag: multipartEtag(parts),
-    modified: Date.now(),
-    checksum,
-    ...upload.settings,
-    segments: parts.flatMap((part) => part.segments),
-    parts: parts.map((part) => ({ number: part.number, size: part.size, checksum: part.checksum })),
-  };
-  checkExpectations(exchange, object);
-  store.transaction(() => {
-    store.objects.put(store.buckets.require(bucket), object);
-    store.uploads.delete(upload);
-  });
-  sendXml(exchange, "CompleteMultipartUploadResult", {
+  const document = await receiveXml(exchange);
+  if (!madeByUpload(exchange, store)) requireUpload(exchange, store);
+  const listed = readPartList(document);
+  const object = alreadyCompleted(exchange, store, listed) ?? (await assemble(exchange, store, listed));
+  const result = {
     Location: `http://${exchange.headers.host}${splitUrl(exchange.request.url ?? "").path}`,
     Bucket: bucket,
     Key: key,
     ETag: object.etag,
-    ...checksumElements(checksum),
-  });
+    ...checksumElements(object.checksum),
+  };
+  const written = writtenHeaders(exchange, store.buckets.require(bucket), object);
+  sendXml(exchange, "CompleteMultipartUploadResult", result, written);
 }
 
-function chooseParts(listed: readonly XmlElement[], uploaded: readonly UploadedPart[]): UploadedPart[] {
-  const numbers = listed.map((element) => Number(childText(element, "PartNumber")));
-  if (numbers.length === 0 || !numbers.every(Number.isInteger))
-    throw new S3Error("MalformedXML", "The body must list at least one Part, each with a PartNumber and an ETag.");
-  if (numbers.some((number, index) => number <= (numbers[index - 1] ?? -1)))
-    throw new S3Error("InvalidPartOrder", "The list of parts was not in ascending order.");
-  const byNumber = new Map(uploaded.map((part) => [part.number, part]));
-  const parts = listed.map((element, index) => {
-    const part = byNumber.get(numbers[index] ?? 0);
-    if (part && describes(element, part)) return part;
-    throw new S3Error(
-      "InvalidPart",
-      `Part ${numbers[index]} was not uploaded, or its ETag or checksum does not match.`,
-    );
-  });
-  const small = parts.slice(0, -1).find((part) => part.size < MIN_PART_BYTES);
-  if (small) throw new S3Error("EntityTooSmall", `Part ${small.number} is smaller than 5 MiB, and is not the last.`);
-  return parts;
+function madeByUpload({ bucket, key, query }: Exchange, store: Store): StoredObject | undefined {
+  const object = store.objects.find(bucket, key);
+  return object?.upload && object.upload.id === query.get("uploadId") ? object : undefined;
 }
 
-function describes(element: XmlElement, { etag, checksum }: UploadedPart): boolean {
-  if (`"${childText(element, "ETag")?.trim().replaceAll('"', "")}"` !== etag) return false;
-  return CHECKSUM_ALGORITHMS.every((algorithm) => {
-    const value = childText(element, checksumElement(algorithm));
-    return !value || (algorithm === checksum.algorithm && value === checksum.value);
-  });
+/** A client that lost the answer asks again, and gets the same one. */
+function alreadyCompleted(exchange: Exchange, store: Store, listed: readonly ListedPart[]): StoredObject | undefined {
+  const object = madeByUpload(exchange, store);
+  return object?.etag === multipartEtag(listed) ? object : undefined;
 }
 
-function multipartEtag(parts: readonly UploadedPart[]): string {
-  const hash = createHash("md5");
-  for (const { etag } of parts) hash.update(etag.slice(1, -1), "hex");
-  return `"${hash.digest("hex")}-${parts.length}"`;
+/** The object takes over the parts' blobs, so no byte is read or copied. */
+async function assemble(exchange: Exchange, store: Store, listed: readonly ListedPart[]): Promise<StoredObject> {
+  const upload = requireUpload(exchange, store);
+  checkKeyForChecksums(exchange, upload);
+  if (upload.checksum?.type === "COMPOSITE" || isDirectoryBucket(exchange.bucket)) checkConsecutive(listed);
+  const checksum = await objectChecksum(upload, chooseParts(listed, upload, store));
+  const completed = alreadyCompleted(exchange, store, listed);
+  if (completed) return completed;
+  // Chosen again, because a part may have been replaced or the upload ended during that wait.
+  const parts = chooseParts(listed, requireUpload(exchange, store), store);
+  const object: NewObject = {
+    ...upload.settings,
+    key: upload.key,
+    size: parts.reduce((sum, part) => sum + part.size, 0),
+    etag: multipartEtag(parts),
+    modified: Date.now(),
+    checksum,
+    upload: { id: upload.id, namedChecksum: upload.checksum !== undefined },
+    segments: parts.flatMap((part) => part.segments),
+    parts: parts.map((part) => ({ number: part.number, size: part.size, checksum: part.checksum })),
+  };
+  checkExpectations(exchange, object);
+  return store.transaction(() => {
+    const stored = commitObject(exchange, store, object);
+    store.uploads.delete(upload);
+    return stored;
+  });
 }
 
 async function objectChecksum(upload: Upload, parts: readonly UploadedPart[]): Promise<NewObject["checksum"]> {
   const { algorithm, type } = upload.checksum ?? { algorithm: DEFAULT_CHECKSUM, type: "FULL_OBJECT" };
-  if (parts.some((part) => part.checksum.algorithm !== algorithm)) return undefined;
-  const digests = parts.map(({ size, checksum }) => ({ size, value: checksum.value }));
+  const digests = parts.map((part) => ({ size: part.size, ...(part.objectChecksum ?? part.checksum) }));
+  if (digests.some((digest) => digest.algorithm !== algorithm)) return undefined;
   const value = type === "COMPOSITE" ? await compositeChecksum(algorithm, digests) : combinedCrc(algorithm, digests);
   return { algorithm, type, value };
 }

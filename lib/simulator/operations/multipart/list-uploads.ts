@@ -4,22 +4,26 @@ import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
 import { countParameter, pageElements, readListing, readPage } from "../listing/paging.ts";
 import { checksumElements, OWNER, sendXml } from "../reply.ts";
-import { requireUpload } from "./multipart.ts";
+import { checkKeyForChecksums, requireUpload } from "./multipart.ts";
 
 export function listMultipartUploads(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   const listing = readListing(exchange, "max-uploads");
-  const [keyMarker, idMarker] = [query.get("key-marker") ?? "", query.get("upload-id-marker") ?? ""];
+  const keyMarker = query.get("key-marker") ?? "";
+  const idMarker = (keyMarker && query.get("upload-id-marker")) || "";
   const resume = idMarker ? Buffer.from(keyMarker) : undefined;
   const scan = (from: Buffer): Iterable<Upload> =>
     store.uploads.scan(bucket, from, resume?.equals(from) ? idMarker : "");
   const page = readPage(listing, scan, keyMarker, resume);
+  // Unlike other listings, this one names where it stopped on its last page too.
+  const final = page.entries.at(-1);
+  const last = page.next ?? { key: final?.key ?? "", entry: final };
   sendXml(exchange, "ListMultipartUploadsResult", {
     Bucket: bucket,
     KeyMarker: listing.encode(keyMarker),
     UploadIdMarker: idMarker,
-    NextKeyMarker: page.next && listing.encode(page.next.key),
-    NextUploadIdMarker: page.next?.entry?.id,
+    NextKeyMarker: listing.encode(last.key),
+    NextUploadIdMarker: last.entry?.id ?? "",
     MaxUploads: listing.limit,
     ...pageElements(listing, page),
     Upload: page.entries.map((upload) => ({
@@ -32,8 +36,9 @@ export function listMultipartUploads(exchange: Exchange, store: Store): void {
 
 export function listParts(exchange: Exchange, store: Store): void {
   const upload = requireUpload(exchange, store);
+  checkKeyForChecksums(exchange, upload);
   const limit = countParameter(exchange, "max-parts", 1000);
-  const marker = countParameter(exchange, "part-number-marker", 10_000, 0);
+  const marker = countParameter(exchange, "part-number-marker", 2 ** 31 - 1, 0);
   const found = store.uploads.parts(upload, marker, limit + 1);
   const parts = found.slice(0, limit);
   sendXml(exchange, "ListPartsResult", {
@@ -41,7 +46,7 @@ export function listParts(exchange: Exchange, store: Store): void {
     Key: upload.key,
     ...uploadElements(upload),
     PartNumberMarker: marker,
-    NextPartNumberMarker: parts.at(-1)?.number,
+    NextPartNumberMarker: parts.at(-1)?.number ?? 0,
     MaxParts: limit,
     IsTruncated: limit > 0 && found.length > limit,
     Part: parts.map((part) => ({
@@ -54,12 +59,12 @@ export function listParts(exchange: Exchange, store: Store): void {
   });
 }
 
-function uploadElements({ id, checksum }: Upload): Record<string, XmlContent> {
+function uploadElements({ id, checksum, settings }: Upload): Record<string, XmlContent> {
   return {
     UploadId: id,
     Initiator: OWNER,
     Owner: OWNER,
-    StorageClass: "STANDARD",
+    StorageClass: settings.storageClass ?? "STANDARD",
     ChecksumAlgorithm: checksum?.algorithm.toUpperCase(),
     ChecksumType: checksum?.type,
   };

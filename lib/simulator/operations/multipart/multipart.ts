@@ -1,26 +1,45 @@
 import { parseChecksumAlgorithm } from "../../../s3/checksums.ts";
+import { preconditionFailed } from "../../../s3/conditions.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { checksumTypes } from "../../../s3/multipart-checksums.ts";
-import { parsePartNumber } from "../../../s3/range.ts";
-import type { DigestedBlob } from "../../digested-blob.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
-import { storedHeaders } from "../objects/stored-headers.ts";
-import { checksumHeaders, sendEmpty, sendXml } from "../reply.ts";
-import { declaredAlgorithm, receiveBlob } from "../request-body.ts";
+import { customerKey, encryptionHeaders } from "../encryption/encryption.ts";
+import { requestedSettings } from "../objects/new-object.ts";
+import { sendEmpty, sendXml } from "../reply.ts";
 
 export function requireUpload({ bucket, key, query }: Exchange, store: Store): Upload {
   return store.uploads.require(bucket, key, query.get("uploadId") ?? "");
 }
 
+/** To an upload, a key other than its own is a bad request, not a refused read. */
+export function uploadKey(exchange: Exchange, { settings }: Upload): Buffer | undefined {
+  try {
+    return customerKey(exchange, settings.encryption);
+  } catch (error) {
+    if (!(error instanceof S3Error && error.status === 403)) throw error;
+    throw new S3Error("InvalidRequest", "The provided encryption parameters did not match the ones used originally.");
+  }
+}
+
+/** A call that moves no bytes needs the customer's key only where it deals in checksums. One that is sent must fit. */
+export function checkKeyForChecksums(exchange: Exchange, upload: Upload): void {
+  const sent = Object.keys(exchange.headers).some((name) => name.startsWith("x-amz-server-side-encryption-customer-"));
+  if (sent || upload.checksum) uploadKey(exchange, upload);
+}
+
 export function createMultipartUpload(exchange: Exchange, store: Store): void {
   const { bucket, key } = exchange;
   const checksum = requestedChecksum(exchange);
-  const { id } = store.uploads.create(bucket, { key, settings: { headers: storedHeaders(exchange) }, checksum });
-  const headers = checksum && {
-    "x-amz-checksum-algorithm": checksum.algorithm.toUpperCase(),
-    "x-amz-checksum-type": checksum.type,
+  const settings = requestedSettings(exchange, store, store.buckets.require(bucket));
+  const { id } = store.uploads.create(bucket, { key, settings, checksum });
+  const headers = {
+    ...encryptionHeaders(exchange, settings.encryption),
+    ...(checksum && {
+      "x-amz-checksum-algorithm": checksum.algorithm.toUpperCase(),
+      "x-amz-checksum-type": checksum.type,
+    }),
   };
   sendXml(exchange, "InitiateMultipartUploadResult", { Bucket: bucket, Key: key, UploadId: id }, headers);
 }
@@ -38,29 +57,11 @@ function requestedChecksum({ headers }: Exchange): Upload["checksum"] {
   );
 }
 
-export async function uploadPart(exchange: Exchange, store: Store): Promise<void> {
-  const number = parsePartNumber(exchange.query.get("partNumber") ?? "");
-  const expected = requireUpload(exchange, store).checksum?.algorithm;
-  const declared = declaredAlgorithm(exchange);
-  if (expected && declared && declared !== expected)
-    throw new S3Error("InvalidRequest", `Checksum Type mismatch occurred, expected: ${expected}, actual: ${declared}`);
-  const commit = ({ segment, etag, checksum }: DigestedBlob): void => {
-    // The upload may have ended while the body arrived.
-    const upload = requireUpload(exchange, store);
-    store.uploads.putPart(upload, {
-      number,
-      size: segment.size,
-      etag,
-      checksum,
-      modified: Date.now(),
-      segments: [segment],
-    });
-  };
-  const { etag, checksum } = await receiveBlob(exchange, store, commit, expected);
-  sendEmpty(exchange, 200, { etag, ...((expected || declared) && checksumHeaders(checksum)) });
-}
-
 export function abortMultipartUpload(exchange: Exchange, store: Store): void {
-  store.uploads.delete(requireUpload(exchange, store));
+  const upload = requireUpload(exchange, store);
+  const initiated = exchange.headers["x-amz-if-match-initiated-time"];
+  if (initiated !== undefined && Date.parse(initiated) !== upload.initiated - (upload.initiated % 1000))
+    throw preconditionFailed("x-amz-if-match-initiated-time");
+  store.uploads.delete(upload);
   sendEmpty(exchange, 204);
 }

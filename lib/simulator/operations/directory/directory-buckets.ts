@@ -1,0 +1,50 @@
+import { isDirectoryBucket, zoneInName } from "../../../s3/directory-buckets.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { childNamed, childText, type XmlElement } from "../../../s3/xml.ts";
+import { isAllowed } from "../../access/authorize.ts";
+import type { Exchange } from "../../exchange.ts";
+import type { BucketSettings } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
+import { countParameter } from "../listing/paging.ts";
+import { sendXml } from "../reply.ts";
+
+const MAX_BUCKETS_PER_PAGE = 1000;
+
+/** The zone that CreateBucket asks for. The name and the configuration must agree on it. */
+export function requestedZone(name: string, configuration: XmlElement | undefined): BucketSettings["zone"] {
+  const [location, bucket] = [childNamed(configuration, "Location"), childNamed(configuration, "Bucket")];
+  if (!location && !bucket && !isDirectoryBucket(name)) return undefined;
+  const id = zoneInName(name);
+  if (!id) throw new S3Error("InvalidBucketName", "A directory bucket's name is NAME--ZONE--x-s3, without dots.");
+  const type = childText(location, "Type");
+  if ((type !== "AvailabilityZone" && type !== "LocalZone") || childText(bucket, "Type") !== "Directory")
+    throw new S3Error(
+      "InvalidRequest",
+      "A directory bucket needs a Location with its Type, and Bucket Type Directory.",
+    );
+  if (childText(location, "Name") !== id)
+    throw new S3Error("InvalidBucketName", "The zone in the bucket's name is not the Name of its Location.");
+  if ((childText(bucket, "DataRedundancy") ?? `Single${type}`) !== `Single${type}`)
+    throw new S3Error("InvalidRequest", `In this Location, DataRedundancy must be Single${type}.`);
+  return { type, id };
+}
+
+/** On a custom endpoint, only its signing name tells boto3's request from ListBuckets. */
+export function asksForDirectoryBuckets({ headers, query }: Exchange): boolean {
+  return (
+    query.get("x-id") === "ListDirectoryBuckets" ||
+    query.has("max-directory-buckets") ||
+    Boolean(headers.authorization?.includes("/s3express/aws4_request"))
+  );
+}
+
+export function listDirectoryBuckets(exchange: Exchange, store: Store): void {
+  const after = exchange.query.get("continuation-token") ?? "";
+  const visible = (bucket: string): boolean => isAllowed(exchange, store, "s3:ListBucket", { bucket, key: "" });
+  const all = store.buckets.list().filter(({ name }) => isDirectoryBucket(name) && name > after && visible(name));
+  const page = all.slice(0, countParameter(exchange, "max-directory-buckets", MAX_BUCKETS_PER_PAGE));
+  sendXml(exchange, "ListAllMyDirectoryBucketsResult", {
+    Buckets: { Bucket: page.map(({ name, created }) => ({ Name: name, CreationDate: new Date(created) })) },
+    ContinuationToken: page.length < all.length ? page.at(-1)?.name : undefined,
+  });
+}
