@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { isNamedCache, settingsShape } from "../hosts/shared/settings.ts";
-import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+import { isDirectoryBucket } from "../s3/directory-buckets.ts";
+import { ALLOWED_FEATURES, GRANTS, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
 
 const RESERVED_VARIABLE =
   /^(AWS_(ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|EXECUTION_ENV|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|INITIALIZATION_TYPE))|LAMBDA_(TASK_ROOT|RUNTIME_DIR))$/;
@@ -9,6 +10,7 @@ export function configSchema() {
   return z.strictObject({
     accessPoints: z.record(accessPointName(), accessPointSchema()),
     users: z.optional(z.record(userName(), userSchema())),
+    anonymous: z.optional(grantsSchema()),
   });
 }
 
@@ -36,8 +38,13 @@ function userSchema() {
   return z.strictObject({
     accessKeyId: z.string().check(z.regex(/^[^\s/,]+$/, "must be text without spaces, commas or slashes")),
     secretAccessKey: z.string().check(z.minLength(1)),
-    allow: z.array(z.string().check(z.minLength(1))),
+    allow: z.optional(z.array(z.string().check(z.minLength(1)))),
+    grants: z.optional(grantsSchema()),
   });
+}
+
+function grantsSchema() {
+  return z.record(bucketName(), z.array(z.enum(GRANTS)));
 }
 
 function accessPointName(): z.ZodMiniString<string> {
@@ -51,6 +58,10 @@ function bucketName(): z.ZodMiniString<string> {
   return z.string().check(
     z.regex(/^(?!.*\.\.)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, rule),
     z.refine((name) => !/^\d+(\.\d+){3}$/.test(name), "must not look like an IP address"),
+    z.refine((name) => !isDirectoryBucket(name), {
+      error: "must not be a directory bucket: those have no Object Lambda",
+      abort: true,
+    }),
     notReserved(),
   );
 }

@@ -13,13 +13,9 @@ const S3_PARAMETERS = new Set(
 
 /** Headers that ask for something the simulator lacks, by prefix, with the values that ask for nothing. */
 const FEATURE_HEADERS: readonly (readonly [prefix: string, ...harmless: string[]])[] = [
-  ["x-amz-acl", "", "private", "bucket-owner-full-control"],
   ["x-amz-bucket-namespace", "global"],
-  ["x-amz-grant-"],
-  ["x-amz-if-match-initiated-time"],
   ["x-amz-mfa"],
   ["x-amz-object-lock-"],
-  ["x-amz-object-ownership", "bucketownerenforced"],
   ["x-amz-rename-source"],
   ["x-amz-tagging", ""],
   ["x-amz-write-offset-bytes"],

@@ -6,12 +6,13 @@ import { authorize } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Bucket, BucketSettings, Tags } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
+import { requestedZone } from "../directory/directory-buckets.ts";
 import { sendEmpty } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
 import { checkedTags } from "../tagging/tags.ts";
 import { checkedLocation } from "./region.ts";
 
-const RESERVED_AFFIX = /^(xn--|sthree-|amzn-s3-demo-)|(-s3alias|\.mrap|--x-s3|--table-s3)$/;
+const RESERVED_AFFIX = /^(xn--|sthree-|amzn-s3-demo-)|(-s3alias|\.mrap|--table-s3)$/;
 
 export async function createBucket(exchange: Exchange, store: Store): Promise<void> {
   const { bucket: name } = exchange;
@@ -19,10 +20,11 @@ export async function createBucket(exchange: Exchange, store: Store): Promise<vo
   const configuration = await receiveXml(exchange);
   if (configuration && configuration.name !== "CreateBucketConfiguration")
     throw new S3Error("MalformedXML", "The root element must be CreateBucketConfiguration.");
+  const zone = requestedZone(name, configuration);
   const reserved = RESERVED_AFFIX.exec(name)?.[0];
   if (reserved) throw invalidName(name, `S3 reserves "${reserved}"`);
 
-  const settings = requestedSettings(exchange, store, configuration);
+  const settings = { ...requestedSettings(exchange, store, configuration), zone };
   const existing = store.buckets.find(name);
   if (existing) createAgain(exchange, store, existing, settings);
   else store.buckets.create(name, settings);
@@ -30,8 +32,10 @@ export async function createBucket(exchange: Exchange, store: Store): Promise<vo
 }
 
 function requestedSettings(exchange: Exchange, store: Store, configuration: XmlElement | undefined): BucketSettings {
-  const unknown = configuration?.children.find(({ name }) => name !== "LocationConstraint" && name !== "Tags");
-  if (unknown) throw new S3Error("MalformedXML", `A general purpose bucket takes no ${unknown.name} element.`);
+  const unknown = configuration?.children.find(
+    ({ name }) => !["LocationConstraint", "Tags", "Location", "Bucket"].includes(name),
+  );
+  if (unknown) throw new S3Error("MalformedXML", `A bucket takes no ${unknown.name} element.`);
   const location = checkedLocation(childText(configuration, "LocationConstraint"));
   const tags = checkedTags(childrenNamed(childNamed(configuration, "Tags"), "Tag").map(tagOf), "Bucket");
   if (tags) authorize(exchange, store, "s3:TagResource");
@@ -55,7 +59,14 @@ function requestedObjectLock(exchange: Exchange, store: Store): BucketSettings {
 
 /** Only in us-east-1 does this succeed, and all it does is reset the ACL. So it must not seem to lock or tag. */
 function createAgain(exchange: Exchange, store: Store, existing: Bucket, wanted: BucketSettings): void {
-  if (existing.location || wanted.location || existing.objectLock || wanted.objectLock || wanted.tags) {
+  if (
+    existing.zone ||
+    existing.location ||
+    wanted.location ||
+    existing.objectLock ||
+    wanted.objectLock ||
+    wanted.tags
+  ) {
     const message = "Your previous request to create the named bucket succeeded and you already own it.";
     throw new S3Error("BucketAlreadyOwnedByYou", message, { status: 409, details: { BucketName: existing.name } });
   }

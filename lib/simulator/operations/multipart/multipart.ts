@@ -5,6 +5,7 @@ import { checksumTypes } from "../../../s3/multipart-checksums.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
+import { requireDirectoryBucket } from "../directory/restrictions.ts";
 import { customerKey, encryptionHeaders } from "../encryption/encryption.ts";
 import { requestedSettings } from "../objects/new-object.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
@@ -60,6 +61,7 @@ function requestedChecksum({ headers }: Exchange): Upload["checksum"] {
 export function abortMultipartUpload(exchange: Exchange, store: Store): void {
   const upload = requireUpload(exchange, store);
   const initiated = exchange.headers["x-amz-if-match-initiated-time"];
+  if (initiated !== undefined) requireDirectoryBucket(exchange.bucket, "x-amz-if-match-initiated-time");
   if (initiated !== undefined && Date.parse(initiated) !== upload.initiated - (upload.initiated % 1000))
     throw preconditionFailed("x-amz-if-match-initiated-time");
   store.uploads.delete(upload);
