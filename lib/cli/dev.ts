@@ -25,6 +25,7 @@ export async function run(args: string[]): Promise<number> {
     dataDir: resolve(values.data ?? ".refract/data"),
     seedDir: values.seed,
     users: project.users,
+    anonymous: project.anonymous,
     accessPoints: functions.map(({ accessPoint, code }) => ({
       ...accessPoint,
       environment: functionEnvironment(accessPoint),

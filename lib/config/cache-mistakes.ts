@@ -9,13 +9,20 @@ export function settingsGivenTwice({ name, settings, environment }: AccessPoint)
 }
 
 /** A cache holds every caller's outputs, so nothing in the config may offer a way to read or change it. */
-export function cacheExposures(accessPoint: AccessPoint, { accessPoints, users = [] }: Project): string[] {
+export function cacheExposures(
+  accessPoint: AccessPoint,
+  { accessPoints, users = [], anonymous = {} }: Project,
+): string[] {
   const cacheBucket = cacheBucketOf(accessPoint)?.bucket;
   if (cacheBucket === undefined) return [];
   const otherUses = [
     ...accessPoints.filter(({ bucket }) => bucket === cacheBucket).map(({ name }) => `the source bucket of ${name}`),
     ...accessPoints.filter(({ name }) => name === cacheBucket).map(() => "the name of an access point"),
-    ...users.filter(({ allow }) => allow.includes(cacheBucket)).map(({ name }) => `in users.${name}.allow`),
+    ...users.filter(({ allow }) => allow?.includes(cacheBucket)).map(({ name }) => `in users.${name}.allow`),
+    ...users
+      .filter(({ grants = {} }) => Object.hasOwn(grants, cacheBucket))
+      .map(({ name }) => `in users.${name}.grants`),
+    ...(Object.hasOwn(anonymous, cacheBucket) ? ["in anonymous"] : []),
   ];
   return otherUses.map(
     (use) =>

@@ -1,4 +1,4 @@
-import type { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+import type { ALLOWED_FEATURES, Grants, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
 import type { Json } from "../transform/transform.ts";
 
 export interface AccessPointConfig {
@@ -30,13 +30,17 @@ export interface AccessPointConfig {
 export interface UserConfig {
   accessKeyId: string;
   secretAccessKey: string;
-  /** Access points and buckets; `*` is all. */
-  allow: readonly string[];
+  /** Access points and buckets, with every right; `*` is all. */
+  allow?: readonly string[];
+  /** Finer rights, by bucket or access point. For the names that it has, it takes the place of `allow`. */
+  grants?: Grants;
 }
 
 export interface Config {
   accessPoints: Readonly<Record<string, AccessPointConfig>>;
   users?: Readonly<Record<string, UserConfig>>;
+  /** What unsigned requests may do, by bucket. Needs `users`. */
+  anonymous?: Grants;
 }
 
 /** Gives the default export of `refract.config.ts` its type. The command checks it when it loads the file. */

@@ -2,6 +2,7 @@ import { functionFile } from "../build/package-files.ts";
 import type { Settings } from "../hosts/shared/settings.ts";
 import {
   ALLOWED_FEATURES,
+  type Grants,
   type SimulatedAccessPoint,
   type SimulatorUser,
   TRANSFORMED_ACTIONS,
@@ -9,6 +10,7 @@ import {
 import { parseOptions } from "../transform/options.ts";
 import { cacheExposures, settingsGivenTwice } from "./cache-mistakes.ts";
 import { configSchema } from "./schema.ts";
+import { userMistakes } from "./user-mistakes.ts";
 
 export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "cacheBucket"> {
   /** The function's source, as an absolute path. */
@@ -22,6 +24,7 @@ export interface Project {
   folder: string;
   accessPoints: AccessPoint[];
   users: SimulatorUser[] | undefined;
+  anonymous?: Grants | undefined;
 }
 
 /** Throws a TypeError, starting with `owner`, that names each mistake. */
@@ -45,12 +48,12 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
     },
   }));
   const users = parsed.users && Object.entries(parsed.users).map(([name, user]) => ({ name, ...user }));
-  const project = { folder, accessPoints, users };
+  const project = { folder, accessPoints, users, anonymous: parsed.anonymous };
   const mistakes = [
     ...nameClashes(accessPoints),
     ...accessPoints.flatMap(settingsGivenTwice),
     ...accessPoints.flatMap((accessPoint) => cacheExposures(accessPoint, project)),
-    ...(users ? userMistakes(users) : []),
+    ...userMistakes(project),
   ];
   if (mistakes.length > 0) throw new TypeError(`${owner}: ${mistakes.join("; ")}`);
   return project;
@@ -60,12 +63,4 @@ function nameClashes(accessPoints: readonly AccessPoint[]): string[] {
   return accessPoints
     .filter(({ name }) => accessPoints.some(({ bucket }) => bucket === name))
     .map(({ name }) => `"${name}" names both an access point and a bucket, which clients could not tell apart`);
-}
-
-function userMistakes(users: readonly SimulatorUser[]): string[] {
-  if (users.length === 0) return ["users is empty: add a user, or remove it to accept any access key"];
-  return users.flatMap((user) => {
-    const first = users.find(({ accessKeyId }) => accessKeyId === user.accessKeyId);
-    return first === user ? [] : [`users.${user.name} has the same accessKeyId as users.${first?.name}`];
-  });
 }

@@ -1,13 +1,22 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../bytes/bytes.ts";
 
+/** A bucket or an access point (with an empty key), an object, or one version of it. */
+export interface Resource {
+  bucket: string;
+  key: string;
+  versionId?: string | undefined;
+}
+
 /** Who a request acts as. */
 export interface Principal {
   /** A user's name from the config; `anonymous` for an unsigned request. */
   name: string;
   accessKeyId: string | undefined;
-  /** Whether this principal may use the named bucket or access point. */
-  mayUse(name: string): boolean;
+  /** A function's role, not a user. */
+  isRole?: boolean;
+  /** Whether its own rights hold an IAM action. `isAllowed` adds what the bucket's policy and ACLs say. */
+  may(action: string, resource: Resource): boolean;
 }
 
 /** One request, parsed and authenticated, with the response that answers it. */

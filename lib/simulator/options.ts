@@ -6,6 +6,12 @@ export const ALLOWED_FEATURES = [
 ] as const;
 export const TRANSFORMED_ACTIONS = ["GetObject", "HeadObject", "ListObjects", "ListObjectsV2"] as const;
 
+export const GRANTS = ["read", "read-versions", "list", "write", "annotate"] as const;
+
+export type Grant = (typeof GRANTS)[number];
+/** By the name of a bucket or an access point. */
+export type Grants = Readonly<Record<string, readonly Grant[]>>;
+
 export interface SimulatedAccessPoint {
   name: string;
   bucket: string;
@@ -28,7 +34,9 @@ export interface SimulatorUser {
   accessKeyId: string;
   secretAccessKey: string;
   /** Access points and buckets; `*` is all. */
-  allow: readonly string[];
+  allow?: readonly string[] | undefined;
+  /** For the names that it has, these rights take the place of `allow`. */
+  grants?: Grants | undefined;
 }
 
 export interface SimulatorOptions {
@@ -40,6 +48,8 @@ export interface SimulatorOptions {
   accessPoints?: readonly SimulatedAccessPoint[] | undefined;
   /** With none, any access key is accepted. */
   users?: readonly SimulatorUser[] | undefined;
+  /** What unsigned requests may do when there are users. */
+  anonymous?: Grants | undefined;
   /** Each folder in it becomes a bucket. */
   seedDir?: string | undefined;
   /** Gets one line for each request, and what functions print. */

@@ -13,7 +13,7 @@ import { withoutDoubledSlash } from "./operations/directory/doubled-slash.ts";
 /** Who holds this key (`undefined`: the request is unsigned), or `undefined` to refuse. A secret demands a signature. */
 export type Identify = (
   accessKeyId: string | undefined,
-) => { principal: Principal; secretAccessKey?: string } | undefined;
+) => { principal: Principal; secretAccessKey?: string; sessionToken?: string } | undefined;
 
 export function readAddress(request: IncomingMessage, bucket: string | undefined): Address {
   const { path } = splitUrl(request.url ?? "/");
@@ -46,12 +46,28 @@ function authenticate(
     if (identity && identity.secretAccessKey === undefined) return identity;
     throw new S3Error("AccessDenied", "Access Denied: the request is not signed.");
   }
-  if (!identity)
-    throw new S3Error("InvalidAccessKeyId", "The AWS Access Key Id you provided does not exist in our records.");
+  if (!identity) throw unknownKey();
   const { principal, secretAccessKey } = identity;
-  if (secretAccessKey !== undefined) return { principal, verifier: verifySignature(request, claim, secretAccessKey) };
-  checkExpiry(claim);
-  return { principal };
+  if (secretAccessKey === undefined) {
+    checkExpiry(claim);
+    return { principal };
+  }
+  const verifier = verifySignature(request, claim, secretAccessKey);
+  checkSessionToken(request, identity.sessionToken);
+  return { principal, verifier };
+}
+
+/** Temporary credentials need their token, and a user's key has none. */
+function checkSessionToken({ headers, query }: SignableRequest, expected: string | undefined): void {
+  const name = "x-amz-security-token";
+  const given = (headers[name] ?? query.find(([parameter]) => parameter.toLowerCase() === name)?.[1]) || undefined;
+  if (given === expected) return;
+  if (given === undefined) throw unknownKey();
+  throw new S3Error("InvalidToken", "The provided token is malformed or otherwise invalid.");
+}
+
+function unknownKey(): S3Error {
+  return new S3Error("InvalidAccessKeyId", "The AWS Access Key Id you provided does not exist in our records.");
 }
 
 // Node's own `headers` drops some repeats and joins the rest with a space, which would break signatures.

@@ -5,6 +5,7 @@ import { S3Error } from "../s3/error.ts";
 import { identifyUsers } from "./access/users.ts";
 import type { Exchange } from "./exchange.ts";
 import { listen } from "./listener.ts";
+import { refuseAccessPointSource } from "./object-lambda/permissions.ts";
 import { startObjectLambda } from "./object-lambda/service.ts";
 import { checkSession, withSessions } from "./operations/directory/sessions.ts";
 import type { Simulator, SimulatorOptions } from "./options.ts";
@@ -32,6 +33,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
 
     const handler = async (exchange: Exchange): Promise<void> => {
       checkSession(exchange, store);
+      refuseAccessPointSource(exchange, objectLambda.names);
       if (!objectLambda.names(exchange.bucket)) return s3(exchange);
       if (!createsBucket(exchange)) return objectLambda.handle(exchange);
       throw new S3Error("BucketAlreadyExists", "An access point has this name.", { status: 409 });
@@ -40,7 +42,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       host,
       port,
       handler,
-      identify: withSessions(store, identifyUsers(users)),
+      identify: withSessions(store, identifyUsers(users, options.anonymous)),
       healthPath: "/_refract/health",
       log,
     });

@@ -17,7 +17,7 @@ test("users need the right key, secret, clock and grant", async () => {
   expect(await refusal({ credentials: { accessKeyId: "other", secretAccessKey: "test" } })).toBe("InvalidAccessKeyId");
   expect(await refusal({ credentials: { accessKeyId: "test", secretAccessKey: "no" } })).toBe("SignatureDoesNotMatch");
   expect(await refusal({ systemClockOffset: 3_600_000 })).toBe("RequestTimeTooSkewed");
-  await expect(get("k", { Bucket: "other" })).rejects.toMatchObject({ name: "AccessDenied" });
+  await expect(get("k", { Bucket: "other" })).rejects.toMatchObject({ name: "NoSuchBucket" });
   expect(await raw("GET /data/k")).toContain("AccessDenied");
   expect(await raw("GET /_refract/health")).toMatch(/^HTTP\/1.1 200/);
 });

@@ -1,13 +1,14 @@
 import { S3Error } from "../../s3/error.ts";
-import type { Exchange } from "../exchange.ts";
+import type { Exchange, Resource } from "../exchange.ts";
+import type { ObjectSettings } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
+import { aclAllows } from "./acl-rights.ts";
+import { policyEffect } from "./policy/evaluate-policy.ts";
 
-/** A bucket (with an empty key), an object, or one version of it. */
-export interface Resource {
-  bucket: string;
-  key: string;
-  versionId?: string | undefined;
-}
+export type { Resource };
+
+/** No policy can deny these to someone who has them, so that a bad policy can be undone. */
+const POLICY_ACTIONS = /^s3:(Get|Put|Delete)BucketPolicy$/;
 
 export function resourceOf({ bucket, key, query }: Exchange): Resource {
   return { bucket, key, versionId: query.get("versionId") };
@@ -16,11 +17,18 @@ export function resourceOf({ bucket, key, query }: Exchange): Resource {
 /** Whether the caller has an IAM action, such as `s3:GetObject`, on a resource. */
 export function isAllowed(
   exchange: Exchange,
-  _store: Store,
-  _action: string,
+  store: Store,
+  action: string,
   resource: Resource = resourceOf(exchange),
 ): boolean {
-  return !resource.bucket || exchange.principal.mayUse(resource.bucket);
+  const { principal } = exchange;
+  const ownRight = principal.may(action, resource);
+  const bucket = store.buckets.find(resource.bucket);
+  if (!bucket || (ownRight && POLICY_ACTIONS.test(action))) return ownRight;
+  const object = (): ObjectSettings | undefined => store.objects.version(bucket.name, resource.key, resource.versionId);
+  const effect = policyEffect(bucket, { exchange, action, resource, object });
+  if (effect) return effect === "Allow";
+  return ownRight || aclAllows(principal, action, bucket, () => object()?.acl);
 }
 
 export function authorize(exchange: Exchange, store: Store, action: string, resource?: Resource): void {

@@ -1,4 +1,5 @@
 import { sha256Hex } from "../../s3/sigv4.ts";
+import type { Principal } from "../exchange.ts";
 
 export const ACCOUNT = "111122223333";
 export const REGION = "us-east-1";
@@ -14,6 +15,10 @@ export function accessPointArn(name: string): string {
 
 export function supportingAccessPointArn(name: string): string {
   return `arn:aws:s3:${REGION}:${ACCOUNT}:accesspoint/${name}`;
+}
+
+export function principalArn({ name, isRole }: Principal): string {
+  return `arn:aws:iam::${ACCOUNT}:${isRole ? "role" : "user"}/${name}`;
 }
 
 export function functionArn(name: string): string {

@@ -2,7 +2,7 @@ import { sha256Hex } from "../../s3/sigv4.ts";
 import { uriEncode } from "../../s3/uri.ts";
 import type { Exchange, Principal } from "../exchange.ts";
 import type { Action } from "./actions.ts";
-import { ACCOUNT, accessPointArn, arnHostLabel, REGION, supportingAccessPointArn } from "./addresses.ts";
+import { ACCOUNT, accessPointArn, arnHostLabel, principalArn, REGION, supportingAccessPointArn } from "./addresses.ts";
 
 export interface ActionContext {
   inputS3Url: string;
@@ -39,11 +39,12 @@ function userUrl({ key, query }: Exchange, name: string): string {
   return `https://${arnHostLabel(name)}.s3-object-lambda.${REGION}.amazonaws.com/${key}${search}`;
 }
 
-function userIdentity({ name, accessKeyId }: Principal): object {
+function userIdentity(principal: Principal): object {
+  const { name, accessKeyId } = principal;
   return {
     type: "IAMUser",
     principalId: `AIDA${sha256Hex(name).slice(0, 17).toUpperCase()}`,
-    arn: `arn:aws:iam::${ACCOUNT}:user/${name}`,
+    arn: principalArn(principal),
     accountId: ACCOUNT,
     accessKeyId: accessKeyId ?? "",
     userName: name,

@@ -4,6 +4,7 @@ import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { type RunningAccessPoint, startAccessPoint } from "./access-point.ts";
 import { actionOf, checkRequest } from "./actions.ts";
 import { accessPointAlias, arnHostLabel } from "./addresses.ts";
+import { authorizeAccessPoint, untransformed } from "./permissions.ts";
 
 export interface ObjectLambdaOptions {
   accessPoints: readonly SimulatedAccessPoint[];
@@ -17,16 +18,6 @@ export interface ObjectLambdaService {
   handle: Handler;
   replaceCode(name: string, code: FunctionCode): void;
   close(): Promise<void>;
-}
-
-/** The request as the bucket gets it. The caller needs its own right to the bucket, or it could read the originals. */
-function untransformed(exchange: Exchange, bucket: string): Exchange {
-  const { method, key, query, principal } = exchange;
-  if (key) return { ...exchange, bucket };
-  if (method === "HEAD" || (method === "GET" && query.has("location") && query.size === 1))
-    return { ...exchange, bucket, principal: { ...principal, mayUse: (name) => name === bucket } };
-  if (method === "GET" || (method === "POST" && query.has("delete"))) return { ...exchange, bucket };
-  throw new S3Error("MethodNotAllowed", "A bucket cannot be created, changed or deleted through an access point.");
 }
 
 export async function startObjectLambda(options: ObjectLambdaOptions): Promise<ObjectLambdaService> {
@@ -56,9 +47,8 @@ export async function startObjectLambda(options: ObjectLambdaOptions): Promise<O
     async handle(exchange) {
       const point = find(exchange.bucket);
       const { name, bucket, actions, allowedFeatures } = point.config;
-      if (!exchange.principal.mayUse(name))
-        throw new S3Error("AccessDenied", `${exchange.principal.name} may not use the access point ${name}.`);
       const action = actionOf(exchange);
+      authorizeAccessPoint(exchange, name, action);
       if (!action || !actions.includes(action)) return s3(untransformed(exchange, bucket));
       checkRequest(exchange, action, allowedFeatures);
       return point.transform(exchange, action);

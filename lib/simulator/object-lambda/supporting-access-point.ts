@@ -1,16 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { S3Error } from "../../s3/error.ts";
 import type { Credentials } from "../../s3/sigv4.ts";
-import type { Exchange, Handler, Principal } from "../exchange.ts";
+import type { Exchange, Handler } from "../exchange.ts";
 import { listen } from "../listener.ts";
 import type { SimulatedAccessPoint } from "../options.ts";
 import { actionOf } from "./actions.ts";
 import { arnHostLabel } from "./addresses.ts";
 import { inputS3Url } from "./input-url.ts";
+import { presignedCaller, presigningKey, rolePrincipal } from "./principals.ts";
 import { isWriteGetObjectResponse } from "./response-desk.ts";
-
-/** A presigned URL's key is this, then the caller's name in hex. */
-const CALLER_KEY = "ASIACALLER";
 
 export interface SupportingOptions extends Pick<SimulatedAccessPoint, "name" | "bucket" | "cacheBucket"> {
   s3: Handler;
@@ -56,11 +54,7 @@ function forward(exchange: Exchange, options: SupportingOptions): Promise<void> 
 export async function startSupportingAccessPoint(options: SupportingOptions): Promise<SupportingAccessPoint> {
   const role = { accessKeyId: `ASIA${randomBytes(8).toString("hex").toUpperCase()}`, secretAccessKey: secret() };
   const presigningSecret = secret();
-  const principal = (name: string, accessKeyId: string, cacheBucket?: string): Principal => ({
-    name,
-    accessKeyId,
-    mayUse: (bucket) => bucket === options.bucket || bucket === cacheBucket,
-  });
+  const sessionToken = secret();
 
   const { port, close } = await listen({
     host: "127.0.0.1",
@@ -68,13 +62,9 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
     bucket: options.bucket,
     identify: (accessKeyId) => {
       if (accessKeyId === role.accessKeyId)
-        return {
-          principal: principal(`${options.name}-role`, accessKeyId, options.cacheBucket?.bucket),
-          secretAccessKey: role.secretAccessKey,
-        };
-      if (!accessKeyId?.startsWith(CALLER_KEY)) return undefined;
-      const caller = Buffer.from(accessKeyId.slice(CALLER_KEY.length), "hex").toString();
-      return { principal: principal(caller, accessKeyId), secretAccessKey: presigningSecret };
+        return { principal: rolePrincipal(options, accessKeyId), secretAccessKey: role.secretAccessKey, sessionToken };
+      const principal = presignedCaller(accessKeyId ?? "", options.bucket);
+      return principal && { principal, secretAccessKey: presigningSecret };
     },
     handler: async (exchange) =>
       isWriteGetObjectResponse(exchange) ? options.writeGetObjectResponse(exchange) : forward(exchange, options),
@@ -82,10 +72,10 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
 
   return {
     endpoint: `http://localhost:${port}`,
-    role: { ...role, sessionToken: secret() },
+    role: { ...role, sessionToken },
     inputS3Url: (caller) =>
       inputS3Url(caller, `127.0.0.1:${port}`, {
-        accessKeyId: CALLER_KEY + Buffer.from(caller.principal.name).toString("hex").toUpperCase(),
+        accessKeyId: presigningKey(caller.principal, options.name),
         secretAccessKey: presigningSecret,
       }),
     close,

@@ -10,14 +10,18 @@ export function sendEmpty({ response }: Exchange, status: 200 | 204, headers: Ou
   response.writeHead(status, status === 204 ? headers : { ...headers, "content-length": 0 }).end();
 }
 
+export function sendText({ response }: Exchange, type: string, text: string, headers: OutgoingHttpHeaders = {}): void {
+  const body = Buffer.from(text);
+  response.writeHead(200, { ...headers, "content-type": type, "content-length": body.length }).end(body);
+}
+
 export function sendXml(
-  { response }: Exchange,
+  exchange: Exchange,
   root: string,
   content: XmlContent,
   headers: OutgoingHttpHeaders = {},
 ): void {
-  const xml = Buffer.from(xmlDocument(root, content));
-  response.writeHead(200, { ...headers, "content-type": "application/xml", "content-length": xml.length }).end(xml);
+  sendText(exchange, "application/xml", xmlDocument(root, content), headers);
 }
 
 export function checksumHeaders(checksum: (Checksum & { type?: string }) | undefined): Record<string, string> {

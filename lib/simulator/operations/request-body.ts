@@ -44,7 +44,7 @@ export async function receiveBlob(
   fallback: ChecksumAlgorithm = DEFAULT_CHECKSUM,
   key?: Buffer,
 ): Promise<DigestedBlob> {
-  const { headers, trailers } = exchange;
+  const { headers } = exchange;
   if (!("content-length" in headers || "transfer-encoding" in headers))
     throw new S3Error("MissingContentLength", "You must provide the Content-Length HTTP header.");
   const checkMd5 = md5Check(exchange);
@@ -63,6 +63,12 @@ export async function receiveBlob(
 
 /** `undefined` for an empty body. */
 export async function receiveXml(exchange: Exchange): Promise<XmlElement | undefined> {
+  const body = await receiveDocument(exchange);
+  return body.length > 0 ? parseXml(body.toString()) : undefined;
+}
+
+/** A small body, verified against its digests. */
+export async function receiveDocument(exchange: Exchange): Promise<Buffer> {
   const checkMd5 = md5Check(exchange);
   // CompleteMultipartUpload's checksum headers describe the object, not the XML.
   const declared = exchange.query.has("uploadId") ? undefined : declaredAlgorithm(exchange);
@@ -73,7 +79,7 @@ export async function receiveXml(exchange: Exchange): Promise<XmlElement | undef
     hasher.update(body);
     checkChecksum(exchange, declared, hasher.digest().toString("base64"));
   }
-  return body.length > 0 ? parseXml(body.toString()) : undefined;
+  return body;
 }
 
 function checkChecksum({ headers, trailers }: Exchange, algorithm: ChecksumAlgorithm, actual: string): void {

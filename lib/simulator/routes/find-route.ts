@@ -1,4 +1,5 @@
 import type { Exchange } from "../exchange.ts";
+import { ACCESS_ROUTES } from "./access.ts";
 import { ANNOTATION_ROUTES } from "./annotations.ts";
 import { ARCHIVE_ROUTES } from "./archive.ts";
 import { ATTRIBUTE_ROUTES } from "./attributes.ts";
@@ -19,6 +20,7 @@ function specificity({ selectors = [], selectorHeader, selects }: Route): number
 
 /** Every operation that the simulator has, the most specific first. */
 export const ROUTES: readonly Route[] = [
+  ...ACCESS_ROUTES,
   ...ANNOTATION_ROUTES,
   ...ARCHIVE_ROUTES,
   ...ATTRIBUTE_ROUTES,

@@ -88,6 +88,8 @@ export interface BucketSettings {
   ownership?: string | undefined;
   publicAccessBlock?: Record<string, boolean> | undefined;
   requesterPays?: boolean | undefined;
+  /** The access key that turned Requester Pays on, and so need not agree to pay. */
+  ownerKey?: string | undefined;
 }
 
 export interface Bucket extends BucketSettings {

@@ -1,4 +1,5 @@
 import { S3Error } from "../../../s3/error.ts";
+import { isAllowed } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import { markerOf, tokenOf } from "../listing/continuation-token.ts";
@@ -16,7 +17,7 @@ export const LIST_BUCKETS_PARAMETERS: readonly string[] = [
 ];
 
 export function listBuckets(exchange: Exchange, store: Store): void {
-  const { query, principal } = exchange;
+  const { query } = exchange;
   const limit = countParameter(exchange, "max-buckets", Number.POSITIVE_INFINITY, MAX_PER_PAGE);
   if (limit < 1 || limit > MAX_PER_PAGE) {
     throw new S3Error("InvalidArgument", `max-buckets must be an integer between 1 and ${MAX_PER_PAGE}.`, {
@@ -27,7 +28,8 @@ export function listBuckets(exchange: Exchange, store: Store): void {
   const after = token ? markerOf(token) : "";
   const all = store.buckets
     .list()
-    .filter(({ name, zone }) => !zone && name > after && name.startsWith(prefix ?? "") && principal.mayUse(name))
+    .filter(({ name, zone }) => !zone && name > after && name.startsWith(prefix ?? ""))
+    .filter(({ name }) => isAllowed(exchange, store, "s3:ListBucket", { bucket: name, key: "" }))
     .filter((bucket) => !region || regionOf(bucket) === region);
   const page = all.slice(0, limit);
   const last = page.at(-1);

@@ -1,0 +1,77 @@
+import type { Exchange, Resource } from "../../exchange.ts";
+import { principalArn } from "../../object-lambda/addresses.ts";
+import type { ObjectSettings } from "../../store/records.ts";
+import { matchesWildcard } from "./wildcard.ts";
+
+/** What a policy is asked. */
+export interface Question {
+  exchange: Exchange;
+  action: string;
+  resource: Resource;
+  object(): ObjectSettings | undefined;
+}
+
+export type Condition = (question: Question) => boolean;
+type Fact = (question: Question) => string | undefined;
+type Comparison = (wanted: string, actual: string) => boolean;
+
+const TAG_KEY = "s3:existingobjecttag/";
+const HEADER_KEY = new RegExp(
+  "^s3:(if-match|if-none-match|x-amz-(acl|copy-source|metadata-directive|storage-class|" +
+    "grant-(read|write|read-acp|write-acp|full-control)|" +
+    "server-side-encryption(-aws-kms-key-id|-customer-algorithm)?))$",
+);
+const FACTS = new Map<string, Fact>([
+  // The simulator stands in for an HTTPS endpoint. Otherwise the usual "deny plain HTTP" would refuse everything.
+  ["aws:securetransport", () => "true"],
+  ["aws:principalarn", ({ exchange: { principal } }) => principal.accessKeyId && principalArn(principal)],
+  [
+    "aws:username",
+    ({ exchange: { principal } }) => (principal.isRole ? undefined : principal.accessKeyId && principal.name),
+  ],
+  ["aws:referer", ({ exchange }) => exchange.headers.referer],
+  ["aws:useragent", ({ exchange }) => exchange.headers["user-agent"]],
+  ["s3:versionid", ({ resource }) => resource.versionId],
+  ["s3:prefix", (question) => listingParameter(question, "prefix")],
+  ["s3:delimiter", (question) => listingParameter(question, "delimiter")],
+  ["s3:max-keys", (question) => listingParameter(question, "max-keys")],
+]);
+
+const equals: Comparison = (wanted, actual) => wanted === actual;
+const equalsIgnoringCase: Comparison = (wanted, actual) => wanted.toLowerCase() === actual.toLowerCase();
+const COMPARISONS = new Map<string, Comparison>([
+  ["StringEquals", equals],
+  ["StringEqualsIgnoreCase", equalsIgnoringCase],
+  ["StringLike", matchesWildcard],
+  ["ArnEquals", matchesWildcard],
+  ["ArnLike", matchesWildcard],
+  ["Bool", equalsIgnoringCase],
+]);
+
+function listingParameter({ exchange }: Question, name: string): string | undefined {
+  return exchange.key ? undefined : exchange.query.get(name);
+}
+
+function factOf(key: string): Fact | undefined {
+  const lower = key.toLowerCase();
+  if (lower.startsWith(TAG_KEY))
+    return ({ object }) => object()?.tags?.find(([name]) => name === key.slice(TAG_KEY.length))?.[1];
+  return HEADER_KEY.test(lower) ? ({ exchange }) => exchange.headers[lower.slice("s3:".length)] : FACTS.get(lower);
+}
+
+/** `undefined` for an operator or a key that the simulator cannot evaluate. */
+export function conditionOf(operator: string, key: string, values: readonly string[]): Condition | undefined {
+  const fact = factOf(key);
+  if (!fact) return undefined;
+  if (operator === "Null")
+    return (question) => values.some((value) => equalsIgnoringCase(value, String(fact(question) === undefined)));
+  const positive = operator.replace(/^(String|Arn)Not/, "$1");
+  const compare = COMPARISONS.get(positive.replace(/IfExists$/, ""));
+  if (!compare) return undefined;
+  const negated = positive !== operator;
+  return (question) => {
+    const actual = fact(question);
+    if (actual === undefined) return negated || operator.endsWith("IfExists");
+    return values.some((value) => compare(value, actual)) !== negated;
+  };
+}

@@ -1,0 +1,42 @@
+import type { Principal } from "../../exchange.ts";
+import { ACCOUNT, principalArn } from "../../object-lambda/addresses.ts";
+import type { Bucket } from "../../store/records.ts";
+import type { Question } from "./conditions.ts";
+import { ARN_PREFIX, type Patterns, parsePolicy, type Statement } from "./parse-policy.ts";
+import { matchesWildcard } from "./wildcard.ts";
+
+const WHOLE_ACCOUNT = [ACCOUNT, `arn:aws:iam::${ACCOUNT}:root`];
+
+/** Cautious: no condition makes a statement for everyone private. */
+export function isPublicPolicy(statements: readonly Statement[]): boolean {
+  return statements.some(({ effect, principals }) => effect === "Allow" && principals.includes("*"));
+}
+
+function names({ effect, principals }: Statement, principal: Principal): boolean {
+  if (principals.includes("*")) return true;
+  if (principal.accessKeyId === undefined) return false;
+  // Allowing an account only leaves the decision to its users' own rights.
+  const wholeAccount = effect === "Deny" && principals.some((name) => WHOLE_ACCOUNT.includes(name));
+  return wholeAccount || principals.includes(principalArn(principal));
+}
+
+function matches({ patterns, negated }: Patterns, text: string): boolean {
+  return patterns.some((pattern) => matchesWildcard(pattern, text)) !== negated;
+}
+
+/** `undefined` if the bucket's policy says nothing of this request. */
+export function policyEffect(bucket: Bucket, question: Question): Statement["effect"] | undefined {
+  if (bucket.policy === undefined) return undefined;
+  const { exchange, action, resource } = question;
+  const arn = ARN_PREFIX + bucket.name + (resource.key && `/${resource.key}`);
+  const applying = parsePolicy(bucket.policy, bucket.name).filter(
+    (statement) =>
+      names(statement, exchange.principal) &&
+      matches(statement.actions, action.toLowerCase()) &&
+      matches(statement.resources, arn) &&
+      statement.conditions.every((holds) => holds(question)),
+  );
+  if (applying.some(({ effect }) => effect === "Deny")) return "Deny";
+  const restricted = bucket.publicAccessBlock?.RestrictPublicBuckets && exchange.principal.accessKeyId === undefined;
+  return applying.length > 0 && !restricted ? "Allow" : undefined;
+}
