@@ -3,11 +3,12 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { cache } from "./cache.ts";
+import { listing } from "./listing.ts";
 import { memory } from "./memory.ts";
 import { pii } from "./pii.ts";
 import type { Benchmark } from "./support/figure.ts";
 
-const BENCHMARKS: Readonly<Record<string, Benchmark>> = { memory, cache, pii };
+const BENCHMARKS: Readonly<Record<string, Benchmark>> = { memory, cache, listing, pii };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);

@@ -45,3 +45,17 @@ test("uploads of one key page by id, and go when aborted", async () => {
   await s3.send(new sdk.DeleteBucketCommand({ Bucket }));
   expect((await s3.send(new sdk.ListBucketsCommand())).Buckets).toEqual([]);
 });
+
+test("a listing checks its parameters, and a token outranks start-after", async () => {
+  const { s3, put, raw } = await start();
+  for (const key of ["a", "b", "c", "d"]) await put(key, "");
+  const list = (more = {}) => s3.send(new sdk.ListObjectsV2Command({ Bucket, ...more }));
+  const { NextContinuationToken: ContinuationToken } = await list({ MaxKeys: 1 });
+  expect(await list({ ContinuationToken, StartAfter: "c" })).toMatchObject({ StartAfter: "c", KeyCount: 3 });
+  expect(await list({ MaxKeys: 0 })).toMatchObject({ KeyCount: 0, IsTruncated: false });
+  for (const query of ["max-keys=-1", "max-keys=x", "max-keys=2147483648", "encoding-type=hex", "list-type=3"])
+    expect(await raw(`GET /data?${query}`), query).toContain("<Code>InvalidArgument<");
+  expect(await raw("GET /data?encoding-type=url&prefix=%01%2B%25%20%C3%A9")).toContain("<Prefix>%01%2B%25 é</Prefix>");
+  expect(await raw("GET /data?trace=1")).toContain("<Key>d</Key>");
+  expect(await raw("GET /data?lifecycle")).toContain("<Code>NotImplemented<");
+});

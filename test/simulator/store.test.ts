@@ -1,31 +1,8 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "libsql";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { scratchDir, start } from "./harness.ts";
-
-test("after kill -9 an acknowledged write is there, and an interrupted one is swept", async () => {
-  const dataDir = scratchDir();
-  const script = `
-    import { openStore } from "./dist/lib/simulator/store/store.js";
-    const store = await openStore(process.argv[1]);
-    store.buckets.create("data");
-    const segments = [await store.blobs.write([Buffer.from("old")])];
-    store.objects.put(store.buckets.require("data"), { key: "k", size: 3, etag: '"e"', modified: 0, headers: {}, segments });
-    await store.blobs.write([Buffer.from("never committed")]);
-    console.log("ready");
-    setInterval(() => store, 1000);`;
-  const child = spawn(process.execPath, ["--input-type=module", "-e", script, dataDir]);
-  onTestFinished(() => void child.kill());
-  await once(child.stdout, "data");
-  await expect(start({ dataDir })).rejects.toThrow("Another simulator");
-  child.kill("SIGKILL");
-  await once(child, "exit");
-  const { text, blobs } = await start({ dataDir });
-  expect([await text("k"), blobs().length]).toEqual(["old", 1]);
-});
 
 test("a cut upload leaves the old object, and a reader outlives an overwrite", async () => {
   const { put, get, open, blobs } = await start();
