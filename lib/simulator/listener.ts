@@ -16,6 +16,8 @@ export interface ListenOptions {
   identify: Identify;
   /** Serves only this bucket: the whole path is the key, and the Host is not read. */
   bucket?: string | undefined;
+  /** Runs before authentication. It may set CORS headers, or answer a preflight. */
+  cors?: ((bucket: string, request: IncomingMessage, response: ServerResponse) => void) | undefined;
   /** A path that answers GET and HEAD with 200, to anyone. */
   healthPath?: string | undefined;
   log?: ((line: string) => void) | undefined;
@@ -29,6 +31,7 @@ export interface Listener {
 
 const MAX_HEADER_BYTES = 64 * 1024;
 const KEEP_ALIVE_MS = 120_000;
+const KEPT_ON_ERROR = /^(x-amz-request-id|vary|access-control-.*)$/;
 
 /** An HTTP server that speaks S3's conventions: addressing, SigV4, request ids and XML errors. */
 export async function listen(options: ListenOptions): Promise<Listener> {
@@ -67,7 +70,9 @@ async function serve(options: ListenOptions, request: IncomingMessage, response:
   response.setHeader("x-amz-request-id", id);
   try {
     address = readAddress(request, options.bucket);
-    await options.handler(readExchange({ ...address, id, request, response }, options.identify));
+    options.cors?.(address.bucket, request, response);
+    if (!response.writableEnded)
+      await options.handler(readExchange({ ...address, id, request, response }, options.identify));
   } catch (error) {
     failure = toS3Error(error);
     if (response.headersSent) response.destroy();
@@ -79,7 +84,7 @@ async function serve(options: ListenOptions, request: IncomingMessage, response:
 }
 
 function sendError(response: ServerResponse, error: S3Error, id: string): void {
-  for (const name of response.getHeaderNames()) if (name !== "x-amz-request-id") response.removeHeader(name);
+  for (const name of response.getHeaderNames()) if (!KEPT_ON_ERROR.test(name)) response.removeHeader(name);
   const xml = Buffer.from(errorXml(error, id));
   response.writeHead(error.status, {
     ...error.headers,

@@ -7,6 +7,7 @@ import type { Exchange } from "./exchange.ts";
 import { listen } from "./listener.ts";
 import { refuseAccessPointSource } from "./object-lambda/permissions.ts";
 import { startObjectLambda } from "./object-lambda/service.ts";
+import { applyCors } from "./operations/cors/cross-origin.ts";
 import { checkSession, withSessions } from "./operations/directory/sessions.ts";
 import type { Simulator, SimulatorOptions } from "./options.ts";
 import { createsBucket, s3Handler } from "./router.ts";
@@ -43,6 +44,9 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       port,
       handler,
       identify: withSessions(store, identifyUsers(users, options.anonymous)),
+      cors: (bucket, request, response) => {
+        if (!objectLambda.names(bucket)) applyCors(store, bucket, request, response);
+      },
       healthPath: "/_refract/health",
       log,
     });

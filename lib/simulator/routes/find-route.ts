@@ -4,6 +4,7 @@ import { ANNOTATION_ROUTES } from "./annotations.ts";
 import { ARCHIVE_ROUTES } from "./archive.ts";
 import { ATTRIBUTE_ROUTES } from "./attributes.ts";
 import { BUCKET_ROUTES } from "./buckets.ts";
+import { CORS_ROUTES } from "./cors.ts";
 import { DIRECTORY_ROUTES } from "./directory.ts";
 import { ENCRYPTION_ROUTES } from "./encryption.ts";
 import { LOCK_ROUTES } from "./lock.ts";
@@ -25,6 +26,7 @@ export const ROUTES: readonly Route[] = [
   ...ARCHIVE_ROUTES,
   ...ATTRIBUTE_ROUTES,
   ...BUCKET_ROUTES,
+  ...CORS_ROUTES,
   ...DIRECTORY_ROUTES,
   ...ENCRYPTION_ROUTES,
   ...LOCK_ROUTES,

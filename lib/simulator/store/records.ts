@@ -70,6 +70,15 @@ export interface StoredObject extends NewObject {
 
 export type ObjectSummary = Omit<StoredObject, keyof ObjectContent>;
 
+export interface CorsRule {
+  id?: string | undefined;
+  origins: string[];
+  methods: string[];
+  headers: string[];
+  exposed: string[];
+  maxAge?: number | undefined;
+}
+
 export interface BucketSettings {
   /** Absent: never enabled. */
   versioning?: "Enabled" | "Suspended" | undefined;
@@ -88,6 +97,7 @@ export interface BucketSettings {
   ownership?: string | undefined;
   publicAccessBlock?: Record<string, boolean> | undefined;
   requesterPays?: boolean | undefined;
+  cors?: CorsRule[] | undefined;
   /** The access key that turned Requester Pays on, and so need not agree to pay. */
   ownerKey?: string | undefined;
 }
