@@ -15,6 +15,7 @@ const S3_PARAMETERS = new Set(
 const FEATURE_HEADERS: readonly (readonly [prefix: string, ...harmless: string[]])[] = [
   ["x-amz-bucket-namespace", "global"],
   ["x-amz-mfa"],
+  ["x-amz-object-lock-event-hold"],
   ["x-amz-rename-source"],
   ["x-amz-write-offset-bytes"],
 ];

@@ -68,5 +68,9 @@ test("malformed locks are refused", async () => {
     ],
   ])
     expect(await raw(`PUT /locked${target}`, {}, body)).toContain("MalformedXML");
+  expect(await raw("PUT /locked/k?retention", {}, "<Retention><EventHold>ON</EventHold></Retention>")).toContain(
+    "NotImplemented",
+  );
+  expect(await raw("PUT /locked/k", { "x-amz-object-lock-event-hold": "ON" })).toContain("NotImplemented");
   expect(await raw("PUT /locked/k", { "x-amz-object-lock-legal-hold": "yes" })).toContain("InvalidArgument");
 });

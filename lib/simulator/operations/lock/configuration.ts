@@ -5,7 +5,7 @@ import type { BucketSettings } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
-import { invalidLockArgument, isEnabled, parseMode } from "./lock-values.ts";
+import { invalidLockArgument, isEnabled, parseMode, refuseEventHold } from "./lock-values.ts";
 
 type DefaultRetention = NonNullable<BucketSettings["objectLock"]>["defaultRetention"];
 
@@ -40,6 +40,7 @@ export function getObjectLockConfiguration(exchange: Exchange, store: Store): vo
 }
 
 function readDefaultRetention(element: XmlElement | undefined): DefaultRetention {
+  refuseEventHold(element);
   const mode = parseMode(childText(element, "Mode"));
   if (!mode) malformed("a Rule needs a DefaultRetention whose Mode is GOVERNANCE or COMPLIANCE");
   const [days, years] = [childText(element, "Days"), childText(element, "Years")];

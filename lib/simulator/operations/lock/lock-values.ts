@@ -1,7 +1,9 @@
 // The one place that reads a lock's mode, status and date, from a header or from XML.
 import * as z from "zod/mini";
 import { S3Error } from "../../../s3/error.ts";
+import type { XmlElement } from "../../../s3/xml.ts";
 import type { LockMode, ObjectSettings } from "../../store/records.ts";
+import { notImplemented } from "../../unsupported.ts";
 
 export type Retention = NonNullable<ObjectSettings["retention"]>;
 
@@ -35,6 +37,10 @@ export function legalHoldStatus(legalHold: boolean): string {
 
 export function invalidLockArgument(ArgumentName: string, message: string): S3Error {
   return new S3Error("InvalidArgument", message, { details: { ArgumentName } });
+}
+
+export function refuseEventHold(element: XmlElement | undefined): void {
+  if (element?.children.some(({ name }) => name.includes("EventHold"))) throw notImplemented("event holds");
 }
 
 export function checkInFuture(until: number, argumentName: string): void {

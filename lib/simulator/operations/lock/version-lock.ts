@@ -7,7 +7,15 @@ import type { Store } from "../../store/store.ts";
 import { requireVersion, versionHeader } from "../objects/find-version.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
-import { checkInFuture, legalHoldStatus, parseDate, parseLegalHold, parseMode, type Retention } from "./lock-values.ts";
+import {
+  checkInFuture,
+  legalHoldStatus,
+  parseDate,
+  parseLegalHold,
+  parseMode,
+  type Retention,
+  refuseEventHold,
+} from "./lock-values.ts";
 import { checkLockEnabled, checkRetentionYields } from "./object-lock.ts";
 
 export async function putObjectRetention(exchange: Exchange, store: Store): Promise<void> {
@@ -49,6 +57,7 @@ function lockableVersion(exchange: Exchange, store: Store): StoredObject {
 
 /** An empty element asks for the retention to be removed. */
 function readRetention(root: XmlElement | undefined): Retention | undefined {
+  refuseEventHold(root);
   if (root?.name === "Retention" && root.children.length === 0) return undefined;
   const [mode, until] = [parseMode(childText(root, "Mode")), parseDate(childText(root, "RetainUntilDate"))];
   if (!mode || until === undefined)
