@@ -68,7 +68,7 @@ function fromHeader(authorization: string, headers: Headers): SignatureClaim {
   return fromFields(field, headers["x-amz-date"] ?? dated, "AuthorizationHeaderMalformed");
 }
 
-function fromFields(field: (name: string) => string | undefined, timestamp: string, code: string): SigV4Claim {
+export function fromFields(field: (name: string) => string | undefined, timestamp: string, code: string): SigV4Claim {
   const [credential, signedHeaders, signature] = ["Credential", "SignedHeaders", "Signature"].map(field);
   if (!credential || !signedHeaders || !signature)
     throw new S3Error(code, "A signature needs its Credential, SignedHeaders and Signature.");

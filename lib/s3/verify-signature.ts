@@ -50,6 +50,13 @@ export function verifySignature(
   return chunkVerifier(claim, secret);
 }
 
+/** Throws unless `secret` signed a browser form's policy. The policy has its own expiry. */
+export function verifyPolicySignature(policy: string, claim: SignatureClaim, secret: string): void {
+  if (claim.version !== 4) throw new S3Error("InvalidRequest", `Please sign the form with ${SIGV4_ALGORITHM}.`);
+  if (claim.scope.service !== "s3" || !same(signLines(secret, claim.scope, [policy]), claim.signature))
+    throw mismatch();
+}
+
 function checkTime(claim: SigV4Claim, now: number): void {
   checkExpiry(claim, now);
   if (claim.expiresAt !== undefined) {

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../bytes/bytes.ts";
+import type { Identify } from "./read-exchange.ts";
 
 /** A bucket or an access point (with an empty key), an object, or one version of it. */
 export interface Resource {
@@ -32,6 +33,8 @@ export interface Exchange {
   /** Lower-case names; repeats joined with commas. */
   headers: Readonly<Record<string, string>>;
   principal: Principal;
+  /** For a browser's form, whose signature is in its body. */
+  identify: Identify;
   /** The payload, with any aws-chunked framing removed. Sends `100 Continue` if the client waits for it. */
   body(): Bytes;
   /** Trailing headers of an aws-chunked payload, once `body()` has been read to its end. */

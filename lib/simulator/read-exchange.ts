@@ -33,7 +33,16 @@ export function readExchange(
   const { principal, verifier } = authenticate({ method, path: url.path, query, headers }, claim, identify);
   const trailers: Record<string, string> = Object.create(null);
   const body = (): Bytes => decodePayload(rawBody(request, response), headers, trailers, verifier);
-  return { ...known, method, query: new Map(withoutSignature(query, claim)), headers, principal, body, trailers };
+  return {
+    ...known,
+    method,
+    query: new Map(withoutSignature(query, claim)),
+    headers,
+    principal,
+    body,
+    trailers,
+    identify,
+  };
 }
 
 function authenticate(

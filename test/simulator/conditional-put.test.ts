@@ -24,6 +24,6 @@ test("a condition that cannot be met or checked changes nothing", async () => {
   await put("k", "old", { IfNoneMatch: "*" });
   expect(await outcome(put("k", "new", { IfNoneMatch: '"a"' }))).toBe("501 NotImplemented");
   const deletion = new DeleteObjectCommand({ Bucket, Key: "k", IfMatch: '"a"' });
-  expect(await outcome(s3.send(deletion))).toBe("501 NotImplemented");
+  expect(await outcome(s3.send(deletion))).toBe("412 PreconditionFailed");
   expect(await text("k")).toBe("old");
 });

@@ -51,15 +51,12 @@ test.each([
   ["IncompleteBody", "PUT /data/k", chunked, "3\r\nnew\r\n"],
   ["EntityTooLarge", "PUT /data/k", { "x-amz-decoded-content-length": "6000000000" }, "new"],
   ["BucketNotEmpty", "DELETE /data", {}, ""],
-  ["NotImplemented", "PUT /data/k?annotation&annotationName=a", {}, "new"],
   ["NotImplemented", "PUT /data/k?partNumber=1", {}, "new"],
-  ["NotImplemented", "PUT /data/k?x-amz-copy-source=data/j", {}, ""],
-  ["NotImplemented", "PUT /data/k", { "x-amz-copy-source": "data/j" }, ""],
-  ["NotImplemented", "PUT /data/k", { "x-amz-object-lock-mode": "GOVERNANCE" }, "new"],
+  ["NoSuchKey", "PUT /data/k", { "x-amz-copy-source": "data/j" }, ""],
+  ["InvalidRequest", "PUT /data/k", { "x-amz-object-lock-mode": "GOVERNANCE" }, "new"],
   ["PreconditionFailed", "PUT /data/k", { "if-none-match": "*" }, "new"],
-  ["NotImplemented", "DELETE /data/k?versionId=1", {}, ""],
-  ["NotImplemented", "GET /data/k?tagging", {}, ""],
-  ["NotImplemented", "POST /data?delete", {}, ""],
+  ["InvalidArgument", "DELETE /data/k?versionId=1", {}, ""],
+  ["NotImplemented", "GET /data/k?torrent", {}, ""],
 ])("%s for %s %j changes nothing", async (code, line, headers, body) => {
   const { put, raw, text, blobs } = await start();
   await put("k", "old");

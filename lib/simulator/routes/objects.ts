@@ -1,3 +1,4 @@
+import { postObject } from "../operations/form/post-object.ts";
 import { copyObject } from "../operations/objects/copy-object.ts";
 import { getObject } from "../operations/objects/get-object.ts";
 import { putObject } from "../operations/objects/write-object.ts";
@@ -25,4 +26,5 @@ export const OBJECT_ROUTES: readonly Route[] = [
     conditional: true,
     run: copyObject,
   },
+  { name: "PostObject", method: "POST", target: "bucket", action: undefined, run: postObject },
 ];

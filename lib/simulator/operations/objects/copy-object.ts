@@ -27,11 +27,6 @@ export async function copyObject(exchange: Exchange, store: Store): Promise<void
   const named = exchange.headers["x-amz-checksum-algorithm"];
   const algorithm = named ? parseChecksumAlgorithm(named) : (object.checksum?.algorithm ?? DEFAULT_CHECKSUM);
   const annotations = annotationsToCopy(exchange, store, object, resource);
-  if (key && annotations.length > 0)
-    throw new S3Error(
-      "InvalidRequest",
-      "An SSE-C object cannot have annotations: set x-amz-object-annotation-directive to EXCLUDE.",
-    );
   checkWriteConditions(exchange, store);
 
   const commit = (blob: DigestedBlob): void => {

@@ -1,6 +1,7 @@
 // What PutObject, CopyObject and multipart uploads have in common.
 import { etagMatches, preconditionFailed } from "../../../s3/conditions.ts";
 import { requestedAcl } from "../../access/acl.ts";
+import { aclAllows } from "../../access/acl-rights.ts";
 import { authorize } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Bucket, NewObject, ObjectSettings, ObjectSummary, StoredObject } from "../../store/records.ts";
@@ -24,7 +25,9 @@ export function requestedSettings(exchange: Exchange, store: Store, bucket: Buck
     ...requestedLock(exchange, bucket),
   };
   if (settings.tags?.length) authorize(exchange, store, "s3:PutObjectTagging");
-  if (settings.acl) authorize(exchange, store, "s3:PutObjectAcl");
+  // Whoever may write by the bucket's ACL may also choose the new object's.
+  if (settings.acl && !aclAllows(exchange.principal, "s3:PutObject", bucket, () => undefined))
+    authorize(exchange, store, "s3:PutObjectAcl");
   if (settings.retention) authorize(exchange, store, "s3:PutObjectRetention");
   if (settings.legalHold !== undefined) authorize(exchange, store, "s3:PutObjectLegalHold");
   return settings;

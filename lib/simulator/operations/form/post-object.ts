@@ -1,0 +1,73 @@
+import type { Bytes } from "../../../bytes/bytes.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { asciiHeaderValue } from "../../../s3/header-text.ts";
+import { encodeKey, formatQuery, splitUrl } from "../../../s3/uri.ts";
+import { childNamed, childrenNamed, childText, parseXml, xmlDocument } from "../../../s3/xml.ts";
+import { authorize } from "../../access/authorize.ts";
+import type { Exchange } from "../../exchange.ts";
+import { checkKeyLength } from "../../store/keys.ts";
+import type { Store } from "../../store/store.ts";
+import { receiveObject } from "../objects/write-object.ts";
+import { sendEmpty } from "../reply.ts";
+import { checkFormPolicy, type SizeRange } from "./form-policy.ts";
+import { formSigner } from "./form-signer.ts";
+import { readForm } from "./read-form.ts";
+
+const AS_HEADER = /^(cache-control|expires|content-(disposition|encoding|language|md5|type)|x-amz-.*)$/;
+
+/** A browser's form upload: the PutObject that its fields describe, made by whoever signed its policy. */
+export function postObject(exchange: Exchange, store: Store): Promise<void> {
+  return readForm(exchange, async ({ fields, filename, file }) => {
+    // biome-ignore lint/suspicious/noTemplateCurlyInString: S3's own placeholder
+    const key = fields.get("key")?.replaceAll("${filename}", () => filename);
+    if (!key) throw new S3Error("InvalidArgument", "Bucket POST must contain a field named 'key', before the file.");
+    checkKeyLength(key);
+    const principal = formSigner(exchange, fields);
+    const sizes = checkFormPolicy(new Map([...fields, ["bucket", exchange.bucket], ["key", key]]));
+    const upload = { ...exchange, key, principal, headers: headersOf(fields), body: () => within(sizes, file) };
+    authorize(upload, store, "s3:PutObject");
+    answer({ ...exchange, key }, fields, await receiveObject(upload, store));
+  });
+}
+
+function headersOf(fields: ReadonlyMap<string, string>): Record<string, string> {
+  // The file's length is not known until it ends.
+  const headers: Record<string, string> = { "transfer-encoding": "chunked" };
+  for (const [field, value] of fields) {
+    const name = field === "acl" ? "x-amz-acl" : field;
+    if (AS_HEADER.test(name)) headers[name] = Buffer.from(value).toString("latin1");
+  }
+  const tagging = fields.get("tagging");
+  if (!tagging) return headers;
+  const tags = childrenNamed(childNamed(parseXml(tagging), "TagSet"), "Tag");
+  const pairs = tags.map((tag) => [childText(tag, "Key") ?? "", childText(tag, "Value") ?? ""] as const);
+  return { ...headers, "x-amz-tagging": formatQuery(pairs) };
+}
+
+async function* within({ min, max }: SizeRange, file: Bytes): Bytes {
+  let size = 0;
+  for await (const chunk of file) {
+    size += chunk.length;
+    if (size > max) throw new S3Error("EntityTooLarge", "Your proposed upload exceeds the maximum allowed size");
+    yield chunk;
+  }
+  if (size < min) throw new S3Error("EntityTooSmall", "Your proposed upload is smaller than the minimum allowed size");
+}
+
+function answer(exchange: Exchange, fields: ReadonlyMap<string, string>, written: Record<string, string>): void {
+  const { bucket, key, headers, request, response } = exchange;
+  const { etag = "" } = written;
+  const redirect = fields.get("success_action_redirect") ?? fields.get("redirect") ?? "";
+  if (URL.canParse(redirect)) {
+    const target = new URL(redirect);
+    target.search += (target.search && "&") + formatQuery(Object.entries({ bucket, key, etag }));
+    response.writeHead(303, { ...written, location: asciiHeaderValue(target.href), "content-length": 0 }).end();
+    return;
+  }
+  const location = `http://${headers.host}${splitUrl(request.url ?? "/").path.replace(/\/$/, "")}/${encodeKey(key)}`;
+  const status = fields.get("success_action_status");
+  if (status === "201") {
+    const xml = xmlDocument("PostResponse", { Location: location, Bucket: bucket, Key: key, ETag: etag });
+    response.writeHead(201, { ...written, location, "content-type": "application/xml" }).end(xml);
+  } else sendEmpty(exchange, status === "200" ? 200 : 204, { ...written, location });
+}
