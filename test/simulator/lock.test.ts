@@ -9,13 +9,14 @@ import {
   PutObjectRetentionCommand,
 } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
+import { s3Client } from "../support/s3-client.ts";
 import { start } from "./harness.ts";
 
 const Bucket = "locked";
 const denied = { name: "AccessDenied" };
 
-async function locking() {
-  const simulator = await start();
+async function locking(options = {}) {
+  const simulator = await start(options);
   await simulator.s3.send(new CreateBucketCommand({ Bucket, ObjectLockEnabledForBucket: true }));
   const { VersionId } = await simulator.put("k", "x", { Bucket });
   return { ...simulator, at: { Bucket, Key: "k", VersionId } };
@@ -73,4 +74,20 @@ test("malformed locks are refused", async () => {
   );
   expect(await raw("PUT /locked/k", { "x-amz-object-lock-event-hold": "ON" })).toContain("NotImplemented");
   expect(await raw("PUT /locked/k", { "x-amz-object-lock-legal-hold": "yes" })).toContain("InvalidArgument");
+});
+
+test("the right to write is no right to bypass governance", async () => {
+  const secretAccessKey = "test";
+  const { endpoint, put, s3 } = await locking({
+    users: [
+      { name: "admin", accessKeyId: "test", secretAccessKey, allow: ["*"] },
+      { name: "writer", accessKeyId: "writer", secretAccessKey, grants: { [Bucket]: ["write"] } },
+    ],
+  });
+  const lock = { ObjectLockMode: "GOVERNANCE", ObjectLockRetainUntilDate: new Date("2999-01-01") };
+  const { VersionId } = await put("k", "x", { Bucket, ...lock });
+  const deletion = { Bucket, Key: "k", VersionId, BypassGovernanceRetention: true };
+  const writer = s3Client(endpoint, { credentials: { accessKeyId: "writer", secretAccessKey } });
+  await expect(writer.send(new DeleteObjectCommand(deletion))).rejects.toThrow("protected by object lock");
+  await s3.send(new DeleteObjectCommand(deletion));
 });
