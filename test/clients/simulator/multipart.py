@@ -111,7 +111,9 @@ for wrong in [{}, {**key, "SSECustomerKey": "w" * 32}]:
 copied = s3.upload_part_copy(**upload, PartNumber=2, CopySource=f"{bucket}/copy", **key)
 complete(upload, [send(upload, 1, BIG, **key), {"PartNumber": 2, "ETag": copied["CopyPartResult"]["ETag"]}])
 assert read(bucket, "secret", **key) == BIG + b"aen"
-assert attributes("secret", **key)["ObjectSize"] == len(BIG) + 3
+# For this one operation, boto3 does not encode the key or add its MD5.
+encoded = {**key, "SSECustomerKey": b64(b"k" * 32), "SSECustomerKeyMD5": b64(hashlib.md5(b"k" * 32).digest())}
+assert attributes("secret", **encoded)["ObjectSize"] == len(BIG) + 3
 with refused("InvalidRequest", 400):
     attributes("secret")
 
