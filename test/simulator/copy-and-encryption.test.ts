@@ -65,7 +65,7 @@ test("a refused request names its cause and changes nothing", async () => {
     ["InvalidArgument", "PUT /data/k", { "x-amz-copy-source": "data/j?versionId=" }],
     ["InvalidArgument", "PUT /data/k", { "x-amz-copy-source": "data/j", "x-amz-metadata-directive": "MOVE" }],
     [
-      "InvalidArgument",
+      "InvalidRequest",
       "PUT /data/k",
       { "x-amz-copy-source": "arn:aws:s3-object-lambda:us-east-1:0:accesspoint/a/object/j" },
     ],

@@ -72,3 +72,15 @@ test("a form that is cut short, or has no file or two, stores nothing", async ()
     );
   await expect.poll(blobs).toEqual([]);
 });
+
+test("a browser that leaves in mid-file leaves nothing behind", async () => {
+  const { open, blobs } = await start();
+  const socket = open();
+  const part = (name: string) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\nk\r\n`;
+  const head =
+    "POST /data HTTP/1.1\r\nhost: 127.0.0.1\r\ncontent-length: 9000000\r\ncontent-type: multipart/form-data; boundary=b";
+  socket.write(`${head}\r\n\r\n${part("key")}${part("file")}${"x".repeat(100_000)}`);
+  await expect.poll(blobs, { timeout: 10_000 }).toHaveLength(1);
+  socket.destroy();
+  await expect.poll(blobs, { timeout: 10_000 }).toEqual([]);
+});
