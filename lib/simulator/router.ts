@@ -17,14 +17,13 @@ export function s3Handler(store: Store): Handler {
     const route = findRoute(exchange);
     if (!route) throw notImplemented(`this ${exchange.method} request`);
     // As on S3, anyone may learn whether a bucket exists.
-    if (route.target !== "service" && route.name !== "CreateBucket") store.buckets.require(bucket);
+    if (route.target !== "service" && route.name !== "CreateBucket" && route.name !== "CreateSession")
+      store.buckets.require(bucket);
     admit(exchange, store, route);
     checkDirectoryRequest(exchange, route);
     refuseUnsupported(exchange, route);
     if (Buffer.byteLength(key) > MAX_KEY_BYTES)
       throw new S3Error("KeyTooLongError", `Your key is too long: the limit is ${MAX_KEY_BYTES} bytes.`);
-    if (route.target !== "service" && route.name !== "CreateBucket" && route.name !== "CreateSession")
-      store.buckets.require(bucket);
     await route.run(exchange, store);
   };
 }
