@@ -78,7 +78,8 @@ test("every checksum is verified, kept and returned on request", async () => {
 
 test("a version takes 1,000 annotations, listed in pages", { timeout: 60_000 }, async () => {
   const { raw, annotate, list, names } = await annotating();
-  const add = (n: number) => raw(`PUT /data/k?annotation&annotationName=n${n}`, {}, "x");
+  const add = (n: number) =>
+    raw(`PUT /data/k?annotation&annotationName=n${n}`, { "x-amz-checksum-crc32": "jNwWgw==" }, "x");
   for (let from = 1000; from < 2000; from += 50) await Promise.all(Array.from({ length: 50 }, (_, n) => add(from + n)));
   await expect(annotate("more")).rejects.toMatchObject({ name: "AnnotationLimitExceeded" });
   await annotate("n1500", "replaced");

@@ -4,21 +4,26 @@ import {
   putObjectAnnotation,
 } from "../operations/annotations/annotations.ts";
 import { listObjectAnnotations } from "../operations/annotations/list-annotations.ts";
-import { onAnyVersion, type Route } from "./route.ts";
+import type { Route } from "./route.ts";
 
-const NAMED = { selectors: ["annotation"], parameters: ["annotationName"] };
+const OF_ONE = { selectors: ["annotation"], parameters: ["annotationName"] };
+
+function named(name: string): Pick<Route, "name" | "target" | "action" | "versionAction"> {
+  const action = `s3:${name}`;
+  return { name, target: "object", action, versionAction: action.replace("Object", "ObjectVersion") };
+}
 
 export const ANNOTATION_ROUTES: readonly Route[] = [
-  { ...onAnyVersion("PutObjectAnnotation"), method: "PUT", ...NAMED, run: putObjectAnnotation },
-  { ...onAnyVersion("DeleteObjectAnnotation"), method: "DELETE", ...NAMED, run: deleteObjectAnnotation },
+  { ...named("PutObjectAnnotation"), method: "PUT", ...OF_ONE, run: putObjectAnnotation },
+  { ...named("DeleteObjectAnnotation"), method: "DELETE", ...OF_ONE, run: deleteObjectAnnotation },
   {
-    ...onAnyVersion("GetObjectAnnotation"),
+    ...named("GetObjectAnnotation"),
     method: "GET",
     selectors: ["annotation", "annotationName"],
     run: getObjectAnnotation,
   },
   {
-    ...onAnyVersion("ListObjectAnnotations"),
+    ...named("ListObjectAnnotations"),
     method: "GET",
     selectors: ["annotation"],
     parameters: ["annotation-prefix", "max-annotation-results", "continuation-token"],

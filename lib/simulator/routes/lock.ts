@@ -5,9 +5,14 @@ import {
   putObjectLegalHold,
   putObjectRetention,
 } from "../operations/lock/version-lock.ts";
-import { onAnyVersion, type Route } from "./route.ts";
+import type { Route } from "./route.ts";
 
 const OF_BUCKET = { target: "bucket", selectors: ["object-lock"] } as const;
+
+/** An operation on an object whose IAM action is its own name, with or without a `versionId`. */
+function onAnyVersion(name: string): Pick<Route, "name" | "target" | "action" | "versionAction"> {
+  return { name, target: "object", action: `s3:${name}`, versionAction: `s3:${name}` };
+}
 
 export const LOCK_ROUTES: readonly Route[] = [
   {

@@ -26,8 +26,3 @@ export interface Route {
   conditional?: boolean;
   run(exchange: Exchange, store: Store): void | Promise<void>;
 }
-
-/** An operation on an object whose IAM action is its own name, with or without a `versionId`. */
-export function onAnyVersion(name: string): Pick<Route, "name" | "target" | "action" | "versionAction"> {
-  return { name, target: "object", action: `s3:${name}`, versionAction: `s3:${name}` };
-}

@@ -25,7 +25,8 @@ export function annotationsToCopy(
   if (store.buckets.require(bucket).zone && (directive || annotations.length > 0))
     throw notImplemented(`annotations in directory buckets, nor does S3: send ${DIRECTIVE}: EXCLUDE`);
   if (annotations.length === 0) return [];
-  authorize(exchange, store, "s3:GetObjectAnnotation", sourceResource);
+  const reading = sourceResource.versionId === undefined ? "s3:GetObjectAnnotation" : "s3:GetObjectVersionAnnotation";
+  authorize(exchange, store, reading, sourceResource);
   authorize(exchange, store, "s3:PutObjectAnnotation");
   if ("x-amz-server-side-encryption-customer-algorithm" in headers) throw annotationsWithCustomerKey();
   const modified = Date.now();
