@@ -40,6 +40,16 @@ test.each([
   [{ accessPoints: { "a--ol-s3": logs } }, "AWS reserves"],
   [{ ...withLogs({}), users: { a: user, b: user } }, "users.b has the same accessKeyId as users.a"],
   [{ ...withLogs({}), users: {} }, "users is empty"],
+  [{ ...withLogs({}), users: { a: { ...user, allow: undefined } } }, "users.a needs allow or grants"],
+  [{ ...withLogs({}), users: { a: { ...user, grants: { samples: ["raed"] } } } }, '"read"'],
+  [
+    { ...withLogs({}), users: { a: { ...user, grants: { logs: ["write"] } } } },
+    "grant write and annotate on its bucket",
+  ],
+  [{ ...withLogs({ cache: "s3://kept" }), users: { a: { ...user, grants: { kept: ["read"] } } } }, "in users.a.grants"],
+  [{ ...withLogs({ cache: "s3://kept" }), users: { a: user }, anonymous: { kept: ["read"] } }, "also in anonymous"],
+  [{ ...withLogs({}), anonymous: { samples: ["read"] } }, "anonymous needs users"],
+  [{ ...withLogs({}), users: { a: user }, anonymous: { logs: ["read"] } }, "refuses unsigned requests"],
 ])("mistake %# is named", (config, message) => {
   expect(() => toProject("config", config, "/project")).toThrow(message);
 });

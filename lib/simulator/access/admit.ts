@@ -1,7 +1,6 @@
 import type { Exchange } from "../exchange.ts";
 import type { Route } from "../routes/route.ts";
 import type { Store } from "../store/store.ts";
-import { aclInHeaders, grantsOthers } from "./acl.ts";
 import { authorize } from "./authorize.ts";
 import { checkBucketTerms, checkExpectedOwner } from "./bucket-terms.ts";
 
@@ -12,7 +11,6 @@ const CHARGED = /^(List(Objects(V2)?|ObjectVersions|MultipartUploads)|DeleteObje
 export function admit(exchange: Exchange, store: Store, route: Route): void {
   const action = (exchange.query.has("versionId") && route.versionAction) || route.action;
   if (action) authorize(exchange, store, action);
-  if (action === "s3:PutObject" && grantsOthers(aclInHeaders(exchange))) authorize(exchange, store, "s3:PutObjectAcl");
   if (route.target === "object" || CHARGED.test(route.name)) checkBucketTerms(exchange, store, exchange.bucket);
   else checkExpectedOwner(exchange);
 }

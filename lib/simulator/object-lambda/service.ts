@@ -1,5 +1,5 @@
 import { S3Error } from "../../s3/error.ts";
-import type { Exchange, Handler } from "../exchange.ts";
+import type { Handler } from "../exchange.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { type RunningAccessPoint, startAccessPoint } from "./access-point.ts";
 import { actionOf, checkRequest } from "./actions.ts";

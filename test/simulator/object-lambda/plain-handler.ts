@@ -13,6 +13,11 @@ const COMMANDS = {
   HeadObject: sdk.HeadObjectCommand,
   ListObjectsV2: sdk.ListObjectsV2Command,
   DeleteObject: sdk.DeleteObjectCommand,
+  GetObjectAttributes: sdk.GetObjectAttributesCommand,
+  GetObjectAnnotation: sdk.GetObjectAnnotationCommand,
+  ListObjectAnnotations: sdk.ListObjectAnnotationsCommand,
+  PutObjectAnnotation: sdk.PutObjectAnnotationCommand,
+  CopyObject: sdk.CopyObjectCommand,
   GetBucketPolicy: sdk.GetBucketPolicyCommand,
 };
 const outcome = (call) =>
@@ -63,6 +68,7 @@ export async function handler(event, context) {
   };
   const behaviours = {
     upper: async () => write({ Body: (await (await fetch(get.inputS3Url)).text()).toUpperCase() }),
+    status: async () => json((await fetch(get.inputS3Url)).status),
     describe: () =>
       json({ event, env: process.env, pid: process.pid, context, left: context.getRemainingTimeInMillis() }),
     write: async () => console.log(`write: ${await outcome(write(given))}`),
@@ -79,6 +85,7 @@ export async function handler(event, context) {
             new COMMANDS[given.command]({
               Bucket: given.bucket ?? event.configuration.supportingAccessPointArn,
               Key: given.key ?? "a.txt",
+              ...given.input,
             }),
           ),
         ),
