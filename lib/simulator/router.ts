@@ -1,13 +1,11 @@
-import { S3Error } from "../s3/error.ts";
 import { admit } from "./access/admit.ts";
 import type { Exchange, Handler } from "./exchange.ts";
 import { checkDirectoryRequest } from "./operations/directory/restrictions.ts";
 import { withQueryHeaders } from "./query-headers.ts";
 import { findRoute } from "./routes/find-route.ts";
+import { checkKeyLength } from "./store/keys.ts";
 import type { Store } from "./store/store.ts";
 import { notImplemented, refuseUnsupported } from "./unsupported.ts";
-
-const MAX_KEY_BYTES = 1024;
 
 /** Plain S3 over a store. */
 export function s3Handler(store: Store): Handler {
@@ -20,8 +18,7 @@ export function s3Handler(store: Store): Handler {
     admit(exchange, store, route);
     checkDirectoryRequest(exchange, route);
     refuseUnsupported(exchange, route);
-    if (Buffer.byteLength(key) > MAX_KEY_BYTES)
-      throw new S3Error("KeyTooLongError", `Your key is too long: the limit is ${MAX_KEY_BYTES} bytes.`);
+    checkKeyLength(key);
     await route.run(exchange, store);
   };
 }

@@ -48,7 +48,7 @@ test("uploads of one key page by id, and go when aborted", async () => {
 
 test("a listing checks its parameters, and a token outranks start-after", async () => {
   const { s3, put, raw } = await start();
-  for (const key of ["a", "b", "c", "d"]) await put(key, "");
+  for (const key of ["a", "b", "c", "d"]) await put(key, key);
   const list = (more = {}) => s3.send(new sdk.ListObjectsV2Command({ Bucket, ...more }));
   const { NextContinuationToken: ContinuationToken } = await list({ MaxKeys: 1 });
   expect(await list({ ContinuationToken, StartAfter: "c" })).toMatchObject({ StartAfter: "c", KeyCount: 3 });

@@ -70,7 +70,7 @@ test.each([false, true])("pages hold each version once (deleting each page: %s)"
 
 test("a version listing groups by delimiter and checks its markers", async () => {
   const { put, remove, list } = await startVersioned();
-  for (const key of ["a/1", "a/1", "a/2"]) await put(key, "");
+  for (const key of ["a/1", "a/1", "a/2"]) await put(key, key);
   await remove("b/gone");
   const first = await list({ Delimiter: "/", MaxKeys: 1 });
   expect(first).toMatchObject({ CommonPrefixes: [{ Prefix: "a/" }], NextKeyMarker: "a/", IsTruncated: true });

@@ -3,9 +3,10 @@ import { authorize, type Resource, resourceOf } from "../../access/authorize.ts"
 import type { Exchange } from "../../exchange.ts";
 import type { Bucket, ObjectSummary, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
+import { isVersionId } from "../../store/version-ids.ts";
 
 export function checkVersionId(versionId: string | undefined): void {
-  if (versionId === undefined || /^(null|[0-9a-f]{32})$/.test(versionId)) return;
+  if (versionId === undefined || isVersionId(versionId)) return;
   const message = versionId ? "Invalid version id specified" : "Version id cannot be the empty string";
   throw new S3Error("InvalidArgument", message, { details: { ArgumentName: "versionId" } });
 }
