@@ -109,7 +109,7 @@ test("what directory buckets lack is refused", async () => {
     await expect(call()).rejects.toThrow("Directory buckets do not support");
   const elsewhere = { Bucket: "fast--usw2-az1--x-s3", CreateBucketConfiguration };
   await expect(s3.createBucket(elsewhere)).rejects.toMatchObject(refusal("InvalidBucketName"));
-  await expect(start({ accessPoints: [{ name: "view", bucket: Bucket }] as never })).rejects.toThrow(
-    "no Object Lambda",
-  );
+  await expect(
+    start({ accessPoints: [{ name: "view", bucket: Bucket, code: { buildError: "unused" } }] as never }),
+  ).rejects.toThrow("no Object Lambda");
 });

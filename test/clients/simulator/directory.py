@@ -1,6 +1,11 @@
 """Directory buckets. boto3 opens and uses their sessions by itself."""
 
-from support import read, refused, s3
+from support import client, refused
+
+# A client that is told a signature version uses no session.
+s3 = client(signature_version=None)
+sent = []
+s3.meta.events.register("before-send.s3.PutObject", lambda request, **_: sent.append(request.headers))
 
 BUCKET = "fast--use1-az4--x-s3"
 s3.create_bucket(
@@ -14,11 +19,12 @@ assert [bucket["Name"] for bucket in s3.list_directory_buckets()["Buckets"]] == 
 assert [bucket["Name"] for bucket in s3.list_buckets()["Buckets"]] == ["data"]
 
 s3.put_object(Bucket=BUCKET, Key="log", Body=b"one")
+assert "x-amz-s3session-token" in sent[0]
 assert s3.put_object(Bucket=BUCKET, Key="log", Body=b"two", WriteOffsetBytes=3)["Size"] == 6
 with refused("InvalidWriteOffset", 400):
     s3.put_object(Bucket=BUCKET, Key="log", Body=b"late", WriteOffsetBytes=3)
 s3.rename_object(Bucket=BUCKET, Key="/moved", RenameSource="log", DestinationIfNoneMatch="*")
-assert read(BUCKET, "/moved", ChecksumMode="ENABLED") == b"onetwo"
+assert s3.get_object(Bucket=BUCKET, Key="/moved", ChecksumMode="ENABLED")["Body"].read() == b"onetwo"
 listed = s3.list_objects_v2(Bucket=BUCKET)["Contents"]
 assert [(item["Key"], item["StorageClass"]) for item in listed] == [("/moved", "EXPRESS_ONEZONE")]
 
