@@ -1,3 +1,4 @@
+import { Agent } from "node:http";
 import { expect, test } from "vitest";
 import { GRANTS } from "../../lib/simulator/options.ts";
 import { admin, clientOf, outcome, status, user } from "./callers.ts";
@@ -122,6 +123,15 @@ test.each([[[]], [[admin, user("bo", { allow: ["*"] })]]])("a requester must agr
   expect(await outcome(bo.listObjectsV2({ Bucket }))).toBe("AccessDenied");
   expect((await bo.headObject({ ...object, RequestPayer: "requester" })).RequestCharged).toBe("requester");
   expect(await status(`${url}/k`, { headers: { "x-amz-request-payer": "requester" } })).toBe(403);
+});
+
+test("virtual-host style is signed and authorized alike", async () => {
+  const { endpoint } = await startWith();
+  const lookup = (_host, _options, done) => done(null, [{ address: "127.0.0.1", family: 4 }]);
+  const hosted = { forcePathStyle: false, requestHandler: { httpAgent: new Agent({ lookup }) } };
+  const read = (name: string) =>
+    outcome(clientOf(endpoint.replace("127.0.0.1", "localhost"), name, hosted).getObject(object));
+  expect([await read("test"), await read("bo")]).toEqual(["ok", "AccessDenied"]);
 });
 
 test("the expected owner is checked, for a copy's source too", async () => {
