@@ -11,7 +11,6 @@ import { notImplemented, refuseUnsupported } from "./unsupported.ts";
 export function s3Handler(store: Store): Handler {
   return async (received) => {
     const exchange = withQueryHeaders(received);
-    const { bucket, key } = exchange;
     const route = findRoute(exchange);
     if (!route) throw notImplemented(`this ${exchange.method} request`);
     // As on S3, anyone may learn whether a bucket exists.
@@ -20,7 +19,7 @@ export function s3Handler(store: Store): Handler {
     admit(exchange, store, route);
     checkDirectoryRequest(exchange, route);
     refuseUnsupported(exchange, route);
-    checkKeyLength(key);
+    checkKeyLength(exchange.key);
     await route.run(exchange, store);
   };
 }

@@ -1,5 +1,6 @@
 import * as sdk from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
+import { s3Client } from "../support/s3-client.ts";
 import { start } from "./harness.ts";
 
 const create = (Bucket: string, more = {}) => new sdk.CreateBucketCommand({ Bucket, ...more });
@@ -40,4 +41,22 @@ test("ListBuckets pages, and filters by prefix and region", async () => {
   ]);
   for (const input of [{ MaxBuckets: 0 }, { MaxBuckets: 10_001 }, { ContinuationToken: "nonsense" }])
     await expect(list(input)).rejects.toMatchObject({ name: "InvalidArgument" });
+});
+
+test("a user sees only their buckets, and DeleteObjects checks their right to each key", async () => {
+  const reader = { accessKeyId: "reader", secretAccessKey: "secret" };
+  const { s3, endpoint, put, text } = await start({
+    users: [
+      { name: "owner", accessKeyId: "test", secretAccessKey: "test", allow: ["*"] },
+      { name: "reader", ...reader, grants: { data: ["read", "list"] } },
+    ],
+  });
+  await s3.send(create("hidden"));
+  await put("k", "kept");
+  const asReader = s3Client(endpoint, { credentials: reader });
+  expect((await asReader.send(new sdk.ListBucketsCommand())).Buckets).toMatchObject([{ Name: "data" }]);
+  const Objects = [{ Key: "k" }, { Key: "k", VersionId: "null" }];
+  const { Errors } = await asReader.send(new sdk.DeleteObjectsCommand({ Bucket: "data", Delete: { Objects } }));
+  expect(Errors).toMatchObject([{ Code: "AccessDenied" }, { Code: "AccessDenied" }]);
+  expect(await text("k")).toBe("kept");
 });

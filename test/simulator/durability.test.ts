@@ -1,16 +1,17 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import * as sdk from "@aws-sdk/client-s3";
 import { expect, onTestFinished, test } from "vitest";
 import { startDev } from "../support/dev-server.ts";
-import { refract } from "../support/project.ts";
+import { configSource, refract } from "../support/project.ts";
 import { s3Client } from "../support/s3-client.ts";
 import { Bucket, scratchDir, start } from "./harness.ts";
 
 test("kill -9 loses no acknowledged write, and an interrupted one leaves the old object", async () => {
   const folder = scratchDir();
   const dataDir = join(folder, ".refract/data");
+  writeFileSync(join(folder, "refract.config.ts"), configSource({ accessPoints: {} }));
   const dev = await startDev({ folder });
   onTestFinished(async () => void (await dev.stop()));
   const second = await refract(folder, ["dev", "--port", "0"]);
