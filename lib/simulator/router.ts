@@ -15,7 +15,7 @@ export function s3Handler(store: Store): Handler {
     if (!route) throw notImplemented(`this ${exchange.method} request`);
     // As on S3, anyone may learn whether a bucket exists.
     if (route.target !== "service" && route.name !== "CreateBucket" && route.name !== "CreateSession")
-      store.buckets.require(bucket);
+      store.buckets.require(exchange.bucket);
     admit(exchange, store, route);
     checkDirectoryRequest(exchange, route);
     refuseUnsupported(exchange, route);
