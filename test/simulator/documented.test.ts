@@ -1,0 +1,8 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { ROUTES } from "../../lib/simulator/routes/find-route.ts";
+
+test("the docs name every operation that the simulator has", () => {
+  const words = new Set(readFileSync("docs/simulator-operations.md", "utf8").match(/\w+/g));
+  expect(ROUTES.map(({ name }) => name).filter((name) => !words.has(name))).toEqual([]);
+});
