@@ -53,3 +53,10 @@ export function pyarrow(script: string, args: string[] = [], options?: RunOption
   const setup = "import sys, pyarrow as pa, pyarrow.parquet as pq\n";
   return run(join(TOOLS, "parquet/bin/python3"), ["-c", setup + script, ...args], options);
 }
+
+/** Rejects, with the findings, if cfn-lint has any error or warning about these templates. */
+export async function cfnLint(templates: string[]) {
+  const args = ["--non-zero-exit-code", "none", "--template", ...templates];
+  const findings = (await run(join(TOOLS, "cfn-lint/bin/cfn-lint"), args)).toString().trim();
+  if (findings) throw new Error(`cfn-lint: ${findings}`);
+}
