@@ -25,6 +25,8 @@ export interface AccessPointConfig {
   listSizes?: "exact" | "source";
   /** How long one page of a listing may spend measuring. Default 20. */
   listBudgetSeconds?: number;
+  /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
+  metrics?: boolean;
 }
 
 export interface UserConfig {

@@ -45,6 +45,7 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
       cacheMaxMiB: given.cacheMaxMiB,
       listSizes: given.listSizes,
       listBudgetSeconds: given.listBudgetSeconds,
+      metrics: given.metrics,
     },
   }));
   const users = parsed.users && Object.entries(parsed.users).map(([name, user]) => ({ name, ...user }));

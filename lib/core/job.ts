@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { Bytes } from "../bytes/bytes.ts";
 import { sha256Hex } from "../s3/sigv4.ts";
-import { Counts } from "../transform/counts.ts";
+import type { Counts } from "../transform/counts.ts";
 import { applyTransform } from "../transform/stage.ts";
 import type { AnyTransform, Input } from "../transform/transform.ts";
-import { logCounts } from "./log.ts";
 import type { SourceObject } from "./source.ts";
 import { type PinnedObject, type SourceInput, sourceInput } from "./source-input.ts";
 import type { Outcome, OutputRecord } from "./stored/record.ts";
@@ -20,6 +19,7 @@ export interface Job {
   pinned: PinnedObject;
   payload: string;
   variant: unknown;
+  counts: Counts;
 }
 
 export interface Opened {
@@ -28,11 +28,13 @@ export interface Opened {
 }
 
 /** `body` is the source's whole body, if the read that authorized the caller has it. */
-export async function openJob({ transform, pinned, payload, variant }: Job, work: Work, body?: Bytes): Promise<Opened> {
+export async function openJob(
+  { transform, pinned, payload, variant, counts }: Job,
+  work: Work,
+  body?: Bytes,
+): Promise<Opened> {
   const input = sourceInput(pinned, work, body);
   const { signal } = work;
-  const counts = new Counts();
-  signal.addEventListener("abort", () => logCounts(transform.name, counts), { once: true });
   const output = await applyTransform(transform, input, {
     key: pinned.key,
     variant,

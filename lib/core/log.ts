@@ -1,5 +1,4 @@
 import { S3Error } from "../s3/error.ts";
-import type { Counts } from "../transform/counts.ts";
 
 /** The stack and the message, but none of the error's other fields, which may hold content or a signed URL. */
 function describe(error: unknown): string {
@@ -9,11 +8,6 @@ function describe(error: unknown): string {
   const shown =
     error instanceof SyntaxError ? stack.replace(error.message, "(message withheld: it may quote the object)") : stack;
   return error.cause instanceof Error && error.cause !== error ? `${shown}\nCaused by ${describe(error.cause)}` : shown;
-}
-
-export function logCounts(transform: string, counts: Counts): void {
-  const entries = counts.entries();
-  if (entries.length > 0) console.log(JSON.stringify({ transform, counts: Object.fromEntries(entries) }));
 }
 
 /** Logs what the caller was not told: unexpected errors, and any error once the response had begun. */

@@ -17,6 +17,7 @@ import { type Demand, Runs } from "./runs.ts";
 import type { SourceObject } from "./source.ts";
 import { sourceInput } from "./source-input.ts";
 import { Store } from "./stored/store.ts";
+import { Trace } from "./trace.ts";
 import { untouchedView } from "./untouched-view.ts";
 import type { View } from "./view.ts";
 import type { Work } from "./work.ts";
@@ -27,6 +28,7 @@ const CUSTOMER_KEY = "x-amz-server-side-encryption-customer-algorithm";
 export interface Decided extends CoreRequest {
   variant: unknown;
   inspection: Inspection;
+  trace: Trace;
 }
 
 export type Entry = Pick<ListedObject, "size" | "etag">;
@@ -50,14 +52,14 @@ export class Outputs {
 
   /** `look` reads the object as the caller, if `decide` asks about it. */
   async decide(request: CoreRequest, { signal }: Work, look: () => Promise<SourceObject>): Promise<Decided> {
-    const { key, versionId, caller, query, payload } = request;
+    const { key, versionId, caller, query, payload, trace = new Trace() } = request;
     const headers = Object.fromEntries(
       Object.entries(request.headers).map(([name, value]) => [name, headerBytesToText(value)]),
     );
     const inspection = inspect(request, look, signal);
     const { annotation, annotationNames, attributes } = inspection;
     const info = { key, versionId, caller, headers, query, payload, signal, annotation, annotationNames, attributes };
-    return { ...request, variant: await decideVariant(this.transform, info), inspection };
+    return { ...request, variant: await decideVariant(this.transform, info), inspection, trace };
   }
 
   /** A guess, which spares a warm GET from opening a source body that it would not read. */
@@ -80,6 +82,7 @@ export class Outputs {
     // Whatever is made from an object with a customer's key is neither stored nor shared.
     const runs = object.facts[CUSTOMER_KEY] ? new Runs(new Store(undefined)) : this.#runs;
     const from = await runs.obtain(job, demand);
+    request.trace.met(from instanceof Run ? (from.job === job ? "miss" : "shared") : "hit");
     const tookSource = from instanceof Run && from.work === source?.work;
     const made = from instanceof Run ? await abortable(from.opened, work.signal) : from.outcome;
     const isUntouched = "kind" in made ? made.kind === "untouched" : made.output.body === made.input.body;
@@ -100,13 +103,21 @@ export class Outputs {
     const id = outputId(this.#fingerprint, request.source.id, listed, request.payload, request.variant);
     const record = await this.#runs.store.find(id);
     if (!record?.settled) return undefined;
+    request.trace.met("hit");
     if (record.outcome.kind === "untouched") return listed;
     const { size, sha256 } = changedOutcome(record.outcome);
     return { size, etag: outputEtag(id, sha256) };
   }
 
-  #job({ source, key, versionId, payload, variant }: Decided, object: SourceObject): Job {
+  #job({ source, key, versionId, payload, variant, trace }: Decided, object: SourceObject): Job {
     const id = outputId(this.#fingerprint, source.id, { key, ...object }, payload, variant);
-    return { id, transform: this.transform, pinned: { source, key, versionId, object }, payload, variant };
+    return {
+      id,
+      transform: this.transform,
+      pinned: { source, key, versionId, object },
+      payload,
+      variant,
+      counts: trace.counts,
+    };
   }
 }

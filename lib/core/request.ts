@@ -1,6 +1,7 @@
 import type { Bytes } from "../bytes/bytes.ts";
 import type { Caller } from "../transform/transform.ts";
 import type { Source } from "./source.ts";
+import type { Trace } from "./trace.ts";
 
 /** A GET, HEAD or List, as every host hands it to the core. */
 export interface CoreRequest {
@@ -15,6 +16,7 @@ export interface CoreRequest {
   payload: string;
   /** When work must stop, in milliseconds since the epoch. */
   deadline: number;
+  trace?: Trace | undefined;
   /** Aborts when the caller has left, on hosts that can tell. */
   signal?: AbortSignal | undefined;
 }

@@ -55,6 +55,10 @@ export class Run {
     else this.work.signal.addEventListener("abort", () => void this.#close(), { once: true });
   }
 
+  get job(): Job {
+    return this.#options.job;
+  }
+
   /** Keeps the run alive for a request, which in the end waits for what the run stores. */
   join(work: Work): this {
     const waitForStore = (): void => this.#retiring && work.defer(this.#retiring);

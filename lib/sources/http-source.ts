@@ -11,6 +11,7 @@ import {
   type SourceRead,
   sourceReplaced,
 } from "../core/source.ts";
+import type { Trace } from "../core/trace.ts";
 import { etagMatches } from "../s3/conditions.ts";
 import { Listing } from "../s3/listing.ts";
 import type { QueryPairs } from "../s3/uri.ts";
@@ -30,8 +31,10 @@ import { annotation, annotationNames, integrity, type ObjectQuery } from "./subr
 export class HttpSource implements Source {
   readonly id: string;
   readonly #endpoint: BucketEndpoint;
+  readonly #trace: Trace | undefined;
 
-  constructor(id: string, endpoint: BucketEndpoint) {
+  constructor(id: string, endpoint: BucketEndpoint, trace?: Trace) {
+    this.#trace = trace;
     this.id = id;
     this.#endpoint = endpoint;
   }
@@ -46,7 +49,7 @@ export class HttpSource implements Source {
     const sent = responseSpan(response);
     const start = span?.start ?? 0;
     const end = Math.min(span?.end ?? object.size, object.size);
-    let body = responseBody(response, options.signal);
+    let body = responseBody(response, options.signal, this.#trace);
     // A store may ignore Range and send more than was asked for.
     if (sent.start !== start || sent.end !== end)
       body = sent.start <= start ? slice(body, start - sent.start, end - sent.start) : bytesOf();

@@ -2,6 +2,7 @@
 import type { IncomingMessage } from "node:http";
 import { type ByteSpan, type Bytes, collect, slice } from "../bytes/bytes.ts";
 import { SourceError, type SourceObject } from "../core/source.ts";
+import type { Trace } from "../core/trace.ts";
 import { decodeHeaderText, headerBytesToText } from "../s3/header-text.ts";
 import { childText, parseXml, type XmlElement } from "../s3/xml.ts";
 import { type HeaderEntry, headersFromEntries, METADATA_PREFIX } from "../transform/object-headers.ts";
@@ -34,9 +35,12 @@ export function discard(response: IncomingMessage): void {
   else response.destroy();
 }
 
-export async function* responseBody(response: IncomingMessage, signal: AbortSignal): Bytes {
+export async function* responseBody(response: IncomingMessage, signal: AbortSignal, trace?: Trace): Bytes {
   try {
-    yield* response;
+    for await (const chunk of response) {
+      if (trace) trace.bytesIn += chunk.length;
+      yield chunk;
+    }
   } catch (error) {
     signal.throwIfAborted();
     throw sourceFault("closed the connection before the end of the object", error);

@@ -1,8 +1,8 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import * as z from "zod/mini";
 import { Core } from "../../core/core.ts";
-import { logFailure } from "../../core/log.ts";
 import type { CoreRequest } from "../../core/request.ts";
+import type { Trace } from "../../core/trace.ts";
 import { S3Error } from "../../s3/error.ts";
 import { HttpSource } from "../../sources/http-source.ts";
 import { presignedEndpoint } from "../../sources/presigned.ts";
@@ -10,7 +10,9 @@ import { assertTransform } from "../../transform/define-transform.ts";
 import { parseOptions } from "../../transform/options.ts";
 import type { AnyTransform } from "../../transform/transform.ts";
 import { coreOptions } from "../shared/core-options.ts";
+import { RequestLog, type RequestName } from "../shared/request-log.ts";
 import { type Settings, settingsShape } from "../shared/settings.ts";
+import { recordWriter } from "../shared/write-record.ts";
 import { getObjectContextSchema, type ObjectLambdaEvent, objectLambdaEventSchema } from "./events.ts";
 import { errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
 import { defaultClient } from "./sender/call.ts";
@@ -61,7 +63,18 @@ function inputUrlOf(event: ObjectLambdaEvent): string {
   return ("listObjectsContext" in event ? event.listObjectsContext : event.listObjectsV2Context).inputS3Url;
 }
 
-function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S3Client): CoreRequest {
+/** It reads the event before that is checked, so that a malformed one is logged too. */
+function nameOf(value: unknown): RequestName {
+  const event = Object(value);
+  const context = Object.keys(event).find((key) => /^(get|head|list)Object\w*Context$/.test(key)) ?? "unknownContext";
+  return {
+    requestId: String(event.xAmzRequestId ?? ""),
+    accessPoint: String(event.configuration?.accessPointArn ?? "").replace(/^.*\//, ""),
+    operation: context.charAt(0).toUpperCase() + context.slice(1, -"Context".length),
+  };
+}
+
+function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S3Client, trace: Trace): CoreRequest {
   const url = inputUrlOf(event);
   const user = userRequestOf(event, url);
   const endpoint = presignedEndpoint({
@@ -71,7 +84,12 @@ function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S
     callerHeaders: user.headers,
     roleCredentials: () => client().config.credentials(),
   });
-  return { ...user, deadline, source: new HttpSource(event.configuration.supportingAccessPointArn, endpoint) };
+  return {
+    ...user,
+    deadline,
+    trace,
+    source: new HttpSource(event.configuration.supportingAccessPointArn, endpoint, trace),
+  };
 }
 
 /** A Lambda handler that answers GetObject, HeadObject, ListObjects and ListObjectsV2 with a transform's output. */
@@ -80,28 +98,37 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   const settings = parseOptions("objectLambda", optionsSchema(), options);
   const client = (): S3Client => options.client ?? defaultClient();
   const core = new Core(transform, coreOptions(settings, client));
+  const write = recordWriter(settings);
 
-  async function answer(value: unknown, deadline: number, sender: Sender | undefined): Promise<ObjectLambdaResult> {
+  async function answer(
+    value: unknown,
+    deadline: number,
+    sender: Sender | undefined,
+    log: RequestLog,
+  ): Promise<ObjectLambdaResult> {
     const event = parseEvent(value);
-    const request = coreRequest(event, deadline, client);
+    const request = coreRequest(event, deadline, client, log.trace);
     if (sender) {
-      await core.get(request, (response) => sender.send(getResponse(response)));
+      await core.get(request, (response) => sender.send(getResponse(log.sending(response))));
       return { statusCode: 200 };
     }
-    if ("headObjectContext" in event) return headResult(await core.head(request));
-    return { statusCode: 200, listResultXml: await core.list(request) };
+    if ("headObjectContext" in event) return headResult(log.sending(await core.head(request)));
+    return { statusCode: 200, listResultXml: log.sendingXml(await core.list(request)) };
   }
 
   async function handler(event: ObjectLambdaEvent, context?: LambdaContext): Promise<ObjectLambdaResult> {
     // Found before the event is checked, so that even a malformed GET event gets its one answer.
     const target = getObjectContextSchema.safeParse(Object(event).getObjectContext).data;
     const sender = target && createSender(target, { client: options.client });
+    const log = new RequestLog(nameOf(event));
     try {
-      return await answer(event, deadlineOf(context), sender);
+      return await answer(event, deadlineOf(context), sender, log);
     } catch (error) {
-      logFailure(error, sender?.used);
+      log.failed(error, sender?.used);
       if (sender && !sender.used) await sender.sendError(error);
       return errorResult(error);
+    } finally {
+      write(log.end());
     }
   }
 

@@ -12,6 +12,8 @@ export interface Settings {
   listSizes?: "exact" | "source" | undefined;
   /** How long one page of a listing may spend measuring. Default 20. */
   listBudgetSeconds?: number | undefined;
+  /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
+  metrics?: boolean | undefined;
 }
 
 export const SETTING_VARIABLES = {
@@ -19,6 +21,7 @@ export const SETTING_VARIABLES = {
   cacheMaxMiB: "REFRACT_CACHE_MAX_MIB",
   listSizes: "REFRACT_LIST_SIZES",
   listBudgetSeconds: "REFRACT_LIST_BUDGET_SECONDS",
+  metrics: "REFRACT_METRICS",
 } as const satisfies Record<keyof Settings, string>;
 
 export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
@@ -47,7 +50,13 @@ export function settingsShape() {
     cacheMaxMiB: z.optional(z.int().check(z.gte(1))),
     listSizes: z.optional(z.enum(["exact", "source"])),
     listBudgetSeconds: z.optional(z.number().check(z.gt(0), z.lte(900))),
+    metrics: z.optional(z.boolean()),
   };
+}
+
+function typed(text: string): unknown {
+  if (/^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+  return /^-?\d*\.?\d+(e[+-]\d+)?$/.test(text) ? Number(text) : text;
 }
 
 /** Fills the settings that are not given from the environment. Throws a TypeError that names a bad variable. */
@@ -57,9 +66,8 @@ export function withEnvironment(given: Settings, environment: NodeJS.ProcessEnv)
     const variable = SETTING_VARIABLES[name];
     const text = environment[variable]?.trim();
     if (given[name] !== undefined || !text) return [name, given[name]];
-    const value = /^-?\d*\.?\d+(e[+-]\d+)?$/.test(text) ? Number(text) : text;
     const schema = z.object({ [variable]: shape[name] });
-    return [name, parseOptions("The environment", schema, { [variable]: value })[variable]];
+    return [name, parseOptions("The environment", schema, { [variable]: typed(text) })[variable]];
   });
   return Object.fromEntries(entries);
 }
