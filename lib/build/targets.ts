@@ -8,6 +8,10 @@ export type FunctionKind = "transform" | "handler";
 const FUNCTION = "refract-function";
 const ENTRY = "refract:entry";
 
+const FUNCTION_URL_ENTRY = `import { functionUrl } from "./dist/lib/hosts/function-url/handler.js";
+  import * as exported from "${FUNCTION}";
+  export const handler = functionUrl(exported.handler?.transform ?? exported.default.default ?? exported.default);`;
+
 /** For each target, the source of the bundle's entry module. */
 const ENTRIES = {
   "object-lambda": {
@@ -17,6 +21,7 @@ const ENTRIES = {
       export const handler = objectLambda(transform);`,
     handler: `export { handler } from "${FUNCTION}";`,
   },
+  "function-url": { transform: FUNCTION_URL_ENTRY, handler: FUNCTION_URL_ENTRY },
 } satisfies Record<string, Record<FunctionKind, string>>;
 
 export type Target = keyof typeof ENTRIES;

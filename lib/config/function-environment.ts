@@ -1,7 +1,14 @@
+import { BuildError } from "../build/build-error.ts";
+import type { Target } from "../build/targets.ts";
+import { BUCKET_VARIABLE, PAYLOAD_VARIABLE } from "../hosts/function-url/variables.ts";
 import { bucketLocation, SETTING_NAMES, SETTING_VARIABLES, type Settings } from "../hosts/shared/settings.ts";
+
+const MAX_ENVIRONMENT_BYTES = 4096;
 
 interface Configured {
   name: string;
+  bucket: string;
+  payload: string;
   settings: Settings;
   environment: Readonly<Record<string, string>>;
 }
@@ -11,15 +18,25 @@ interface Configured {
  * changing them changes no ETag. `sharedBucket` is the bucket that `cache: "shared"` stands for.
  */
 export function functionEnvironment(
-  { name, settings, environment }: Configured,
+  { name, bucket, payload, settings, environment }: Configured,
   sharedBucket: string = `${name}-refract-cache`,
+  target: Target = "object-lambda",
 ): Record<string, string> {
   const resolved = { ...settings, ...(settings.cache === "shared" && { cache: `s3://${sharedBucket}` }) };
   const variables = SETTING_NAMES.filter((setting) => resolved[setting] !== undefined).map((setting) => [
     SETTING_VARIABLES[setting],
     String(resolved[setting]),
   ]);
-  return { ...environment, ...Object.fromEntries(variables) };
+  const common = { ...environment, ...Object.fromEntries(variables) };
+  if (target === "object-lambda") return common;
+  const all = { ...common, [BUCKET_VARIABLE]: bucket, ...(payload && { [PAYLOAD_VARIABLE]: payload }) };
+  // Lambda measures the variables as JSON.
+  const bytes = Buffer.byteLength(JSON.stringify(all));
+  if (bytes <= MAX_ENVIRONMENT_BYTES) return all;
+  throw new BuildError(
+    `The payload and environment of "${name}" take ${bytes} bytes, and Lambda holds ${MAX_ENVIRONMENT_BYTES}. ` +
+      "A Function URL gets its payload from the environment: move large values into the function's source.",
+  );
 }
 
 /** Where the function keeps its cache, if that is in S3. */
