@@ -53,7 +53,7 @@ export async function startOrigin() {
 
   function instance(transform, options = {}) {
     const core = new Core(transform, { cache: memoryCache(), ...options });
-    const request = (key, { headers = {}, query = {}, seconds = 20, signal } = {}) => ({
+    const request = (key, { headers = {}, query = {}, seconds = 20, signal, trace } = {}) => ({
       source: new HttpSource("data", (asked) => {
         sent.push(`${asked.method} ${asked.key} ${asked.headers.range ?? ""}`.trim());
         return endpoint(
@@ -67,6 +67,7 @@ export async function startOrigin() {
       payload: "",
       deadline: Date.now() + seconds * 1000,
       signal,
+      trace,
     });
     return {
       stream: (key, deliver, more) => core.get(request(key, more), deliver),

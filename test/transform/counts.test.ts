@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { Trace } from "../../lib/core/trace.ts";
 import { mapLines, pipe, S3Error } from "../../lib/index.ts";
 import { startOrigin } from "../core/harness.ts";
 import { makeFolder, refract } from "../support/project.ts";
@@ -25,15 +26,17 @@ test("names are bounded in number and length, and no count is lost", async () =>
   expect(counts).toMatchObject({ ["x".repeat(64)]: 1, "(other)": 50 });
 });
 
-test("each run that counted logs one line, refused or not", async () => {
-  const log = vi.spyOn(console, "log").mockImplementation(() => {});
-  onTestFinished(() => log.mockRestore());
+test("counts go to the request that started the run, refused or not", async () => {
   const { put, instance } = await startOrigin();
   await Promise.all([put("whole", "a\nb\na\n"), put("none", "\n"), put("refused", "c\nstop\n")]);
   const core = instance(countLines());
-  for (const key of ["whole", "whole", "none"]) await core.get(key);
-  await expect(core.get("refused")).rejects.toMatchObject({ code: "AccessDenied" });
-  expect(log.mock.calls.map(([line]) => JSON.parse(line).counts)).toEqual([{ a: 2, b: 1 }, { c: 1 }]);
+  const counted = [];
+  for (const key of ["whole", "whole", "none", "refused"]) {
+    const trace = new Trace();
+    await core.get(key, { trace }).catch(({ code }) => expect([key, code]).toEqual(["refused", "AccessDenied"]));
+    counted.push(Object.fromEntries(trace.counts.entries()));
+  }
+  expect(counted).toEqual([{ a: 2, b: 1 }, {}, {}, { c: 1 }]);
 });
 
 test.each([
@@ -43,7 +46,8 @@ test.each([
 ])("refract run --report on %j", async (content, status, stderr) => {
   const dir = makeFolder({
     "a.txt": content,
-    "count.ts": `import { mapLines, S3Error } from "s3-refract"; export default mapLines((line, { count }) => {
+    "count.ts": `import { Trace } from "../../lib/core/trace.ts";
+import { mapLines, S3Error } from "s3-refract"; export default mapLines((line, { count }) => {
       if (line === "stop") throw new S3Error("AccessDenied", "Stopped.");
       if (line) count(line);
       return line;
