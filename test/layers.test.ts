@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   "hosts/object-lambda/": ["hosts/shared/", ...HOST],
   "hosts/shared/": ["caches/", ...HOST],
   "hosts/file/": HOST,
-  "simulator/": WIRE,
+  "simulator/": ["deploy/rights.ts", ...WIRE],
 };
 
 function importsIn(folder: string) {

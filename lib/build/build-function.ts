@@ -21,7 +21,7 @@ export interface BuildRequest {
 }
 
 /** The deployable bundle of one function. The same sources give the same bytes, wherever they lie. */
-export async function buildFunction(request: BuildRequest): Promise<Bundle> {
+export async function buildFunction(request: BuildRequest): Promise<Bundle & { needs: string[] }> {
   const { file, environment = {}, target = "object-lambda", observer } = request;
   requireFunctionFile(file);
   const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
@@ -35,7 +35,7 @@ export async function buildFunction(request: BuildRequest): Promise<Bundle> {
     plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
   });
   const fingerprint = createHash("sha256").update(code).digest("hex");
-  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map };
+  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map, needs };
 }
 
 /** A handler written without Refract is never run by the build: it may need AWS just to load. */

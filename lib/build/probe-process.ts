@@ -1,5 +1,5 @@
 // The program that `probe` starts: it loads one function, reports on it and exits.
-import { declaredNeeds } from "../transform/needs.ts";
+import { declaredNeeds, declareSourceNeeds } from "../transform/needs.ts";
 import { importFunction } from "./function-exports.ts";
 import type { ProbeReport } from "./probe.ts";
 import { userStack } from "./user-stack.ts";
@@ -7,6 +7,7 @@ import { userStack } from "./user-stack.ts";
 async function report(url: string, isCommonJs: boolean): Promise<ProbeReport> {
   try {
     const { handler, transform } = await importFunction(url, isCommonJs);
+    if (transform) declareSourceNeeds(transform);
     return { needs: declaredNeeds(), hasHandler: typeof handler === "function", hasTransform: transform !== undefined };
   } catch (error) {
     return { error: userStack(error) };

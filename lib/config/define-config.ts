@@ -1,3 +1,4 @@
+import type { RoleConfig } from "../deploy/rights.ts";
 import type { ALLOWED_FEATURES, Grants, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
 import type { Json } from "../transform/transform.ts";
 
@@ -17,6 +18,10 @@ export interface AccessPointConfig {
   /** In seconds. Default 60. */
   timeout?: number;
   environment?: Readonly<Record<string, string>>;
+  /** The ARN of the customer managed KMS key that encrypts the source objects. */
+  kmsKey?: string;
+  /** Rights for the function's role, beyond those that the build finds it needs. */
+  role?: RoleConfig;
   /** Where outputs and their sizes are kept. `"shared"` is a bucket made for this access point. Default `"local"`. */
   cache?: "local" | "memory" | "none" | "shared" | `s3://${string}`;
   /** The most that memory or disk may hold. In a bucket, the largest output. */

@@ -17,6 +17,7 @@ export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "cacheB
   file: string;
   /** `functionEnvironment` adds them to `environment`. */
   settings: Settings;
+  kmsKey?: string | undefined;
 }
 
 /** A checked config, with its defaults filled in. */
@@ -40,6 +41,8 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
     memoryMiB: given.memory ?? 1024,
     timeoutSeconds: given.timeout ?? 60,
     environment: given.environment ?? {},
+    kmsKey: given.kmsKey,
+    role: given.role,
     settings: {
       cache: given.cache,
       cacheMaxMiB: given.cacheMaxMiB,

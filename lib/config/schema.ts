@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { SOURCE_ACTIONS } from "../deploy/rights.ts";
 import { isNamedCache, settingsShape } from "../hosts/shared/settings.ts";
 import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { ALLOWED_FEATURES, GRANTS, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
@@ -24,8 +25,28 @@ function accessPointSchema() {
     memory: z.optional(z.int().check(z.gte(128), z.lte(10_240))),
     timeout: z.optional(z.int().check(z.gte(1), z.lte(900))),
     environment: z.optional(z.record(variableName(), z.string())),
+    kmsKey: z.optional(keyArn()),
+    role: z.optional(roleSchema()),
     ...settingsShape(),
     cache: z.optional(cacheLocation()),
+  });
+}
+
+function keyArn(): z.ZodMiniString<string> {
+  const rule = "must be a key's ARN, arn:aws:kms:REGION:ACCOUNT:key/ID: a policy cannot name a key by its alias";
+  return z.string().check(z.regex(/^arn:aws[a-z-]*:kms:[a-z0-9-]+:\d{12}:key\/[\w-]+$/, rule));
+}
+
+function roleSchema() {
+  const action = z.string().check(z.regex(/^[a-z0-9-]+:[\w*?]+$/, 'must be an IAM action, such as "ssm:GetParameter"'));
+  const resource = z.string().check(z.regex(/^(\*$|arn:)/, 'must be an ARN or "*"'));
+  const statement = z.strictObject({
+    actions: z.array(action).check(z.minLength(1)),
+    resources: z.array(resource).check(z.minLength(1)),
+  });
+  return z.strictObject({
+    source: z.optional(z.array(z.enum(SOURCE_ACTIONS))),
+    statements: z.optional(z.array(statement)),
   });
 }
 

@@ -1,3 +1,5 @@
+import type { RoleConfig } from "../deploy/rights.ts";
+
 export const ALLOWED_FEATURES = [
   "GetObject-Range",
   "GetObject-PartNumber",
@@ -23,11 +25,13 @@ export interface SimulatedAccessPoint {
   environment: Readonly<Record<string, string>>;
   /** The simulator makes this bucket, and lets the function get, put and delete the keys under the prefix. */
   cacheBucket?: { bucket: string; prefix: string } | undefined;
+  role?: RoleConfig | undefined;
   /** The built `index.mjs`, or why there is none. Requests then get `LambdaRuntimeError`. */
   code: FunctionCode;
 }
 
-export type FunctionCode = { bundlePath: string } | { buildError: string };
+/** `needs` are what the build found. The rights of the function's role follow from them. */
+export type FunctionCode = { bundlePath: string; needs?: readonly string[] } | { buildError: string };
 
 export interface SimulatorUser {
   name: string;

@@ -7,6 +7,11 @@ export function declareNeed(need: string): void {
   declared.add(need);
 }
 
+/** Call it for the transform that a host serves: the function's role gets the reads that this takes. */
+export function declareSourceNeeds({ reads = [] }: { reads?: readonly string[] | undefined }): void {
+  for (const kind of ["transform", ...reads]) declareNeed(`source:${kind}`);
+}
+
 export function declaredNeeds(): string[] {
   return [...declared].sort();
 }

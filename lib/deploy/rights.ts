@@ -1,0 +1,144 @@
+// What a function's role and a reader may do. The template, the CDK construct and the simulator all read this.
+
+export type DeployTarget = "object-lambda" | "function-url";
+
+/** What `role.source` in the config may name. */
+export const SOURCE_ACTIONS = [
+  "s3:GetObject",
+  "s3:GetObjectVersion",
+  "s3:GetObjectAttributes",
+  "s3:GetObjectVersionAttributes",
+  "s3:GetObjectTagging",
+  "s3:GetObjectVersionTagging",
+  "s3:GetObjectAnnotation",
+  "s3:GetObjectVersionAnnotation",
+  "s3:ListObjectAnnotations",
+  "s3:ListObjectVersionAnnotations",
+  "s3:GetObjectRetention",
+  "s3:GetObjectLegalHold",
+  "s3:ListBucket",
+] as const;
+
+/** Rights that a build cannot know of. */
+export interface RoleConfig {
+  /** Further reads of the access point's own bucket. */
+  source?: readonly (typeof SOURCE_ACTIONS)[number][] | undefined;
+  /** Anything else. The simulator does not apply these. */
+  statements?: readonly { actions: readonly string[]; resources: readonly string[] }[] | undefined;
+}
+
+export type Place =
+  | "source-objects"
+  | "source-bucket"
+  | "source-key"
+  | "cache-objects"
+  | "object-lambda"
+  | "function"
+  | "log-group"
+  | "any";
+
+export interface Right {
+  actions: string[];
+  on: Place;
+  /** An IAM `Condition` block. */
+  condition?: Record<string, Record<string, string | string[]>>;
+}
+
+/** The parts of an access point's config that rights depend on. */
+export interface RightsConfig {
+  actions: readonly string[];
+  allowedFeatures: readonly string[];
+  environment: Readonly<Record<string, string>>;
+  settings?: { listSizes?: string | undefined } | undefined;
+  cacheBucket?: { bucket: string; prefix: string } | undefined;
+  kmsKey?: string | undefined;
+  role?: RoleConfig | undefined;
+}
+
+export interface BuiltFunction {
+  target: DeployTarget;
+  accessPoint: RightsConfig;
+  /** What the build found, such as `source:transform`, `source:annotations` and `iam:SERVICE:ACTION`. */
+  needs: readonly string[];
+}
+
+const LIST = "s3:ListBucket";
+const VIA_OBJECT_LAMBDA = { "ForAnyValue:StringEquals": { "aws:CalledVia": ["s3-object-lambda.amazonaws.com"] } };
+const VIA_S3 = { StringLike: { "kms:ViaService": "s3.*.amazonaws.com" } };
+
+function when<Item>(condition: unknown, ...items: Item[]): Item[] {
+  return condition ? items : [];
+}
+
+function withoutEmpty(rights: Right[]): Right[] {
+  return rights.filter(({ actions }) => actions.length > 0);
+}
+
+/** Under Object Lambda the caller's presigned URL serves its own method and key. The role makes every other call. */
+function transformReads({ target, accessPoint, needs }: BuiltFunction): string[] {
+  const { actions, allowedFeatures, settings, environment } = accessPoint;
+  const isUrl = target === "function-url";
+  const gets = actions.includes("GetObject");
+  const heads = actions.includes("HeadObject");
+  const measuresLists =
+    actions.some((action) => action.startsWith("List")) &&
+    (settings?.listSizes ?? environment.REFRACT_LIST_SIZES?.trim()) !== "source";
+  const readsAttributes = needs.includes("source:attributes");
+  // A listing names no versions.
+  const versions = isUrl || gets || heads;
+  const reading = (...names: string[]): string[] => [
+    ...when(versions || measuresLists, ...names),
+    ...when(versions, ...names.map((name) => name.replace("Object", "ObjectVersion"))),
+  ];
+  // A part's bounds come from a HEAD, and S3 gives attributes only to those who may also read the object.
+  const readsObjects = isUrl || heads || readsAttributes || (gets && allowedFeatures.includes("GetObject-PartNumber"));
+  return [
+    ...when(readsObjects, ...reading("s3:GetObject")),
+    ...when(readsAttributes, ...reading("s3:GetObjectAttributes")),
+    ...when(needs.includes("source:annotations"), ...reading("s3:GetObjectAnnotation", "s3:ListObjectAnnotations")),
+    // A page that runs out of time is listed again, shorter.
+    ...when(measuresLists, "s3:GetObject", LIST),
+    // Without it a missing key is 403, not 404.
+    ...when(isUrl, LIST),
+  ];
+}
+
+export function functionRights(built: BuiltFunction): Right[] {
+  const { target, accessPoint, needs } = built;
+  const known = when(needs.includes("source:transform"), ...transformReads(built));
+  const source = [...new Set([...known, ...(accessPoint.role?.source ?? [])])];
+  const objects = source.filter((action) => action !== LIST);
+  return withoutEmpty([
+    { on: "log-group", actions: ["logs:CreateLogStream", "logs:PutLogEvents"] },
+    // On every resource, as in AWS's own policy: a call also needs the token of a waiting request.
+    { on: "any", actions: when(target === "object-lambda", "s3-object-lambda:WriteGetObjectResponse") },
+    { on: "source-objects", actions: objects },
+    { on: "source-bucket", actions: when(source.includes(LIST), LIST) },
+    { on: "source-key", actions: when(accessPoint.kmsKey && objects.length > 0, "kms:Decrypt"), condition: VIA_S3 },
+    { on: "cache-objects", actions: when(accessPoint.cacheBucket, "s3:GetObject", "s3:PutObject", "s3:DeleteObject") },
+    { on: "any", actions: needs.filter((need) => need.startsWith("iam:")).map((need) => need.slice("iam:".length)) },
+  ]);
+}
+
+export function readerRights(target: DeployTarget, { actions, kmsKey }: RightsConfig): Right[] {
+  if (target === "function-url") {
+    const signed = { StringEquals: { "lambda:FunctionUrlAuthType": "AWS_IAM" } };
+    // A direct invocation could name any caller in its event.
+    const throughUrl = { Bool: { "lambda:InvokedViaFunctionUrl": "true" } };
+    return [
+      { on: "function", actions: ["lambda:InvokeFunctionUrl"], condition: signed },
+      { on: "function", actions: ["lambda:InvokeFunction"], condition: throughUrl },
+    ];
+  }
+  // S3 answers an action that is not transformed from the raw objects, and one right covers both kinds of listing.
+  const gets = when(actions.includes("GetObject"), "GetObject", "GetObjectVersion");
+  const lists = when(actions.includes("ListObjects") && actions.includes("ListObjectsV2"), "ListBucket");
+  const named = (service: string, names: string[]): string[] => names.map((name) => `${service}:${name}`);
+  return withoutEmpty([
+    { on: "object-lambda", actions: named("s3-object-lambda", [...gets, ...lists]) },
+    { on: "source-objects", actions: named("s3", gets), condition: VIA_OBJECT_LAMBDA },
+    { on: "source-bucket", actions: named("s3", lists), condition: VIA_OBJECT_LAMBDA },
+    { on: "function", actions: ["lambda:InvokeFunction"], condition: VIA_OBJECT_LAMBDA },
+    { on: "source-key", actions: when(kmsKey && gets.length > 0, "kms:Decrypt"), condition: VIA_S3 },
+  ]);
+}
