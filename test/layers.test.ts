@@ -15,6 +15,7 @@ const MAY_IMPORT = {
   "sources/": ["core/", "transform/", ...WIRE],
   "caches/": ["core/", "sources/", ...WIRE],
   "hosts/object-lambda/": ["hosts/shared/", ...HOST],
+  "hosts/function-url/": ["hosts/shared/", ...HOST],
   "hosts/shared/": ["caches/", ...HOST],
   "hosts/file/": HOST,
   "simulator/": ["deploy/rights.ts", ...WIRE],

@@ -27,6 +27,11 @@ export async function buildFunction(request: BuildRequest): Promise<Bundle & { n
   const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
   const { needs, hasHandler, hasTransform } = await examine(module, environment);
   if (!hasHandler && !hasTransform) throw new BuildError(`${shownPath(file)} ${EXPORT_RULE}.`);
+  if (target === "function-url" && !hasTransform)
+    throw new BuildError(
+      `${shownPath(file)} exports only an Object Lambda handler, which a Function URL cannot run. ` +
+        "Export a transform as its default, or objectLambda(transform) as its handler.",
+    );
   const entry = entryOptions(file, hasHandler ? "handler" : "transform", target);
   const { code, map } = await compile({
     ...entry,

@@ -10,7 +10,8 @@ const ENTRY = "refract:entry";
 
 const FUNCTION_URL_ENTRY = `import { functionUrl } from "./dist/lib/hosts/function-url/handler.js";
   import * as exported from "${FUNCTION}";
-  export const handler = functionUrl(exported.handler?.transform ?? exported.default.default ?? exported.default);`;
+  const transform = exported.handler?.transform ?? exported.default.default ?? exported.default;
+  export const handler = functionUrl(transform, exported.handler);`;
 
 /** For each target, the source of the bundle's entry module. */
 const ENTRIES = {

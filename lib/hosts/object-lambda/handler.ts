@@ -10,6 +10,8 @@ import { assertTransform } from "../../transform/define-transform.ts";
 import { parseOptions } from "../../transform/options.ts";
 import type { AnyTransform } from "../../transform/transform.ts";
 import { coreOptions } from "../shared/core-options.ts";
+import { deadlineWithin } from "../shared/deadline.ts";
+import { settingsByHandler } from "../shared/handler-settings.ts";
 import { RequestLog, type RequestName } from "../shared/request-log.ts";
 import { type Settings, settingsShape } from "../shared/settings.ts";
 import { recordWriter } from "../shared/write-record.ts";
@@ -45,10 +47,8 @@ function optionsSchema() {
   return z.strictObject({ client: z.optional(client), ...settingsShape() });
 }
 
-/** Keeps back enough time to send an error. */
 function deadlineOf(context: LambdaContext | undefined): number {
-  const available = Math.min(S3_LIMIT_MS, context?.getRemainingTimeInMillis?.() ?? S3_LIMIT_MS);
-  return Date.now() + available - Math.min(2000, available / 4);
+  return deadlineWithin(Math.min(S3_LIMIT_MS, context?.getRemainingTimeInMillis?.() ?? S3_LIMIT_MS));
 }
 
 function parseEvent(value: unknown): ObjectLambdaEvent {
@@ -132,5 +132,6 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
     }
   }
 
+  settingsByHandler.set(handler, settings);
   return Object.assign(handler, { transform });
 }

@@ -6,9 +6,14 @@ import { type Settings, withEnvironment } from "./settings.ts";
 
 /** Checked settings, then the environment, then the defaults. `client` is asked only by a cache in S3. */
 export function coreOptions(settings: Settings, client: () => S3Client): CoreOptions {
+  return coreOptionsWith(settings, () => accessOf(client()));
+}
+
+/** The same, for a host without the SDK. */
+export function coreOptionsWith(settings: Settings, s3: () => Promise<CacheAccess>): CoreOptions {
   const { cache = "local", cacheMaxMiB, listSizes, listBudgetSeconds } = withEnvironment(settings, process.env);
   return {
-    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3: () => accessOf(client()) }),
+    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3 }),
     listSizes,
     listBudgetMs: listBudgetSeconds && listBudgetSeconds * 1000,
   };
