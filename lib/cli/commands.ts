@@ -9,6 +9,12 @@ export interface Command {
 const CONFIG_FLAG = "--config FILE       Default: refract.config.ts; without one, the shipped functions";
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
+  init: {
+    usage: "init [DIR]",
+    summary: "Write a starter project: a config, a function, its test and a CDK app",
+    flags: ["DIR                 Default: the working folder. No file in it is overwritten"],
+    load: () => import("./init.ts"),
+  },
   dev: {
     usage: "dev",
     summary: "Simulate S3 and Object Lambda, rebuilding functions as they change",

@@ -2,9 +2,9 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { shownPath } from "../build/local-module.ts";
 import { SourceWatch } from "../build/source-watch.ts";
-import { cacheBucketOf, functionEnvironment } from "../config/function-environment.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
-import { startSimulator } from "../simulator/simulator.ts";
+import { type Build, serveProject } from "../local/serve-project.ts";
+import type { Simulator } from "../simulator/options.ts";
 import { DEFAULT_PORT, parseArguments, parsePort } from "./arguments.ts";
 import { buildLive, rebuildOnChange } from "./live-function.ts";
 import { welcome } from "./welcome.ts";
@@ -18,27 +18,22 @@ export async function run(args: string[]): Promise<number> {
   }
   const configFile = findConfig(values.config);
   const project = await loadProject(configFile);
-  const functions = await Promise.all(project.accessPoints.map(buildLive));
-  const simulator = await startSimulator({
+  const build: Build = async (accessPoint) => {
+    const live = await buildLive(accessPoint);
+    void rebuildOnChange(live, async (code) => (await started).replaceCode(accessPoint.name, code));
+    return live.code;
+  };
+  const started: Promise<Simulator> = serveProject(project, build, {
     port,
     host: values.host,
     dataDir: resolve(values.data ?? ".refract/data"),
     seedDir: values.seed,
-    users: project.users,
-    anonymous: project.anonymous,
-    accessPoints: functions.map(({ accessPoint, code }) => ({
-      ...accessPoint,
-      environment: functionEnvironment(accessPoint),
-      cacheBucket: cacheBucketOf(accessPoint),
-      code,
-    })),
     log: (line) => console.log(line),
   }).catch((error: NodeJS.ErrnoException) => {
     throw error.code === "EADDRINUSE" ? new Error(`Port ${port} is in use. Choose another with --port.`) : error;
   });
+  const simulator = await started;
   const stopped = stopSignal();
-  for (const live of functions)
-    void rebuildOnChange(live, (code) => simulator.replaceCode(live.accessPoint.name, code));
   if (configFile) void announceChange(configFile);
   console.log(welcome(simulator.endpoint, project));
   await stopped;

@@ -7,13 +7,13 @@ import { shippedFunctions } from "../build/package-files.ts";
 import { userStack } from "../build/user-stack.ts";
 import { type Project, toProject } from "./project.ts";
 
-const EXTENSIONS = ["ts", "mts", "js", "mjs"];
+export const CONFIG_NAMES = ["ts", "mts", "js", "mjs"].map((extension) => `refract.config.${extension}`);
 
 /** The file that `--config` names, or the one in the working folder, if there is one. */
 export function findConfig(given: string | undefined): string | undefined {
   if (given !== undefined && !existsSync(given)) throw new BuildError(`There is no config file ${given}.`);
   if (given !== undefined) return resolve(given);
-  const found = EXTENSIONS.map((extension) => `refract.config.${extension}`).filter((name) => existsSync(name));
+  const found = CONFIG_NAMES.filter((name) => existsSync(name));
   if (found.length > 1) throw new BuildError(`Found ${found.join(" and ")}. Remove one, or choose with --config.`);
   return found[0] && resolve(found[0]);
 }

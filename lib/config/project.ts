@@ -12,7 +12,7 @@ import { cacheExposures, settingsGivenTwice } from "./cache-mistakes.ts";
 import { configSchema } from "./schema.ts";
 import { userMistakes } from "./user-mistakes.ts";
 
-export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "cacheBucket"> {
+export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "lateCode" | "cacheBucket"> {
   /** The function's source, as an absolute path. */
   file: string;
   /** `functionEnvironment` adds them to `environment`. */

@@ -28,6 +28,8 @@ export interface SimulatedAccessPoint {
   role?: RoleConfig | undefined;
   /** The built `index.mjs`, or why there is none. Requests then get `LambdaRuntimeError`. */
   code: FunctionCode;
+  /** Called when the function is first wanted. Requests wait for its result, which replaces `code`. */
+  lateCode?: (() => Promise<FunctionCode>) | undefined;
 }
 
 /** `needs` are what the build found. The rights of the function's role follow from them. */

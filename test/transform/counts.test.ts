@@ -2,9 +2,9 @@ import { rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { Trace } from "../../lib/core/trace.ts";
 import { mapLines, pipe, S3Error } from "../../lib/index.ts";
+import { runTransform } from "../../lib/testing/index.ts";
 import { startOrigin } from "../core/harness.ts";
 import { makeFolder, refract } from "../support/project.ts";
-import { runTransform } from "../support/run-transform.ts";
 
 const countLines = () =>
   mapLines((line, { count }) => {

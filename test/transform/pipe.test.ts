@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import JSZip from "jszip";
 import { decompress, defineTransform, forwardHeaders, mapLines, pipe } from "s3-refract";
 import { expect, test } from "vitest";
-import { runTransform } from "../support/run-transform.ts";
+import { runTransform } from "../../lib/testing/index.ts";
 
 const append = (decide) =>
   defineTransform({

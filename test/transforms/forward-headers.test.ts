@@ -1,6 +1,6 @@
 import { forwardHeaders } from "s3-refract";
 import { expect, test } from "vitest";
-import { runTransform } from "../support/run-transform.ts";
+import { runTransform } from "../../lib/testing/index.ts";
 
 const headers = { contentType: "text/csv", contentEncoding: "gzip", metadata: { owner: "ana", "internal-id": "7" } };
 const forwarded = async (options, payload?) =>

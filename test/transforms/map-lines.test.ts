@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { mapLines } from "s3-refract";
 import { expect, test } from "vitest";
-import { runTransform } from "../support/run-transform.ts";
+import { runTransform } from "../../lib/testing/index.ts";
 
 const shout = mapLines((line) => (line === "drop" ? undefined : line.toUpperCase()));
 const ENCODINGS = {

@@ -42,6 +42,12 @@ export async function startObjectLambda(options: ObjectLambdaOptions): Promise<O
     return point;
   }
 
+  const lateBuilds = new Map<RunningAccessPoint, Promise<void> | undefined>();
+  function codeOf(point: RunningAccessPoint): Promise<void> | undefined {
+    if (!lateBuilds.has(point)) lateBuilds.set(point, point.config.lateCode?.().then(point.replaceCode));
+    return lateBuilds.get(point);
+  }
+
   return {
     names: (bucket) => byAddress.has(bucket),
     async handle(exchange) {
@@ -51,9 +57,14 @@ export async function startObjectLambda(options: ObjectLambdaOptions): Promise<O
       authorizeAccessPoint(exchange, name, action);
       if (!action || !actions.includes(action)) return s3(untransformed(exchange, bucket));
       checkRequest(exchange, action, allowedFeatures);
+      await codeOf(point);
+      if (exchange.response.destroyed) return;
       return point.transform(exchange, action);
     },
     replaceCode: (name, code) => find(name).replaceCode(code),
-    close,
+    async close() {
+      await Promise.allSettled(lateBuilds.values());
+      await close();
+    },
   };
 }

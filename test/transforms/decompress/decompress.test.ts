@@ -1,11 +1,11 @@
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import JSZip from "jszip";
 import { describe, expect, test } from "vitest";
+import { runTransform } from "../../../lib/testing/index.ts";
 import { declaredNeeds } from "../../../lib/transform/needs.ts";
 import { decompress } from "../../../lib/transforms/decompress/decompress.ts";
 import { checkOutput, resolveLimits } from "../../../lib/transforms/decompress/limits.ts";
 import { logBytes } from "../../support/bytes.ts";
-import { runTransform } from "../../support/run-transform.ts";
 import { frame, skippableFrame, ZSTD_A, zeroBlocks } from "./zstd-frames.ts";
 
 const hex = (text) => Buffer.from(text, "hex");

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { builtInDetector, denyPii, redactPii } from "../../../lib/index.ts";
-import { runTransform } from "../../support/run-transform.ts";
+import { runTransform } from "../../../lib/testing/index.ts";
 
 const KEY = "0123456789abcdef";
 const CARD = "4111 1111 1111 1111";

@@ -1,0 +1,14 @@
+import type { Plugin } from "esbuild";
+import { buildFunction } from "../build/build-function.ts";
+import { writeBundle } from "../build/compile.ts";
+import { tempFolder } from "../build/temp-folder.ts";
+import { functionEnvironment } from "../config/function-environment.ts";
+import type { AccessPoint } from "../config/project.ts";
+import type { FunctionCode } from "../simulator/options.ts";
+
+/** Builds an access point's function for the simulator. `observer` sees its sources as they are read. */
+export async function buildCode(accessPoint: AccessPoint, observer?: Plugin): Promise<FunctionCode> {
+  const environment = functionEnvironment(accessPoint);
+  const bundle = await buildFunction({ file: accessPoint.file, environment, observer });
+  return { bundlePath: await writeBundle(bundle, tempFolder()), needs: bundle.needs };
+}

@@ -1,0 +1,44 @@
+import { BuildError } from "../build/build-error.ts";
+import { holdTempFolders, tempFolder } from "../build/temp-folder.ts";
+import { findConfig, loadProject } from "../config/load-project.ts";
+import { type AccessPoint, toProject } from "../config/project.ts";
+import { buildCode } from "../local/build-code.ts";
+import { serveProject } from "../local/serve-project.ts";
+import type { FunctionCode } from "../simulator/options.ts";
+import { Clients, withOwner } from "./clients.ts";
+import type { StartSimulatorOptions, TestSimulator } from "./start-simulator.ts";
+
+export async function launch({ config, seed, log }: StartSimulatorOptions): Promise<TestSimulator> {
+  const release = holdTempFolders();
+  try {
+    const project =
+      typeof config === "object"
+        ? toProject("The config", config, process.cwd())
+        : await loadProject(findConfig(config));
+    const options = { port: 0, dataDir: tempFolder(), seedDir: seed, log };
+    const simulator = await serveProject({ ...project, users: withOwner(project.users) }, buildOrThrow, options);
+    const clients = new Clients(simulator.endpoint, project.users);
+    let closing: Promise<void> | undefined;
+    const close = (): Promise<void> => {
+      clients.destroy();
+      closing ??= simulator.close().finally(release);
+      return closing;
+    };
+    return {
+      endpoint: simulator.endpoint,
+      s3: clients.owner(),
+      clientFor: (user) => clients.user(user),
+      close,
+      [Symbol.asyncDispose]: close,
+    };
+  } catch (error) {
+    release();
+    throw error;
+  }
+}
+
+function buildOrThrow(accessPoint: AccessPoint): Promise<FunctionCode> {
+  return buildCode(accessPoint).catch((error: Error) => {
+    throw new BuildError(`${accessPoint.name} failed to build: ${error.message}`);
+  });
+}
