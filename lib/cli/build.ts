@@ -1,10 +1,15 @@
-import { join } from "node:path";
+import { rm, writeFile } from "node:fs/promises";
+import { basename, join } from "node:path";
 import { writeArtifact } from "../build/artifact.ts";
 import { BuildError } from "../build/build-error.ts";
 import { buildFunction } from "../build/build-function.ts";
-import { targets } from "../build/targets.ts";
-import { functionEnvironment } from "../config/function-environment.ts";
+import { type Target, targets } from "../build/targets.ts";
+import { cacheBucketOf, functionEnvironment } from "../config/function-environment.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
+import type { AccessPoint } from "../config/project.ts";
+import { readerWarnings, refuseDynamicReferences } from "../deploy/deploy-mistakes.ts";
+import { type BuiltAccessPoint, MANIFEST_FILE, MANIFEST_VERSION, type Manifest } from "../deploy/manifest.ts";
+import { cloudFormationTemplate, TEMPLATE_FILE } from "../deploy/template.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
 
 export async function run(args: string[]): Promise<number> {
@@ -17,25 +22,45 @@ export async function run(args: string[]): Promise<number> {
   const target = targets().find((name) => name === targetName);
   if (!target) throw new UsageError(`--target must be ${targets().join(" or ")}, not "${targetName}"`);
   const project = await loadProject(findConfig(values.config));
-  let status = 0;
+  // An earlier template would pair its rights with the new bundles.
+  for (const file of [MANIFEST_FILE, TEMPLATE_FILE]) await rm(join(out, file), { force: true });
+  const accessPoints: BuiltAccessPoint[] = [];
   for (const accessPoint of project.accessPoints) {
-    const { name, file } = accessPoint;
-    const environment = functionEnvironment(accessPoint);
     try {
-      const bundle = await buildFunction({ file, environment, target });
-      const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(
-        bundle,
-        join(out, name),
-        project.folder,
-      );
-      console.log(`${bundlePath}  ${kibibytes(bundleBytes)}\n${zipPath}  ${kibibytes(zipBytes)}`);
+      accessPoints.push(await buildAccessPoint(accessPoint, target, out, project.folder));
     } catch (error) {
       if (!(error instanceof BuildError)) throw error;
-      console.error(`refract: ${name} failed to build: ${error.message}`);
-      status = 1;
+      console.error(`refract: ${accessPoint.name} failed to build: ${error.message}`);
     }
   }
-  return status;
+  // Deploying a template that lacks an access point would delete it.
+  if (accessPoints.length < project.accessPoints.length) return 1;
+  if (accessPoints.length > 0) await writeDeployment({ version: MANIFEST_VERSION, target, accessPoints }, out);
+  return 0;
+}
+
+async function buildAccessPoint(
+  accessPoint: AccessPoint,
+  target: Target,
+  out: string,
+  projectFolder: string,
+): Promise<BuiltAccessPoint> {
+  const { file, ...config } = accessPoint;
+  refuseDynamicReferences(accessPoint);
+  const environment = functionEnvironment(accessPoint, undefined, target);
+  const bundle = await buildFunction({ file, environment, target });
+  const folder = config.name;
+  const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(bundle, join(out, folder), projectFolder);
+  console.log(`${bundlePath}  ${kibibytes(bundleBytes)}\n${zipPath}  ${kibibytes(zipBytes)}`);
+  for (const warning of readerWarnings(accessPoint, target)) console.error(`refract: warning: ${warning}`);
+  return { ...config, needs: bundle.needs, cacheBucket: cacheBucketOf(accessPoint), folder, zip: basename(zipPath) };
+}
+
+async function writeDeployment(manifest: Manifest, out: string): Promise<void> {
+  const files = { [MANIFEST_FILE]: manifest, [TEMPLATE_FILE]: cloudFormationTemplate(manifest) };
+  for (const [name, content] of Object.entries(files))
+    await writeFile(join(out, name), `${JSON.stringify(content, undefined, 2)}\n`);
+  console.log(join(out, TEMPLATE_FILE));
 }
 
 function kibibytes(bytes: number): string {
