@@ -7,6 +7,7 @@ import { S3Error } from "../../s3/error.ts";
 import { HttpSource } from "../../sources/http-source.ts";
 import { presignedEndpoint } from "../../sources/presigned.ts";
 import { assertTransform } from "../../transform/define-transform.ts";
+import { declareSourceNeeds } from "../../transform/needs.ts";
 import { parseOptions } from "../../transform/options.ts";
 import type { AnyTransform } from "../../transform/transform.ts";
 import { coreOptions } from "../shared/core-options.ts";
@@ -95,6 +96,7 @@ function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S
 /** A Lambda handler that answers GetObject, HeadObject, ListObjects and ListObjectsV2 with a transform's output. */
 export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptions = {}): ObjectLambdaHandler {
   assertTransform(transform);
+  declareSourceNeeds(transform);
   const settings = parseOptions("objectLambda", optionsSchema(), options);
   const client = (): S3Client => options.client ?? defaultClient();
   const core = new Core(transform, coreOptions(settings, client));

@@ -27,12 +27,12 @@ export async function startAccessPoint(
   s3: Handler,
   log: (line: string) => void,
 ): Promise<RunningAccessPoint> {
-  const { name, bucket, cacheBucket, memoryMiB, timeoutSeconds, environment } = config;
+  const { name, memoryMiB, timeoutSeconds, environment } = config;
   const desk = new ResponseDesk();
   const supporting = await startSupportingAccessPoint({
-    name,
-    bucket,
-    cacheBucket,
+    ...config,
+    target: "object-lambda",
+    log: (line) => log(`[${name}] ${line}`),
     s3,
     writeGetObjectResponse: (write) => desk.receive(write),
   });
@@ -58,7 +58,10 @@ export async function startAccessPoint(
       if (action === "HeadObject") sendHeadResult(exchange.response, outcome.value);
       else sendListResult(exchange.response, action, outcome.value);
     },
-    replaceCode: (code) => pool.replaceCode(code),
+    replaceCode(code) {
+      supporting.grantFor(code);
+      pool.replaceCode(code);
+    },
     async close() {
       await pool.close();
       await supporting.close();

@@ -1,16 +1,20 @@
 import { randomBytes } from "node:crypto";
+import type { DeployTarget } from "../../deploy/rights.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { Credentials } from "../../s3/sigv4.ts";
 import type { Exchange, Handler } from "../exchange.ts";
 import { listen } from "../listener.ts";
-import type { SimulatedAccessPoint } from "../options.ts";
+import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { actionOf } from "./actions.ts";
 import { arnHostLabel } from "./addresses.ts";
+import { readAsRole, rolePrincipal } from "./function-role.ts";
 import { inputS3Url } from "./input-url.ts";
-import { presignedCaller, presigningKey, rolePrincipal } from "./principals.ts";
+import { presignedCaller, presigningKey } from "./principals.ts";
 import { isWriteGetObjectResponse } from "./response-desk.ts";
 
-export interface SupportingOptions extends Pick<SimulatedAccessPoint, "name" | "bucket" | "cacheBucket"> {
+export interface SupportingOptions extends SimulatedAccessPoint {
+  target: DeployTarget;
+  log(line: string): void;
   s3: Handler;
   writeGetObjectResponse: Handler;
 }
@@ -21,6 +25,8 @@ export interface SupportingAccessPoint {
   endpoint: string;
   role: Credentials;
   inputS3Url(caller: Exchange): string;
+  /** Gives the role the rights that this code needs. */
+  grantFor(code: FunctionCode): void;
   close(): Promise<void>;
 }
 
@@ -42,27 +48,36 @@ function addressOf({ headers, key }: Exchange, { name, bucket }: SupportingOptio
 function forward(exchange: Exchange, options: SupportingOptions): Promise<void> {
   const request = { ...exchange, ...addressOf(exchange, options) };
   const reads = request.key ? ["GET", "HEAD"].includes(request.method) : actionOf(request) !== undefined;
-  if (reads && request.bucket === options.bucket) return options.s3(request);
+  if (reads && request.bucket === options.bucket)
+    return request.principal.isRole ? readAsRole(request, options, options.s3, options.log) : options.s3(request);
   const cache = options.cacheBucket;
   if (request.bucket === cache?.bucket && request.key && request.key.startsWith(cache.prefix))
     return options.s3(request);
-  const rights = `read and list the objects of ${options.bucket}`;
+  const rights = `read from ${options.bucket}`;
   const cacheRights = cache ? `, and get, put and delete those under s3://${cache.bucket}/${cache.prefix}` : "";
-  throw new S3Error("AccessDenied", `The function's role may only ${rights}${cacheRights}.`);
+  throw new S3Error("AccessDenied", `In the simulator, the function's role may only ${rights}${cacheRights}.`);
 }
 
 export async function startSupportingAccessPoint(options: SupportingOptions): Promise<SupportingAccessPoint> {
   const role = { accessKeyId: `ASIA${randomBytes(8).toString("hex").toUpperCase()}`, secretAccessKey: secret() };
   const presigningSecret = secret();
   const sessionToken = secret();
+  let needs: readonly string[] = [];
+  const grantFor = (code: FunctionCode): void => {
+    // After a failed build, requests under way still run the last good code.
+    if ("bundlePath" in code) needs = code.needs ?? [];
+  };
+  grantFor(options.code);
 
   const { port, close } = await listen({
     host: "127.0.0.1",
     port: 0,
     bucket: options.bucket,
     identify: (accessKeyId) => {
-      if (accessKeyId === role.accessKeyId)
-        return { principal: rolePrincipal(options, accessKeyId), secretAccessKey: role.secretAccessKey, sessionToken };
+      if (accessKeyId === role.accessKeyId) {
+        const principal = rolePrincipal(options, { target: options.target, accessPoint: options, needs }, accessKeyId);
+        return { principal, secretAccessKey: role.secretAccessKey, sessionToken };
+      }
       const principal = presignedCaller(accessKeyId ?? "", options.bucket);
       return principal && { principal, secretAccessKey: presigningSecret };
     },
@@ -78,6 +93,7 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
         accessKeyId: presigningKey(caller.principal, options.name),
         secretAccessKey: presigningSecret,
       }),
+    grantFor,
     close,
   };
 }

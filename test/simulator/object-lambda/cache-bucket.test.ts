@@ -24,7 +24,8 @@ test.each([true, false])("the role may put, get and delete under its prefix (pat
   const outcomes = [];
   for (const command of ["PutObject", "GetObject", "DeleteObject", "GetObject"])
     outcomes.push(await asRoleOf("owner", command, "mine/a", { pathStyle }));
-  expect(outcomes).toEqual(["ok", "ok", "ok", "NoSuchKey"]);
+  // It may not list, so a missing key is 403.
+  expect(outcomes).toEqual(["ok", "ok", "ok", "AccessDenied"]);
 });
 
 test.each([
