@@ -1,0 +1,110 @@
+import { CfnOutput, Duration, RemovalPolicy } from "aws-cdk-lib";
+import type { Distribution } from "aws-cdk-lib/aws-cloudfront";
+import { type Grant, type IGrantable, PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
+import * as lambda from "aws-cdk-lib/aws-lambda";
+import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { CfnAccessPoint } from "aws-cdk-lib/aws-s3objectlambda";
+import { Construct } from "constructs";
+import { functionEnvironment } from "../lib/config/function-environment.ts";
+import type { BuiltAccessPoint } from "../lib/deploy/manifest.ts";
+import type { BuiltFunction, RightsConfig } from "../lib/deploy/rights.ts";
+import { type Arns, functionStatements, readerStatements, type Statement } from "../lib/deploy/statements.ts";
+import { cacheBucket, sourceBucket } from "./buckets.ts";
+import { distributionFor } from "./cloudfront.ts";
+import { grantAll } from "./grants.ts";
+import { objectLambdaAccessPoint, supportingAccessPoint } from "./object-lambda.ts";
+import type { RefractProps } from "./props.ts";
+
+/** One access point of the config, deployed. */
+export class RefractAccessPoint extends Construct {
+  /** As in the config. */
+  readonly name: string;
+  readonly function: lambda.Function;
+  readonly logGroup: LogGroup;
+  readonly cacheBucket: IBucket | undefined;
+  readonly distribution: Distribution | undefined;
+  readonly #objectLambda: CfnAccessPoint | undefined;
+  readonly #url: string | undefined;
+  readonly #readerStatements: Statement<string>[];
+
+  constructor(scope: Construct, built: BuiltAccessPoint, bundleFolder: string, props: RefractProps) {
+    super(scope, built.name);
+    const { target = "object-lambda", logRetention: retention = RetentionDays.ONE_MONTH } = props;
+    const source = sourceBucket(this, built, props);
+    this.name = built.name;
+    this.cacheBucket = cacheBucket(this, built, props);
+    this.logGroup = new LogGroup(this, "Logs", { retention, removalPolicy: RemovalPolicy.DESTROY });
+    this.function = new lambda.Function(this, "Function", {
+      description: `Refract: ${built.name}`,
+      runtime: lambda.Runtime.NODEJS_24_X,
+      architecture: lambda.Architecture.ARM_64,
+      code: lambda.Code.fromAsset(bundleFolder),
+      handler: "index.handler",
+      memorySize: built.memoryMiB,
+      timeout: Duration.seconds(built.timeoutSeconds),
+      environment: functionEnvironment({ ...built, bucket: source.bucketName }, this.cacheBucket?.bucketName, target),
+      logGroup: this.logGroup,
+      // CDK's own role may write to every log group.
+      role: new Role(this, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
+    });
+
+    const supporting = target === "object-lambda" ? supportingAccessPoint(this, source).attrArn : undefined;
+    if (supporting) {
+      const ends = { supporting, function: this.function.functionArn };
+      this.#objectLambda = objectLambdaAccessPoint(this, built, ends, props.namePrefix);
+      new CfnOutput(this, "Alias", { value: this.alias, description: `The bucket name for reading ${built.name}` });
+    } else {
+      const url = this.function.addFunctionUrl({
+        authType: lambda.FunctionUrlAuthType.AWS_IAM,
+        invokeMode: lambda.InvokeMode.RESPONSE_STREAM,
+      });
+      const cloudFront = new Map(Object.entries(props.cloudFront ?? {})).get(built.name);
+      this.distribution = cloudFront && distributionFor(this, url, built.timeoutSeconds, cloudFront);
+      this.#url = url.url;
+      new CfnOutput(this, "Url", { value: url.url, description: `The URL for signed reads of ${built.name}` });
+      if (this.distribution)
+        new CfnOutput(this, "CloudFrontUrl", { value: `https://${this.distribution.domainName}/` });
+    }
+
+    const configured: RightsConfig = built;
+    const kmsKey = source.encryptionKey?.keyArn ?? configured.kmsKey;
+    const rights: BuiltFunction = { target, accessPoint: { ...built, kmsKey }, needs: built.needs };
+    const arns: Arns<string> = {
+      join: (...parts) => parts.join(""),
+      sourceBucket: source.bucketArn,
+      function: this.function.functionArn,
+      logGroup: this.logGroup.logGroupArn,
+      supportingAccessPoint: supporting,
+      objectLambda: this.#objectLambda?.attrArn,
+      cacheBucket: this.cacheBucket?.bucketArn,
+    };
+    for (const statement of functionStatements(rights, arns))
+      this.function.addToRolePolicy(PolicyStatement.fromJson(statement));
+    this.#readerStatements = readerStatements(rights, arns);
+  }
+
+  /** What S3 clients use as a bucket name. Object Lambda only. */
+  get alias(): string {
+    return this.#objectLambda?.attrAliasValue ?? this.#lacks("alias", "object-lambda");
+  }
+
+  /** The Object Lambda access point's ARN. */
+  get arn(): string {
+    return this.#objectLambda?.attrArn ?? this.#lacks("ARN", "object-lambda");
+  }
+
+  /** The Function URL, which ends in a slash and takes signed requests. */
+  get url(): string {
+    return this.#url ?? this.#lacks("URL", "function-url");
+  }
+
+  /** Lets `reader` read the transformed objects, and not the raw ones. */
+  grantRead(reader: IGrantable): Grant {
+    return grantAll(reader, this.#readerStatements);
+  }
+
+  #lacks(what: string, target: string): never {
+    throw new TypeError(`Refract: "${this.name}" has no ${what}. That needs target: "${target}"`);
+  }
+}

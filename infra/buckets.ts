@@ -1,0 +1,35 @@
+import { Duration, Stack, Token } from "aws-cdk-lib";
+import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from "aws-cdk-lib/aws-s3";
+import type { Construct } from "constructs";
+import type { BuiltAccessPoint } from "../lib/deploy/manifest.ts";
+import type { RefractProps } from "./props.ts";
+
+export function sourceBucket(scope: Construct, { bucket: name }: BuiltAccessPoint, props: RefractProps): IBucket {
+  const given = new Map(Object.entries(props.buckets ?? {})).get(name);
+  if (!given) return Bucket.fromBucketName(scope, "Source", name);
+  for (const part of ["account", "region"] as const) {
+    const [theirs, ours] = [given.env[part], Stack.of(scope)[part]];
+    if (theirs !== ours && !Token.isUnresolved(theirs) && !Token.isUnresolved(ours))
+      throw new TypeError(`Refract: the bucket "${name}" is in the ${part} ${theirs}, and the stack in ${ours}`);
+  }
+  if (given.encryptionKey?.keyArn.includes(":alias/"))
+    throw new TypeError(`Refract: IAM grants nothing on a key's alias. Give the bucket "${name}" its key by ARN`);
+  return given;
+}
+
+export function cacheBucket(scope: Construct, built: BuiltAccessPoint, props: RefractProps): IBucket | undefined {
+  if (!built.cacheBucket) return undefined;
+  if (built.settings.cache === "shared") {
+    const expiration = props.cacheExpiry ?? Duration.days(7);
+    return new Bucket(scope, "Cache", {
+      blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
+      encryption: BucketEncryption.S3_MANAGED,
+      enforceSSL: true,
+      lifecycleRules: [{ expiration, abortIncompleteMultipartUploadAfter: Duration.days(1) }],
+    });
+  }
+  const { bucket: name } = built.cacheBucket;
+  if (Object.values(props.buckets ?? {}).some(({ bucketName }) => bucketName === name))
+    throw new TypeError(`Refract: "${name}" holds every caller's outputs, so it cannot also be a source bucket`);
+  return Bucket.fromBucketName(scope, "Cache", name);
+}

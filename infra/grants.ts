@@ -1,0 +1,15 @@
+import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
+import type { Statement } from "../lib/deploy/statements.ts";
+
+export function combined(grantee: IGrantable, [first, ...others]: readonly Grant[]): Grant {
+  return others.reduce((all, grant) => all.combine(grant), first ?? Grant.drop(grantee, "read no access point"));
+}
+
+/** Only the grantee's own policy changes, so it may be in any stack. One that has no policy is an error. */
+export function grantAll(grantee: IGrantable, statements: readonly Statement<string>[]): Grant {
+  const grants = statements.map(({ Action: actions, Resource: resourceArns, Condition: conditions }) =>
+    Grant.addToPrincipal({ grantee, actions, resourceArns, conditions }),
+  );
+  if (grants.every(({ success }) => success)) return combined(grantee, grants);
+  throw new TypeError(`Refract: grantRead needs a role, user or group of this account, not ${grantee.grantPrincipal}`);
+}
