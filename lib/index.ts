@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export type { Bytes } from "./bytes/bytes.ts";
 export { type Config, defineConfig } from "./config/define-config.ts";
 export {

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { devNull, homedir } from "node:os";
 import { delimiter, join } from "node:path";
 
-const TOOLS = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "refract-ci");
+export const TOOLS = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "refract-ci");
 const CLIENTS = join(TOOLS, "clients/bin");
 
 interface RunOptions {
@@ -18,7 +18,7 @@ export function run(program: string, args: string[], { cwd, input, env }: RunOpt
     const options = { cwd, env: environment, encoding: "buffer", maxBuffer: 2 ** 30 } as const;
     const child = execFile(program, args, options, (error, stdout) => {
       if (error?.code === "ENOENT") reject(new Error(`${program} is not installed. Run .ci/install-tools.`));
-      else if (error) reject(error);
+      else if (error) reject(Object.assign(error, { message: `${error.message}\n${stdout.subarray(-4000)}` }));
       else resolve(stdout);
     });
     // A program that exits without reading is judged by its status.
