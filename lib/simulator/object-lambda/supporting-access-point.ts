@@ -55,7 +55,11 @@ function forward(exchange: Exchange, options: SupportingOptions): Promise<void> 
     return options.s3(request);
   const rights = `read from ${options.bucket}`;
   const cacheRights = cache ? `, and get, put and delete those under s3://${cache.bucket}/${cache.prefix}` : "";
-  throw new S3Error("AccessDenied", `In the simulator, the function's role may only ${rights}${cacheRights}.`);
+  const message =
+    `In the simulator, the function's role may only ${rights}${cacheRights}. ` +
+    `On AWS, anything more needs accessPoints.${options.name}.role.statements in the config.`;
+  options.log(message);
+  throw new S3Error("AccessDenied", message);
 }
 
 export async function startSupportingAccessPoint(options: SupportingOptions): Promise<SupportingAccessPoint> {

@@ -14,10 +14,18 @@ const as = (name: string) => clientOf(simulator.endpoint, name);
 
 beforeAll(async () => {
   const cacheBucket = { bucket: "kept", prefix: "mine/" };
+  const role = {
+    source: [
+      "s3:GetObjectVersion",
+      "s3:GetObjectVersionAttributes",
+      "s3:GetObjectVersionAnnotation",
+      "s3:ListObjectAnnotations",
+    ],
+  };
   simulator = await startSimulator({
     dataDir: join(dir, "data"),
     port: 0,
-    accessPoints: [accessPoint("plain", await bundlePlainHandler(dir), { cacheBucket })],
+    accessPoints: [accessPoint("plain", await bundlePlainHandler(dir), { cacheBucket, role })],
     users: [
       admin,
       user("analyst", { allow: ["plain", "own"] }),
@@ -83,6 +91,7 @@ test.each([
   ["GetObjectAttributes", { ObjectAttributes: ["ETag"], VersionId: "null" }, "ok"],
   ["GetObjectAnnotation", { AnnotationName: "a", VersionId: "null" }, "ok"],
   ["ListObjectAnnotations", {}, "ok"],
+  ["GetObjectAnnotation", { AnnotationName: "a" }, "AccessDenied"],
   ["PutObjectAnnotation", { AnnotationName: "a", AnnotationPayload: "y" }, "AccessDenied"],
   ["CopyObject", { Bucket: "kept", Key: "mine/a", CopySource: `kept/${Key}` }, "AccessDenied"],
 ])("the role's %s", async (command, input, expected) => {

@@ -27,7 +27,11 @@ beforeAll(async () => {
     port: 0,
     log: (line) => lines.push(line),
     accessPoints: [
-      accessPoint("plain", code, { payload: "not json", environment: { PROGRESS_FILE } }),
+      accessPoint("plain", code, {
+        payload: "not json",
+        environment: { PROGRESS_FILE },
+        role: { source: ["s3:GetObject", "s3:ListBucket"] },
+      }),
       accessPoint("hasty", code, { timeoutSeconds: 1 }),
       accessPoint("narrow", code, { actions: ["GetObject"], allowedFeatures: [] }),
       accessPoint("broken", { buildError: "Unexpected }" }),
