@@ -1,5 +1,6 @@
 import { shownPath } from "../build/local-module.ts";
 import type { Project } from "../config/project.ts";
+import { functionUrlOf } from "../simulator/function-url/addresses.ts";
 import { accessPointAlias } from "../simulator/object-lambda/addresses.ts";
 
 /** What `dev` prints once it is ready. */
@@ -8,8 +9,19 @@ export function welcome(endpoint: string, project: Project): string {
     ({ name, bucket, file }) =>
       `  s3://${name}/  ${shownPath(file)} over s3://${bucket}/  (alias ${accessPointAlias(name)})`,
   );
+  const urls = `As a Function URL: ${functionUrlOf(endpoint, "NAME")}KEY or http://NAME.lambda-url.localhost:${new URL(endpoint).port}/KEY`;
   const commands = commandsToPaste(endpoint, project).map((line) => `  ${line}`);
-  return [`Refract is listening on ${endpoint}`, "", ...rows, "", "In another terminal:", ...commands, ""].join("\n");
+  return [
+    `Refract is listening on ${endpoint}`,
+    "",
+    ...rows,
+    "",
+    urls,
+    "",
+    "In another terminal:",
+    ...commands,
+    "",
+  ].join("\n");
 }
 
 function commandsToPaste(endpoint: string, { accessPoints, users }: Project): string[] {

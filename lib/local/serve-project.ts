@@ -5,6 +5,7 @@ import { cacheBucketOf, functionEnvironment } from "../config/function-environme
 import type { AccessPoint, Project } from "../config/project.ts";
 import type { FunctionCode, SimulatedAccessPoint, Simulator, SimulatorOptions } from "../simulator/options.ts";
 import { startSimulator } from "../simulator/simulator.ts";
+import { buildForUrl } from "./build-code.ts";
 
 export type Build = (accessPoint: AccessPoint) => Promise<FunctionCode>;
 export type ServeOptions = Pick<SimulatorOptions, "host" | "port" | "dataDir" | "seedDir" | "log">;
@@ -24,6 +25,7 @@ async function simulated(accessPoint: AccessPoint, build: Build): Promise<Simula
     ...accessPoint,
     environment: functionEnvironment(accessPoint),
     cacheBucket: cacheBucketOf(accessPoint),
+    functionUrl: () => buildForUrl(accessPoint),
     ...(isShipped
       ? { code: { buildError: "It has not been asked for yet." }, lateCode: () => build(accessPoint) }
       : { code: await build(accessPoint) }),

@@ -57,7 +57,7 @@ export function verifyPolicySignature(policy: string, claim: SignatureClaim, sec
     throw mismatch();
 }
 
-function checkTime(claim: SigV4Claim, now: number): void {
+export function checkTime(claim: SigV4Claim, now: number): void {
   checkExpiry(claim, now);
   if (claim.expiresAt !== undefined) {
     if (claim.signedAt - now > MAX_SKEW_MS) throw new S3Error("AccessDenied", "Request is not valid yet");
@@ -99,7 +99,7 @@ function chunkVerifier({ scope, signature: seed }: SigV4Claim, secret: string): 
   };
 }
 
-function same(expected: string, given: string): boolean {
+export function same(expected: string, given: string): boolean {
   const [left, right] = [Buffer.from(expected), Buffer.from(given)];
   return left.length === right.length && timingSafeEqual(left, right);
 }

@@ -18,6 +18,8 @@ export interface ListenOptions {
   bucket?: string | undefined;
   /** Runs before authentication. It may set CORS headers, or answer a preflight. */
   cors?: ((bucket: string, request: IncomingMessage, response: ServerResponse) => void) | undefined;
+  /** Sees each request first. It returns true for one that is not S3's, which it answers by itself. */
+  divert?: ((request: IncomingMessage, response: ServerResponse) => boolean) | undefined;
   /** A path that answers GET and HEAD with 200, to anyone. */
   healthPath?: string | undefined;
   log?: ((line: string) => void) | undefined;
@@ -36,6 +38,7 @@ const KEPT_ON_ERROR = /^(x-amz-request-id|vary|access-control-.*)$/;
 /** An HTTP server that speaks S3's conventions: addressing, SigV4, request ids and XML errors. */
 export async function listen(options: ListenOptions): Promise<Listener> {
   const onRequest = (request: IncomingMessage, response: ServerResponse): void => {
+    if (options.divert?.(request, response)) return;
     const reads = request.method === "GET" || request.method === "HEAD";
     if (reads && request.url === options.healthPath) response.end("ok\n");
     else serve(options, request, response).catch(() => response.destroy());

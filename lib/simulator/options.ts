@@ -30,6 +30,8 @@ export interface SimulatedAccessPoint {
   code: FunctionCode;
   /** Called when the function is first wanted. Requests wait for its result, which replaces `code`. */
   lateCode?: (() => Promise<FunctionCode>) | undefined;
+  /** Builds the same function for a Function URL. Called at the URL's first use, and again after `replaceCode`. */
+  functionUrl?: (() => Promise<Pick<SimulatedAccessPoint, "code" | "environment">>) | undefined;
 }
 
 /** `needs` are what the build found. The rights of the function's role follow from them. */

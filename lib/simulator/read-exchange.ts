@@ -80,7 +80,7 @@ function unknownKey(): S3Error {
 }
 
 // Node's own `headers` drops some repeats and joins the rest with a space, which would break signatures.
-function joinHeaders(raw: readonly string[]): Record<string, string> {
+export function joinHeaders(raw: readonly string[]): Record<string, string> {
   const headers: Record<string, string> = Object.create(null);
   for (let at = 0; at < raw.length; at += 2) {
     const [name, value] = [raw[at]?.toLowerCase() ?? "", raw[at + 1] ?? ""];
@@ -89,7 +89,7 @@ function joinHeaders(raw: readonly string[]): Record<string, string> {
   return headers;
 }
 
-async function* rawBody(request: IncomingMessage, response: ServerResponse): Bytes {
+export async function* rawBody(request: IncomingMessage, response: ServerResponse): Bytes {
   if (/100-continue/i.test(request.headers.expect ?? "") && !response.headersSent) response.writeContinue();
   try {
     // A reader that gives up must leave the socket open for its error.

@@ -4,6 +4,7 @@ import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { S3Error } from "../s3/error.ts";
 import { identifyUsers } from "./access/users.ts";
 import type { Exchange } from "./exchange.ts";
+import { functionUrlService } from "./function-url/service.ts";
 import { listen } from "./listener.ts";
 import { refuseAccessPointSource } from "./object-lambda/permissions.ts";
 import { startObjectLambda } from "./object-lambda/service.ts";
@@ -14,7 +15,7 @@ import { createsBucket, s3Handler } from "./router.ts";
 import { findSeedFolders, seedBucket } from "./seed.ts";
 import { openStore, type Store } from "./store/store.ts";
 
-/** Starts S3 and Object Lambda on one port. It is ready when the promise resolves. */
+/** Starts S3, Object Lambda and Function URLs on one port. It is ready when the promise resolves. */
 export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {
   const { host = "127.0.0.1", port, accessPoints = [], users = [], log } = options;
   if (users.length === 0 && !isLoopback(host))
@@ -30,6 +31,9 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     const s3 = s3Handler(store);
     const objectLambda = await startObjectLambda({ accessPoints, s3, log });
     opened.push(objectLambda);
+    const identify = identifyUsers(users, options.anonymous);
+    const functionUrls = functionUrlService({ accessPoints, s3, identify, log });
+    opened.push(functionUrls);
     await prepareBuckets(store, options, (name) => objectLambda.names(name));
 
     const handler = async (exchange: Exchange): Promise<void> => {
@@ -43,7 +47,8 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       host,
       port,
       handler,
-      identify: withSessions(store, identifyUsers(users, options.anonymous)),
+      identify: withSessions(store, identify),
+      divert: functionUrls.take,
       cors: (bucket, request, response) => {
         if (!objectLambda.names(bucket)) applyCors(store, bucket, request, response);
       },
@@ -54,7 +59,10 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     let closing: Promise<void> | undefined;
     return {
       endpoint: `http://${reachableHost(host)}:${listener.port}`,
-      replaceCode: (name, code) => objectLambda.replaceCode(name, code),
+      replaceCode(name, code) {
+        objectLambda.replaceCode(name, code);
+        functionUrls.outdate(name);
+      },
       close: () => (closing ??= closeAll()),
     };
   } catch (error) {

@@ -18,7 +18,7 @@ interface LambdaContext {
   fail(error?: unknown): void;
 }
 
-function lambdaContext({ requestId, functionArn, deadline }: InvokeMessage, done: Callback): LambdaContext {
+export function lambdaContext({ requestId, functionArn, deadline }: InvokeMessage, done: Callback): LambdaContext {
   return {
     awsRequestId: requestId,
     invokedFunctionArn: functionArn,

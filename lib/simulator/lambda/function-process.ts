@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import type { Readable } from "node:stream";
 import { type FunctionSettings, functionEnvironment } from "./environment.ts";
-import type { Invocation, InvokeMessage, Outcome, RuntimeMessage } from "./messages.ts";
+import type { Invocation, InvokeMessage, Outcome, RuntimeMessage, StreamMessage, TakenMessage } from "./messages.ts";
 import { killWhenOrphaned } from "./orphan-guard.ts";
 import { scriptPath } from "./script-path.ts";
 
@@ -107,6 +107,8 @@ export class FunctionProcess {
     if (message.kind === "ready") {
       this.#ready = true;
       this.#begin();
+    } else if (message.kind === "chunk" || message.kind === "end") {
+      void this.#passOn(message);
     } else if (message.kind === "crashed") {
       this.#abandon("failed", message.error);
     } else {
@@ -116,6 +118,13 @@ export class FunctionProcess {
         message.kind === "threw" ? { kind: "failed" } : { kind: "returned", value: JSON.parse(message.json) },
       );
     }
+  }
+
+  async #passOn(message: StreamMessage & { requestId: string }): Promise<void> {
+    const stream = this.#current?.invocation.stream;
+    if (message.kind === "end") stream?.end();
+    else await stream?.write(Buffer.from(message.base64, "base64"), message.contentType);
+    if (this.#alive) this.#child.send({ taken: message.requestId } satisfies TakenMessage, () => {});
   }
 
   #report(peakRssKiB: number): void {

@@ -8,7 +8,21 @@ export interface InvokeMessage {
   deadline: number;
 }
 
+/** The parent has passed on a stream's message, and can take the next. */
+export interface TakenMessage {
+  taken: string;
+}
+
+export type StreamMessage = { kind: "chunk"; base64: string; contentType: string } | { kind: "end" };
+
+/** Where a streaming handler's response goes. A pending `write` holds the function back. */
+export interface ResponseSink {
+  write(chunk: Buffer, contentType: string): Promise<void>;
+  end(): void;
+}
+
 export type RuntimeMessage =
+  | (StreamMessage & { requestId: string })
   | { kind: "ready" }
   | { kind: "returned"; json: string; peakRssKiB: number }
   | { kind: "threw"; error: string; peakRssKiB: number }
@@ -23,4 +37,5 @@ export interface Invocation {
   event: unknown;
   /** When to give up, in milliseconds since the epoch, if the function's own timeout has not come first. */
   deadline: number;
+  stream?: ResponseSink | undefined;
 }

@@ -4,7 +4,8 @@ import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import { callHandler, type LambdaHandler } from "./call-handler.ts";
 import { resolveLocalhostSubdomains } from "./localhost.ts";
-import type { InvokeMessage, RuntimeMessage } from "./messages.ts";
+import type { InvokeMessage, RuntimeMessage, StreamMessage, TakenMessage } from "./messages.ts";
+import { callStreaming, defineAwsLambda, isStreaming } from "./response-stream.ts";
 
 const MAX_RESULT_BYTES = 6 * 1024 * 1024;
 
@@ -28,9 +29,23 @@ async function loadHandler(bundlePath: string): Promise<LambdaHandler> {
   throw new Error(`Runtime.HandlerNotFound: ${bundlePath} exports no function named handler.`);
 }
 
+/** The stream message that the parent has yet to take. */
+let pending: { requestId: string; taken(): void } | undefined;
+
+function call(handler: LambdaHandler, message: InvokeMessage): Promise<unknown> {
+  if (!isStreaming(handler)) return callHandler(handler, message);
+  const { requestId } = message;
+  const deliver = (part: StreamMessage): Promise<void> =>
+    new Promise((taken) => {
+      pending = { requestId, taken };
+      send({ ...part, requestId });
+    });
+  return callStreaming(handler, message, deliver);
+}
+
 async function invoke(handler: LambdaHandler, message: InvokeMessage): Promise<void> {
   try {
-    const json = JSON.stringify(await callHandler(handler, message)) ?? "null";
+    const json = JSON.stringify(await call(handler, message)) ?? "null";
     if (Buffer.byteLength(json) > MAX_RESULT_BYTES)
       throw new Error("Function.ResponseSizeTooLarge: the handler's result is over Lambda's limit of 6 MB.");
     send({ kind: "returned", json, peakRssKiB: process.resourceUsage().maxRSS });
@@ -42,7 +57,11 @@ async function invoke(handler: LambdaHandler, message: InvokeMessage): Promise<v
 process.on("uncaughtException", crash).on("unhandledRejection", crash);
 process.on("disconnect", () => process.exit());
 resolveLocalhostSubdomains();
+defineAwsLambda();
 loadHandler(process.argv[2] ?? "").then((handler) => {
-  process.on("message", (message: InvokeMessage) => void invoke(handler, message));
+  process.on("message", (message: InvokeMessage | TakenMessage) => {
+    if (!("taken" in message)) void invoke(handler, message);
+    else if (message.taken === pending?.requestId) pending.taken();
+  });
   send({ kind: "ready" });
 }, crash);
