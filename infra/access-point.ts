@@ -8,7 +8,7 @@ import type { CfnAccessPoint } from "aws-cdk-lib/aws-s3objectlambda";
 import { Construct } from "constructs";
 import { functionEnvironment } from "../lib/config/function-environment.ts";
 import type { BuiltAccessPoint } from "../lib/deploy/manifest.ts";
-import type { BuiltFunction, RightsConfig } from "../lib/deploy/rights.ts";
+import type { BuiltFunction } from "../lib/deploy/rights.ts";
 import { type Arns, functionStatements, readerStatements, type Statement } from "../lib/deploy/statements.ts";
 import { cacheBucket, sourceBucket } from "./buckets.ts";
 import { distributionFor } from "./cloudfront.ts";
@@ -67,8 +67,7 @@ export class RefractAccessPoint extends Construct {
         new CfnOutput(this, "CloudFrontUrl", { value: `https://${this.distribution.domainName}/` });
     }
 
-    const configured: RightsConfig = built;
-    const kmsKey = source.encryptionKey?.keyArn ?? configured.kmsKey;
+    const kmsKey = source.encryptionKey?.keyArn ?? built.kmsKey;
     const rights: BuiltFunction = { target, accessPoint: { ...built, kmsKey }, needs: built.needs };
     const arns: Arns<string> = {
       join: (...parts) => parts.join(""),

@@ -32,8 +32,10 @@ export function objectLambdaAccessPoint(
     name: fullName,
     objectLambdaConfiguration: {
       supportingAccessPoint: arns.supporting,
-      allowedFeatures: [...allowedFeatures],
-      transformationConfigurations: [{ actions: [...actions], contentTransformation: { AwsLambda: awsLambda } }],
+      allowedFeatures: [...new Set(allowedFeatures)],
+      transformationConfigurations: [
+        { actions: [...new Set(actions)], contentTransformation: { AwsLambda: awsLambda } },
+      ],
     },
   });
 }
