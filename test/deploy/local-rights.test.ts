@@ -18,7 +18,7 @@ const LISTS_ANNOTATIONS = `import { S3 } from "@aws-sdk/client-s3";
 
 const transform = (more: string) => `{
   name: "shout", ${more}
-  open: (input, variant) => ({ body: async function* () { yield Buffer.from(JSON.stringify(variant ?? "none")); } }),
+  open: (input, { variant }) => ({ body: async function* () { yield Buffer.from(JSON.stringify(variant ?? "none")); } }),
 }`;
 const READS_ALL = transform(`reads: ["annotations", "attributes"],
   decide: async (request) => [await request.annotation("label"), (await request.attributes()).size],`);
