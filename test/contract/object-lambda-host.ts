@@ -25,7 +25,9 @@ export async function startAccessPoints(entries: Record<string, { code: string; 
     source: bucket("source"),
     plain: bucket("plain"),
     accessPoint: (name: string, caller = "ana") => bucket(name, caller),
+    functionUrl: (name: string, caller = "ana") => ({ ...bucket(`_refract/url/${name}`, caller), isFunctionUrl: true }),
     bucket,
+    dir: dev.dir,
     output: dev.output,
     stop: dev.stop,
   };

@@ -1,5 +1,6 @@
 // Signed requests exactly as written. An SDK would tidy odd keys and refuse to send a malformed Range.
 import { type Agent, globalAgent, request as httpRequest, type IncomingMessage } from "node:http";
+import { posix } from "node:path";
 import { amzTimestamp, type Credentials, signHeaders } from "../../lib/s3/sigv4.ts";
 import { encodeKey, formatQuery } from "../../lib/s3/uri.ts";
 
@@ -8,6 +9,8 @@ export interface Bucket {
   /** What a key follows, such as `http://127.0.0.1:9000/logs`. */
   url: string;
   credentials: Credentials;
+  /** Signs for Lambda rather than for S3. */
+  isFunctionUrl?: boolean;
 }
 
 export interface Call {
@@ -29,8 +32,14 @@ export function begin(bucket: Bucket, call: Call, agent: Agent | false = false) 
   const { host, hostname, port, pathname } = new URL(bucket.url);
   const path = `${pathname.replace(/\/$/, "")}/${encodeKey(key)}`;
   const pairs = Object.entries(query);
-  const scope = { timestamp: amzTimestamp(new Date()), region: "us-east-1", service: "s3" };
-  const signed = signHeaders({ method, path, query: pairs, headers: { ...headers, host } }, bucket.credentials, scope);
+  const scope = {
+    timestamp: amzTimestamp(new Date()),
+    region: "us-east-1",
+    service: bucket.isFunctionUrl ? "lambda" : "s3",
+  };
+  const signedPath = bucket.isFunctionUrl ? encodeKey(posix.normalize(path)) : path;
+  const request = { method, path: signedPath, query: pairs, headers: { ...headers, host } };
+  const signed = signHeaders(request, bucket.credentials, scope);
   const target = pairs.length ? `${path}?${formatQuery(pairs)}` : path;
   return new Promise<IncomingMessage>((resolve, reject) => {
     httpRequest({ agent, hostname, port, method, path: target, headers: signed }, resolve)
@@ -51,7 +60,10 @@ export async function finish(response: IncomingMessage) {
   const body = Buffer.concat(chunks);
   const status = response.statusCode ?? 0;
   const code = status >= 400 ? /<Code>(\w+)</.exec(body.toString())?.[1] : undefined;
-  return { status, code, headers: response.headers as Record<string, string>, body, cut };
+  const headers = response.headers as Record<string, string>;
+  // Through a Function URL, only our own header keeps the length.
+  const size = headers["x-refract-content-length"];
+  return { status, code, headers: { ...(size && { "content-length": size }), ...headers }, body, cut };
 }
 
 export const send = async (bucket: Bucket, call: Call) => finish(await begin(bucket, call, globalAgent));
