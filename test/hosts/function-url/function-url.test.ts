@@ -38,7 +38,7 @@ let dev: Awaited<ReturnType<typeof startAccessPoints>>;
 beforeAll(async () => {
   dev = await startAccessPoints({
     acts: { code: ACTS, payload: { level: 1 }, cache: "none" },
-    brief: { code: ACTS, timeout: 2, cache: "none" },
+    brief: { code: ACTS, timeout: 3, cache: "none" },
     wrapped: { code: WRAPPED },
     bare: { code: "export const handler = async () => ({ statusCode: 200 });" },
     heavy: { code: WRAPPED, payload: "p".repeat(5000) },
