@@ -6,6 +6,9 @@ import { AccountRootPrincipal, Role } from "aws-cdk-lib/aws-iam";
 import { afterAll } from "vitest";
 import { configSource, type Files, makeFolder } from "../support/project.ts";
 
+// CDK's own linter takes seconds for each app. These tests assert on the templates, and cfn-lint checks them.
+process.env.CDK_VALIDATION = "false";
+
 const folders: string[] = [];
 afterAll(() => {
   for (const folder of folders) rmSync(folder, { recursive: true, force: true });
