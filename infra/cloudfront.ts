@@ -1,7 +1,7 @@
 import { Duration } from "aws-cdk-lib";
 import * as cloudfront from "aws-cdk-lib/aws-cloudfront";
 import { FunctionUrlOrigin } from "aws-cdk-lib/aws-cloudfront-origins";
-import { CfnPermission, type IFunctionUrl } from "aws-cdk-lib/aws-lambda";
+import type { IFunctionUrl } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import type { RefractCloudFront } from "./props.ts";
 
@@ -34,8 +34,9 @@ export function distributionFor(
   options: RefractCloudFront,
 ): cloudfront.Distribution {
   const readTimeout = Duration.seconds(Math.min(timeoutSeconds, MAX_ORIGIN_TIMEOUT_SECONDS));
-  const distribution = new cloudfront.Distribution(scope, "Distribution", {
+  return new cloudfront.Distribution(scope, "Distribution", {
     defaultBehavior: {
+      // This also gives the distribution both of the permissions that Lambda asks for.
       origin: FunctionUrlOrigin.withOriginAccessControl(url, { readTimeout }),
       viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.HTTPS_ONLY,
       cachePolicy: cachePolicy(scope, options),
@@ -45,13 +46,4 @@ export function distributionFor(
     },
     errorResponses: ERRORS_CACHED_BY_DEFAULT.map((httpStatus) => ({ httpStatus, ttl: Duration.seconds(0) })),
   });
-  // The origin grants only InvokeFunctionUrl, and Lambda asks for both.
-  new CfnPermission(scope, "InvokeFromCloudFront", {
-    action: "lambda:InvokeFunction",
-    functionName: url.functionArn,
-    principal: "cloudfront.amazonaws.com",
-    sourceArn: distribution.distributionArn,
-    invokedViaFunctionUrl: true,
-  });
-  return distribution;
 }
