@@ -57,6 +57,8 @@ export function pyarrow(script: string, args: string[] = [], options?: RunOption
 /** Rejects, with the findings, if cfn-lint has any error or warning about these templates. */
 export async function cfnLint(templates: string[]) {
   const args = ["--non-zero-exit-code", "none", "--template", ...templates];
-  const findings = (await run(join(TOOLS, "cfn-lint/bin/cfn-lint"), args)).toString().trim();
+  // conda-forge's launcher imports a module that does not exist. This is the entry point that cfn-lint declares.
+  const main = ["-c", "import sys; from cfnlint.runner import main; sys.exit(main())"];
+  const findings = (await run(join(TOOLS, "cfn-lint/bin/python3"), [...main, ...args])).toString().trim();
   if (findings) throw new Error(`cfn-lint: ${findings}`);
 }
