@@ -48,6 +48,9 @@ export class RefractAccessPoint extends Construct {
       // CDK's own role may write to every log group.
       role: new Role(this, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
     });
+    // CDK makes every function depend on its role, which cfn-lint reports as said twice.
+    const resource = this.function.node.defaultChild as lambda.CfnFunction;
+    resource.addMetadata("cfn-lint", { config: { ignore_checks: ["W3005"] } });
 
     const supporting = target === "object-lambda" ? supportingAccessPoint(this, source).attrArn : undefined;
     if (supporting) {
