@@ -54,11 +54,21 @@ export function pyarrow(script: string, args: string[] = [], options?: RunOption
   return run(join(TOOLS, "parquet/bin/python3"), ["-c", setup + script, ...args], options);
 }
 
-/** Rejects, with the findings, if cfn-lint has any error or warning about these templates. */
+const EXPECTED_FINDINGS = [
+  // cfn-lint's list of IAM actions is older than annotations.
+  /^W3037 '(get|list)object(version)?annotations?' is not one of/,
+  // The tests put this in a payload and a variable, to show that it stays text.
+  /^E1029 Found an embedded parameter "\$\{AWS::Region\}" .*(Variables\/(NOTE|REFRACT_PAYLOAD)|FunctionPayload)$/,
+];
+
+/** Rejects with cfn-lint's findings, warnings included. */
 export async function cfnLint(templates: string[]) {
-  const args = ["--non-zero-exit-code", "none", "--template", ...templates];
+  const args = ["--non-zero-exit-code", "none", "--format", "json", "--template", ...templates];
   // conda-forge's launcher imports a module that does not exist. This is the entry point that cfn-lint declares.
   const main = ["-c", "import sys; from cfnlint.runner import main; sys.exit(main())"];
-  const findings = (await run(join(TOOLS, "cfn-lint/bin/python3"), [...main, ...args])).toString().trim();
-  if (findings) throw new Error(`cfn-lint: ${findings}`);
+  const report = await run(join(TOOLS, "cfn-lint/bin/python3"), [...main, ...args]);
+  const findings = JSON.parse(report.toString().trim() || "[]")
+    .map(({ Rule, Message }) => `${Rule.Id} ${Message}`)
+    .filter((finding) => !EXPECTED_FINDINGS.some((expected) => expected.test(finding)));
+  if (findings.length > 0) throw new Error(`cfn-lint:\n${findings.join("\n")}`);
 }
