@@ -1,0 +1,32 @@
+// The line between the gateway's front, which speaks HTTP and knows the users, and whatever runs a function.
+import type { ObjectResponse } from "../../core/request.ts";
+import type { Trace } from "../../core/trace.ts";
+import type { Caller } from "../../transform/transform.ts";
+import type { ObjectRequest } from "../shared/http-request.ts";
+
+export type Operation = "GetObject" | "HeadObject" | "ListObjects" | "ListObjectsV2";
+
+/** A request that has been authenticated and allowed. It is plain data, so it can go to another thread. */
+export interface GatewayRequest extends ObjectRequest {
+  id: string;
+  accessPoint: string;
+  operation: Operation;
+  caller: Caller;
+  /** When work must stop, in milliseconds since the epoch. */
+  deadline: number;
+}
+
+export interface Exchange {
+  /** Aborts when the caller has left. */
+  signal: AbortSignal;
+  /** Holds what the request cost, once `answer` has settled. */
+  trace: Trace;
+  /** Sends the response. Its body is readable only until this settles. A listing's body is its XML. */
+  deliver(response: ObjectResponse): Promise<void>;
+}
+
+export interface Backend {
+  /** Failures are thrown, also after `deliver` was called. */
+  answer(request: GatewayRequest, exchange: Exchange): Promise<void>;
+  close(): Promise<void>;
+}
