@@ -8,10 +8,17 @@ export type FunctionKind = "transform" | "handler";
 const FUNCTION = "refract-function";
 const ENTRY = "refract:entry";
 
+const FIND_TRANSFORM = "const transform = exported.handler?.transform ?? exported.default.default ?? exported.default;";
+
 const FUNCTION_URL_ENTRY = `import { functionUrl } from "./dist/lib/hosts/function-url/handler.js";
   import * as exported from "${FUNCTION}";
-  const transform = exported.handler?.transform ?? exported.default.default ?? exported.default;
+  ${FIND_TRANSFORM}
   export const handler = functionUrl(transform, exported.handler);`;
+
+const GATEWAY_ENTRY = `import { serveInThread } from "./dist/lib/hosts/gateway/workers/inside/serve.js";
+  import * as exported from "${FUNCTION}";
+  ${FIND_TRANSFORM}
+  serveInThread(transform, exported.handler);`;
 
 /** For each target, the source of the bundle's entry module. */
 const ENTRIES = {
@@ -23,12 +30,14 @@ const ENTRIES = {
     handler: `export { handler } from "${FUNCTION}";`,
   },
   "function-url": { transform: FUNCTION_URL_ENTRY, handler: FUNCTION_URL_ENTRY },
+  gateway: { transform: GATEWAY_ENTRY, handler: GATEWAY_ENTRY },
 } satisfies Record<string, Record<FunctionKind, string>>;
 
 export type Target = keyof typeof ENTRIES;
 
+/** Those that can be deployed. A gateway builds its own bundles as it starts. */
 export function targets(): Target[] {
-  return Object.keys(ENTRIES) as Target[];
+  return (Object.keys(ENTRIES) as Target[]).filter((target) => target !== "gateway");
 }
 
 /** The esbuild options that make `file` a function for this target. */

@@ -24,9 +24,11 @@ export interface SignedEndpointOptions {
   basePath: string;
   region: string;
   credentials(): Promise<Credentials>;
+  timeoutMs?: number | undefined;
 }
 
-export function signedEndpoint({ origin, basePath, region, credentials }: SignedEndpointOptions): BucketEndpoint {
+export function signedEndpoint(options: SignedEndpointOptions): BucketEndpoint {
+  const { origin, basePath, region, credentials, timeoutMs } = options;
   const { host } = new URL(origin);
   return async ({ method, key, query, headers, body, signal }) => {
     const path = `${basePath}/${encodeKey(key)}`;
@@ -39,6 +41,7 @@ export function signedEndpoint({ origin, basePath, region, credentials }: Signed
       headers: signed,
       body,
       signal,
+      timeoutMs,
     });
   };
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { type ByteSpan, bytesOf, slice } from "../bytes/bytes.ts";
+import { type ByteSpan, type Bytes, bytesOf, slice } from "../bytes/bytes.ts";
 import { exactly } from "../bytes/whole.ts";
 import {
   type Integrity,
@@ -25,6 +25,7 @@ import {
   responseXml,
   sourceFault,
 } from "./responses.ts";
+import { isSameObject, rangeHeader, resuming } from "./resume.ts";
 import { annotation, annotationNames, integrity, type ObjectQuery } from "./subresources.ts";
 
 /** A bucket of any S3-compatible store. */
@@ -44,17 +45,27 @@ export class HttpSource implements Source {
   }
 
   async get(key: string, options: ReadOptions, span?: ByteSpan): Promise<SourceRead> {
-    const response = await this.#read("GET", key, options, span && { range: `bytes=${span.start}-${span.end - 1}` });
+    let response = await this.#read("GET", key, options, span && rangeHeader(span));
+    let closed = false;
     const object = describeObject(response);
-    const sent = responseSpan(response);
-    const start = span?.start ?? 0;
-    const end = Math.min(span?.end ?? object.size, object.size);
-    let body = responseBody(response, options.signal, this.#trace);
-    // A store may ignore Range and send more than was asked for.
-    if (sent.start !== start || sent.end !== end)
-      body = sent.start <= start ? slice(body, start - sent.start, end - sent.start) : bytesOf();
-    body = exactly(body, end - start, (count) => sourceFault(`sent ${count} bytes instead of ${end - start}`));
-    return { object, body, close: () => discard(response) };
+    const wanted = { start: span?.start ?? 0, end: Math.min(span?.end ?? object.size, object.size) };
+    const reopen = async (rest: ByteSpan): Promise<Bytes> => {
+      response = await this.#read("GET", key, { ...options, etag: object.etag }, rangeHeader(rest));
+      if (!closed && isSameObject(response, object)) return this.#body(response, rest, options.signal);
+      discard(response);
+      throw sourceReplaced();
+    };
+    // Without a strong ETag, nothing would show that the rest belongs to the same object.
+    const canResume = (): boolean => !closed && object.etag !== "" && !object.etag.startsWith("W/");
+    const first = this.#body(response, wanted, options.signal);
+    return {
+      object,
+      body: resuming(first, wanted, { reopen, canResume, signal: options.signal }),
+      close(): void {
+        closed = true;
+        discard(response);
+      },
+    };
   }
 
   async part(key: string, options: ReadOptions, partNumber: number): Promise<ObjectPart> {
@@ -79,6 +90,16 @@ export class HttpSource implements Source {
   async list(changes: QueryPairs, signal: AbortSignal): Promise<Listing> {
     const response = await this.#send({ method: "GET", key: "", query: changes, headers: {}, signal });
     return new Listing(await responseXml(response, signal));
+  }
+
+  #body(response: IncomingMessage, { start, end }: ByteSpan, signal: AbortSignal): Bytes {
+    const sent = responseSpan(response);
+    let body = responseBody(response, signal, this.#trace);
+    // A store may ignore Range and send more than was asked for.
+    if (sent.start !== start || sent.end !== end)
+      body = sent.start <= start ? slice(body, start - sent.start, end - sent.start) : bytesOf();
+    if (sent.start > start) discard(response);
+    return exactly(body, end - start, (count) => sourceFault(`sent ${count} bytes instead of ${end - start}`));
   }
 
   #query(key: string, { versionId, signal }: ReadOptions): ObjectQuery {
@@ -114,7 +135,7 @@ export class HttpSource implements Source {
       response = await this.#endpoint(request);
     } catch (error) {
       request.signal.throwIfAborted();
-      throw sourceFault("could not be reached", error);
+      throw error instanceof SourceError ? error : sourceFault("could not be reached", error);
     }
     if (response.statusCode === 200 || response.statusCode === 206) return response;
     throw await responseError(response, request.signal);

@@ -1,5 +1,5 @@
 // Plain node:http, because fetch would gunzip a body and collapse `a/../b` in a key.
-import http, { type IncomingMessage } from "node:http";
+import http, { type ClientRequest, type IncomingMessage } from "node:http";
 import https from "node:https";
 import { Readable } from "node:stream";
 import type { Bytes } from "../bytes/bytes.ts";
@@ -13,11 +13,32 @@ export interface HttpRequest {
   /** Called again if the request must be repeated. Its length goes in `headers`. */
   body?: (() => Bytes) | undefined;
   signal: AbortSignal;
+  /** How long the server may stay silent, before its headers or within its body. Default: for ever. */
+  timeoutMs?: number | undefined;
+}
+
+const TICKS = 4;
+
+/** It counts ticks, not the clock, so that a busy thread is not taken for a silent server. Nor is a slow reader. */
+function cutIfSilent(outgoing: ClientRequest, timeoutMs: number, response: () => IncomingMessage | undefined): void {
+  let silentTicks = 0;
+  let seen = 0;
+  const timer = setInterval(() => {
+    const incoming = response();
+    const moved = (incoming ? outgoing.socket?.bytesRead : outgoing.socket?.bytesWritten) ?? 0;
+    const waitsForReader = incoming && (incoming.complete || incoming.readableLength > 0);
+    silentTicks = moved !== seen || waitsForReader ? 0 : silentTicks + 1;
+    seen = moved;
+    if (silentTicks < TICKS) return;
+    const error = Object.assign(new Error(`The server sent nothing for ${timeoutMs} ms.`), { code: "ETIMEDOUT" });
+    (incoming ?? outgoing).destroy(error);
+  }, timeoutMs / TICKS).unref();
+  outgoing.on("close", () => clearInterval(timer));
 }
 
 /** Aborting `signal` closes the connection, also while the body is being read. */
 export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
-  const { origin, method, target, headers, body, signal } = request;
+  const { origin, method, target, headers, body, signal, timeoutMs } = request;
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     let response: IncomingMessage | undefined;
@@ -27,6 +48,7 @@ export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
       void (response?.complete && outgoing.writableEnded ? response.resume() : outgoing.destroy(signal.reason));
     signal.addEventListener("abort", abort, { once: true });
     outgoing.on("close", () => signal.removeEventListener("abort", abort));
+    if (timeoutMs) cutIfSilent(outgoing, timeoutMs, () => response);
     outgoing.on("response", (incoming) => {
       response = incoming.on("error", () => {});
       resolve(incoming);

@@ -3,7 +3,7 @@ import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
-import { addressOf } from "../../lib/caches/s3/bucket-client.ts";
+import { addressOf } from "../../lib/sources/address.ts";
 import { Bucket, start } from "../simulator/harness.ts";
 import { serve } from "../support/http-server.ts";
 import { captureWarnings, hasBlob, KiB, open, readBlob, skipAhead, storeBlob, textOf } from "./support.ts";

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { type Bytes, bytesOf, collect, slice } from "../../bytes/bytes.ts";
 import type { Credentials } from "../../s3/sigv4.ts";
+import { addressOf, type StoreAccess } from "../../sources/address.ts";
 import { type BucketEndpoint, signedEndpoint } from "../../sources/endpoint.ts";
 import { CacheError, errorCode, reasonOf } from "../failures.ts";
 import { Watchdog } from "./watchdog.ts";
@@ -11,12 +12,7 @@ const REST_MS = 10_000;
 const STORED_BYTES_PER_MS = 100_000;
 const MAX_ERROR_BYTES = 16 * 1024;
 
-export interface CacheAccess {
-  /** An S3-compatible store, addressed in path style. Default: AWS. */
-  endpoint?: string | undefined;
-  region: string;
-  credentials(): Promise<Credentials>;
-}
+export type CacheAccess = StoreAccess;
 
 export interface Upload {
   size: number;
@@ -53,17 +49,6 @@ export function refusal({ status, body }: Reply<Buffer>): CacheError {
 /** The whole reply, but only the start of an error page. */
 export async function gather(reply: Reply<Bytes>): Promise<Reply<Buffer>> {
   return { ...reply, body: await collect(reply.status < 300 ? reply.body : slice(reply.body, 0, MAX_ERROR_BYTES)) };
-}
-
-export function addressOf(bucket: string, { endpoint, region }: CacheAccess): { origin: string; basePath: string } {
-  if (endpoint) {
-    const { origin, pathname } = new URL(endpoint);
-    return { origin, basePath: `${pathname.replace(/\/$/, "")}/${bucket}` };
-  }
-  const host = `s3.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`;
-  // AWS's certificates do not cover a bucket name with a dot.
-  if (bucket.includes(".")) return { origin: `https://${host}`, basePath: `/${bucket}` };
-  return { origin: `https://${bucket}.${host}`, basePath: "" };
 }
 
 async function* watchedUpload({ size, bytes }: Upload, watchdog: Watchdog): Bytes {

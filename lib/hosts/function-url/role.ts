@@ -1,8 +1,8 @@
 // There is no presigned URL here: the function reads one bucket, as its own role.
 import type { CacheAccess } from "../../caches/open-cache.ts";
-import { addressOf } from "../../caches/s3/bucket-client.ts";
 import { isBucketName } from "../../s3/addressing.ts";
-import { type BucketEndpoint, signedEndpoint } from "../../sources/endpoint.ts";
+import type { BucketEndpoint } from "../../sources/endpoint.ts";
+import { storeEndpoint } from "../../sources/store-endpoint.ts";
 import { endpointFromEnvironment } from "../shared/endpoint.ts";
 import { BUCKET_VARIABLE } from "./variables.ts";
 
@@ -22,7 +22,5 @@ export function roleAccess(environment: NodeJS.ProcessEnv): CacheAccess {
 export function sourceBucket(environment: NodeJS.ProcessEnv): { bucket: string; endpoint: BucketEndpoint } {
   const bucket = environment[BUCKET_VARIABLE]?.trim() ?? "";
   if (!isBucketName(bucket)) throw new TypeError(`${BUCKET_VARIABLE} must name the bucket to read, not "${bucket}".`);
-  const access = roleAccess(environment);
-  const { region, credentials } = access;
-  return { bucket, endpoint: signedEndpoint({ ...addressOf(bucket, access), region, credentials }) };
+  return { bucket, endpoint: storeEndpoint(roleAccess(environment), bucket) };
 }
