@@ -12,6 +12,8 @@ export interface GatewayRequest extends ObjectRequest {
   accessPoint: string;
   operation: Operation;
   caller: Caller;
+  /** As the caller spelled them, which is how a plain handler expects them. */
+  headerNames?: readonly string[] | undefined;
   /** When work must stop, in milliseconds since the epoch. */
   deadline: number;
 }

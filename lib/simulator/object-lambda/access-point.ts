@@ -1,9 +1,10 @@
-import type { Exchange, Handler } from "../exchange.ts";
+import type { Handler } from "../exchange.ts";
 import { FunctionPool } from "../lambda/function-pool.ts";
 import type { Outcome } from "../lambda/messages.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import type { Action } from "./actions.ts";
 import { functionArn, REGION } from "./addresses.ts";
+import type { Call } from "./call.ts";
 import { unanswered } from "./errors.ts";
 import { type ActionContext, objectLambdaEvent } from "./event.ts";
 import { sendHeadResult } from "./head-result.ts";
@@ -16,7 +17,7 @@ const RESPONSE_LIMIT_MS = 60_000;
 export interface RunningAccessPoint {
   config: SimulatedAccessPoint;
   /** Answers a request through the function. */
-  transform(exchange: Exchange, action: Action): Promise<void>;
+  transform(call: Call, action: Action): Promise<void>;
   replaceCode(code: FunctionCode): void;
   close(): Promise<void>;
 }
@@ -43,20 +44,20 @@ export async function startAccessPoint(
     (line) => log(`[${name}] ${line}`),
   );
 
-  async function invoke(exchange: Exchange, action: Action, output: Partial<ActionContext> = {}): Promise<Outcome> {
-    const context = { inputS3Url: supporting.inputS3Url(exchange), ...output };
-    const event = objectLambdaEvent(exchange, config, action, context);
-    return pool.invoke({ event, deadline: Date.now() + RESPONSE_LIMIT_MS });
+  async function invoke(call: Call, action: Action, output: Partial<ActionContext> = {}): Promise<Outcome> {
+    const context = { inputS3Url: supporting.inputS3Url(call), ...output };
+    const event = objectLambdaEvent(call, config, action, context);
+    return pool.invoke({ event, deadline: call.deadline ?? Date.now() + RESPONSE_LIMIT_MS });
   }
 
   return {
     config,
-    async transform(exchange, action) {
-      if (action === "GetObject") return desk.answer(exchange, (output) => invoke(exchange, action, output));
-      const outcome = await invoke(exchange, action);
+    async transform(call, action) {
+      if (action === "GetObject") return desk.answer(call, (output) => invoke(call, action, output));
+      const outcome = await invoke(call, action);
       if (outcome.kind !== "returned") throw unanswered(outcome);
-      if (action === "HeadObject") sendHeadResult(exchange.response, outcome.value);
-      else sendListResult(exchange.response, action, outcome.value);
+      if (action === "HeadObject") sendHeadResult(call.response, outcome.value);
+      else sendListResult(call.response, action, outcome.value);
     },
     replaceCode(code) {
       supporting.grantFor(code);

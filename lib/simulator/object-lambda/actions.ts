@@ -1,8 +1,8 @@
 import { S3Error } from "../../s3/error.ts";
 import { responseOverrides } from "../../s3/overrides.ts";
 import { parsePartNumber } from "../../s3/range.ts";
-import type { Exchange } from "../exchange.ts";
 import type { SimulatedAccessPoint } from "../options.ts";
+import type { Call } from "./call.ts";
 
 export type Action = SimulatedAccessPoint["actions"][number];
 
@@ -14,7 +14,7 @@ const BUCKET_SUBRESOURCES = new RegExp(
 );
 
 /** Which of the four actions that a function can transform this request is, if any. */
-export function actionOf({ method, key, query }: Exchange): Action | undefined {
+export function actionOf({ method, key, query }: Call): Action | undefined {
   const subresources = key ? OBJECT_SUBRESOURCES : BUCKET_SUBRESOURCES;
   if ([...query.keys()].some((name) => subresources.test(name))) return undefined;
   if (method === "HEAD") return key ? "HeadObject" : undefined;
@@ -25,7 +25,7 @@ export function actionOf({ method, key, query }: Exchange): Action | undefined {
 
 /** Throws for a request that S3 refuses before it invokes the function. */
 export function checkRequest(
-  { headers, query }: Exchange,
+  { headers, query }: Call,
   action: Action,
   allowedFeatures: SimulatedAccessPoint["allowedFeatures"],
 ): void {

@@ -1,8 +1,9 @@
 import { sha256Hex } from "../../s3/sigv4.ts";
 import { uriEncode } from "../../s3/uri.ts";
-import type { Exchange, Principal } from "../exchange.ts";
+import type { Principal } from "../exchange.ts";
 import type { Action } from "./actions.ts";
 import { ACCOUNT, accessPointArn, arnHostLabel, principalArn, REGION, supportingAccessPointArn } from "./addresses.ts";
+import type { Call } from "./call.ts";
 
 export interface ActionContext {
   inputS3Url: string;
@@ -31,7 +32,7 @@ function userHeaders(rawHeaders: readonly string[]): Record<string, string> {
 }
 
 /** Decoded, but for the characters that would change how the query splits. The path is the key, as on AWS. */
-function userUrl({ key, query }: Exchange, name: string): string {
+function userUrl({ key, query }: Call, name: string): string {
   const parameters = [...query]
     .filter(([parameter]) => !AUTHORIZATION.test(parameter))
     .map(([parameter, value]) => `${parameter.replace(/[%&+#=]/g, uriEncode)}=${value.replace(/[%&+#]/g, uriEncode)}`);
@@ -52,21 +53,21 @@ function userIdentity(principal: Principal): object {
 }
 
 export function objectLambdaEvent(
-  exchange: Exchange,
+  call: Call,
   { name, payload }: { name: string; payload: string },
   action: Action,
   context: ActionContext,
 ): object {
   return {
-    xAmzRequestId: exchange.id,
+    xAmzRequestId: call.id,
     [CONTEXT_FIELDS[action]]: context,
     configuration: {
       accessPointArn: accessPointArn(name),
       supportingAccessPointArn: supportingAccessPointArn(name),
       payload,
     },
-    userRequest: { url: userUrl(exchange, name), headers: userHeaders(exchange.request.rawHeaders) },
-    userIdentity: userIdentity(exchange.principal),
+    userRequest: { url: userUrl(call, name), headers: userHeaders(call.request.rawHeaders) },
+    userIdentity: userIdentity(call.principal),
     protocolVersion: "1.00",
   };
 }

@@ -21,7 +21,7 @@ export function rolePrincipal(owner: RoleOwner, built: BuiltFunction, accessKeyI
 function missingRight({ name, bucket }: RoleOwner, action: string): string {
   const fix = SOURCE_ACTIONS.some((known) => known === action)
     ? `Add "${action}" to accessPoints.${name}.role.source in the config.`
-    : "The simulator lets a function only read its source.";
+    : "Outside AWS, a function may only read its source.";
   return `The function's role lacks ${action} on ${bucket}, as it would on AWS. ${fix}`;
 }
 

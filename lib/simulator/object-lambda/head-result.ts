@@ -1,6 +1,6 @@
-import type { ServerResponse } from "node:http";
 import * as z from "zod/mini";
 import { encodeHeaderText, isHeaderName } from "../../s3/header-text.ts";
+import type { CallerResponse } from "./call.ts";
 import { functionError, invalidResponse } from "./errors.ts";
 import { isMetadataHeader, isObjectHeader } from "./object-headers.ts";
 import { parseResult, RESULT_FIELDS } from "./result.ts";
@@ -25,7 +25,7 @@ function callerHeaders(given: z.output<typeof HeadResult>["headers"]): Record<st
 }
 
 /** Answers a HeadObject with what the handler returned. */
-export function sendHeadResult(response: ServerResponse, value: unknown): void {
+export function sendHeadResult(response: CallerResponse, value: unknown): void {
   const { statusCode, errorCode, errorMessage, headers: given } = parseResult(HeadResult, value);
   const { "content-length": length = "", ...headers } = callerHeaders(given);
   if (statusCode >= 400) throw functionError(statusCode, errorCode, errorMessage, headers);

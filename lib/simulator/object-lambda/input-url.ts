@@ -1,7 +1,7 @@
 import { amzTimestamp, type Credentials, presign } from "../../s3/sigv4.ts";
 import { encodeKey } from "../../s3/uri.ts";
-import type { Exchange } from "../exchange.ts";
 import { REGION } from "./addresses.ts";
+import type { Call } from "./call.ts";
 
 const VALID_SECONDS = 61;
 const SIGNED_HEADERS = ["x-amz-request-payer", "x-amz-expected-bucket-owner"];
@@ -10,7 +10,7 @@ const CHECKSUM_MODE = "x-amz-checksum-mode";
 const KEPT_PARAMETERS = ["versionId", CHECKSUM_MODE, ...SIGNED_HEADERS];
 
 /** The presigned URL at which a function reads the source of this request, by this request's method only. */
-export function inputS3Url({ method, key, query, headers }: Exchange, host: string, credentials: Credentials): string {
+export function inputS3Url({ method, key, query, headers }: Call, host: string, credentials: Credentials): string {
   const parameters = new Map([...query].filter(([name]) => !key || KEPT_PARAMETERS.includes(name)));
   if (key && headers[CHECKSUM_MODE]) parameters.set(CHECKSUM_MODE, headers[CHECKSUM_MODE]);
   const signed = Object.fromEntries(Object.entries(headers).filter(([name]) => SIGNED_HEADERS.includes(name)));

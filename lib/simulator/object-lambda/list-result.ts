@@ -1,6 +1,6 @@
-import type { ServerResponse } from "node:http";
 import * as z from "zod/mini";
 import { type XmlContent, xmlDocument } from "../../s3/xml.ts";
+import type { CallerResponse } from "./call.ts";
 import { functionError, invalidResponse } from "./errors.ts";
 import { parseResult, RESULT_FIELDS } from "./result.ts";
 
@@ -47,7 +47,7 @@ function toElements(value: unknown): XmlContent {
 }
 
 /** Answers a listing with what the handler returned. */
-export function sendListResult(response: ServerResponse, action: keyof typeof LISTINGS, value: unknown): void {
+export function sendListResult(response: CallerResponse, action: keyof typeof LISTINGS, value: unknown): void {
   const { statusCode, errorCode, errorMessage, listResultXml, listBucketResult } = parseResult(ListResult, value);
   if (listResultXml && listBucketResult) throw invalidResponse("give listResultXml or listBucketResult, not both.");
   if (statusCode >= 400 && !listResultXml) throw functionError(statusCode, errorCode, errorMessage);

@@ -1,6 +1,8 @@
+import { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { S3Error } from "../../s3/error.ts";
 import type { Exchange } from "../exchange.ts";
+import type { Call } from "./call.ts";
 import { invalidResponse } from "./errors.ts";
 import { type ForwardedResponse, parseForwardedResponse, validationError } from "./forwarded-response.ts";
 
@@ -17,12 +19,12 @@ async function validate(write: Exchange): Promise<ForwardedResponse> {
 export class PendingGet {
   /** Settles when the caller's response is over; rejects with the error that the caller should get. */
   readonly answered: Promise<void>;
-  readonly #caller: Exchange;
+  readonly #caller: Call;
   #resolve = (): void => {};
   #reject = (_error: S3Error): void => {};
   #write: Exchange | undefined;
 
-  constructor(caller: Exchange) {
+  constructor(caller: Call) {
     this.#caller = caller;
     this.answered = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -65,9 +67,10 @@ export class PendingGet {
   }
 
   #cut(): void {
-    const { request, response } = this.#caller;
+    const { response } = this.#caller;
+    const request = response instanceof ServerResponse ? response.req : undefined;
     // HTTP/1.0 has no chunks, so an orderly close would pass for the end of the body.
-    if (request.httpVersion === "1.0" && !request.socket.destroyed) request.socket.resetAndDestroy();
+    if (request?.httpVersion === "1.0" && !request.socket.destroyed) request.socket.resetAndDestroy();
     else response.destroy();
   }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Exchange } from "../exchange.ts";
 import type { Outcome } from "../lambda/messages.ts";
+import type { Call } from "./call.ts";
 import { unanswered } from "./errors.ts";
 import { validationError } from "./forwarded-response.ts";
 import { PendingGet } from "./pending-get.ts";
@@ -17,7 +18,7 @@ export class ResponseDesk {
 
   /** Answers a GetObject with whatever `invoke` has its function write. The function may run on afterwards. */
   answer(
-    caller: Exchange,
+    caller: Call,
     invoke: (output: { outputRoute: string; outputToken: string }) => Promise<Outcome>,
   ): Promise<void> {
     const token = randomBytes(32).toString("base64url");

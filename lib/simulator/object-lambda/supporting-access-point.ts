@@ -7,6 +7,7 @@ import { listen } from "../listener.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { actionOf } from "./actions.ts";
 import { arnHostLabel } from "./addresses.ts";
+import type { Call } from "./call.ts";
 import { readAsRole, rolePrincipal } from "./function-role.ts";
 import { inputS3Url } from "./input-url.ts";
 import { presignedCaller, presigningKey } from "./principals.ts";
@@ -24,7 +25,7 @@ export interface SupportingAccessPoint {
   /** For the function's SDK clients, which put a label before the host and so cannot use an IP address. */
   endpoint: string;
   role: Credentials;
-  inputS3Url(caller: Exchange): string;
+  inputS3Url(caller: Call): string;
   /** Gives the role the rights that this code needs. */
   grantFor(code: FunctionCode): void;
   close(): Promise<void>;
@@ -56,7 +57,7 @@ function forward(exchange: Exchange, options: SupportingOptions): Promise<void> 
   const rights = `read from ${options.bucket}`;
   const cacheRights = cache ? `, and get, put and delete those under s3://${cache.bucket}/${cache.prefix}` : "";
   const message =
-    `In the simulator, the function's role may only ${rights}${cacheRights}. ` +
+    `Outside AWS, the function's role may only ${rights}${cacheRights}. ` +
     `On AWS, anything more needs accessPoints.${options.name}.role.statements in the config.`;
   options.log(message);
   throw new S3Error("AccessDenied", message);
