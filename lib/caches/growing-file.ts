@@ -6,6 +6,17 @@ export function lengthOf(chunks: readonly Uint8Array[]): number {
   return chunks.reduce((sum, chunk) => sum + chunk.length, 0);
 }
 
+/** A copy with memory of its own: a chunk may be a view that keeps a far larger buffer alive. */
+export function copyOf(chunks: readonly Uint8Array[]): Buffer {
+  const copy = Buffer.allocUnsafeSlow(lengthOf(chunks));
+  let at = 0;
+  for (const chunk of chunks) {
+    copy.set(chunk, at);
+    at += chunk.length;
+  }
+  return copy;
+}
+
 /** An open file that is read while it is appended to. */
 export class GrowingFile {
   size: number = 0;

@@ -6,9 +6,9 @@ import { UnusableFolder } from "./disk/folder.ts";
 import { DEFAULT_MEMORY_BYTES, memoryCache } from "./memory-cache.ts";
 
 /** A folder that all of this user's processes share, or memory once that proves unusable. */
-export function localCache(maxBytes: number | undefined): Cache {
+export function localCache(maxBytes: number | undefined, writers?: number): Cache {
   const dir = join(tmpdir(), `refract-cache-${process.getuid?.() ?? "user"}`);
-  const disk = diskCache({ dir, maxBytes, inSharedPlace: true });
+  const disk = diskCache({ dir, maxBytes, writers, inSharedPlace: true });
   let current = disk;
 
   async function attempt<T>(use: (cache: Cache) => Promise<T>): Promise<T> {

@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
 import { type Cache, CLAIM_LEASE_MS, type Claim, type Draft } from "../core/cache.ts";
 import { BlobGone, noRoom } from "./failures.ts";
-import { lengthOf } from "./growing-file.ts";
+import { copyOf, lengthOf } from "./growing-file.ts";
 
 export const DEFAULT_MEMORY_BYTES = 64 * 1024 * 1024;
 /** About what an entry's name and bookkeeping take. */
@@ -11,17 +11,6 @@ const ENTRY_OVERHEAD = 512;
 interface Block {
   start: number;
   bytes: Uint8Array;
-}
-
-/** A copy with memory of its own: a chunk may be a view that keeps a far larger buffer alive. */
-function copyOf(chunks: readonly Uint8Array[]): Buffer {
-  const copy = Buffer.allocUnsafeSlow(lengthOf(chunks));
-  let at = 0;
-  for (const chunk of chunks) {
-    copy.set(chunk, at);
-    at += chunk.length;
-  }
-  return copy;
 }
 
 async function* readBlocks(blocks: readonly Block[], { start, end }: ByteSpan): Bytes {

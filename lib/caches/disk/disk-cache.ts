@@ -15,6 +15,8 @@ export interface DiskCacheOptions {
   dir: string;
   /** Default: 10 GiB, or three quarters of the room on the disk if that is less. */
   maxBytes: number | undefined;
+  /** How many caches are known to share `dir`. */
+  writers?: number | undefined;
   /** Other users can make files beside `dir`, so it is used only while it is this user's own. */
   inSharedPlace?: boolean;
 }
@@ -25,9 +27,9 @@ async function markUsed(file: FileHandle): Promise<void> {
 }
 
 /** Many processes may share the folder. Nothing is synced: the core notices what a power cut has damaged. */
-export function diskCache({ dir, maxBytes, inSharedPlace = false }: DiskCacheOptions): Cache {
+export function diskCache({ dir, maxBytes, writers, inSharedPlace = false }: DiskCacheOptions): Cache {
   const folder = new CacheFolder(dir, inSharedPlace);
-  const space = new DiskSpace(folder.path, maxBytes);
+  const space = new DiskSpace(folder.path, maxBytes, writers);
 
   async function evictingIfFull<T>(write: () => Promise<T>): Promise<T> {
     try {

@@ -41,17 +41,19 @@ async function ownFiles(folder: string): Promise<OwnFile[]> {
 
 /**
  * Keeps a folder within its bound. Only a scan shows what other processes wrote, so each process scans
- * after writing a sixteenth of the bound, and evicts until an eighth is free.
+ * after writing a sixteenth of the bound, and evicts until an eighth is free. More than two writers split that eighth.
  */
 export class DiskSpace {
   readonly #folder: string;
   readonly #maxBytes: number | undefined;
+  readonly #writers: number;
   #bound: number;
   #heldAtSweep: number | undefined;
   #writtenSince = 0;
   #sweeping: Promise<unknown> | undefined;
 
-  constructor(folder: string, maxBytes: number | undefined) {
+  constructor(folder: string, maxBytes: number | undefined, writers: number = 1) {
+    this.#writers = Math.max(2, writers);
     this.#folder = folder;
     this.#maxBytes = maxBytes;
     this.#bound = maxBytes ?? DEFAULT_MAX_BYTES;
@@ -66,7 +68,7 @@ export class DiskSpace {
   async reserve(bytes: number): Promise<void> {
     if (bytes > this.#bound) throw noRoom();
     const fits = (): boolean => (this.#heldAtSweep ?? 0) + this.#writtenSince + bytes <= this.#bound;
-    const due = this.#heldAtSweep === undefined || this.#writtenSince + bytes > this.#bound / 16;
+    const due = this.#heldAtSweep === undefined || this.#writtenSince + bytes > this.#bound / 8 / this.#writers;
     if (due || !fits()) await this.#sweepOnce(() => this.keptBytes - bytes);
     if (!fits()) throw noRoom();
     this.#writtenSince += bytes;

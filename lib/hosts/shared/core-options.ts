@@ -10,10 +10,10 @@ export function coreOptions(settings: Settings, client: () => S3Client): CoreOpt
 }
 
 /** The same, for a host without the SDK. */
-export function coreOptionsWith(settings: Settings, s3: () => Promise<CacheAccess>): CoreOptions {
+export function coreOptionsWith(settings: Settings, s3: () => Promise<CacheAccess>, writers?: number): CoreOptions {
   const { cache = "local", cacheMaxMiB, listSizes, listBudgetSeconds } = withEnvironment(settings, process.env);
   return {
-    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3 }),
+    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3, writers }),
     listSizes,
     listBudgetMs: listBudgetSeconds && listBudgetSeconds * 1000,
   };

@@ -1,0 +1,87 @@
+import type { Bytes } from "../../../bytes/bytes.ts";
+import type { ObjectResponse } from "../../../core/request.ts";
+import type { Exchange, GatewayRequest } from "../backend.ts";
+import { type Answer, type Cost, charge, errorOf } from "./messages.ts";
+
+/** The thread that has a call, as the call sees it. */
+export interface Line {
+  credit(bytes: number): void;
+  hangUp(): void;
+}
+
+/** One request, in the front: it turns a thread's messages back into a response. */
+export class Call {
+  readonly request: GatewayRequest;
+  readonly done: Promise<void>;
+  line: Line | undefined;
+  settled: boolean = false;
+  readonly #exchange: Exchange;
+  readonly #chunks: Buffer[] = [];
+  readonly #onAbort = (): void => this.fail(this.#exchange.signal.reason);
+  #resolve!: () => void;
+  #reject!: (error: unknown) => void;
+  #wake: (() => void) | undefined;
+  #cost: Cost | undefined;
+  #ended = false;
+  #failure: unknown;
+
+  constructor(request: GatewayRequest, exchange: Exchange) {
+    this.request = request;
+    this.#exchange = exchange;
+    this.done = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    exchange.signal.addEventListener("abort", this.#onAbort);
+  }
+
+  receive(answer: Answer): void {
+    this.#cost = answer.cost;
+    if (answer.type === "failure") this.fail(errorOf(answer.failure));
+    else if (answer.type === "whole") this.#deliver({ ...answer.head, body: answer.body && Buffer.from(answer.body) });
+    else if (answer.type === "head") this.#deliver({ ...answer.head, body: this.#body() });
+    else if (answer.type === "chunk") this.#chunks.push(Buffer.from(answer.bytes));
+    else this.#ended = true;
+    this.#wake?.();
+  }
+
+  fail(error: unknown): void {
+    if (this.settled) return;
+    this.#failure = error;
+    this.#reject(error);
+    this.#settle();
+  }
+
+  async #deliver(response: ObjectResponse): Promise<void> {
+    try {
+      await this.#exchange.deliver(response);
+      this.#resolve();
+      this.#settle();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** It ends only on the thread's word. */
+  async *#body(): Bytes {
+    for (;;) {
+      if (this.settled) throw this.#failure ?? new Error("The body was read after its response had ended.");
+      const chunk = this.#chunks.shift();
+      if (chunk) {
+        this.line?.credit(chunk.length);
+        yield chunk;
+      } else if (this.#ended) return;
+      else await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+  }
+
+  #settle(): void {
+    if (this.settled) return;
+    this.settled = true;
+    this.#chunks.length = 0;
+    this.#exchange.signal.removeEventListener("abort", this.#onAbort);
+    if (this.#cost) charge(this.#exchange.trace, this.#cost);
+    this.line?.hangUp();
+    this.#wake?.();
+  }
+}

@@ -1,0 +1,75 @@
+// What the front and a thread say to each other. All of it is plain data.
+import type { ObjectResponse } from "../../../core/request.ts";
+import type { CacheState, Trace } from "../../../core/trace.ts";
+import { S3Error, toS3Error } from "../../../s3/error.ts";
+import type { Credentials } from "../../../s3/sigv4.ts";
+import type { StoreAccess } from "../../../sources/address.ts";
+import type { Settings } from "../../shared/settings.ts";
+import type { GatewayRequest } from "../backend.ts";
+
+/** How much of one body may be on its way to the front, or waiting there for the reader. */
+export const CREDIT_BYTES = 2 ** 20;
+
+/** What a thread starts with. */
+export interface ThreadSetup {
+  name: string;
+  bucket: string;
+  sourceId: string;
+  payload: string;
+  settings: Settings;
+  /** It overrides the settings, also those in the function's code. */
+  cache: string | undefined;
+  servedBuckets: readonly string[];
+  /** How many threads may be writing to one cache. */
+  cacheWriters: number;
+  store: Omit<StoreAccess, "credentials">;
+  timeoutMs: number | undefined;
+  memoryMiB: number;
+}
+
+export interface Cost {
+  bytesIn: number;
+  cache: CacheState;
+  counts: [string, number][];
+}
+
+type Failure = Pick<S3Error, "code" | "message" | "status" | "details" | "headers">;
+type Head = Omit<ObjectResponse, "body">;
+
+export type ToThread =
+  | { type: "request"; ticket: number; request: GatewayRequest }
+  | { type: "credit"; ticket: number; bytes: number }
+  | { type: "cancel"; ticket: number }
+  | { type: "credentials"; credentials: Credentials | undefined }
+  | { type: "close" };
+
+/** Either `whole`, or `head`, any number of `chunk` and `end`. A `failure` may come in place of any of them. */
+export type Answer = { ticket: number; cost: Cost } & (
+  | { type: "whole"; head: Head; body: ArrayBuffer | undefined }
+  | { type: "head"; head: Head }
+  | { type: "chunk"; bytes: ArrayBuffer }
+  | { type: "end" }
+  | { type: "failure"; failure: Failure }
+);
+
+export type FromThread = Answer | { type: "ready" } | { type: "credentials" };
+
+export function costOf({ bytesIn, cache, counts }: Trace): Cost {
+  return { bytesIn, cache, counts: counts.entries() };
+}
+
+export function charge(trace: Trace, { bytesIn, cache, counts }: Cost): void {
+  trace.bytesIn += bytesIn;
+  trace.met(cache);
+  for (const [name, amount] of counts) trace.counts.count(name, amount);
+}
+
+/** Only what the caller may see. The cause stays in the thread, which logs it. */
+export function failureOf(error: unknown): Failure {
+  const { code, message, status, details, headers } = toS3Error(error);
+  return { code, message, status, details, headers };
+}
+
+export function errorOf({ code, message, ...options }: Failure): S3Error {
+  return new S3Error(code, message, options);
+}

@@ -1,0 +1,135 @@
+import { Worker } from "node:worker_threads";
+import { logFailure } from "../../../core/log.ts";
+import { outOfTime } from "../../../core/work.ts";
+import { S3Error } from "../../../s3/error.ts";
+import type { Credentials } from "../../../s3/sigv4.ts";
+import type { Call } from "./call.ts";
+import type { FromThread, ThreadSetup, ToThread } from "./messages.ts";
+import { Vitals } from "./vitals.ts";
+
+/** A thread reports a missed deadline itself, unless it is too busy to. */
+const DEADLINE_GRACE_MS = 500;
+const CLOSE_PATIENCE_MS = 3000;
+
+export interface ThreadPlan {
+  bundlePath: string;
+  environment: Record<string, string>;
+  setup: ThreadSetup;
+  credentials(): Promise<Credentials>;
+}
+
+export interface ThreadEvents {
+  ready(): void;
+  /** `unbegun` calls can still go to another thread. The others have failed. */
+  stopped(cause: unknown, unbegun: Call[]): void;
+}
+
+/** One worker thread, from the front. */
+export class Thread {
+  state: "loading" | "ready" | "stopped" = "loading";
+  /** How many looks in a row found no new heartbeat. */
+  silentLooks: number = 0;
+  idleLooks: number = 0;
+  readonly #calls = new Map<number, Call>();
+  readonly #vitals = new Vitals();
+  readonly #worker: Worker;
+  readonly #plan: ThreadPlan;
+  readonly #events: ThreadEvents;
+  readonly #exited: Promise<unknown>;
+  #lastTicket = 0;
+  #beats = 0n;
+
+  constructor(plan: ThreadPlan, events: ThreadEvents) {
+    this.#plan = plan;
+    this.#events = events;
+    this.#worker = new Worker(plan.bundlePath, {
+      env: plan.environment,
+      execArgv: ["--enable-source-maps"],
+      workerData: { setup: plan.setup, vitals: this.#vitals.memory },
+      resourceLimits: { maxOldGenerationSizeMb: plan.setup.memoryMiB },
+    });
+    this.#worker.on("message", (message) => this.#receive(message));
+    this.#worker.on("error", (error) => this.stop(error)).on("messageerror", (error) => this.stop(error));
+    this.#worker.on("exit", (status) => this.stop(new Error(`The function exited with status ${status}.`)));
+    this.#exited = new Promise((resolve) => this.#worker.once("exit", resolve));
+  }
+
+  get load(): number {
+    return this.#calls.size;
+  }
+
+  holds(key: string): boolean {
+    for (const call of this.#calls.values()) if (call.request.key === key) return true;
+    return false;
+  }
+
+  take(call: Call): void {
+    const ticket = ++this.#lastTicket;
+    this.#calls.set(ticket, call);
+    this.idleLooks = 0;
+    call.line = {
+      credit: (bytes) => this.#calls.has(ticket) && this.#post({ type: "credit", ticket, bytes }),
+      hangUp: () => this.#calls.delete(ticket) && this.#post({ type: "cancel", ticket }),
+    };
+    this.#post({ type: "request", ticket, request: call.request });
+  }
+
+  /** Call at a steady pace. Looks are counted, not time, so that a paused process is not taken for a spinning one. */
+  look(): void {
+    const { beats } = this.#vitals;
+    this.silentLooks = beats === this.#beats ? this.silentLooks + 1 : 0;
+    this.idleLooks = this.load === 0 ? this.idleLooks + 1 : 0;
+    this.#beats = beats;
+    const overdue = Date.now() - DEADLINE_GRACE_MS;
+    for (const call of this.#calls.values()) if (call.request.deadline < overdue) call.fail(outOfTime());
+  }
+
+  /** Takes back the calls that the thread has not begun, and now never will. */
+  withdraw(): Call[] {
+    const lastBegun = this.#vitals.withdrawUpTo(this.#lastTicket);
+    const unbegun = [...this.#calls].filter(([ticket]) => ticket > lastBegun);
+    for (const [ticket] of unbegun) this.#calls.delete(ticket);
+    return unbegun.map(([, call]) => call);
+  }
+
+  stop(cause: unknown): void {
+    if (this.state === "stopped") return;
+    this.state = "stopped";
+    void this.#worker.terminate();
+    const unbegun = this.withdraw();
+    const error = new S3Error("InternalError", "The function stopped before it had answered. The log has the details.");
+    for (const call of this.#calls.values()) call.fail(error);
+    this.#events.stopped(cause, unbegun);
+  }
+
+  /** Lets it finish what outlasts a response, such as storing an output. */
+  async close(): Promise<void> {
+    this.#post({ type: "close" });
+    const timer = setTimeout(() => this.stop(undefined), CLOSE_PATIENCE_MS);
+    await this.#exited;
+    clearTimeout(timer);
+  }
+
+  #receive(message: FromThread): void {
+    if (this.state === "stopped") return;
+    if (message?.type === "credentials") void this.#sendCredentials();
+    else if (message?.type === "ready") {
+      this.state = "ready";
+      this.silentLooks = 0;
+      this.#events.ready();
+    } else {
+      const call = this.#calls.get(message?.ticket);
+      if (call && message.type !== "head" && message.type !== "chunk") this.#calls.delete(message.ticket);
+      call?.receive(message);
+    }
+  }
+
+  async #sendCredentials(): Promise<void> {
+    const credentials = await this.#plan.credentials().catch((error) => void logFailure(error));
+    this.#post({ type: "credentials", credentials });
+  }
+
+  #post(message: ToThread): void {
+    this.#worker.postMessage(message);
+  }
+}
