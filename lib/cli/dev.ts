@@ -4,15 +4,25 @@ import { shownPath } from "../build/local-module.ts";
 import { SourceWatch } from "../build/source-watch.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
 import { type Build, serveProject } from "../local/serve-project.ts";
-import type { Simulator } from "../simulator/options.ts";
+import { DIALECTS, type Simulator } from "../simulator/options.ts";
 import { DEFAULT_PORT, parseArguments, parsePort } from "./arguments.ts";
 import { buildLive, rebuildOnChange } from "./live-function.ts";
+import { stopSignal } from "./stop-signal.ts";
 import { welcome } from "./welcome.ts";
 
 export async function run(args: string[]): Promise<number> {
   const text = { type: "string" } as const;
-  const { values } = parseArguments(args, { config: text, port: text, host: text, data: text, seed: text });
+  const { values } = parseArguments(args, {
+    config: text,
+    port: text,
+    host: text,
+    data: text,
+    seed: text,
+    dialect: text,
+  });
   const port = values.port === undefined ? DEFAULT_PORT : parsePort(values.port);
+  const dialect = DIALECTS.find((name) => name === (values.dialect ?? "aws").toLowerCase());
+  if (!dialect) throw new Error(`--dialect must be ${DIALECTS.join(" or ")}, not "${values.dialect}".`);
   if (values.seed !== undefined && !statSync(values.seed, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Error(`There is no folder ${values.seed} to seed from.`);
   }
@@ -28,6 +38,7 @@ export async function run(args: string[]): Promise<number> {
     host: values.host,
     dataDir: resolve(values.data ?? ".refract/data"),
     seedDir: values.seed,
+    dialect,
     log: (line) => console.log(line),
   }).catch((error: NodeJS.ErrnoException) => {
     throw error.code === "EADDRINUSE" ? new Error(`Port ${port} is in use. Choose another with --port.`) : error;
@@ -46,9 +57,3 @@ async function announceChange(configFile: string): Promise<void> {
   console.log(`${shownPath(configFile)} changed. Restart refract dev to apply it.`);
 }
 
-/** The listeners stay, because under npm one Ctrl-C arrives twice. */
-function stopSignal(): Promise<unknown> {
-  return new Promise((stop) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, stop);
-  });
-}

@@ -3,19 +3,21 @@ import { dirname } from "node:path";
 import { packagePath } from "../build/package-files.ts";
 import { cacheBucketOf, functionEnvironment } from "../config/function-environment.ts";
 import type { AccessPoint, Project } from "../config/project.ts";
+import { withSecrets } from "../config/secrets.ts";
 import type { FunctionCode, SimulatedAccessPoint, Simulator, SimulatorOptions } from "../simulator/options.ts";
 import { startSimulator } from "../simulator/simulator.ts";
 import { buildForUrl } from "./build-code.ts";
 
 export type Build = (accessPoint: AccessPoint) => Promise<FunctionCode>;
-export type ServeOptions = Pick<SimulatorOptions, "host" | "port" | "dataDir" | "seedDir" | "log">;
+export type ServeOptions = Pick<SimulatorOptions, "host" | "port" | "dataDir" | "seedDir" | "dialect" | "log">;
 
 export async function serveProject(project: Project, build: Build, options: ServeOptions): Promise<Simulator> {
+  const users = project.users && withSecrets(project.users, process.env);
   const building = project.accessPoints.map((accessPoint) => simulated(accessPoint, build));
   // No build may still be writing when a failure sends the caller to clean up.
   await Promise.allSettled(building);
   const accessPoints = await Promise.all(building);
-  return startSimulator({ ...options, users: project.users, anonymous: project.anonymous, accessPoints });
+  return startSimulator({ ...options, users, anonymous: project.anonymous, accessPoints });
 }
 
 /** A user's own function is built at once, so that its mistakes show. A shipped one can wait until it is wanted. */

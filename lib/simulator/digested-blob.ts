@@ -28,17 +28,20 @@ export async function writeDigested(
   bytes: Bytes,
   algorithm: ChecksumAlgorithm,
   key?: Buffer,
+  plainDigests: boolean = false,
 ): Promise<DigestedBlob & Digests> {
   const hashers = { md5: createHash("md5"), checksum: await algorithmOf(algorithm).create() };
+  const sha256 = plainDigests ? createHash("sha256") : undefined;
   async function* hashed(): Bytes {
     for await (const chunk of bytes) {
       hashers.md5.update(chunk);
       hashers.checksum.update(chunk);
+      sha256?.update(chunk);
       yield chunk;
     }
   }
-  const segment = await blobs.write(hashed(), key);
+  const segment = { ...(await blobs.write(hashed(), key)), sha256: sha256?.digest("hex") };
   const md5 = hashers.md5.digest();
   const checksum = { algorithm, value: hashers.checksum.digest().toString("base64") };
-  return { segment, md5, etag: key ? opaqueEtag() : `"${md5.toString("hex")}"`, checksum };
+  return { segment, md5, etag: key && !plainDigests ? opaqueEtag() : `"${md5.toString("hex")}"`, checksum };
 }

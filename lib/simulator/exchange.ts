@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../bytes/bytes.ts";
+import type { Dialect } from "./dialect.ts";
 import type { Identify } from "./read-exchange.ts";
 
 /** A bucket or an access point (with an empty key), an object, or one version of it. */
@@ -41,6 +42,8 @@ export interface Exchange {
   trailers: Record<string, string>;
   request: IncomingMessage;
   response: ServerResponse;
+  /** Absent: AWS. */
+  dialect?: Dialect | undefined;
 }
 
 /** Answers an exchange, or throws `S3Error` for the server to render. Once headers are sent, a throw cuts the connection. */

@@ -1,12 +1,7 @@
 import type { RoleConfig } from "../deploy/rights.ts";
+import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../s3/access-point.ts";
 
-export const ALLOWED_FEATURES = [
-  "GetObject-Range",
-  "GetObject-PartNumber",
-  "HeadObject-Range",
-  "HeadObject-PartNumber",
-] as const;
-export const TRANSFORMED_ACTIONS = ["GetObject", "HeadObject", "ListObjects", "ListObjectsV2"] as const;
+export { ALLOWED_FEATURES, TRANSFORMED_ACTIONS };
 
 export const GRANTS = ["read", "read-versions", "list", "write", "annotate"] as const;
 
@@ -58,6 +53,8 @@ export interface SimulatorOptions {
   users?: readonly SimulatorUser[] | undefined;
   /** What unsigned requests may do when there are users. */
   anonymous?: Grants | undefined;
+  /** Whose S3 it speaks. Default `aws`. */
+  dialect?: (typeof DIALECTS)[number] | undefined;
   /** Each folder in it becomes a bucket. */
   seedDir?: string | undefined;
   /** Gets one line for each request, and what functions print. */

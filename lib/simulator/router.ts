@@ -1,4 +1,5 @@
 import { admit } from "./access/admit.ts";
+import type { Dialect } from "./dialect.ts";
 import type { Exchange, Handler } from "./exchange.ts";
 import { checkDirectoryRequest } from "./operations/directory/restrictions.ts";
 import { withQueryHeaders } from "./query-headers.ts";
@@ -8,15 +9,16 @@ import type { Store } from "./store/store.ts";
 import { notImplemented, refuseUnsupported } from "./unsupported.ts";
 
 /** Plain S3 over a store. */
-export function s3Handler(store: Store): Handler {
+export function s3Handler(store: Store, dialect?: Dialect): Handler {
   return async (received) => {
-    const exchange = withQueryHeaders(received);
+    const exchange = withQueryHeaders(dialect ? { ...received, dialect } : received);
     const route = findRoute(exchange);
     if (!route) throw notImplemented(`this ${exchange.method} request`);
     // As on S3, anyone may learn whether a bucket exists.
     if (route.target !== "service" && route.name !== "CreateBucket" && route.name !== "CreateSession")
       store.buckets.require(exchange.bucket);
     admit(exchange, store, route);
+    dialect?.prepare(exchange, store, route);
     checkDirectoryRequest(exchange, route);
     refuseUnsupported(exchange, route);
     checkKeyLength(exchange.key);

@@ -14,6 +14,7 @@ import type { Simulator, SimulatorOptions } from "./options.ts";
 import { createsBucket, s3Handler } from "./router.ts";
 import { findSeedFolders, seedBucket } from "./seed.ts";
 import { openStore, type Store } from "./store/store.ts";
+import { wasabiDialect } from "./wasabi/wasabi.ts";
 
 /** Starts S3, Object Lambda and Function URLs on one port. It is ready when the promise resolves. */
 export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {
@@ -28,7 +29,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
   try {
     const store = await openStore(options.dataDir);
     opened.push(store);
-    const s3 = s3Handler(store);
+    const s3 = s3Handler(store, options.dialect === "wasabi" ? wasabiDialect() : undefined);
     const objectLambda = await startObjectLambda({ accessPoints, s3, log });
     opened.push(objectLambda);
     const identify = identifyUsers(users, options.anonymous);

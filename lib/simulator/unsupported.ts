@@ -35,6 +35,7 @@ export function refuseUnsupported({ method, query, headers }: Exchange, route: R
     if (writes && !route.conditional && (name === "if-match" || name === "if-none-match"))
       throw notImplemented("conditions on this write");
     if (route.selectorHeader && name.startsWith(route.selectorHeader)) continue;
+    if (route.headers?.includes(name)) continue;
     const feature = FEATURE_HEADERS.find(([prefix]) => name.startsWith(prefix));
     if (feature && !feature.includes(value.toLowerCase(), 1)) throw notImplemented(`the header ${name}`);
   }

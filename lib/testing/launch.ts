@@ -8,14 +8,14 @@ import type { FunctionCode } from "../simulator/options.ts";
 import { Clients, withOwner } from "./clients.ts";
 import type { StartSimulatorOptions, TestSimulator } from "./start-simulator.ts";
 
-export async function launch({ config, seed, log }: StartSimulatorOptions): Promise<TestSimulator> {
+export async function launch({ config, seed, dialect, log }: StartSimulatorOptions): Promise<TestSimulator> {
   const release = holdTempFolders();
   try {
     const project =
       typeof config === "object"
         ? toProject("The config", config, process.cwd())
         : await loadProject(findConfig(config));
-    const options = { port: 0, dataDir: tempFolder(), seedDir: seed, log };
+    const options = { port: 0, dataDir: tempFolder(), seedDir: seed, dialect, log };
     const simulator = await serveProject({ ...project, users: withOwner(project.users) }, buildOrThrow, options);
     const clients = new Clients(simulator.endpoint, project.users);
     let closing: Promise<void> | undefined;

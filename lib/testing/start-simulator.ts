@@ -1,7 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+
 import type { S3 } from "@aws-sdk/client-s3";
 import * as z from "zod/mini";
 import type { Config } from "../config/define-config.ts";
+import { DIALECTS } from "../simulator/options.ts";
 import { parseOptions } from "../transform/options.ts";
 
 export interface StartSimulatorOptions {
@@ -9,6 +11,8 @@ export interface StartSimulatorOptions {
   config?: Config | string | undefined;
   /** A folder. Each folder in it becomes a bucket. */
   seed?: string | undefined;
+  /** Whose S3 it speaks. Default: `aws`. */
+  dialect?: "aws" | "wasabi" | undefined;
   /** Gets one line for each request, and what functions print. */
   log?: ((line: string) => void) | undefined;
 }
@@ -30,6 +34,7 @@ export async function startSimulator(options: StartSimulatorOptions = {}): Promi
   const schema = z.strictObject({
     config: z.optional(z.union([z.string(), z.object({})])),
     seed: z.optional(z.string()),
+    dialect: z.optional(z.enum(DIALECTS)),
     log: z.optional(z.custom((log) => typeof log === "function", "must be a function")),
   });
   parseOptions("startSimulator", schema, options);

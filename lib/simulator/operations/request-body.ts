@@ -50,7 +50,7 @@ export async function receiveBlob(
   const checkMd5 = md5Check(exchange);
   const declared = declaredAlgorithm(exchange);
   const body = limitedBody(exchange, MAX_UPLOAD_BYTES, "EntityTooLarge");
-  const blob = await writeDigested(store.blobs, body, declared ?? fallback, key);
+  const blob = await writeDigested(store.blobs, body, declared ?? fallback, key, exchange.dialect?.plainDigests);
   try {
     checkMd5(blob.md5);
     if (declared) checkChecksum(exchange, declared, blob.checksum.value);
@@ -64,7 +64,10 @@ export async function receiveBlob(
 /** `undefined` for an empty body. */
 export async function receiveXml(exchange: Exchange): Promise<XmlElement | undefined> {
   const body = await receiveDocument(exchange);
-  return body.length > 0 ? parseXml(body.toString()) : undefined;
+  if (body.length === 0) return undefined;
+  const root = parseXml(body.toString());
+  exchange.dialect?.readDocument(root);
+  return root;
 }
 
 /** A small body, verified against its digests. */

@@ -19,8 +19,12 @@ function specificity({ selectors = [], selectorHeader, selects }: Route): number
   return selectors.length * 2 + (selectorHeader || selects ? 1 : 0);
 }
 
-/** Every operation that the simulator has, the most specific first. */
-export const ROUTES: readonly Route[] = [
+export function mostSpecificFirst(routes: readonly Route[]): Route[] {
+  return [...routes].sort((a, b) => specificity(b) - specificity(a));
+}
+
+/** Every operation of AWS that the simulator has. */
+export const ROUTES: readonly Route[] = mostSpecificFirst([
   ...ACCESS_ROUTES,
   ...ANNOTATION_ROUTES,
   ...ARCHIVE_ROUTES,
@@ -34,12 +38,12 @@ export const ROUTES: readonly Route[] = [
   ...OBJECT_ROUTES,
   ...TAGGING_ROUTES,
   ...VERSION_ROUTES,
-].sort((a, b) => specificity(b) - specificity(a));
+]);
 
 export function findRoute(exchange: Exchange): Route | undefined {
   const { method, bucket, key, query, headers } = exchange;
   const target: Target = key ? "object" : bucket ? "bucket" : "service";
-  return ROUTES.find(
+  return (exchange.dialect?.routes ?? ROUTES).find(
     (route) =>
       route.method === method &&
       route.target === target &&

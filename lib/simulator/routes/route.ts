@@ -16,6 +16,8 @@ export interface Route {
   selects?(exchange: Exchange): boolean;
   /** The other parameters that it understands. */
   parameters?: readonly string[];
+  /** Headers that it understands, and that other operations refuse. */
+  headers?: readonly string[];
   /** Any other parameter is ignored, unless S3 gives it a meaning. */
   ignoresCustomParameters?: boolean;
   /** The IAM action that it needs, or `undefined` if it checks each of its objects itself. */

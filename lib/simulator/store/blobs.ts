@@ -13,6 +13,8 @@ export interface Segment {
   size: number;
   /** Only if it is encrypted with a customer's key. */
   iv?: string | undefined;
+  /** Of the bytes as they were uploaded, in hex. Only Wasabi's dialect keeps it. */
+  sha256?: string | undefined;
 }
 
 const BLOCK_BYTES = 1024 * 1024;

@@ -22,7 +22,7 @@ function summaryOf({ sequence, version_id, is_latest, summary }: Row): ObjectSum
 
 /** What is kept as JSON, less the columns that a spread of a stored object brings along. */
 function summaryJson(object: Omit<NewObject, keyof ObjectContent> & Partial<StoredObject>): string {
-  const { segments, parts, sequence, versionId, isLatest, ...summary } = object;
+  const { segments, parts, originals, sequence, versionId, isLatest, ...summary } = object;
   return JSON.stringify(summary);
 }
 
@@ -59,7 +59,7 @@ export class Objects {
     const key = Buffer.from(object.key);
     const sequence = this.#nextSequence();
     const versionId = versioning === "Enabled" ? newVersionId(sequence) : NULL_VERSION;
-    const { segments, parts } = object;
+    const { segments, parts, originals } = object;
     return this.#database.transaction(() => {
       this.#blobs.retain(segments);
       const replaced = versionId === NULL_VERSION && this.version(name, object.key, versionId);
@@ -68,7 +68,7 @@ export class Objects {
       this.#database.run(
         "INSERT INTO versions (sequence, bucket, key, version_id, is_marker, summary, content) VALUES (?, ?, ?, ?, ?, ?, ?)",
         ...[sequence, name, key, versionId, object.deleteMarker ? 1 : 0],
-        ...[summaryJson(object), JSON.stringify({ segments, parts })],
+        ...[summaryJson(object), JSON.stringify({ segments, parts, originals })],
       );
       if (object.seeded) this.#database.run("INSERT OR IGNORE INTO seeded_keys VALUES (?, ?)", name, key);
       return { ...object, sequence, versionId, isLatest: true };
@@ -79,6 +79,13 @@ export class Objects {
   update(object: ObjectSummary, changes: Partial<Omit<NewObject, "key" | keyof ObjectContent>>): void {
     const summary = summaryJson({ ...object, ...changes });
     this.#database.run("UPDATE versions SET summary = ? WHERE sequence = ?", summary, object.sequence);
+  }
+
+  /** Gives a version another key, and keeps its id. Only for a whole history, to a key that has none. */
+  rekey(object: ObjectSummary, key: string): void {
+    const summary = summaryJson({ ...object, key, seeded: undefined });
+    const sql = "UPDATE versions SET key = ?, summary = ? WHERE sequence = ?";
+    this.#database.run(sql, Buffer.from(key), summary, object.sequence);
   }
 
   /** Removes a version and its annotations for good. The one before it may become the latest. */

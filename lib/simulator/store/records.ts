@@ -43,6 +43,26 @@ export interface ObjectContent {
   segments: Segment[];
   /** Only after a multipart upload. */
   parts?: ObjectPart[] | undefined;
+  /** Only after a compose or an append: the ETag, in hex, of each upload that it links to. */
+  originals?: string[] | undefined;
+}
+
+/** Wasabi's compliance, on one version. */
+export interface ObjectCompliance {
+  conditionalHold?: boolean | undefined;
+  /** When the conditional hold ended. */
+  released?: number | undefined;
+  legalHold?: boolean | undefined;
+  retainUntil?: number | undefined;
+}
+
+/** Wasabi's compliance, while it is enabled. */
+export interface BucketCompliance {
+  retentionDays: number;
+  conditionalHold: boolean;
+  deleteAfterRetention: boolean;
+  /** From then on, the settings cannot be reduced. */
+  lockTime?: number | undefined;
 }
 
 export interface NewObject extends ObjectSettings, ObjectContent {
@@ -58,6 +78,7 @@ export interface NewObject extends ObjectSettings, ObjectContent {
   restore?: { ready: number; expires: number } | undefined;
   /** It came from the seed folder, and nobody has replaced it. */
   seeded?: boolean | undefined;
+  compliance?: ObjectCompliance | undefined;
 }
 
 export interface StoredObject extends NewObject {
@@ -100,6 +121,8 @@ export interface BucketSettings {
   cors?: CorsRule[] | undefined;
   /** The access key that turned Requester Pays on, and so need not agree to pay. */
   ownerKey?: string | undefined;
+  compliance?: BucketCompliance | undefined;
+  mfaDelete?: boolean | undefined;
 }
 
 export interface Bucket extends BucketSettings {

@@ -57,9 +57,10 @@ function checkedContext(context: string): string {
 }
 
 export function encryptionHeaders(
-  { method, headers }: Exchange,
+  { method, headers, dialect }: Exchange,
   encryption: Encryption | undefined,
 ): Record<string, string> {
+  if (dialect?.reportsEncryption === false && encryption?.kind !== "customer") return {};
   if (!encryption || encryption.kind === "AES256") return { [SSE]: "AES256" };
   if (encryption.kind === "customer") {
     const md5 = headers[`${SSE}-customer-key-md5`];

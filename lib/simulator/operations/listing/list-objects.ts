@@ -20,7 +20,7 @@ export function listObjects(exchange: Exchange, store: Store): void {
     Name: bucket,
     Marker: listing.encode(marker),
     NextMarker: listing.delimiter && page.next ? listing.encode(page.next.key) : undefined,
-    ...objectElements(exchange, listing, page, true),
+    ...objectElements(exchange, store, listing, page, true),
     // Some clients decode this element and boto3 does not, so as little of it as possible is encoded.
     Prefix: listing.prefix.replace(UNSAFE_UNENCODED, listing.encode),
   });
@@ -42,18 +42,19 @@ export function listObjectsV2(exchange: Exchange, store: Store): void {
     ContinuationToken: token,
     NextContinuationToken: page.next && tokenOf(page.next.key),
     KeyCount: page.entries.length + page.prefixes.length,
-    ...objectElements(exchange, listing, page, query.get("fetch-owner")?.toLowerCase() === "true"),
+    ...objectElements(exchange, store, listing, page, query.get("fetch-owner")?.toLowerCase() === "true"),
   });
 }
 
 function objectElements(
   exchange: Exchange,
+  store: Store,
   listing: Listing,
   page: Page<ObjectSummary>,
   withOwner: boolean,
 ): Record<string, XmlContent> {
   const { CommonPrefixes, ...elements } = pageElements(listing, page);
-  const describe = objectDescriber(exchange);
+  const describe = objectDescriber(exchange, store);
   const Contents = page.entries.map((object) => ({
     Key: listing.encode(object.key),
     ...describe(object),

@@ -10,7 +10,7 @@ import { pageElements, readListing, readPage } from "./paging.ts";
 export function listObjectVersions(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   const listing = readListing(exchange, "max-keys");
-  const describe = objectDescriber(exchange);
+  const describe = objectDescriber(exchange, store);
   const [keyMarker, versionMarker] = [query.get("key-marker") ?? "", query.get("version-id-marker") ?? ""];
   if (versionMarker && !keyMarker) throw badMarker("A version-id marker cannot be specified without a key marker.");
   if (versionMarker && !isVersionId(versionMarker)) throw badMarker("Invalid version id specified");

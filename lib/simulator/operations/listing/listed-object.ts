@@ -1,7 +1,9 @@
 import { S3Error } from "../../../s3/error.ts";
 import type { XmlContent } from "../../../s3/xml.ts";
+import { visible } from "../../dialect.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { ObjectSummary } from "../../store/records.ts";
+import type { Store } from "../../store/store.ts";
 
 type Elements = Record<string, XmlContent>;
 
@@ -11,7 +13,9 @@ export function lastModified({ modified }: ObjectSummary): Date {
 }
 
 /** Gives what a listing says of an object's content, with the optional attributes that the request asks for. */
-export function objectDescriber({ headers }: Exchange): (object: ObjectSummary) => Elements {
+export function objectDescriber(exchange: Exchange, store: Store): (object: ObjectSummary) => Elements {
+  const { headers, dialect } = exchange;
+  const bucket = store.buckets.require(exchange.bucket);
   const optional = headers["x-amz-optional-object-attributes"];
   if (optional?.split(",").some((name) => name.trim() !== "RestoreStatus")) {
     throw new S3Error("InvalidArgument", "Invalid attribute name specified.", {
@@ -24,8 +28,9 @@ export function objectDescriber({ headers }: Exchange): (object: ObjectSummary) 
     ChecksumAlgorithm: object.checksum?.algorithm.toUpperCase(),
     ChecksumType: object.checksum?.type,
     Size: object.size,
-    StorageClass: object.storageClass ?? "STANDARD",
+    StorageClass: visible(exchange, object).storageClass ?? "STANDARD",
     RestoreStatus: optional ? restoreStatus(object) : undefined,
+    ...dialect?.listed(bucket, object),
   });
 }
 

@@ -47,7 +47,8 @@ export async function uploadPartCopy(exchange: Exchange, store: Store): Promise<
   if (span.end - span.start > MAX_UPLOAD_BYTES)
     throw new S3Error("InvalidRequest", `A copied part may hold at most ${MAX_UPLOAD_BYTES} bytes.`);
   const copy = async (bytes: Bytes): Promise<void> => {
-    const blob = await writeDigested(store.blobs, bytes, upload.checksum?.algorithm ?? DEFAULT_CHECKSUM, key);
+    const algorithm = upload.checksum?.algorithm ?? DEFAULT_CHECKSUM;
+    const blob = await writeDigested(store.blobs, bytes, algorithm, key, exchange.dialect?.plainDigests);
     try {
       keepPart(exchange, store, number, blob);
     } finally {

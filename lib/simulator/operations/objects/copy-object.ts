@@ -39,11 +39,7 @@ export async function copyObject(exchange: Exchange, store: Store): Promise<void
       store.blobs.release(held);
       return stored;
     });
-    const result = { LastModified: new Date(copy.modified), ETag: copy.etag, ...checksumElements(copy.checksum) };
-    sendXml(exchange, "CopyObjectResult", result, {
-      ...writtenHeaders(exchange, store.buckets.require(exchange.bucket), copy),
-      ...versionHeader(source.bucket, object, "x-amz-copy-source-version-id"),
-    });
+    sendCopyResult(exchange, store, source, copy);
   };
 
   const shared = !key && sharedBlob(object, algorithm);
@@ -54,7 +50,7 @@ export async function copyObject(exchange: Exchange, store: Store): Promise<void
     segments,
     { start: 0, end: object.size },
     async (bytes) => {
-      const blob = await writeDigested(store.blobs, bytes, algorithm, key);
+      const blob = await writeDigested(store.blobs, bytes, algorithm, key, exchange.dialect?.plainDigests);
       try {
         commit(blob);
       } finally {
@@ -63,6 +59,14 @@ export async function copyObject(exchange: Exchange, store: Store): Promise<void
     },
     source.key,
   );
+}
+
+export function sendCopyResult(exchange: Exchange, store: Store, source: CopySource, copy: StoredObject): void {
+  const result = { LastModified: new Date(copy.modified), ETag: copy.etag, ...checksumElements(copy.checksum) };
+  sendXml(exchange, "CopyObjectResult", result, {
+    ...writtenHeaders(exchange, store.buckets.require(exchange.bucket), copy),
+    ...versionHeader(source.bucket, source.object, "x-amz-copy-source-version-id"),
+  });
 }
 
 /** The source's own blob, if it is plain and its digests are the ones that the copy needs. */
@@ -82,11 +86,12 @@ function replaces({ headers }: Exchange, what: "metadata" | "tagging"): boolean 
   throw new S3Error("InvalidArgument", `Unknown ${what} directive.`, { details: { ArgumentName: name } });
 }
 
-function checkCopyable(exchange: Exchange, { resource, object, key }: CopySource): void {
-  if (object.size > MAX_UPLOAD_BYTES)
+export function checkCopyable(exchange: Exchange, { resource, object, key }: CopySource): void {
+  const limit = exchange.dialect?.maxCopyBytes ?? MAX_UPLOAD_BYTES;
+  if (object.size > limit)
     throw new S3Error(
       "InvalidRequest",
-      `The specified copy source is larger than the maximum allowable size for a copy source: ${MAX_UPLOAD_BYTES}`,
+      `The specified copy source is larger than the maximum allowable size for a copy source: ${limit}`,
     );
   if (resource.bucket !== exchange.bucket || resource.key !== exchange.key || resource.versionId !== undefined) return;
   if (key || replaces(exchange, "metadata") || Object.keys(exchange.headers).some((name) => CHANGES.test(name))) return;
@@ -97,7 +102,7 @@ function checkCopyable(exchange: Exchange, { resource, object, key }: CopySource
 }
 
 /** Only metadata and tags can come from the source: never its redirect, class, encryption, ACL or lock. */
-function copySettings(exchange: Exchange, store: Store, { object, resource }: CopySource): ObjectSettings {
+export function copySettings(exchange: Exchange, store: Store, { object, resource }: CopySource): ObjectSettings {
   const settings = requestedSettings(exchange, store, store.buckets.require(exchange.bucket));
   if (!replaces(exchange, "metadata")) {
     const { [REDIRECT]: _redirect, ...kept } = object.headers;

@@ -4,6 +4,7 @@ import { headerBytesToText } from "../../../s3/header-text.ts";
 import { formDecode } from "../../../s3/uri.ts";
 import { authorize, type Resource } from "../../access/authorize.ts";
 import { checkBucketTerms } from "../../access/bucket-terms.ts";
+import { visible } from "../../dialect.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Bucket, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
@@ -57,7 +58,7 @@ export function openCopySource(exchange: Exchange, store: Store): CopySource {
       "InvalidRequest",
       "The source of a copy request may not specifically refer to a delete marker by version id.",
     );
-  const object = requireVersion(exchange, store, resource);
+  const object = visible(exchange, requireVersion(exchange, store, resource));
   const key = customerKey(exchange, object.encryption, "copy-source");
   checkReadable(object);
 

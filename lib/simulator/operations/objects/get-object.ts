@@ -6,6 +6,7 @@ import { S3Error } from "../../../s3/error.ts";
 import { responseOverrides } from "../../../s3/overrides.ts";
 import { contentRange, parsePartNumber, parseRange, resolveRange } from "../../../s3/range.ts";
 import { isAllowed } from "../../access/authorize.ts";
+import { visible } from "../../dialect.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
@@ -26,11 +27,11 @@ interface Selection {
 /** GetObject and HeadObject. */
 export async function getObject(exchange: Exchange, store: Store): Promise<void> {
   const { headers, response } = exchange;
-  const overrides = responseOverrides(exchange.query);
+  const overrides = exchange.dialect?.responseOverrides(exchange) ?? responseOverrides(exchange.query);
   if (Object.keys(overrides).length > 0 && exchange.principal.accessKeyId === undefined)
     throw new S3Error("InvalidRequest", "Request specific response headers cannot be used for anonymous GET requests.");
   refuseEncryptionHeaders(exchange);
-  const object = requireVersion(exchange, store);
+  const object = visible(exchange, requireVersion(exchange, store));
   const key = customerKey(exchange, object.encryption);
   if (exchange.method === "GET") checkReadable(object);
 
@@ -49,7 +50,6 @@ export async function getObject(exchange: Exchange, store: Store): Promise<void>
   const { span, partial, checksum, partsCount } = select(exchange, object);
   response.writeHead(partial ? 206 : 200, {
     ...object.headers,
-    ...overrides,
     ...validators,
     ...encryptionHeaders(exchange, object.encryption),
     ...archiveHeaders(object),
@@ -59,6 +59,7 @@ export async function getObject(exchange: Exchange, store: Store): Promise<void>
     ...(partsCount && { "x-amz-mp-parts-count": partsCount }),
     ...(partial && { "content-range": contentRange(span, object.size) }),
     "accept-ranges": "bytes",
+    ...overrides,
     // Last, because Node re-encodes a Content-Disposition that follows it.
     "content-length": span.end - span.start,
   });

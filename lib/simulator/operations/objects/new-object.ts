@@ -1,8 +1,10 @@
 // What PutObject, CopyObject and multipart uploads have in common.
+
 import { etagMatches, preconditionFailed } from "../../../s3/conditions.ts";
 import { requestedAcl } from "../../access/acl.ts";
 import { aclAllows } from "../../access/acl-rights.ts";
 import { authorize } from "../../access/authorize.ts";
+import { visible } from "../../dialect.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Bucket, NewObject, ObjectSettings, ObjectSummary, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
@@ -16,6 +18,7 @@ import { storedHeaders } from "./stored-headers.ts";
 
 /** Checks what the request's headers choose, and the caller's right to choose it. */
 export function requestedSettings(exchange: Exchange, store: Store, bucket: Bucket): ObjectSettings {
+  exchange.dialect?.checkUpload(exchange);
   const settings: ObjectSettings = {
     headers: storedHeaders(exchange),
     storageClass: requestedStorageClass(exchange, bucket),
@@ -30,7 +33,7 @@ export function requestedSettings(exchange: Exchange, store: Store, bucket: Buck
     authorize(exchange, store, "s3:PutObjectAcl");
   if (settings.retention) authorize(exchange, store, "s3:PutObjectRetention");
   if (settings.legalHold !== undefined) authorize(exchange, store, "s3:PutObjectLegalHold");
-  return settings;
+  return visible(exchange, settings);
 }
 
 /** A key whose latest version is a delete marker counts as missing. */
@@ -51,7 +54,8 @@ export function checkWriteConditions(exchange: Exchange, store: Store): void {
 export function commitObject(exchange: Exchange, store: Store, object: NewObject): StoredObject {
   const bucket = store.buckets.require(exchange.bucket);
   checkWriteConditions(exchange, store);
-  return store.objects.put(bucket, withDefaultRetention(bucket, object));
+  const admitted = exchange.dialect?.beforeWrite(store, bucket, object) ?? object;
+  return store.objects.put(bucket, withDefaultRetention(bucket, admitted));
 }
 
 export function writtenHeaders(exchange: Exchange, bucket: Bucket, object: ObjectSummary): Record<string, string> {

@@ -29,6 +29,7 @@ export function deleteResource(
   if (conditions.etag !== undefined && conditions.etag !== "*") authorize(exchange, store, "s3:GetObject", resource);
   const object = store.objects.version(bucket.name, key, versionId);
   checkDeleteConditions(bucket, key, object, conditions);
+  exchange.dialect?.beforeDelete(exchange, store, bucket, resource);
 
   if (bucket.versioning && versionId === undefined) {
     const marker = { key, deleteMarker: true, modified: Date.now(), size: 0, etag: "", headers: {}, segments: [] };
