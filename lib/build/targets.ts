@@ -36,7 +36,7 @@ const ENTRIES = {
 export type Target = keyof typeof ENTRIES;
 
 /** Those that can be deployed. A gateway builds its own bundles as it starts. */
-export function targets(): Target[] {
+export function targets(): Exclude<Target, "gateway">[] {
   return (Object.keys(ENTRIES) as Target[]).filter((target) => target !== "gateway");
 }
 
