@@ -21,7 +21,9 @@ export interface BuildRequest {
 }
 
 /** The deployable bundle of one function. The same sources give the same bytes, wherever they lie. */
-export async function buildFunction(request: BuildRequest): Promise<Bundle & { needs: string[] }> {
+export async function buildFunction(
+  request: BuildRequest,
+): Promise<Bundle & { needs: string[]; hasTransform: boolean }> {
   const { file, environment = {}, target = "object-lambda", observer } = request;
   requireFunctionFile(file);
   const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
@@ -32,7 +34,9 @@ export async function buildFunction(request: BuildRequest): Promise<Bundle & { n
       `${shownPath(file)} exports only an Object Lambda handler, which a Function URL cannot run. ` +
         "Export a transform as its default, or objectLambda(transform) as its handler.",
     );
-  const entry = entryOptions(file, hasHandler ? "handler" : "transform", target);
+  // The gateway runs a plain handler as Lambda would.
+  const host = target === "gateway" && !hasTransform ? "object-lambda" : target;
+  const entry = entryOptions(file, hasHandler ? "handler" : "transform", host);
   const { code, map } = await compile({
     ...entry,
     minify: true,
@@ -40,7 +44,7 @@ export async function buildFunction(request: BuildRequest): Promise<Bundle & { n
     plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
   });
   const fingerprint = createHash("sha256").update(code).digest("hex");
-  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map, needs };
+  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map, needs, hasTransform };
 }
 
 /** A handler written without Refract is never run by the build: it may need AWS just to load. */

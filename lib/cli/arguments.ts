@@ -37,7 +37,7 @@ function refuseUnknownFlags(args: string[], options: Flags): void {
 
 export const DEFAULT_PORT = 9000;
 
-export function parsePort(text: string): number {
+export function parsePort(text: string, flag: string = "--port"): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new UsageError(`--port must be a number from 0 to 65535, not "${text}"`);
+  throw new UsageError(`${flag} must be a number from 0 to 65535, not "${text}"`);
 }

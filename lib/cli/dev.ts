@@ -56,4 +56,3 @@ async function announceChange(configFile: string): Promise<void> {
   await new SourceWatch(configFile).changed();
   console.log(`${shownPath(configFile)} changed. Restart refract dev to apply it.`);
 }
-

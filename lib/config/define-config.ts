@@ -34,9 +34,12 @@ export interface AccessPointConfig {
   metrics?: boolean;
 }
 
+/** The text itself, or the environment variable that holds it when a server starts. */
+export type Secret = string | { env: string };
+
 export interface UserConfig {
-  accessKeyId: string;
-  secretAccessKey: string;
+  accessKeyId: Secret;
+  secretAccessKey: Secret;
   /** Access points and buckets, with every right; `*` is all. */
   allow?: readonly string[];
   /** Finer rights, by bucket or access point. For the names that it has, it takes the place of `allow`. */

@@ -1,15 +1,10 @@
 import { functionFile } from "../build/package-files.ts";
 import type { Settings } from "../hosts/shared/settings.ts";
-import {
-  ALLOWED_FEATURES,
-  type Grants,
-  type SimulatedAccessPoint,
-  type SimulatorUser,
-  TRANSFORMED_ACTIONS,
-} from "../simulator/options.ts";
+import { ALLOWED_FEATURES, type Grants, type SimulatedAccessPoint, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
 import { parseOptions } from "../transform/options.ts";
 import { cacheExposures, settingsGivenTwice } from "./cache-mistakes.ts";
 import { configSchema } from "./schema.ts";
+import type { User } from "./secrets.ts";
 import { userMistakes } from "./user-mistakes.ts";
 
 export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "lateCode" | "cacheBucket"> {
@@ -24,7 +19,8 @@ export interface AccessPoint extends Omit<SimulatedAccessPoint, "code" | "lateCo
 export interface Project {
   folder: string;
   accessPoints: AccessPoint[];
-  users: SimulatorUser[] | undefined;
+  /** `withSecrets` reads the keys that are in the environment. */
+  users: User[] | undefined;
   anonymous?: Grants | undefined;
 }
 

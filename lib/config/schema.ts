@@ -3,6 +3,7 @@ import { SOURCE_ACTIONS } from "../deploy/rights.ts";
 import { isNamedCache, settingsShape } from "../hosts/shared/settings.ts";
 import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { ALLOWED_FEATURES, GRANTS, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+import { ACCESS_KEY_ID, ACCESS_KEY_ID_RULE } from "./secrets.ts";
 
 const RESERVED_VARIABLE =
   /^(AWS_(ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|EXECUTION_ENV|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|INITIALIZATION_TYPE))|LAMBDA_(TASK_ROOT|RUNTIME_DIR))$/;
@@ -57,11 +58,16 @@ function cacheLocation(): z.ZodMiniString<string> {
 
 function userSchema() {
   return z.strictObject({
-    accessKeyId: z.string().check(z.regex(/^[^\s/,]+$/, "must be text without spaces, commas or slashes")),
-    secretAccessKey: z.string().check(z.minLength(1)),
+    accessKeyId: secret(z.string().check(z.regex(ACCESS_KEY_ID, ACCESS_KEY_ID_RULE))),
+    secretAccessKey: secret(z.string().check(z.minLength(1))),
     allow: z.optional(z.array(z.string().check(z.minLength(1)))),
     grants: z.optional(grantsSchema()),
   });
+}
+
+function secret(text: z.ZodMiniString<string>) {
+  const variable = z.strictObject({ env: z.string().check(z.regex(/^[a-zA-Z_]\w*$/, "must be a variable's name")) });
+  return z.union([text, variable], 'must be text, or { env: "NAME" } to read it from the environment');
 }
 
 function grantsSchema() {

@@ -1,5 +1,6 @@
-import type { SimulatorUser } from "../simulator/options.ts";
+import { isDeepStrictEqual } from "node:util";
 import type { Project } from "./project.ts";
+import type { User } from "./secrets.ts";
 
 export function userMistakes({ users, anonymous, accessPoints }: Project): string[] {
   if (!users) return anonymous ? ["anonymous needs users: without them, every request may do everything"] : [];
@@ -13,12 +14,12 @@ export function userMistakes({ users, anonymous, accessPoints }: Project): strin
   ];
 }
 
-function sharedKey(user: SimulatorUser, users: readonly SimulatorUser[]): string[] {
-  const first = users.find(({ accessKeyId }) => accessKeyId === user.accessKeyId);
+export function sharedKey(user: User, users: readonly User[]): string[] {
+  const first = users.find(({ accessKeyId }) => isDeepStrictEqual(accessKeyId, user.accessKeyId));
   return first === user ? [] : [`users.${user.name} has the same accessKeyId as users.${first?.name}`];
 }
 
-function rightsMistakes({ name, allow, grants }: SimulatorUser, accessPoints: readonly string[]): string[] {
+function rightsMistakes({ name, allow, grants }: User, accessPoints: readonly string[]): string[] {
   if (!allow && !grants) return [`users.${name} needs allow or grants`];
   return Object.entries(grants ?? {})
     .filter(

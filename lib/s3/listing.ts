@@ -9,6 +9,10 @@ export interface ListedObject {
   lastModified: Date;
 }
 
+const PAGE_FIELD =
+  /^(Name|Prefix|Delimiter|(Next)?(Marker|ContinuationToken)|StartAfter|MaxKeys|KeyCount|EncodingType|IsTruncated|Contents|CommonPrefixes)$/;
+const ENTRY_FIELD = /^(Key|LastModified|ETag|Size|StorageClass|ChecksumAlgorithm|ChecksumType|RestoreStatus)$/;
+
 function setChild(parent: XmlElement, name: string, text: string): void {
   const child = childNamed(parent, name);
   if (child) child.text = text;
@@ -64,6 +68,14 @@ export class Listing {
   /** Makes this shorter page the answer to the request that `full` answered. */
   standInFor(full: Listing): void {
     setChild(this.#root, "MaxKeys", childText(full.#root, "MaxKeys") ?? "1000");
+  }
+
+  /** Names the page for an access point, and drops every field that is not about its keys, such as their owner. */
+  presentAs(name: string): void {
+    this.#root.children = this.#root.children.filter((child) => PAGE_FIELD.test(child.name));
+    for (const entry of this.#elements.values())
+      entry.children = entry.children.filter((child) => ENTRY_FIELD.test(child.name));
+    setChild(this.#root, "Name", name);
   }
 
   toXml(): string {

@@ -1,9 +1,9 @@
-import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Address } from "../s3/addressing.ts";
 import { type S3Error, toS3Error } from "../s3/error.ts";
+import { newRequestId } from "../s3/incoming.ts";
 import { errorXml } from "../s3/xml.ts";
 import type { Handler } from "./exchange.ts";
 import { type Identify, readAddress, readExchange } from "./read-exchange.ts";
@@ -66,7 +66,7 @@ export async function listen(options: ListenOptions): Promise<Listener> {
 }
 
 async function serve(options: ListenOptions, request: IncomingMessage, response: ServerResponse): Promise<void> {
-  const id = randomUUID().replaceAll("-", "").slice(-16).toUpperCase();
+  const id = newRequestId();
   const finishLogLine = options.log && startLogLine(request, response);
   let address: Address | undefined;
   let failure: S3Error | undefined;

@@ -3,6 +3,8 @@ import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../s3/access-point.ts";
 
 export { ALLOWED_FEATURES, TRANSFORMED_ACTIONS };
 
+export const DIALECTS = ["aws", "wasabi"] as const;
+
 export const GRANTS = ["read", "read-versions", "list", "write", "annotate"] as const;
 
 export type Grant = (typeof GRANTS)[number];

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../bytes/bytes.ts";
 import { type Address, parseAddress } from "../s3/addressing.ts";
 import { S3Error } from "../s3/error.ts";
+import { checkSessionToken, joinHeaders, unknownKey } from "../s3/incoming.ts";
 import { decodePayload } from "../s3/payload.ts";
 import { readSignatureClaim, type SignatureClaim, withoutSignature } from "../s3/signature-claim.ts";
 import type { SignableRequest } from "../s3/sigv4.ts";
@@ -64,29 +65,6 @@ function authenticate(
   const verifier = verifySignature(request, claim, secretAccessKey);
   checkSessionToken(request, identity.sessionToken);
   return { principal, verifier };
-}
-
-/** Temporary credentials need their token, and a user's key has none. */
-function checkSessionToken({ headers, query }: SignableRequest, expected: string | undefined): void {
-  const name = "x-amz-security-token";
-  const given = (headers[name] ?? query.find(([parameter]) => parameter.toLowerCase() === name)?.[1]) || undefined;
-  if (given === expected) return;
-  if (given === undefined) throw unknownKey();
-  throw new S3Error("InvalidToken", "The provided token is malformed or otherwise invalid.");
-}
-
-function unknownKey(): S3Error {
-  return new S3Error("InvalidAccessKeyId", "The AWS Access Key Id you provided does not exist in our records.");
-}
-
-// Node's own `headers` drops some repeats and joins the rest with a space, which would break signatures.
-export function joinHeaders(raw: readonly string[]): Record<string, string> {
-  const headers: Record<string, string> = Object.create(null);
-  for (let at = 0; at < raw.length; at += 2) {
-    const [name, value] = [raw[at]?.toLowerCase() ?? "", raw[at + 1] ?? ""];
-    headers[name] = name in headers ? `${headers[name]},${value}` : value;
-  }
-  return headers;
 }
 
 export async function* rawBody(request: IncomingMessage, response: ServerResponse): Bytes {

@@ -2,6 +2,7 @@ import { BuildError } from "../build/build-error.ts";
 import { holdTempFolders, tempFolder } from "../build/temp-folder.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
 import { type AccessPoint, toProject } from "../config/project.ts";
+import { withSecrets } from "../config/secrets.ts";
 import { buildCode } from "../local/build-code.ts";
 import { serveProject } from "../local/serve-project.ts";
 import type { FunctionCode } from "../simulator/options.ts";
@@ -15,9 +16,10 @@ export async function launch({ config, seed, dialect, log }: StartSimulatorOptio
       typeof config === "object"
         ? toProject("The config", config, process.cwd())
         : await loadProject(findConfig(config));
+    const users = project.users && withSecrets(project.users, process.env);
     const options = { port: 0, dataDir: tempFolder(), seedDir: seed, dialect, log };
-    const simulator = await serveProject({ ...project, users: withOwner(project.users) }, buildOrThrow, options);
-    const clients = new Clients(simulator.endpoint, project.users);
+    const simulator = await serveProject({ ...project, users: withOwner(users) }, buildOrThrow, options);
+    const clients = new Clients(simulator.endpoint, users);
     let closing: Promise<void> | undefined;
     const close = (): Promise<void> => {
       clients.destroy();

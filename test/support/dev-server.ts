@@ -18,10 +18,15 @@ export interface DevOptions {
 export type DevServer = Awaited<ReturnType<typeof startDev>>;
 
 /** Starts the real `refract dev` on a free port, in a temporary folder that `stop` removes. */
-export async function startDev({ config, files, folder, args = [], env, command = COMMAND }: DevOptions = {}) {
+export const startDev = (options: DevOptions = {}) => startServer("dev", options);
+
+export async function startServer(
+  name: "dev" | "serve",
+  { config, files, folder, args = [], env, command = COMMAND }: DevOptions,
+) {
   const source = typeof config === "object" ? configSource(config) : config;
   const dir = folder ?? makeFolder({ ...(source && { "refract.config.ts": source }), ...files });
-  const child = spawn(process.execPath, [command, "dev", "--port", "0", ...args], {
+  const child = spawn(process.execPath, [command, name, "--port", "0", ...args], {
     cwd: dir,
     env: { ...process.env, ...env },
     stdio: ["ignore", "pipe", "pipe"],
@@ -45,6 +50,6 @@ export async function startDev({ config, files, folder, args = [], env, command 
       resolve(found);
     });
   });
-  if (!endpoint) throw new Error(`refract dev exited with status ${await stop()}:\n${output}`);
-  return { endpoint, dir, output: () => output, stop };
+  if (!endpoint) throw new Error(`refract ${name} exited with status ${await stop()}:\n${output}`);
+  return { endpoint, dir, pid: child.pid, output: () => output, stop };
 }

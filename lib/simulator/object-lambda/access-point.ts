@@ -1,8 +1,8 @@
+import type { Action } from "../../s3/access-point.ts";
 import type { Handler } from "../exchange.ts";
 import { FunctionPool } from "../lambda/function-pool.ts";
 import type { Outcome } from "../lambda/messages.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
-import type { Action } from "./actions.ts";
 import { functionArn, REGION } from "./addresses.ts";
 import type { Call } from "./call.ts";
 import { unanswered } from "./errors.ts";

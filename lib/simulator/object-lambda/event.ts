@@ -1,7 +1,7 @@
+import type { Action } from "../../s3/access-point.ts";
 import { sha256Hex } from "../../s3/sigv4.ts";
 import { uriEncode } from "../../s3/uri.ts";
 import type { Principal } from "../exchange.ts";
-import type { Action } from "./actions.ts";
 import { ACCOUNT, accessPointArn, arnHostLabel, principalArn, REGION, supportingAccessPointArn } from "./addresses.ts";
 import type { Call } from "./call.ts";
 

@@ -1,8 +1,8 @@
+import type { Action } from "../../s3/access-point.ts";
 import { S3Error } from "../../s3/error.ts";
 import { mayOnly } from "../access/rights.ts";
 import type { Exchange } from "../exchange.ts";
 import { withQueryHeaders } from "../query-headers.ts";
-import type { Action } from "./actions.ts";
 
 /** An operation that a function cannot transform needs any one of these on the access point. */
 const ANY_USE = ["s3:GetObject", "s3:GetObjectVersion", "s3:ListBucket"];

@@ -1,8 +1,8 @@
+import { actionOf, checkRequest } from "../../s3/access-point.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { Handler } from "../exchange.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { type RunningAccessPoint, startAccessPoint } from "./access-point.ts";
-import { actionOf, checkRequest } from "./actions.ts";
 import { accessPointAlias, arnHostLabel } from "./addresses.ts";
 import { authorizeAccessPoint, untransformed } from "./permissions.ts";
 

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import type { DeployTarget } from "../../deploy/rights.ts";
+import { actionOf } from "../../s3/access-point.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { Credentials } from "../../s3/sigv4.ts";
 import type { Exchange, Handler } from "../exchange.ts";
 import { listen } from "../listener.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
-import { actionOf } from "./actions.ts";
 import { arnHostLabel } from "./addresses.ts";
 import type { Call } from "./call.ts";
 import { readAsRole, rolePrincipal } from "./function-role.ts";

@@ -1,10 +1,25 @@
-import { S3Error } from "../../s3/error.ts";
-import { responseOverrides } from "../../s3/overrides.ts";
-import { parsePartNumber } from "../../s3/range.ts";
-import type { SimulatedAccessPoint } from "../options.ts";
-import type { Call } from "./call.ts";
+// The requests that an Object Lambda access point transforms, and those that it refuses.
+import { S3Error } from "./error.ts";
+import { responseOverrides } from "./overrides.ts";
+import { parsePartNumber } from "./range.ts";
 
-export type Action = SimulatedAccessPoint["actions"][number];
+export const ALLOWED_FEATURES = [
+  "GetObject-Range",
+  "GetObject-PartNumber",
+  "HeadObject-Range",
+  "HeadObject-PartNumber",
+] as const;
+export const TRANSFORMED_ACTIONS = ["GetObject", "HeadObject", "ListObjects", "ListObjectsV2"] as const;
+
+export type Action = (typeof TRANSFORMED_ACTIONS)[number];
+export type Feature = (typeof ALLOWED_FEATURES)[number];
+
+interface Asked {
+  method: string;
+  key: string;
+  query: ReadonlyMap<string, string>;
+  headers: Readonly<Record<string, string>>;
+}
 
 const OBJECT_SUBRESOURCES = /^(acl|annotation|attributes|legal-hold|retention|tagging|torrent|uploadId)$/;
 const BUCKET_SUBRESOURCES = new RegExp(
@@ -14,7 +29,7 @@ const BUCKET_SUBRESOURCES = new RegExp(
 );
 
 /** Which of the four actions that a function can transform this request is, if any. */
-export function actionOf({ method, key, query }: Call): Action | undefined {
+export function actionOf({ method, key, query }: Asked): Action | undefined {
   const subresources = key ? OBJECT_SUBRESOURCES : BUCKET_SUBRESOURCES;
   if ([...query.keys()].some((name) => subresources.test(name))) return undefined;
   if (method === "HEAD") return key ? "HeadObject" : undefined;
@@ -24,17 +39,13 @@ export function actionOf({ method, key, query }: Call): Action | undefined {
 }
 
 /** Throws for a request that S3 refuses before it invokes the function. */
-export function checkRequest(
-  { headers, query }: Call,
-  action: Action,
-  allowedFeatures: SimulatedAccessPoint["allowedFeatures"],
-): void {
+export function checkRequest({ headers, query }: Asked, action: Action, allowedFeatures: readonly Feature[]): void {
   if (action !== "GetObject" && action !== "HeadObject") return;
   const names = [...Object.keys(headers), ...query.keys()].map((name) => name.toLowerCase());
   if (names.some((name) => name.startsWith("x-amz-server-side-encryption-customer-")))
     throw new S3Error("InvalidRequest", "Object Lambda does not support customer-provided encryption keys (SSE-C).");
 
-  const need = (feature: (typeof allowedFeatures)[number]): void => {
+  const need = (feature: Feature): void => {
     if (!allowedFeatures.includes(feature))
       throw new S3Error("NotImplemented", `This access point's AllowedFeatures do not include ${feature}.`);
   };

@@ -1,0 +1,104 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { createSecureContext } from "node:tls";
+import type { GatewayOptions, ListenOptions } from "../hosts/gateway/front/options.ts";
+import { isNamedCache } from "../hosts/shared/settings.ts";
+import type { Origin } from "../sources/origin.ts";
+import { DEFAULT_PORT, parseArguments, parsePort, UsageError } from "./arguments.ts";
+
+const FLAGS = [
+  ...["config", "cache", "threads", "origin", "origin-region", "origin-style", "origin-timeout"],
+  ...["port", "host", "domain", "tls-cert", "tls-key", "metrics-port"],
+  ...["max-requests", "request-timeout", "client-timeout", "grace"],
+];
+const MAX_SECONDS = 7 * 24 * 3600;
+
+type Values = Readonly<Record<string, string | undefined>>;
+
+export interface ServeFlags {
+  config: string | undefined;
+  cache: string | undefined;
+  threads: number | undefined;
+  origin: Origin;
+  front: Omit<GatewayOptions, "accessPoints" | "users" | "log">;
+}
+
+export function parseServeFlags(args: string[]): ServeFlags {
+  const known = Object.fromEntries(FLAGS.map((name) => [name, { type: "string" } as const]));
+  const values: Values = parseArguments(args, known).values;
+  // An unset shell variable gives an empty value, and an empty --host would listen everywhere.
+  const empty = FLAGS.find((name) => values[name] === "");
+  if (empty) throw new UsageError(`--${empty} is empty`);
+  const origin = originOf(values);
+  const { port, "metrics-port": metricsPort, domain } = values;
+  if (domain !== undefined && !/^[\w-]+(\.[\w-]+)*$/.test(domain))
+    throw new UsageError("--domain must be a DNS name, without a scheme or a port");
+  return {
+    config: values.config,
+    cache: values.cache && cacheOf(values.cache),
+    threads: count(values, "threads", 1024),
+    origin,
+    front: {
+      host: values.host ?? "127.0.0.1",
+      port: port === undefined ? DEFAULT_PORT : parsePort(port),
+      metricsPort: metricsPort === undefined ? undefined : parsePort(metricsPort, "--metrics-port"),
+      domain: domain?.toLowerCase(),
+      tls: tlsOf(values),
+      originHost: new URL(origin.url).hostname,
+      limits: {
+        maxRequests: count(values, "max-requests", 1_000_000) ?? 256,
+        requestTimeoutMs: milliseconds(values, "request-timeout") ?? 3_600_000,
+        clientTimeoutMs: milliseconds(values, "client-timeout") ?? 30_000,
+        graceMs: milliseconds(values, "grace", 0) ?? 25_000,
+      },
+    },
+  };
+}
+
+function originOf(values: Values): Origin {
+  const { origin, "origin-region": region, "origin-style": style } = values;
+  if (origin === undefined) throw new UsageError("Missing --origin URL");
+  // The value is not quoted, since it may hold a password.
+  if (!/^https?:\/\/[^/?#@]+(\/[^?#]*)?$/i.test(origin) || !URL.canParse(origin))
+    throw new UsageError("--origin must be an http:// or https:// URL, without keys or a query");
+  if (style !== undefined && style !== "path" && style !== "virtual")
+    throw new UsageError(`--origin-style must be path or virtual, not "${style}"`);
+  return {
+    url: new URL(origin).href.replace(/\/$/, ""),
+    region,
+    pathStyle: style === undefined ? undefined : style === "path",
+    timeoutMs: milliseconds(values, "origin-timeout"),
+  };
+}
+
+function cacheOf(place: string): string {
+  if (isNamedCache(place)) return place;
+  if (/^\w{2,}:/.test(place)) throw new UsageError(`--cache must be a folder or s3://BUCKET/PREFIX, not "${place}"`);
+  return resolve(place);
+}
+
+function tlsOf({ "tls-cert": certFile, "tls-key": keyFile }: Values): ListenOptions["tls"] {
+  if (certFile === undefined && keyFile === undefined) return undefined;
+  if (certFile === undefined || keyFile === undefined) throw new UsageError("--tls-cert and --tls-key go together");
+  try {
+    const tls = { cert: readFileSync(certFile), key: readFileSync(keyFile) };
+    createSecureContext(tls);
+    return tls;
+  } catch (error) {
+    throw new Error(`${certFile} and ${keyFile} must be a PEM certificate and its key: ${(error as Error).message}`);
+  }
+}
+
+function count(values: Values, flag: string, max: number): number | undefined {
+  const text = values[flag];
+  if (text === undefined) return undefined;
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
+  throw new UsageError(`--${flag} must be a whole number from 1 to ${max}, not "${text}"`);
+}
+
+function milliseconds(values: Values, flag: string, minSeconds: number = 0.1): number | undefined {
+  const text = values[flag];
+  if (text === undefined) return undefined;
+  if (Number(text) >= minSeconds && Number(text) <= MAX_SECONDS) return Math.round(Number(text) * 1000);
+  throw new UsageError(`--${flag} must be a number of seconds from ${minSeconds} to ${MAX_SECONDS}, not "${text}"`);
+}

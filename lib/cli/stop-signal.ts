@@ -1,0 +1,6 @@
+/** The listeners stay, because under npm one Ctrl-C arrives twice. */
+export function stopSignal(): Promise<unknown> {
+  return new Promise((stop) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, stop);
+  });
+}

@@ -1,0 +1,63 @@
+// Everything that is checked between a good signature and a function.
+import { posix } from "node:path";
+import { checkRequest } from "../../../s3/access-point.ts";
+import { S3Error } from "../../../s3/error.ts";
+import type { ObjectRequest } from "../../shared/http-request.ts";
+import type { Operation } from "../backend.ts";
+import type { GatewayUser, ServedAccessPoint } from "./options.ts";
+import type { Asked } from "./read-request.ts";
+import { accessDenied, type Right, rightsOn } from "./users.ts";
+
+const MAX_KEY_BYTES = 1024;
+const LIST_PARAMETER = /^(list-type|prefix|delimiter|marker|start-after|continuation-token|max-keys|encoding-type)$/;
+
+export function refuseUnsupported({ method, operation }: Asked): void {
+  if (method !== "GET" && method !== "HEAD")
+    throw new S3Error("MethodNotAllowed", "This gateway is read-only. Write to the store itself.", {
+      headers: { allow: "GET, HEAD" },
+    });
+  if (operation === "Unknown")
+    throw new S3Error("NotImplemented", "This gateway only reads objects and their attributes, and lists them.");
+}
+
+/** Only a user who may use every access point learns which names are not one. */
+export function noSuchAccessPoint({ allow }: GatewayUser): S3Error {
+  return allow?.includes("*") ? new S3Error("NoSuchBucket", "The specified bucket does not exist") : accessDenied();
+}
+
+export function authorize(asked: Asked, user: GatewayUser, accessPoint: ServedAccessPoint): void {
+  const rights = rightsOn(user, accessPoint.name);
+  const needed = rightNeeded(asked);
+  if (needed ? !rights.includes(needed) : rights.length === 0) throw accessDenied();
+}
+
+function rightNeeded({ operation, key, query }: Asked): Right | undefined {
+  if (key) return query.has("versionId") ? "read-versions" : "read";
+  return operation.startsWith("ListObjects") ? "list" : undefined;
+}
+
+/** The request as a backend gets it. Throws for one that the access point does not take. */
+export function admit(asked: Asked, operation: Operation, accessPoint: ServedAccessPoint): ObjectRequest {
+  const { key, query } = asked;
+  // On AWS such a GET would go to the bucket as it is.
+  if (operation === "GetObject" && !accessPoint.actions.includes(operation))
+    throw new S3Error("AccessDenied", "This access point's actions do not include GetObject.");
+  checkRequest(asked, operation, accessPoint.allowedFeatures);
+  const { authorization: _signature, "x-amz-security-token": _token, ...headers } = asked.headers;
+  if (!key) {
+    const known = [...query].filter(([name]) => LIST_PARAMETER.test(name));
+    return { key, versionId: undefined, headers, query: Object.fromEntries(known) };
+  }
+  checkKey(key);
+  const versionId = query.get("versionId");
+  if (versionId === "") throw new S3Error("InvalidArgument", "Version id cannot be the empty string");
+  return { key, versionId, headers, query: Object.fromEntries(query) };
+}
+
+/** A store or proxy that tidies paths would take these keys for another bucket, or for this one's listing. */
+function checkKey(key: string): void {
+  if (Buffer.byteLength(key) > MAX_KEY_BYTES) throw new S3Error("KeyTooLongError", "Your key is too long");
+  const leaves = (path: string): boolean => /^(\.\/?$|\.\.(\/|$))/.test(posix.normalize(`./${path}`));
+  if (leaves(key) || (key.includes("\\") && leaves(key.replaceAll("\\", "/"))))
+    throw new S3Error("InvalidURI", "A key must name something inside its bucket.");
+}

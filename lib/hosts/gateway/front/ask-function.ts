@@ -1,0 +1,64 @@
+import type { ObjectResponse } from "../../../core/request.ts";
+import type { Trace } from "../../../core/trace.ts";
+import type { Exchange, Operation } from "../backend.ts";
+import { admit } from "./admit.ts";
+import { objectAttributes } from "./attributes.ts";
+import { conceal } from "./conceal.ts";
+import { presentListing } from "./documents.ts";
+import type { GatewayUser, ServedAccessPoint } from "./options.ts";
+import type { Asked } from "./read-request.ts";
+import { rightsOn } from "./users.ts";
+
+export interface Call {
+  id: string;
+  user: GatewayUser;
+  accessPoint: ServedAccessPoint;
+  originHost: string;
+  deadline: number;
+  send(response: ObjectResponse): Promise<void>;
+}
+
+/** Answers an authorized request for an object or a listing, through the access point's backend. */
+export async function askFunction(asked: Asked, call: Call, signal: AbortSignal, trace: Trace): Promise<void> {
+  const { id, user, accessPoint, originHost, deadline, send } = call;
+  const { name, bucket, backend } = accessPoint;
+  const caller = { name: user.name, accessKeyId: user.accessKeyId };
+  const headerNames = asked.rawHeaders.filter((_, at) => at % 2 === 0);
+
+  async function ask(what: Asked, operation: Operation, deliver: Exchange["deliver"]): Promise<void> {
+    const request = {
+      ...admit(what, operation, accessPoint),
+      id,
+      accessPoint: name,
+      operation,
+      caller,
+      headerNames,
+      deadline,
+    };
+    try {
+      await backend.answer(request, { signal, trace, deliver });
+    } catch (error) {
+      throw conceal(error, { bucket, originHost, mayList: rightsOn(user, name).includes("list") });
+    }
+  }
+
+  async function head(what: Asked): Promise<ObjectResponse> {
+    let answer: ObjectResponse | undefined;
+    await ask(what, "HeadObject", async (response) => {
+      answer = response;
+    });
+    if (!answer) throw new Error("The function did not answer a HEAD.");
+    return answer;
+  }
+
+  switch (asked.operation) {
+    case "GetObject":
+    case "HeadObject":
+      return ask(asked, asked.operation, send);
+    case "ListObjects":
+    case "ListObjectsV2":
+      return ask(asked, asked.operation, async (listing) => send(await presentListing(listing, asked.bucket)));
+    default:
+      return send(await objectAttributes(asked, accessPoint, head));
+  }
+}

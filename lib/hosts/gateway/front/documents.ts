@@ -1,0 +1,58 @@
+// The answers that the front writes or rewrites itself.
+import { collect } from "../../../bytes/bytes.ts";
+import type { ObjectResponse } from "../../../core/request.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { Listing } from "../../../s3/listing.ts";
+import { parseXml, xmlDocument } from "../../../s3/xml.ts";
+
+/** A signature for any region is accepted, so clients are told the one that needs no setting. */
+const REGION = "us-east-1";
+const MAX_BUCKETS = 10_000;
+
+export function xmlResponse(xml: string, headers: Record<string, string> = {}): ObjectResponse {
+  const body = Buffer.from(xml);
+  return {
+    status: 200,
+    headers: { ...headers, "content-type": "application/xml", "content-length": String(body.length) },
+    body,
+  };
+}
+
+export function headBucket(isAlias: boolean): ObjectResponse {
+  return { status: 200, headers: { "x-amz-bucket-region": REGION, "x-amz-access-point-alias": String(isAlias) } };
+}
+
+export function bucketLocation(): ObjectResponse {
+  return xmlResponse(xmlDocument("LocationConstraint", ""));
+}
+
+export function listBuckets(names: string[], user: string, query: ReadonlyMap<string, string>): ObjectResponse {
+  const [prefix, after = "", limit] = ["prefix", "continuation-token", "max-buckets"].map((name) => query.get(name));
+  const max = Number(limit ?? MAX_BUCKETS);
+  if (!Number.isInteger(max) || max < 1 || max > MAX_BUCKETS)
+    throw new S3Error("InvalidArgument", `max-buckets must be an integer from 1 to ${MAX_BUCKETS}.`);
+  const matching = names.filter((name) => name.startsWith(prefix ?? "") && name > after).sort();
+  const page = matching.slice(0, max);
+  return xmlResponse(
+    xmlDocument("ListAllMyBucketsResult", {
+      Owner: { ID: user, DisplayName: user },
+      // A fixed date, so that every instance gives the same answer.
+      Buckets: { Bucket: page.map((Name) => ({ Name, CreationDate: new Date(0), BucketRegion: REGION })) },
+      ContinuationToken: matching.length > max ? page.at(-1) : undefined,
+      Prefix: prefix,
+    }),
+  );
+}
+
+/** A backend's listing, under the name that the client used and with nothing about the origin. */
+export async function presentListing({ body }: ObjectResponse, name: string): Promise<ObjectResponse> {
+  const bytes = !body || body instanceof Uint8Array ? body : await collect(body);
+  let listing: Listing;
+  try {
+    listing = new Listing(parseXml(new TextDecoder().decode(bytes)));
+  } catch {
+    throw new Error("The function's listing is not well-formed XML.");
+  }
+  listing.presentAs(name);
+  return xmlResponse(listing.toXml());
+}
