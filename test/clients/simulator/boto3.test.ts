@@ -8,6 +8,6 @@ import { run } from "../programs.ts";
 const scripts = readdirSync(import.meta.dirname).filter((name) => name.endsWith(".py") && name !== "support.py");
 
 test.each(scripts)("boto3 is answered as by S3: %s", { timeout: 120_000 }, async (script) => {
-  const { endpoint } = await start();
+  const { endpoint } = await start({ dialect: script === "wasabi.py" ? "wasabi" : "aws" });
   await run("python3", ["-B", join(import.meta.dirname, script), endpoint]);
 });
