@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { gzipSync } from "node:zlib";
-import { PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
+import { PutObjectCommand, S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 import { beforeAll, describe, expect, test } from "vitest";
 import { logBytes, sha256 } from "../support/bytes.ts";
 import { hashesIn, testFolder } from "./folders.ts";
@@ -12,7 +12,7 @@ export interface Target {
   endpoint: string;
   accessPoint: string;
   /** Where to put its sources. */
-  origin: { endpoint: string; bucket: string };
+  origin: { endpoint: string; bucket: string; credentials?: S3ClientConfig["credentials"] };
 }
 
 const LARGE = "large.log.gz";
@@ -38,8 +38,8 @@ export function realObjectSuite(target: () => Target) {
     describe(name, () => {
       const prefix = randomUUID();
       beforeAll(async () => {
-        const { endpoint, bucket } = target().origin;
-        const s3 = new S3Client({ endpoint, forcePathStyle: true });
+        const { endpoint, bucket, credentials } = target().origin;
+        const s3 = new S3Client({ endpoint, credentials, forcePathStyle: true });
         for (const [file, Body] of Object.entries(await sources()))
           await s3.send(new PutObjectCommand({ Bucket: bucket, Key: `${prefix}/${file}`, Body }));
       });
