@@ -120,7 +120,7 @@ test("a data folder works under either dialect", async () => {
 test("refract dev and startSimulator take a dialect", { timeout: 60_000 }, async () => {
   const dev = await startDev({ args: ["--dialect", "wasabi"] });
   onTestFinished(async () => void (await dev.stop()));
-  const simulator = await startSimulator({ config: {}, dialect: "wasabi" });
+  const simulator = await startSimulator({ dialect: "wasabi" });
   onTestFinished(simulator.close);
   for (const { endpoint } of [dev, simulator]) {
     await s3Client(endpoint).createBucket({ Bucket });
