@@ -18,9 +18,10 @@ const FAULTS = {
     for (;;);
   },
   heap() {
-    for (;;) hoard.push(new Array(MIB).fill(1.5));
+    for (;;) hoard.push(Buffer.alloc(40 * MIB, "h").toString());
   },
-  buffers: () => hoard.push(Buffer.allocUnsafe(400 * MIB)),
+  buffers: () => hoard.push(Buffer.allocUnsafe(200 * MIB)),
+  litter: () => Buffer.allocUnsafe(200 * MIB),
 };
 
 async function* bodyOf(input) {
@@ -38,7 +39,7 @@ async function* bodyOf(input) {
     if (kind === "late") yield* [kept, kept];
     await sleep(50);
     FAULTS[detail]();
-    await sleep(20_000);
+    await sleep(detail === "litter" ? 600 : 20_000);
   }
 }
 

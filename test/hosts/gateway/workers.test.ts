@@ -25,7 +25,7 @@ beforeAll(async () => {
   simulator = await startSimulator({ port: 0, dataDir: join(dir, "data") });
   s3 = s3Client(simulator.endpoint);
   for (const Bucket of ["source", "one-refract-cache"]) await s3.createBucket({ Bucket });
-  for (const Key of ["plain", "state", "slow", "endless", "refuse", "early/spin", ...FAULTS, ...KEPT])
+  for (const Key of ["plain", "state", "slow", "endless", "refuse", "early/spin", "late/litter", ...FAULTS, ...KEPT])
     await s3.putObject({ Bucket: "source", Key, Body: "small" });
   await s3.putObject({ Bucket: "source", Key: "plain-large", Body: LARGE });
 });
@@ -103,6 +103,7 @@ test("each access point has its own environment and outputs, and none of the gat
 
 test("whatever kills a function gives an error, never an end, and the next request is served", async () => {
   const { ask } = await pool();
+  expect((await ask("late/litter")).body).toHaveLength(2 * MIB);
   for (const key of FAULTS) {
     const error = await ask(key).catch((thrown) => thrown);
     expect([key, error.code, error.cause]).toEqual([key, "InternalError", undefined]);

@@ -4,6 +4,7 @@ import { outOfTime } from "../../../core/work.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { Credentials } from "../../../s3/sigv4.ts";
 import type { Call } from "./call.ts";
+import { heapBackstopMiB, overMemoryLimit, SilentGrowth } from "./memory.ts";
 import type { FromThread, ThreadSetup, ToThread } from "./messages.ts";
 import { Vitals } from "./vitals.ts";
 
@@ -32,6 +33,7 @@ export class Thread {
   idleLooks: number = 0;
   readonly #calls = new Map<number, Call>();
   readonly #vitals = new Vitals();
+  readonly #growth = new SilentGrowth();
   readonly #worker: Worker;
   readonly #plan: ThreadPlan;
   readonly #events: ThreadEvents;
@@ -46,7 +48,7 @@ export class Thread {
       env: plan.environment,
       execArgv: ["--enable-source-maps"],
       workerData: { setup: plan.setup, vitals: this.#vitals.memory },
-      resourceLimits: { maxOldGenerationSizeMb: plan.setup.memoryMiB },
+      resourceLimits: { maxOldGenerationSizeMb: heapBackstopMiB(plan.setup.memoryMiB) },
     });
     this.#worker.on("message", (message) => this.#receive(message));
     this.#worker.on("error", (error) => this.stop(error)).on("messageerror", (error) => this.stop(error));
@@ -82,6 +84,9 @@ export class Thread {
     this.#beats = beats;
     const overdue = Date.now() - DEADLINE_GRACE_MS;
     for (const call of this.#calls.values()) if (call.request.deadline < overdue) call.fail(outOfTime());
+    const { memoryMiB } = this.#plan.setup;
+    if (this.state === "ready" && this.#growth.exceeds(memoryMiB, this.silentLooks))
+      this.stop(overMemoryLimit(memoryMiB));
   }
 
   /** Takes back the calls that the thread has not begun, and now never will. */
