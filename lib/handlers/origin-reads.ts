@@ -1,9 +1,8 @@
 // The origin in place of the simulator's store. Only this side holds the origin's credentials.
 import type { IncomingMessage } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { objectRequestOf } from "../hosts/shared/http-request.ts";
+import { checkKey } from "../hosts/gateway/front/admit.ts";
 import { S3Error } from "../s3/error.ts";
-import { encodeKey } from "../s3/uri.ts";
 import { resourceOf } from "../simulator/access/authorize.ts";
 import type { Exchange, Handler } from "../simulator/exchange.ts";
 import { isMetadataHeader, isObjectHeader } from "../simulator/object-lambda/object-headers.ts";
@@ -56,10 +55,10 @@ async function readSubresource(endpoint: BucketEndpoint, request: BucketRequest)
 export function originReads(endpoint: BucketEndpoint): Handler {
   return async (received) => {
     const exchange = withQueryHeaders(received);
-    const { method, response } = exchange;
+    const { method, key, response } = exchange;
     const { selectors = [], parameters = [] } = allowedRoute(exchange);
     // A function's keys are held to the same rules as a caller's.
-    const { key } = objectRequestOf({ method, path: `/${encodeKey(exchange.key)}`, query: "", headers: {} });
+    if (key) checkKey(key);
     const known = [...selectors, ...parameters, "versionId"];
     const left = new AbortController();
     response.once("close", () => left.abort());

@@ -55,7 +55,7 @@ export function admit(asked: Asked, operation: Operation, accessPoint: ServedAcc
 }
 
 /** A store or proxy that tidies paths would take these keys for another bucket, or for this one's listing. */
-function checkKey(key: string): void {
+export function checkKey(key: string): void {
   if (Buffer.byteLength(key) > MAX_KEY_BYTES) throw new S3Error("KeyTooLongError", "Your key is too long");
   const leaves = (path: string): boolean => /^(\.\/?$|\.\.(\/|$))/.test(posix.normalize(`./${path}`));
   if (leaves(key) || (key.includes("\\") && leaves(key.replaceAll("\\", "/"))))
