@@ -9,7 +9,8 @@ import type { Asked } from "./read-request.ts";
 import { accessDenied, type Right, rightsOn } from "./users.ts";
 
 const MAX_KEY_BYTES = 1024;
-const LIST_PARAMETER = /^(list-type|prefix|delimiter|marker|start-after|continuation-token|max-keys|encoding-type)$/;
+/** A function sees a listing's other parameters, as its sizes may depend on them. The origin gets only S3's own. */
+const NOT_FOR_LISTINGS = /^(fetch-owner|versionId|response-.*)$/;
 
 export function refuseUnsupported({ method, operation }: Asked): void {
   if (method !== "GET" && method !== "HEAD")
@@ -45,8 +46,8 @@ export function admit(asked: Asked, operation: Operation, accessPoint: ServedAcc
   checkRequest(asked, operation, accessPoint.allowedFeatures);
   const { authorization: _signature, "x-amz-security-token": _token, ...headers } = asked.headers;
   if (!key) {
-    const known = [...query].filter(([name]) => LIST_PARAMETER.test(name));
-    return { key, versionId: undefined, headers, query: Object.fromEntries(known) };
+    const kept = [...query].filter(([name]) => !NOT_FOR_LISTINGS.test(name));
+    return { key, versionId: undefined, headers, query: Object.fromEntries(kept) };
   }
   checkKey(key);
   const versionId = query.get("versionId");

@@ -27,6 +27,7 @@ export class Reply {
       // A response that is queued behind another on its connection gets no event of its own.
       if (!response.socket) request.on("close", onClose);
     });
+    response.on("error", (error) => this.cut(error));
     // Silence is the client's fault only while bytes are waiting for it.
     response.on("timeout", () => {
       if (request.socket.writableLength > 0) this.cut(new S3Error("RequestTimeout", "The client stopped reading."));
