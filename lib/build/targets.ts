@@ -1,4 +1,5 @@
 import type { BuildOptions, Plugin } from "esbuild";
+import type { DeployTarget } from "../deploy/rights.ts";
 import { packagePath } from "./package-files.ts";
 
 /** What a function's file exports. */
@@ -36,7 +37,7 @@ const ENTRIES = {
 export type Target = keyof typeof ENTRIES;
 
 /** Those that can be deployed. A gateway builds its own bundles as it starts. */
-export function targets(): Exclude<Target, "gateway">[] {
+export function targets(): DeployTarget[] {
   return (Object.keys(ENTRIES) as Target[]).filter((target) => target !== "gateway");
 }
 

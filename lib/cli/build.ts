@@ -3,12 +3,13 @@ import { basename, join } from "node:path";
 import { writeArtifact } from "../build/artifact.ts";
 import { BuildError } from "../build/build-error.ts";
 import { buildFunction } from "../build/build-function.ts";
-import { type Target, targets } from "../build/targets.ts";
+import { targets } from "../build/targets.ts";
 import { cacheBucketOf, functionEnvironment } from "../config/function-environment.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
 import type { AccessPoint } from "../config/project.ts";
 import { readerWarnings, refuseDynamicReferences } from "../deploy/deploy-mistakes.ts";
 import { type BuiltAccessPoint, MANIFEST_FILE, MANIFEST_VERSION, type Manifest } from "../deploy/manifest.ts";
+import type { DeployTarget } from "../deploy/rights.ts";
 import { cloudFormationTemplate, TEMPLATE_FILE } from "../deploy/template.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
 
@@ -41,7 +42,7 @@ export async function run(args: string[]): Promise<number> {
 
 async function buildAccessPoint(
   accessPoint: AccessPoint,
-  target: Target,
+  target: DeployTarget,
   out: string,
   projectFolder: string,
 ): Promise<BuiltAccessPoint> {
