@@ -56,7 +56,9 @@ test.each([
 
 test("a secret's value is never shown", () => {
   const config = { ...withLogs({}), users: { a: { ...user, secretAccessKey: 123456 } } };
-  expect(() => toProject("config", config, "/project")).toThrow(/^config: users.a.secretAccessKey must be a string$/);
+  expect(() => toProject("config", config, "/project")).toThrow(
+    /^config: users.a.secretAccessKey must be text, or \D+ environment$/,
+  );
 });
 
 test("settings reach the function as environment variables", () => {

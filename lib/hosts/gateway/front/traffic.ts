@@ -32,7 +32,7 @@ export class Traffic {
     if (this.working >= maxRequests)
       throw new S3Error("SlowDown", "Please reduce your request rate.", { headers: { "retry-after": "1" } });
     const timer = setTimeout(
-      () => reply.cut(new S3Error("ServiceUnavailable", "The request took longer than --request-timeout.")),
+      () => reply.cut(new S3Error("RequestTimeout", "The request took longer than --request-timeout.")),
       requestTimeoutMs + OVERTIME_MS,
     );
     this.working++;
