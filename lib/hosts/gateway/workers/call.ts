@@ -1,7 +1,7 @@
 import type { Bytes } from "../../../bytes/bytes.ts";
 import type { ObjectResponse } from "../../../core/request.ts";
 import type { Exchange, GatewayRequest } from "../backend.ts";
-import { type Answer, type Cost, charge, errorOf } from "./messages.ts";
+import { type Answer, type Cost, CREDIT_BYTES, charge, errorOf } from "./messages.ts";
 
 /** The thread that has a call, as the call sees it. */
 export interface Line {
@@ -22,6 +22,7 @@ export class Call {
   #reject!: (error: unknown) => void;
   #wake: (() => void) | undefined;
   #cost: Cost | undefined;
+  #owed = 0;
   #ended = false;
   #failure: unknown;
 
@@ -68,11 +69,19 @@ export class Call {
       if (this.settled) throw this.#failure ?? new Error("The body was read after its response had ended.");
       const chunk = this.#chunks.shift();
       if (chunk) {
-        this.line?.credit(chunk.length);
+        this.#repay(chunk.length);
         yield chunk;
       } else if (this.#ended) return;
       else await new Promise<void>((resolve) => (this.#wake = resolve));
     }
+  }
+
+  /** In large steps, as each is a message. */
+  #repay(bytes: number): void {
+    this.#owed += bytes;
+    if (this.#owed < CREDIT_BYTES / 2) return;
+    this.line?.credit(this.#owed);
+    this.#owed = 0;
   }
 
   #settle(): void {
