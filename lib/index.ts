@@ -18,6 +18,7 @@ export type { GetObjectResponse } from "./hosts/object-lambda/sender/response.ts
 export { createSender, type Sender, type SenderOptions } from "./hosts/object-lambda/sender/sender.ts";
 export { S3Error, type S3ErrorOptions } from "./s3/error.ts";
 export { defineTransform } from "./transform/define-transform.ts";
+export { type PayloadSchema, parsePayload } from "./transform/parse-payload.ts";
 export { pipe } from "./transform/pipe.ts";
 export type {
   AnyTransform,
@@ -31,6 +32,7 @@ export type {
   RequestInfo,
   Transform,
 } from "./transform/transform.ts";
+export { type CompressOptions, compress } from "./transforms/compress/compress.ts";
 export { type DecompressOptions, decompress } from "./transforms/decompress/decompress.ts";
 export { type ForwardHeadersOptions, forwardHeaders } from "./transforms/headers/forward-headers.ts";
 export { type LineMapper, type MapLinesOptions, mapLines } from "./transforms/lines/map-lines.ts";
@@ -42,3 +44,7 @@ export type { PiiPolicy, RedactionPolicy } from "./transforms/pii/policy.ts";
 export { type RedactPiiOptions, redactPii } from "./transforms/pii/redact-pii.ts";
 export type { PiiMatch, Replacement } from "./transforms/pii/replacement.ts";
 export type { PiiType } from "./transforms/pii/types.ts";
+export { type FromStreamOptions, fromStream } from "./transforms/stream/from-stream.ts";
+export type { Condition } from "./transforms/when/condition.ts";
+export { when } from "./transforms/when/when.ts";
+export { type MapWholeOptions, mapBytes, mapText } from "./transforms/whole/map-whole.ts";

@@ -4,6 +4,7 @@ import type { Input, ObjectHeaders } from "../../transform/transform.ts";
 import type { Format } from "./format.ts";
 import {
   contentCodings,
+  FILENAME_PARAMETER,
   formatOfCoding,
   formatOfName,
   formatOfType,
@@ -32,7 +33,6 @@ const MORE_TYPES: readonly (readonly [string, string])[] = [
 
 /** What uploaders send when they know nothing, or only that the object is compressed. */
 const VAGUE_TYPE = /^$|\/octet-stream$|^application\/(x-www-form-urlencoded|x-compressed(-tar)?|x-gtar(-compressed)?)$/;
-const FILENAME_PARAMETER = /(;\s*filename\*?\s*=\s*)(?:"((?:[^"\\]|\\.)*)"|([^;]*))/gi;
 
 export function describeStream({ name: sourceName, headers }: Input, format: Format): Description {
   const codings = contentCodings(headers.contentEncoding);

@@ -1,7 +1,7 @@
+import { matchesWildcard } from "../../../bytes/wildcard.ts";
 import type { Exchange, Resource } from "../../exchange.ts";
 import { principalArn } from "../../object-lambda/addresses.ts";
 import type { ObjectSettings } from "../../store/records.ts";
-import { matchesWildcard } from "./wildcard.ts";
 
 /** What a policy is asked. */
 export interface Question {

@@ -1,9 +1,9 @@
+import { matchesWildcard } from "../../../bytes/wildcard.ts";
 import type { Principal } from "../../exchange.ts";
 import { ACCOUNT, principalArn } from "../../object-lambda/addresses.ts";
 import type { Bucket } from "../../store/records.ts";
 import type { Question } from "./conditions.ts";
 import { ARN_PREFIX, type Patterns, parsePolicy, type Statement } from "./parse-policy.ts";
-import { matchesWildcard } from "./wildcard.ts";
 
 const WHOLE_ACCOUNT = [ACCOUNT, `arn:aws:iam::${ACCOUNT}:root`];
 

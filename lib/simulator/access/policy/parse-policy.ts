@@ -1,7 +1,7 @@
+import { matchesWildcard } from "../../../bytes/wildcard.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { notImplemented } from "../../unsupported.ts";
 import { type Condition, conditionOf } from "./conditions.ts";
-import { matchesWildcard } from "./wildcard.ts";
 
 export const ARN_PREFIX = "arn:aws:s3:::";
 
