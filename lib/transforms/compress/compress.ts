@@ -34,7 +34,8 @@ export function compress(options: CompressOptions = {}): Transform {
     level: z.optional(z.int().check(z.gte(1), z.lte(maxLevel))),
     as: z.optional(z.enum(["file", "encoding"])),
   });
-  const { format = "gzip", level = FORMATS[format].level, as = "file" } = parseOptions("compress", schema, options);
+  const { format = "gzip", as = "file", ...given } = parseOptions("compress", schema, options);
+  const level = given.level ?? FORMATS[format].level;
   const describe = as === "file" ? describeFile : describeEncoding;
   return {
     name: "compress",
