@@ -44,6 +44,8 @@ export type { PiiPolicy, RedactionPolicy } from "./transforms/pii/policy.ts";
 export { type RedactPiiOptions, redactPii } from "./transforms/pii/redact-pii.ts";
 export type { PiiMatch, Replacement } from "./transforms/pii/replacement.ts";
 export type { PiiType } from "./transforms/pii/types.ts";
+export type { DataRecord, RecordFormat, RecordsOptions } from "./transforms/records/options.ts";
+export { records } from "./transforms/records/records.ts";
 export { type FromStreamOptions, fromStream } from "./transforms/stream/from-stream.ts";
 export type { Condition } from "./transforms/when/condition.ts";
 export { when } from "./transforms/when/when.ts";

@@ -1,12 +1,7 @@
+import type { Table } from "../../../transform/guess-table.ts";
 import type { Field, Fields } from "./fields.ts";
 import { beyondLimit, MAX_COLUMNS } from "./limits.ts";
 import type { Scanner, Window } from "./window.ts";
-
-export interface Table {
-  delimiter: string;
-  /** Counted from 0, with empty rows. */
-  headerRow: number | undefined;
-}
 
 const QUOTE = 0x22;
 const SPACE = 0x20;

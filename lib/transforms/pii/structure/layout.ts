@@ -1,11 +1,12 @@
 // Tells a text's format from its name, its content type and how it starts.
+import { declaredFormat } from "../../../transform/declared-format.ts";
+import { guessTable } from "../../../transform/guess-table.ts";
 import { notText } from "../../../transform/text-codec.ts";
 import type { Input } from "../../../transform/transform.ts";
 import type { Format, Rules } from "../rules.ts";
 import { CsvScanner } from "./csv-scanner.ts";
 import type { Fields } from "./fields.ts";
 import { JsonScanner } from "./json-scanner.ts";
-import { guessTable } from "./table.ts";
 import { type Scanner, TEXT_SCANNER } from "./window.ts";
 import { XmlScanner } from "./xml-scanner.ts";
 
@@ -23,13 +24,6 @@ const DOCUMENTS: readonly (readonly [start: RegExp, kind: string])[] = [
   [/^\{\\rtf\d/, "an RTF document"],
   [/^ÐÏ.à¡±/, "an Office document"],
   [/^-----BEGIN PGP MESSAGE-----/, "an encrypted message"],
-];
-
-const DECLARED: readonly (readonly [Format, extension: RegExp, contentType: RegExp])[] = [
-  ["json", /\.(?:json|jsonl|ndjson|geojson|har)$/i, /[/+-](?:nd)?json(?:l|lines)?\s*(?:;|$)/i],
-  ["csv", /\.(?:csv|psv)$/i, /\/(?:x-)?csv\b/i],
-  ["tsv", /\.(?:tsv|tab)$/i, /\/tab-separated-values/i],
-  ["xml", /\.(?:xml|x?html?|svg|rss|atom)$/i, /[/+](?:xml|html)\s*(?:;|$)/i],
 ];
 
 const JSON_OBJECT = /^[\s[]*\{\s*"(?:[^"\\\n]|\\.)*"\s*:/;
@@ -52,10 +46,8 @@ function looksLikeXml(sample: string, isWhole: boolean): boolean {
 }
 
 function formatOf(sample: string, isWhole: boolean, input: Input): Format | undefined {
-  const declared =
-    DECLARED.find(([, extension]) => extension.test(input.name)) ??
-    DECLARED.find(([, , contentType]) => contentType.test(input.headers.contentType ?? ""));
-  if (declared) return declared[0];
+  const declared = declaredFormat(input);
+  if (declared) return declared;
   if (JSON_OBJECT.test(sample) || (!isWhole && JSON_ARRAY.test(sample))) return "json";
   if (/^\s*\[/.test(sample) && sample.trim().split("\n", 3).every(parses)) return "json";
   if (isWhole && parses(sample)) return "json";
@@ -75,7 +67,8 @@ export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: 
       /\/html/i.test(input.headers.contentType ?? "");
     return { format, scanner: new XmlScanner(fields, isHtml) };
   }
-  const table = format === "text" ? undefined : guessTable(sample, rules, format === "tsv" ? "\t" : undefined);
+  const isKnown = (name: string): boolean => rules.field([name]) !== undefined;
+  const table = format === "text" ? undefined : guessTable(sample, isKnown, format === "tsv" ? "\t" : undefined);
   if (!table || !(format || table.isEvident)) return { format: "text", scanner: TEXT_SCANNER };
   return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.delimiter };
 }

@@ -1,6 +1,4 @@
 // Finds a table's delimiter and header from its first rows.
-import type { Rules } from "../rules.ts";
-import type { Table } from "./csv-scanner.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const SAMPLE_ROWS = 200;
@@ -10,25 +8,44 @@ const LABEL = /^[\p{L}_#][\p{L}\d_#/().-]*(?: [\p{L}\d_#/().-]+){0,3}(?<!\.)$/u;
 
 type Row = string[];
 
-function rowsOf(sample: string, delimiter: string): Row[] {
-  const end = `[${delimiter === "^" ? "\\^" : delimiter}\r\n]`;
+/** Whether a text is a name that the reader expects a column to have. */
+export type IsKnown = (name: string) => boolean;
+
+export interface Table {
+  delimiter: string;
+  /** Counted from 0, with empty rows. */
+  headerRow: number | undefined;
+}
+
+function rowsOf(sample: string, delimiter: string): { rows: Row[]; starts: number[] } {
+  const end = `[${delimiter.replace(/[\\\]^-]/, "\\$&")}\r\n]`;
   const cells = new RegExp(`(?: *"([^"]*(?:""[^"]*)*)" *|([^${end.slice(1)}*))(\r\n|${end}|$)`, "y");
   const rows: Row[] = [];
+  const starts = [0];
   let row: Row = [];
   while (rows.length < SAMPLE_ROWS) {
     const [, quoted, plain, ending] = cells.exec(sample) ?? [];
     row.push(quoted ?? plain ?? "");
     if (ending === delimiter) continue;
     rows.push(row);
+    starts.push(cells.lastIndex);
     row = [];
     if (!ending) break;
   }
-  return rows;
+  return { rows, starts };
 }
 
 /** How many cells there are up to the last that is filled. A title reaches less far than a header. */
-function reach(row: Row): number {
+export function reach(row: Row): number {
   return row.findLastIndex((cell) => cell.trim() !== "") + 1;
+}
+
+export function hasData(row: Row): boolean {
+  return row.some((cell) => DATA.test(cell.trim()));
+}
+
+export function hasOnlyLabels(row: Row): boolean {
+  return row.every((cell, index) => (cell === "" ? index === 0 : cell.length <= 40 && LABEL.test(cell)));
 }
 
 function commonest(values: readonly number[]): readonly [value: number, count: number] {
@@ -37,12 +54,11 @@ function commonest(values: readonly number[]): readonly [value: number, count: n
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
 }
 
-function headerOf(rows: readonly Row[], first: number, rules: Rules): number | undefined {
+function headerOf(rows: readonly Row[], first: number, isKnown: IsKnown): number | undefined {
   const [usual] = commonest(rows.map(reach).filter((cells) => cells > 0));
-  const known = (row: Row): number => row.filter((cell) => cell.length < 256 && rules.field([cell.trim()])).length;
+  const known = (row: Row): number => row.filter((cell) => cell.length < 256 && isKnown(cell.trim())).length;
   const widest = rows.findIndex((row, index) => index >= first && reach(row) >= Math.max(usual, 1));
   if (widest < 0) return undefined;
-  const hasData = (row: Row): boolean => row.some((cell) => DATA.test(cell.trim()));
   // Titles can be as wide as the header, and a header narrower than its rows: known names decide.
   let header = widest;
   let best = known(rows[widest] ?? []);
@@ -61,22 +77,33 @@ function headerOf(rows: readonly Row[], first: number, rules: Rules): number | u
 export interface GuessedTable extends Table {
   /** Whether the content alone shows that this is a table, and not prose with commas. */
   isEvident: boolean;
+  /** The first rows, and where each starts in the sample. */
+  rows: Row[];
+  starts: number[];
+  /** Whether the first row is Excel's `sep=;`. */
+  hasSepLine: boolean;
 }
 
-export function guessTable(sample: string, rules: Rules, fixedDelimiter?: string): GuessedTable {
+export function guessTable(sample: string, isKnown: IsKnown, fixedDelimiter?: string): GuessedTable {
   const declared = SEP_LINE.exec(sample)?.[1];
   const fixed = fixedDelimiter ?? declared;
   const readings = (fixed ? [fixed] : DELIMITERS).map((delimiter) => {
-    const rows = rowsOf(sample, delimiter);
+    const { rows, starts } = rowsOf(sample, delimiter);
     const [width, count] = commonest(rows.map((row) => row.length).filter((cells) => cells > 1));
-    return { delimiter, rows, width, count };
+    return { delimiter, rows, starts, width, count };
   });
   const [best] = readings.sort((a, b) => b.count - a.count || b.width - a.width);
-  const { delimiter, rows, width, count } = best as (typeof readings)[number];
-  const headerRow = headerOf(rows, declared ? 1 : 0, rules);
+  const { delimiter, rows, starts, width, count } = best as (typeof readings)[number];
+  const headerRow = headerOf(rows, declared ? 1 : 0, isKnown);
   const [header = [], ...body] = rows.slice(headerRow ?? rows.length).filter((row) => reach(row) > 0);
-  const isLabel = (cell: string, index: number): boolean =>
-    cell === "" ? index === 0 : cell.length <= 40 && LABEL.test(cell);
   const isRegular = count > 1 && header.length === width && count >= 0.8 * body.length;
-  return { delimiter, headerRow, isEvident: declared !== undefined || (isRegular && header.every(isLabel)) };
+  const hasSepLine = declared !== undefined;
+  return {
+    delimiter,
+    headerRow,
+    rows,
+    starts,
+    hasSepLine,
+    isEvident: hasSepLine || (isRegular && hasOnlyLabels(header)),
+  };
 }

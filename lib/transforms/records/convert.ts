@@ -1,0 +1,72 @@
+import type { Bytes } from "../../bytes/bytes.ts";
+import { TEXT_BLOCK_BYTES, TextCodec } from "../../transform/text-codec.ts";
+import type { Context, Input } from "../../transform/transform.ts";
+import type { CheckedOptions } from "./options.ts";
+import { Projection } from "./projection.ts";
+import { readSource } from "./read.ts";
+import { refiner } from "./refine.ts";
+import type { Source } from "./source.ts";
+import { survey, WantedNames } from "./survey.ts";
+import { jsonWriter, type Writer } from "./write-json.ts";
+import { tableWriter } from "./write-table.ts";
+
+interface Plan {
+  /** Whether the columns are those of the source's header. */
+  isFixed: boolean;
+  writesTable: boolean;
+}
+
+function planFor(source: Source, { to = source.format, map }: CheckedOptions): Plan {
+  return { isFixed: source.table !== undefined && !map, writesTable: to === "csv" || to === "tsv" };
+}
+
+function writerFor(source: Source, options: CheckedOptions, found: readonly string[]): Writer {
+  const { isFixed, writesTable } = planFor(source, options);
+  const { to, map } = options;
+  const projection = new Projection(source, options);
+  if (!writesTable) return jsonWriter(source, projection, (to ?? source.format) === "json", map !== undefined);
+  const delimiter = to === "tsv" ? "\t" : (!to && source.table?.delimiter) || ",";
+  const writer = tableWriter(source, projection, delimiter, isFixed ? undefined : projection.header(found));
+  return to ? writer : { ...writer, start: (source.table?.sepLine ?? "") + writer.start };
+}
+
+/** One pass of the output. It starts the source again if it had to read ahead. */
+export async function* convert(input: Input, options: CheckedOptions, context: Context<unknown>): Bytes {
+  let codec = new TextCodec();
+  let text = codec.decode(input.body())[Symbol.asyncIterator]();
+  const encode = (output: string): Buffer => (options.to ? Buffer.from(output) : codec.encode(output));
+  try {
+    let source = await readSource(text, input, options);
+    const { isFixed, writesTable } = planFor(source, options);
+    const wanted = new WantedNames(options);
+    wanted.see(source.table?.columns.map(({ key }) => key) ?? []);
+    const needsHeader = writesTable && !options.select;
+    let found: string[] = [];
+    if (isFixed) wanted.assertFound();
+    else if (needsHeader || !wanted.areFound) {
+      found = await survey(source, refiner(source, options, { ...context, count: () => {} }), options, needsHeader);
+      await text.return?.();
+      codec = new TextCodec();
+      text = codec.decode(input.body())[Symbol.asyncIterator]();
+      source = await readSource(text, input, options);
+    }
+
+    const refine = refiner(source, options, context);
+    const writer = writerFor(source, options, found);
+    let output = writer.start;
+    for await (const rows of source.batches) {
+      for (const row of await refine(rows)) {
+        output += writer.record(row);
+        // Under a wide header, a batch of short records can grow a thousandfold.
+        if (output.length < TEXT_BLOCK_BYTES) continue;
+        yield encode(output);
+        output = "";
+      }
+      yield encode(output);
+      output = "";
+    }
+    yield encode(output + writer.end());
+  } finally {
+    await text.return?.();
+  }
+}

@@ -1,0 +1,63 @@
+import * as z from "zod/mini";
+import { parseOptions } from "../../transform/options.ts";
+import { type Context, READS, type Reads, type RequestInfo } from "../../transform/transform.ts";
+
+const FORMATS = ["csv", "tsv", "jsonl", "json"] as const;
+
+/** `json` is one array of objects, and `jsonl` one object on each line. */
+export type RecordFormat = (typeof FORMATS)[number];
+
+/** A table's cells are strings. JSON values are as `JSON.parse` gives them, but an integer beyond 2^53 is a bigint. */
+// biome-ignore lint/suspicious/noExplicitAny: only the object knows its types, and `record.total > 100` should compile.
+export type DataRecord = Record<string, any>;
+
+/** Each record goes through `where`, then `map`, then `select` and `drop`. */
+export interface RecordsOptions<Variant = undefined> {
+  /** Default: as the input, with its encoding and delimiter. */
+  to?: RecordFormat | undefined;
+  /** Default: told from the name, the content type and the content. */
+  from?: RecordFormat | undefined;
+  /** The character between the input's cells. Default: told from the first rows. */
+  delimiter?: string | undefined;
+  /** The columns to keep, in this order. */
+  select?: readonly string[] | undefined;
+  /** The columns to leave out. */
+  drop?: readonly string[] | undefined;
+  /** Whether to keep a record. It sees every column. */
+  where?: ((record: DataRecord, context: Context<Variant>) => unknown) | undefined;
+  /** Returns the new record, or `undefined` to drop it. */
+  map?:
+    | ((record: DataRecord, context: Context<Variant>) => DataRecord | undefined | Promise<DataRecord | undefined>)
+    | undefined;
+  /** Sees the caller. What it returns is `context.variant`. */
+  decide?: ((request: RequestInfo) => Variant | Promise<Variant>) | undefined;
+  /** What `decide` reads of the source. */
+  reads?: Reads | undefined;
+  /** A longer record is refused. Default: 16 Mi characters. */
+  maxRecordLength?: number | undefined;
+}
+
+export type CheckedOptions = RecordsOptions<unknown> & { maxRecordLength: number };
+
+export function checkOptions(options: unknown): CheckedOptions {
+  const format = z.optional(z.enum(FORMATS));
+  const hook = z.optional(z.custom((value) => typeof value === "function", "must be a function"));
+  const schema = z.strictObject({
+    to: format,
+    from: format,
+    delimiter: z.optional(
+      z.string().check(z.regex(/^[^"\r\n\ufeff]$/, "must be one character, and no quote or line end")),
+    ),
+    select: z.optional(z.array(z.string()).check(z.minLength(1))),
+    drop: z.optional(z.array(z.string())),
+    where: hook,
+    map: hook,
+    decide: hook,
+    reads: z.optional(z.array(z.enum(READS))),
+    maxRecordLength: z.optional(z.int().check(z.positive())),
+  });
+  const checked = parseOptions("records", schema, options) as RecordsOptions<unknown>;
+  if (checked.delimiter && checked.from?.startsWith("json"))
+    throw new TypeError(`records: delimiter is for CSV and TSV, but from is "${checked.from}".`);
+  return { ...checked, maxRecordLength: checked.maxRecordLength ?? 16 * 2 ** 20 };
+}

@@ -1,0 +1,67 @@
+// Runs the user's `where` and `map`.
+import type { Context } from "../../transform/transform.ts";
+import { unknownColumn } from "./errors.ts";
+import { define, LooseRecords, withOverrides } from "./loose-record.ts";
+import { Spelling, withBigIntegers } from "./numbers.ts";
+import type { CheckedOptions, DataRecord } from "./options.ts";
+import type { Fields, Row, Source } from "./source.ts";
+
+export interface KeptRow extends Row {
+  /** What `map` made of it. */
+  mapped?: Fields;
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+}
+
+function tableRecord(keys: readonly string[], cells: readonly string[]): DataRecord {
+  const record: DataRecord = {};
+  keys.forEach((key, index) => {
+    if (key === "__proto__") define(record, key, cells[index]);
+    else record[key] = cells[index];
+  });
+  return record;
+}
+
+/** Returns a function from a batch of rows to those that are kept. */
+export function refiner(
+  { table }: Source,
+  { where, map }: CheckedOptions,
+  context: Context<unknown>,
+): (rows: Row[]) => Promise<KeptRow[]> {
+  const keys = table?.columns.map(({ key }) => key);
+  const forWhere = new LooseRecords(false);
+  const forMap = new LooseRecords(true);
+  const noNumbers = new Spelling("{}");
+  const recordOf = ({ raw, cells = [] }: Row, parsed?: DataRecord): DataRecord =>
+    keys ? tableRecord(keys, cells) : withBigIntegers(parsed ?? JSON.parse(raw), raw);
+
+  return async (rows) => {
+    if (!where && !map) return rows;
+    const kept: KeptRow[] = [];
+    for (const row of rows) {
+      if (where) {
+        const verdict = where(forWhere.loosen(recordOf(row, row.parsed)), context);
+        const passes = isThenable(verdict) ? await verdict : verdict;
+        // `record.tennant !== "b"` would let every row through.
+        if (keys && forWhere.missed !== undefined) throw unknownColumn("where", forWhere.missed, keys);
+        if (!passes) continue;
+      }
+      if (!map) {
+        kept.push(row);
+        continue;
+      }
+      const record = recordOf(row, where ? undefined : row.parsed);
+      const sourceKeys = keys ?? Object.keys(record);
+      const returned = map(forMap.loosen(record), context);
+      const result: unknown = isThenable(returned) ? await returned : returned;
+      if (result === undefined) continue;
+      if (typeof result !== "object" || result === null || Symbol.iterator in result)
+        throw new TypeError("records: map must return a record, or undefined to drop it.");
+      const spelling = keys ? noNumbers : new Spelling(row.raw);
+      kept.push({ ...row, mapped: spelling.fields(withOverrides(result, sourceKeys)) });
+    }
+    return kept;
+  };
+}

@@ -1,0 +1,42 @@
+import type { DataRecord, RecordFormat } from "./options.ts";
+
+/** One record as it was read. */
+export interface Row {
+  /** Its text: with the line end in a table, without in JSON. */
+  raw: string;
+  /** In a table. */
+  cells?: string[];
+  /** In JSON, as `JSON.parse` gives it. */
+  parsed?: DataRecord;
+}
+
+export interface Column {
+  /** Its name in a record, which no other column has. */
+  key: string;
+  /** Its name in the header. */
+  label: string;
+}
+
+export interface TableHead {
+  columns: Column[];
+  delimiter: string;
+  /** The header as it was read, and Excel's `sep=` line if there was one. */
+  raw: string;
+  sepLine: string;
+}
+
+/** One pass over an object's records. */
+export interface Source {
+  format: RecordFormat;
+  newline: string;
+  table?: TableHead | undefined;
+  batches: AsyncIterable<Row[]> | Iterable<Row[]>;
+}
+
+/** A record on its way out: the name and JSON text of each value. */
+export type Fields = [name: string, json: string][];
+
+export async function* startingWith<Item>(first: Item, rest: AsyncIterator<Item>): AsyncGenerator<Item> {
+  yield first;
+  yield* { [Symbol.asyncIterator]: () => rest };
+}

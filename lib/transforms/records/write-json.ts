@@ -1,0 +1,48 @@
+import { objectText, onOneLine } from "./json-text.ts";
+import type { Projection } from "./projection.ts";
+import type { KeptRow } from "./refine.ts";
+import type { Source } from "./source.ts";
+
+export interface Writer {
+  start: string;
+  record(row: KeptRow): string;
+  end(): string;
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON escapes them.
+const NEEDS_ESCAPES = /["\\\x00-\x1f\ud800-\udfff]/;
+
+/** Written from the cells, as an object would put names such as `2024` first. */
+function tableRowText(projection: Projection): (row: KeptRow) => string {
+  const members = projection
+    .tableColumns()
+    .map(({ key, index }, at) => ({ index, prefix: `${at === 0 ? "{" : '",'}${JSON.stringify(key)}:"` }));
+  return ({ cells = [] }) => {
+    let text = "";
+    for (const { index, prefix } of members) {
+      const cell = cells[index] ?? "";
+      text += prefix + (NEEDS_ESCAPES.test(cell) ? JSON.stringify(cell).slice(1, -1) : cell);
+    }
+    return text ? `${text}"}` : "{}";
+  };
+}
+
+/** A record of several lines starts as far in as it ends. */
+function indented(json: string): string {
+  const lastLine = json.slice(json.lastIndexOf("\n") + 1);
+  return (/^[ \t]*/.exec(lastLine)?.[0] ?? "") + json;
+}
+
+export function jsonWriter(source: Source, projection: Projection, isArray: boolean, isMapped: boolean): Writer {
+  const newline = source.table ? "\n" : source.newline;
+  let textOf = (row: KeptRow): string => objectText(projection.fields(row));
+  if (source.table && !isMapped) textOf = tableRowText(projection);
+  else if (projection.isIdentity) textOf = ({ raw }) => (isArray ? indented(raw) : onOneLine(raw));
+  if (!isArray) return { start: "", record: (row) => textOf(row) + newline, end: () => "" };
+  let count = 0;
+  return {
+    start: "[",
+    record: (row) => (count++ === 0 ? "" : ",") + newline + textOf(row),
+    end: () => `${count === 0 ? "" : newline}]${newline}`,
+  };
+}
