@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { shownPath } from "../build/local-module.ts";
 import { SourceWatch } from "../build/source-watch.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
+import { Inspector } from "../inspector/inspector.ts";
 import { type Build, serveProject } from "../local/serve-project.ts";
 import { DIALECTS, type Simulator } from "../simulator/options.ts";
 import { DEFAULT_PORT, parseArguments, parsePort } from "./arguments.ts";
@@ -28,9 +29,14 @@ export async function run(args: string[]): Promise<number> {
   }
   const configFile = findConfig(values.config);
   const project = await loadProject(configFile);
+  const inspector = new Inspector(project, values.host);
   const build: Build = async (accessPoint) => {
     const live = await buildLive(accessPoint);
-    void rebuildOnChange(live, async (code) => (await started).replaceCode(accessPoint.name, code));
+    inspector.built(accessPoint.name, live.code);
+    void rebuildOnChange(live, async (code) => {
+      (await started).replaceCode(accessPoint.name, code);
+      inspector.built(accessPoint.name, code);
+    });
     return live.code;
   };
   const started: Promise<Simulator> = serveProject(project, build, {
@@ -39,6 +45,7 @@ export async function run(args: string[]): Promise<number> {
     dataDir: resolve(values.data ?? ".refract/data"),
     seedDir: values.seed,
     dialect,
+    extension: inspector.extension,
     log: (line) => console.log(line),
   }).catch((error: NodeJS.ErrnoException) => {
     throw error.code === "EADDRINUSE" ? new Error(`Port ${port} is in use. Choose another with --port.`) : error;
@@ -46,7 +53,7 @@ export async function run(args: string[]): Promise<number> {
   const simulator = await started;
   const stopped = stopSignal();
   if (configFile) void announceChange(configFile);
-  console.log(welcome(simulator.endpoint, project));
+  console.log(welcome(simulator.endpoint, project, inspector.open(simulator.endpoint)));
   await stopped;
   await simulator.close();
   return 0;

@@ -4,7 +4,7 @@ import { functionUrlOf } from "../simulator/function-url/addresses.ts";
 import { accessPointAlias } from "../simulator/object-lambda/addresses.ts";
 
 /** What `dev` prints once it is ready. */
-export function welcome(endpoint: string, project: Project): string {
+export function welcome(endpoint: string, project: Project, inspectorUrl: string): string {
   const rows = project.accessPoints.map(
     ({ name, bucket, file }) =>
       `  s3://${name}/  ${shownPath(file)} over s3://${bucket}/  (alias ${accessPointAlias(name)})`,
@@ -13,6 +13,7 @@ export function welcome(endpoint: string, project: Project): string {
   const commands = commandsToPaste(endpoint, project).map((line) => `  ${line}`);
   return [
     `Refract is listening on ${endpoint}`,
+    `Inspector: ${inspectorUrl}`,
     "",
     ...rows,
     "",

@@ -104,7 +104,7 @@ export interface RequestRecord {
   accessPoint: string;
   key: string;
   caller: string;
-  /** Absent while it is under way. */
+  /** Absent while it is under way. 0 if the caller left before any answer. */
   status?: number;
   /** Milliseconds from the start until the function was invoked, until it answered, and until the response ended. */
   timing: { invoked?: number; answered?: number; total?: number };
@@ -119,7 +119,7 @@ export interface RequestRecord {
   droppedLogs: number;
   /** Such as `hit` or `miss`. Absent if the function did not say. */
   cache?: string;
-  /** What the caller was told, and what the function threw. */
+  /** What went wrong for the caller. What the function threw is in `logs`. */
   errors: Problem[];
 }
 

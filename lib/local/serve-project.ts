@@ -9,7 +9,10 @@ import { startSimulator } from "../simulator/simulator.ts";
 import { buildForUrl } from "./build-code.ts";
 
 export type Build = (accessPoint: AccessPoint) => Promise<FunctionCode>;
-export type ServeOptions = Pick<SimulatorOptions, "host" | "port" | "dataDir" | "seedDir" | "dialect" | "log">;
+export type ServeOptions = Pick<
+  SimulatorOptions,
+  "host" | "port" | "dataDir" | "seedDir" | "dialect" | "log" | "extension"
+>;
 
 export async function serveProject(project: Project, build: Build, options: ServeOptions): Promise<Simulator> {
   const users = project.users && withSecrets(project.users, process.env);

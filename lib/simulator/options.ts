@@ -1,5 +1,6 @@
 import type { RoleConfig } from "../deploy/rights.ts";
 import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../s3/access-point.ts";
+import type { Extension } from "./extension.ts";
 
 export { ALLOWED_FEATURES, TRANSFORMED_ACTIONS };
 
@@ -61,6 +62,7 @@ export interface SimulatorOptions {
   seedDir?: string | undefined;
   /** Gets one line for each request, and what functions print. */
   log?: ((line: string) => void) | undefined;
+  extension?: Extension | undefined;
 }
 
 export interface Simulator {

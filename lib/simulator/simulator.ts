@@ -18,7 +18,7 @@ import { wasabiDialect } from "./wasabi/wasabi.ts";
 
 /** Starts S3, Object Lambda and Function URLs on one port. It is ready when the promise resolves. */
 export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {
-  const { host = "127.0.0.1", port, accessPoints = [], users = [], log } = options;
+  const { host = "127.0.0.1", port, accessPoints = [], users = [], log, extension } = options;
   if (users.length === 0 && !isLoopback(host))
     throw new Error(`Refusing to listen on ${host}: with no users, anyone could read and write. Configure users.`);
 
@@ -30,7 +30,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     const store = await openStore(options.dataDir);
     opened.push(store);
     const s3 = s3Handler(store, options.dialect === "wasabi" ? wasabiDialect() : undefined);
-    const objectLambda = await startObjectLambda({ accessPoints, s3, log });
+    const objectLambda = await startObjectLambda({ accessPoints, s3, log, observe: extension?.observe });
     opened.push(objectLambda);
     const identify = identifyUsers(users, options.anonymous);
     const functionUrls = functionUrlService({ accessPoints, s3, identify, log });
@@ -48,8 +48,8 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       host,
       port,
       handler,
-      identify: withSessions(store, identify),
-      divert: functionUrls.take,
+      identify: withSessions(store, (key) => extension?.identify(key) ?? identify(key)),
+      divert: (request, response) => extension?.take(request, response) || functionUrls.take(request, response),
       cors: (bucket, request, response) => {
         if (!objectLambda.names(bucket)) applyCors(store, bucket, request, response);
       },

@@ -2,6 +2,7 @@ import { mkdtempSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import type { FunctionCode } from "../options.ts";
 import type { FunctionSettings } from "./environment.ts";
 import { FunctionProcess, type ProcessOptions } from "./function-process.ts";
@@ -79,18 +80,26 @@ export class FunctionPool {
     if ("buildError" in code) return { launch: code, idle: [] };
     const bundlePath = resolve(code.bundlePath);
     const toSource = sourcePositions(bundlePath);
-    const log = (line: string): void => this.#log(toSource(line));
+    const log: ProcessOptions["log"] = (line, invocationLog) => this.#print(toSource(line), invocationLog);
     return { launch: { settings: this.#settings, bundlePath, tempDir: this.#tempDir, log }, idle: [] };
+  }
+
+  #print(line: string, invocationLog: Invocation["log"]): void {
+    this.#log(line);
+    invocationLog?.(line);
   }
 
   async #run(invocation: Invocation): Promise<Outcome> {
     const version = this.#version;
     if ("buildError" in version.launch) {
-      for (const line of `The function did not build: ${version.launch.buildError}`.split("\n")) this.#log(line);
+      for (const line of `The function did not build: ${version.launch.buildError}`.split("\n"))
+        this.#print(line, invocation.log);
       return { kind: "failed" };
     }
     const process = this.#takeIdle() ?? this.#start(version.launch);
     const outcome = await process.invoke(invocation);
+    // Its last lines come by another pipe than its outcome, and must not pass for the next invocation's.
+    if (invocation.log) await setImmediate();
     if (version === this.#version && process.alive) this.#keepWarm(process);
     else process.kill();
     return outcome;

@@ -13,7 +13,7 @@ export interface ProcessOptions {
   settings: FunctionSettings;
   bundlePath: string;
   tempDir: string;
-  log(line: string): void;
+  log(line: string, invocationLog: Invocation["log"]): void;
 }
 
 function forwardLines(stream: Readable | null, log: (line: string) => void): void {
@@ -34,10 +34,11 @@ export class FunctionProcess {
   #alive = true;
   #ready = false;
   #current: { invocation: Invocation; started: number; settle(outcome: Outcome): void } | undefined;
+  #invocationLog: Invocation["log"];
   #timer: NodeJS.Timeout | undefined;
 
   constructor(options: ProcessOptions) {
-    const { settings, bundlePath, tempDir, log } = options;
+    const { settings, bundlePath, tempDir } = options;
     this.#options = options;
     this.#child = fork(scriptPath("runtime"), [bundlePath], {
       env: functionEnvironment(settings, tempDir),
@@ -54,8 +55,8 @@ export class FunctionProcess {
     });
     this.#child.on("message", (message: RuntimeMessage) => this.#receive(message));
     killWhenOrphaned(this.#child);
-    forwardLines(this.#child.stdout, log);
-    forwardLines(this.#child.stderr, log);
+    forwardLines(this.#child.stdout, (line) => this.#log(line));
+    forwardLines(this.#child.stderr, (line) => this.#log(line));
   }
 
   get alive(): boolean {
@@ -64,6 +65,7 @@ export class FunctionProcess {
 
   invoke(invocation: Invocation): Promise<Outcome> {
     if (!this.#alive) return Promise.resolve({ kind: "failed" });
+    this.#invocationLog = invocation.log;
     return new Promise((settle) => {
       this.#current = { invocation, started: Date.now(), settle };
       if (this.#ready) this.#begin();
@@ -151,6 +153,6 @@ export class FunctionProcess {
   }
 
   #log(text: string): void {
-    for (const line of text.split("\n")) this.#options.log(line);
+    for (const line of text.split("\n")) this.#options.log(line, this.#invocationLog);
   }
 }

@@ -38,4 +38,6 @@ export interface Invocation {
   /** When to give up, in milliseconds since the epoch, if the function's own timeout has not come first. */
   deadline: number;
   stream?: ResponseSink | undefined;
+  /** Also gets the lines that its process prints, until that process is invoked again. */
+  log?: ((line: string) => void) | undefined;
 }

@@ -47,7 +47,11 @@ export async function startAccessPoint(
   async function invoke(call: Call, action: Action, output: Partial<ActionContext> = {}): Promise<Outcome> {
     const context = { inputS3Url: supporting.inputS3Url(call), ...output };
     const event = objectLambdaEvent(call, config, action, context);
-    return pool.invoke({ event, deadline: call.deadline ?? Date.now() + RESPONSE_LIMIT_MS });
+    const { observer, deadline = Date.now() + RESPONSE_LIMIT_MS } = call;
+    observer?.invoked(event);
+    const outcome = await pool.invoke({ event, deadline, log: observer && ((line) => observer.logged(line)) });
+    observer?.ended(outcome);
+    return outcome;
   }
 
   return {

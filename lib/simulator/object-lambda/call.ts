@@ -1,6 +1,7 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import type { Writable } from "node:stream";
 import type { Exchange } from "../exchange.ts";
+import type { CallObserver } from "../extension.ts";
 
 /** As much of an HTTP response as a function's answer needs. */
 export interface CallerResponse extends Writable {
@@ -15,4 +16,5 @@ export interface Call extends Pick<Exchange, "id" | "method" | "key" | "query" |
   response: CallerResponse;
   /** In milliseconds since the epoch. It takes the place of Object Lambda's limit. */
   deadline?: number;
+  observer?: CallObserver | undefined;
 }

@@ -41,6 +41,7 @@ export class PendingGet {
   async relay(write: Exchange): Promise<void> {
     if (this.#caller.response.destroyed) return void write.response.destroy();
     this.#write = write;
+    this.#caller.observer?.wrote(write.headers);
     try {
       await this.#send(await validate(write), write);
       write.response.writeHead(200, { "content-length": 0 }).end();

@@ -1,6 +1,7 @@
 import { actionOf, checkRequest } from "../../s3/access-point.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { Handler } from "../exchange.ts";
+import type { Exchange, Handler } from "../exchange.ts";
+import type { CallObserver, Extension } from "../extension.ts";
 import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { type RunningAccessPoint, startAccessPoint } from "./access-point.ts";
 import { accessPointAlias, arnHostLabel } from "./addresses.ts";
@@ -10,6 +11,7 @@ export interface ObjectLambdaOptions {
   accessPoints: readonly SimulatedAccessPoint[];
   s3: Handler;
   log?: ((line: string) => void) | undefined;
+  observe?: Extension["observe"] | undefined;
 }
 
 export interface ObjectLambdaService {
@@ -48,18 +50,28 @@ export async function startObjectLambda(options: ObjectLambdaOptions): Promise<O
     return lateBuilds.get(point);
   }
 
+  async function answer(point: RunningAccessPoint, exchange: Exchange, observer?: CallObserver): Promise<void> {
+    const { name, bucket, actions, allowedFeatures } = point.config;
+    const action = actionOf(exchange);
+    authorizeAccessPoint(exchange, name, action);
+    if (!action || !actions.includes(action)) return s3(untransformed(exchange, bucket));
+    checkRequest(exchange, action, allowedFeatures);
+    await codeOf(point);
+    if (exchange.response.destroyed) return;
+    return point.transform({ ...exchange, observer }, action);
+  }
+
   return {
     names: (bucket) => byAddress.has(bucket),
     async handle(exchange) {
       const point = find(exchange.bucket);
-      const { name, bucket, actions, allowedFeatures } = point.config;
-      const action = actionOf(exchange);
-      authorizeAccessPoint(exchange, name, action);
-      if (!action || !actions.includes(action)) return s3(untransformed(exchange, bucket));
-      checkRequest(exchange, action, allowedFeatures);
-      await codeOf(point);
-      if (exchange.response.destroyed) return;
-      return point.transform(exchange, action);
+      const observer = options.observe?.(exchange, point.config.name);
+      try {
+        await answer(point, exchange, observer);
+      } catch (error) {
+        observer?.failed(error);
+        throw error;
+      }
     },
     replaceCode: (name, code) => find(name).replaceCode(code),
     async close() {
