@@ -1,4 +1,4 @@
-// Builds dist/: runs each generator in scripts/generate/, then compiles the library.
+// Builds dist/: runs each generator in scripts/generate/, then compiles the library and the inspector's page.
 import { spawnSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -17,6 +17,8 @@ const { status } = spawnSync(
   },
 );
 if (status !== 0) process.exit(status ?? 1);
+
+await import("./build-inspector-page.mjs");
 
 // Keeps esbuild from applying this checkout's tsconfig, so a bundle is the same as one from the installed package.
 writeFileSync(new URL("../dist/tsconfig.json", import.meta.url), "{}\n");

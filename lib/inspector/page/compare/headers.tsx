@@ -1,0 +1,59 @@
+import type { VNode } from "preact";
+import type { HeaderValues } from "../../api.ts";
+import { Empty } from "../parts/messages.tsx";
+import { Scroller } from "../parts/scroller.tsx";
+
+/** These describe one exchange and not the object, so a difference says nothing. */
+const INCIDENTAL = new Set(["date", "connection", "keep-alive", "x-amz-request-id", "x-amz-id-2"]);
+
+export interface HeaderRow {
+  name: string;
+  source?: string;
+  output?: string;
+  change?: "added" | "removed" | "changed";
+}
+
+/** Differences come first. */
+export function compareHeaders(sources?: HeaderValues, outputs?: HeaderValues): HeaderRow[] {
+  const names = Object.keys({ ...sources, ...outputs }).filter((name) => !INCIDENTAL.has(name));
+  const rows = names.sort().map((name): HeaderRow => {
+    const [source, output] = [sources?.[name], outputs?.[name]];
+    if (!sources || !outputs || source === output) return { name, source, output };
+    return {
+      name,
+      source,
+      output,
+      change: source === undefined ? "added" : output === undefined ? "removed" : "changed",
+    };
+  });
+  return rows.sort((a, b) => Number(!a.change) - Number(!b.change));
+}
+
+export function HeaderTable({ rows }: { rows: HeaderRow[] }): VNode {
+  if (rows.length === 0) return <Empty title="No headers yet">Choose an object to compare its headers.</Empty>;
+  return (
+    <Scroller label="Headers compared">
+      <table class="headers">
+        <thead>
+          <tr>
+            {["Header", "Source", "Output", "Difference"].map((title) => (
+              <th key={title} scope="col">
+                {title}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map(({ name, source, output, change }) => (
+            <tr key={name}>
+              <th scope="row">{name}</th>
+              <td>{change && source ? <del>{source}</del> : source}</td>
+              <td>{change && output ? <ins>{output}</ins> : output}</td>
+              <td>{change && <span class="badge">{change}</span>}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Scroller>
+  );
+}

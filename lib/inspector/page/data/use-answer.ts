@@ -1,0 +1,37 @@
+import { useEffect, useState } from "preact/hooks";
+import type { Problem, Routes } from "../../api.ts";
+import { call, problemOf } from "./client.ts";
+
+export interface Answer<Value> {
+  value?: Value;
+  problem?: Problem;
+  loading: boolean;
+}
+
+/**
+ * Asks again when `query` or `revision` changes, and not at all without a query. An old answer stays on show during
+ * a new revision, but never for another query: one caller's output must not pass for another's.
+ */
+export function useAnswer<Route extends keyof Routes>(
+  route: Route,
+  query: Routes[Route]["query"] | undefined,
+  revision: string,
+): Answer<Routes[Route]["answer"]> {
+  type Settled = { asked: string; revision: string; value?: Routes[Route]["answer"]; problem?: Problem };
+  const [settled, setSettled] = useState<Settled>();
+  const asked = JSON.stringify(query ?? null);
+  useEffect(() => {
+    if (!query) return;
+    const controller = new AbortController();
+    const { signal } = controller;
+    call(route, query, { signal })
+      .then(
+        (value) => ({ value }),
+        (error) => ({ problem: problemOf(error) }),
+      )
+      .then((outcome) => signal.aborted || setSettled({ asked, revision, ...outcome }));
+    return () => controller.abort();
+  }, [route, asked, revision]);
+  if (settled?.asked !== asked) return { loading: query !== undefined };
+  return { value: settled.value, problem: settled.problem, loading: settled.revision !== revision };
+}

@@ -1,0 +1,55 @@
+import { useEffect, useState } from "preact/hooks";
+import type { LiveEvent, RequestRecord, State } from "../../api.ts";
+import { ApiError, readEvents } from "./client.ts";
+
+const RETRY_MILLISECONDS = 1000;
+const MAX_REQUESTS = 200;
+
+export interface Live {
+  connection: "connecting" | "live" | "lost" | "locked";
+  /** Counts connections: after a restart, anything may have changed. */
+  connections: number;
+  state?: State;
+  /** Newest first. */
+  requests: RequestRecord[];
+  /** How often each access point was rebuilt. */
+  builds: ReadonlyMap<string, number>;
+}
+
+function apply(live: Live, event: LiveEvent): Live {
+  switch (event.type) {
+    case "state":
+      if (live.connection === "live") return { ...live, state: event.state };
+      return { ...live, state: event.state, connection: "live", connections: live.connections + 1, requests: [] };
+    case "build": {
+      const count = (live.builds.get(event.accessPoint) ?? 0) + 1;
+      return { ...live, builds: new Map(live.builds).set(event.accessPoint, count) };
+    }
+    case "request": {
+      const requests = [event.request, ...live.requests.filter(({ id }) => id !== event.request.id)];
+      return { ...live, requests: requests.sort((a, b) => b.startedAt - a.startedAt).slice(0, MAX_REQUESTS) };
+    }
+  }
+}
+
+/** Follows the server, and reconnects unless it wants a token. A new `attempt` starts over. */
+export function useLive(attempt: number): Live {
+  const [live, setLive] = useState<Live>({ connection: "connecting", connections: 0, requests: [], builds: new Map() });
+  useEffect(() => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    async function follow(): Promise<void> {
+      const locked = await readEvents(signal, (event) => setLive((old) => apply(old, event))).then(
+        () => false,
+        (error) => error instanceof ApiError && error.status === 401,
+      );
+      if (signal.aborted) return;
+      setLive((old) => ({ ...old, connection: locked ? "locked" : "lost" }));
+      if (!locked) setTimeout(follow, RETRY_MILLISECONDS);
+    }
+    setLive((old) => ({ ...old, connection: "connecting" }));
+    void follow();
+    return () => controller.abort();
+  }, [attempt]);
+  return live;
+}

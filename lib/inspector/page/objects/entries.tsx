@@ -1,0 +1,70 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { linkTo, type Selection } from "../data/selection.ts";
+import { useAnswer } from "../data/use-answer.ts";
+import { formatSize } from "../parts/format.ts";
+import { Icon } from "../parts/icon.tsx";
+import { Empty, Failure } from "../parts/messages.tsx";
+
+interface Props {
+  selection: Selection;
+  revision: string;
+  after?: string;
+}
+
+/** The link that was followed is about to go, and would take the focus with it. */
+function keepFocusNearby(): void {
+  document.querySelector<HTMLElement>(".breadcrumbs li:last-child a")?.focus();
+}
+
+/** One page of a folder and then, on request, the pages after it. */
+export function Entries({ selection, revision, after }: Props): VNode | null {
+  const { bucket, prefix } = selection;
+  const { value, problem } = useAnswer("GET objects", { bucket, prefix, after }, revision);
+  const [continued, setContinued] = useState(false);
+  if (problem)
+    return (
+      <li>
+        <Failure problem={problem} />
+      </li>
+    );
+  if (!value) return null;
+  if (value.folders.length + value.objects.length === 0 && !after) {
+    return (
+      <li>
+        <Empty title="Nothing here yet">Add a file to try your function on it.</Empty>
+      </li>
+    );
+  }
+  return (
+    <>
+      {value.folders.map((folder) => (
+        <li key={folder}>
+          <a href={linkTo({ prefix: folder })} title={folder} onClick={keepFocusNearby}>
+            <Icon name="folder" />
+            <span class="name">{folder.slice(prefix.length)}</span>
+          </a>
+        </li>
+      ))}
+      {value.objects.map(({ key, size }) => (
+        <li key={key}>
+          <a href={linkTo({ bucket, key })} title={key} aria-current={key === selection.key}>
+            <Icon name="file" />
+            <span class="name">{key.slice(prefix.length) || "(folder marker)"}</span>{" "}
+            <span class="muted">{formatSize(size)}</span>
+          </a>
+        </li>
+      ))}
+      {value.next &&
+        (continued ? (
+          <Entries selection={selection} revision={revision} after={value.next} />
+        ) : (
+          <li>
+            <button type="button" onClick={() => setContinued(true)}>
+              Show more
+            </button>
+          </li>
+        ))}
+    </>
+  );
+}
