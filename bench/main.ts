@@ -6,9 +6,10 @@ import { cache } from "./cache.ts";
 import { listing } from "./listing.ts";
 import { memory } from "./memory.ts";
 import { pii } from "./pii.ts";
+import { records } from "./records.ts";
 import type { Benchmark } from "./support/figure.ts";
 
-const BENCHMARKS: Readonly<Record<string, Benchmark>> = { memory, cache, listing, pii };
+const BENCHMARKS: Readonly<Record<string, Benchmark>> = { memory, cache, listing, pii, records };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);

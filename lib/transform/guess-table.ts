@@ -90,9 +90,13 @@ export function guessTable(sample: string, isKnown: IsKnown, fixedDelimiter?: st
   const readings = (fixed ? [fixed] : DELIMITERS).map((delimiter) => {
     const { rows, starts } = rowsOf(sample, delimiter);
     const [width, count] = commonest(rows.map((row) => row.length).filter((cells) => cells > 1));
-    return { delimiter, rows, starts, width, count };
+    // A wrong delimiter can give more rows, by cutting quoted cells at their line ends. The last may be cut short.
+    const fitsAll = count > 1 && rows.slice(0, -1).every((row) => row.length === width || reach(row) === 0);
+    return { delimiter, rows, starts, width, count, fitsAll };
   });
-  const [best] = readings.sort((a, b) => b.count - a.count || b.width - a.width);
+  const [best] = readings.sort(
+    (a, b) => Number(b.fitsAll) - Number(a.fitsAll) || b.count - a.count || b.width - a.width,
+  );
   const { delimiter, rows, starts, width, count } = best as (typeof readings)[number];
   const headerRow = headerOf(rows, declared ? 1 : 0, isKnown);
   const [header = [], ...body] = rows.slice(headerRow ?? rows.length).filter((row) => reach(row) > 0);

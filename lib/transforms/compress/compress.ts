@@ -1,9 +1,10 @@
 import { constants, createBrotliCompress, createGzip } from "node:zlib";
 import * as z from "zod/mini";
 import { type Bytes, inBlocks } from "../../bytes/bytes.ts";
+import { withFilename } from "../../transform/disposition.ts";
 import { parseOptions } from "../../transform/options.ts";
 import type { Context, Input, Output, Transform } from "../../transform/transform.ts";
-import { contentCodings, FILENAME_PARAMETER } from "../decompress/labels.ts";
+import { contentCodings } from "../decompress/labels.ts";
 import { throughStream } from "../stream/through-stream.ts";
 
 export interface CompressOptions {
@@ -69,11 +70,7 @@ async function* withoutSystem(gzip: Bytes): Bytes {
 
 function describeFile({ name, headers }: Input, format: Format): Omit<Output, "body"> {
   const { suffix, type } = FORMATS[format];
-  const contentDisposition = headers.contentDisposition?.replace(
-    FILENAME_PARAMETER,
-    (_match: string, prefix: string, quoted: string | undefined, bare: string) =>
-      prefix + (quoted === undefined ? bare.trim() + suffix : `"${quoted}${suffix}"`),
-  );
+  const contentDisposition = withFilename(headers.contentDisposition, (filename) => filename + suffix);
   return {
     name: name + suffix,
     headers: { ...headers, contentType: type, contentEncoding: undefined, contentDisposition },

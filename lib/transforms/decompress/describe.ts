@@ -1,10 +1,10 @@
 // The name and headers of the decoded bytes.
 import mime from "mime/lite";
+import { FILENAME_PARAMETER, withFilename } from "../../transform/disposition.ts";
 import type { Input, ObjectHeaders } from "../../transform/transform.ts";
 import type { Format } from "./format.ts";
 import {
   contentCodings,
-  FILENAME_PARAMETER,
   formatOfCoding,
   formatOfName,
   formatOfType,
@@ -50,7 +50,7 @@ export function describeStream({ name: sourceName, headers }: Input, format: For
       contentDisposition:
         keepsName && formatOfName(sourceName)
           ? headers.contentDisposition
-          : headers.contentDisposition?.replace(FILENAME_PARAMETER, stripFilenameSuffix),
+          : withFilename(headers.contentDisposition, withoutCompressionSuffix),
     },
   };
 }
@@ -70,12 +70,6 @@ export function describeEntry({ headers }: Input, name: string): Description {
 function typeOfName(name: string): string {
   const suffix = suffixOf(name);
   return MORE_TYPES.find(([known]) => known === suffix)?.[1] ?? mime.getType(suffix) ?? "application/octet-stream";
-}
-
-function stripFilenameSuffix(_match: string, prefix: string, quoted: string | undefined, bare: string): string {
-  return (
-    prefix + (quoted === undefined ? withoutCompressionSuffix(bare.trim()) : `"${withoutCompressionSuffix(quoted)}"`)
-  );
 }
 
 /** The archive's disposition with the entry's file name. That name is untrusted, so anything unusual is escaped. */

@@ -37,9 +37,6 @@ const PACKAGE_SUFFIX =
 const PACKAGE_TYPE =
   /openxmlformats|opendocument|macroenabled|java-archive|android\.package-archive|google-earth\.kmz|\+zip$/;
 
-/** The file name in a Content-Disposition: what comes before it, then the name if quoted, or else bare. */
-export const FILENAME_PARAMETER = /(;\s*filename\*?\s*=\s*)(?:"((?:[^"\\]|\\.)*)"|([^;]*))/gi;
-
 function formatWith(kind: keyof Labels, label: string | undefined): Format | undefined {
   return label ? FORMATS.find((format) => LABELS[format][kind].includes(label)) : undefined;
 }
