@@ -1,8 +1,19 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+const ENTRIES = {
+  "s3-refract": "lib/index.ts",
+  "s3-refract/testing": "lib/testing/index.ts",
+  "s3-refract/cdk": "infra/index.ts",
+};
+
 export default defineConfig({
-  resolve: { alias: [{ find: /^s3-refract$/, replacement: fileURLToPath(new URL("lib/index.ts", import.meta.url)) }] },
+  resolve: {
+    alias: Object.entries(ENTRIES).map(([name, file]) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: fileURLToPath(new URL(file, import.meta.url)),
+    })),
+  },
   test: {
     globalSetup: "test/support/build-first.ts",
     setupFiles: "test/support/offline-aws.ts",
@@ -10,7 +21,10 @@ export default defineConfig({
     hookTimeout: 60_000,
     maxWorkers: 2,
     projects: [
-      { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: ["test/clients/**"] } },
+      {
+        extends: true,
+        test: { name: "node", include: ["{test,examples}/**/*.test.ts"], exclude: ["test/clients/**"] },
+      },
       { extends: true, test: { name: "clients", include: ["test/clients/**/*.test.ts"], testTimeout: 240_000 } },
     ],
   },

@@ -49,4 +49,4 @@ export { records } from "./transforms/records/records.ts";
 export { type FromStreamOptions, fromStream } from "./transforms/stream/from-stream.ts";
 export type { Condition } from "./transforms/when/condition.ts";
 export { when } from "./transforms/when/when.ts";
-export { type MapWholeOptions, mapBytes, mapText } from "./transforms/whole/map-whole.ts";
+export { type MapBytesOptions, type MapTextOptions, mapBytes, mapText } from "./transforms/whole/map-whole.ts";

@@ -56,7 +56,7 @@ async function sizeOf(pass) {
 describe.each(Object.entries(KINDS))("a %s stream", (_, make) => {
   test("transforms by variant, and may give strings", async () => {
     const create = ({ variant }) => make((chunk, push) => push(`${chunk}${variant}`));
-    const transform = fromStream(create, { decide: ({ caller }) => caller.name });
+    const transform = fromStream({ decide: ({ caller }) => caller.name, create });
     expect((await runTransform(transform, "ab", { caller: "é", chunkSize: 1 })).text).toBe("aébé");
   });
 

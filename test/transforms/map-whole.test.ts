@@ -16,8 +16,9 @@ test.each([
   ["\ufeff", "utf16le"],
   ["", "latin1"],
 ])("mapText keeps %j in %s", async (bom, encoding) => {
-  const sign = mapText(async (text, { variant }) => `${variant}: ${text.toUpperCase()}`, {
+  const sign = mapText({
     decide: (r) => r.caller.name,
+    map: async (text, { variant }) => `${variant}: ${text.toUpperCase()}`,
   });
   const { body } = await runTransform(sign, Buffer.from(`${bom}zoë a\r\n`, encoding));
   expect(body).toEqual(Buffer.from(`${bom}test: ZOË A\r\n`, encoding));

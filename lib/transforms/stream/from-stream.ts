@@ -1,20 +1,23 @@
-import * as z from "zod/mini";
-import { type Hooks, hooksShape } from "../../transform/hooks.ts";
-import { parseOptions } from "../../transform/options.ts";
+import { type Hooks, partOptions } from "../../transform/hooks.ts";
 import type { Context, Transform } from "../../transform/transform.ts";
 import { type ByteStream, throughStream } from "./through-stream.ts";
 
-export type FromStreamOptions<Variant = undefined> = Hooks<Variant>;
+export interface FromStreamOptions<Variant = undefined> extends Hooks<Variant> {
+  create: (context: Context<Variant>) => ByteStream;
+}
 
 const USAGE = "fromStream takes a function that returns a new Transform, Duplex or TransformStream at each call.";
 
 /** Sends the bytes through a Node or web stream. `create` is called for each pass. */
 export function fromStream<Variant = undefined>(
-  create: (context: Context<Variant>) => ByteStream,
-  options: FromStreamOptions<Variant> = {},
+  createOrOptions: FromStreamOptions<Variant>["create"] | FromStreamOptions<Variant>,
+  options?: Omit<FromStreamOptions<Variant>, "create" | "decide" | "reads">,
 ): Transform<Variant> {
-  if (typeof create !== "function") throw new TypeError(USAGE);
-  parseOptions("fromStream", z.strictObject(hooksShape()), options);
+  if (isStream(createOrOptions)) throw new TypeError(USAGE);
+  const { create, ...hooks } = partOptions<FromStreamOptions<Variant>>("fromStream", "create", [
+    createOrOptions,
+    options,
+  ]);
   // A stream that has ended would give an empty body, and one in use would mix two objects.
   const used = new WeakSet<ByteStream>();
 
@@ -26,7 +29,7 @@ export function fromStream<Variant = undefined>(
   }
 
   return {
-    ...options,
+    ...hooks,
     name: "fromStream",
     open: (input, context) => ({
       body: () => throughStream(input.body(), () => createUnused(context), context.signal),

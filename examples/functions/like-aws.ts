@@ -1,0 +1,3 @@
+import { comprehend, redactPii } from "s3-refract";
+
+export default redactPii({ detectors: [comprehend()], types: "all", mask: "*" });
