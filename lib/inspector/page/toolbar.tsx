@@ -11,7 +11,8 @@ interface Props {
   onRefresh: () => void;
 }
 
-function describe({ function: file, build }: AccessPointState): string {
+function describe({ function: path, build }: AccessPointState): string {
+  const file = path.replace(/^.*[\\/]/, "");
   if (build.status === "waiting") return file;
   return `${file} · ${build.status === "built" ? "built" : "failed to build"} at ${formatTime(build.at)}`;
 }
@@ -23,7 +24,9 @@ export function Toolbar({ state, selection, onRefresh }: Props): VNode {
     <div class="toolbar">
       <div class="title">
         <h2 title={selection.key}>{selection.key || "No object chosen"}</h2>
-        <p class="muted">{chosen ? describe(chosen) : "No access point reads this bucket"}</p>
+        <p class="muted" title={chosen?.function}>
+          {chosen ? describe(chosen) : "No access point reads this bucket"}
+        </p>
       </div>
       <Choice
         label="Access point"

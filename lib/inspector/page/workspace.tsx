@@ -38,7 +38,7 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
     {
       id: "headers",
       title: "Headers",
-      count: headers.filter(({ change }) => change).length,
+      count: output.value?.error ? 0 : headers.filter(({ change }) => change).length,
       panel: <HeaderTable rows={headers} />,
     },
     {

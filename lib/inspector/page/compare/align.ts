@@ -82,14 +82,19 @@ function markWords(source: string, output: string, deadline: number): Row | unde
   return { source: side("added"), output: side("removed") };
 }
 
-/** Makes one mark of two that only a space divides. */
+/** Makes one mark of two that only a space divides, and keeps the space after them out of it. */
 function joinNeighbours(spans: Span[]): Span[] {
   const joined: Span[] = [];
+  let bridged = false;
   for (const [at, span] of spans.entries()) {
     const last = joined.at(-1);
-    const bridge = span.text === " " && spans[at + 1]?.changed;
-    if (last && (last.changed === span.changed || (last.changed && bridge))) last.text += span.text;
-    else joined.push({ ...span });
+    const bridges = Boolean(last?.changed && span.text === " " && spans[at + 1]?.changed);
+    if (last && (last.changed === span.changed || bridges)) last.text += span.text;
+    else if (last && bridged && last.changed && last.text.endsWith(" ")) {
+      last.text = last.text.slice(0, -1);
+      joined.push({ ...span, text: ` ${span.text}` });
+    } else joined.push({ ...span });
+    bridged = bridges || (bridged && span.changed);
   }
   return joined;
 }

@@ -24,7 +24,7 @@ function factsOf({ size, body, compression, milliseconds }: Preview, side: keyof
     body && size !== null && formatSize(size),
     compression && `${compression.format}${compression.decoded ? ", shown unpacked" : ""}`,
     shown?.kind === "binary" && "binary",
-    shown?.kind === "text" && !/^utf-?8$/i.test(shown.encoding) && shown.encoding,
+    shown?.kind === "text" && !/^(utf-?8|ascii)$/i.test(shown.encoding) && shown.encoding,
     side === "output" && formatDuration(milliseconds),
   ]
     .filter(Boolean)

@@ -12,19 +12,27 @@ export interface Live {
   state?: State;
   /** Newest first. */
   requests: RequestRecord[];
-  /** How often each access point was rebuilt. */
+  /** When each access point was last rebuilt. */
   builds: ReadonlyMap<string, number>;
+}
+
+/** A first build does not count: the request that set it off is about to give its output. */
+function rebuilds({ state, builds }: Live, next: State): Live["builds"] {
+  const times = new Map(builds);
+  for (const { name, build } of next.accessPoints) {
+    const before = state?.accessPoints.find((accessPoint) => accessPoint.name === name)?.build;
+    if (before && "at" in before && "at" in build && build.at !== before.at) times.set(name, build.at);
+  }
+  return times;
 }
 
 function apply(live: Live, event: LiveEvent): Live {
   switch (event.type) {
     case "state":
-      if (live.connection === "live") return { ...live, state: event.state };
+      if (live.connection === "live") return { ...live, state: event.state, builds: rebuilds(live, event.state) };
       return { ...live, state: event.state, connection: "live", connections: live.connections + 1, requests: [] };
-    case "build": {
-      const count = (live.builds.get(event.accessPoint) ?? 0) + 1;
-      return { ...live, builds: new Map(live.builds).set(event.accessPoint, count) };
-    }
+    case "build":
+      return live;
     case "request": {
       const requests = [event.request, ...live.requests.filter(({ id }) => id !== event.request.id)];
       return { ...live, requests: requests.sort((a, b) => b.startedAt - a.startedAt).slice(0, MAX_REQUESTS) };

@@ -26,6 +26,7 @@ export function Empty({ title, children }: { title: string; children?: Component
 
 export function Status({ status, failed }: { status?: number; failed?: boolean }): VNode {
   if (status === undefined) return <span class="badge">Running</span>;
+  if (status === 0) return <span class="badge">Cancelled</span>;
   const bad = failed || status >= 400;
   return (
     <span class={bad ? "badge bad" : "badge good"}>

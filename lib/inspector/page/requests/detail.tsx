@@ -15,9 +15,9 @@ function factsOf({ caller, cache, timing }: RequestRecord): [string, string][] {
   ];
 }
 
-function Part({ title, text, absent }: { title: string; text?: string; absent: string }): VNode {
+function Part({ title, text, absent, open }: { title: string; text?: string; absent: string; open?: boolean }): VNode {
   return (
-    <details>
+    <details open={open}>
       <summary>
         {title} {!text && <span class="muted">{absent}</span>}
       </summary>
@@ -44,7 +44,12 @@ export function RequestDetail({ request }: { request: RequestRecord }): VNode {
       {errors.map((problem, at) => (
         <Failure key={at} problem={problem} />
       ))}
-      <Part title={logs.length > 0 ? `Logs (${logs.length})` : "Logs"} text={logLines.join("\n")} absent="none" />
+      <Part
+        title={logs.length > 0 ? `Logs (${logs.length})` : "Logs"}
+        text={logLines.join("\n")}
+        open={errors.length > 0 && logs.length > 0}
+        absent="none"
+      />
       <Part title="Event" text={json(event)} absent="not invoked" />
       <Part title="WriteGetObjectResponse" text={headerLines.join("\n")} absent="not called" />
       <Part title="Return value" text={json(result)} absent="none" />
