@@ -1,6 +1,6 @@
 // Cuts a stream of JSON into its records, which `JSON.parse` then checks. Only one record is ever held.
 import { MAX_DEPTH, malformed, tooLong, unreadable } from "./errors.ts";
-import type { Row } from "./source.ts";
+import { inSmallPieces, type Row } from "./source.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -38,7 +38,7 @@ export class JsonSplitter {
   }
 
   async *batches(pieces: AsyncIterable<string>): AsyncGenerator<Row[]> {
-    for await (const piece of pieces) yield this.#split(piece);
+    for await (const piece of inSmallPieces(pieces)) yield this.#split(piece);
     if (this.#depth > 0) throw malformed(this.#firstLine, "is cut short");
     if (this.#isArray && this.#outside !== "]" && this.#outside !== "")
       throw unreadable(`The JSON array is cut short on line ${this.#line}: it has no closing bracket.`);

@@ -24,8 +24,13 @@ function headerRowOf({ rows, headerRow, hasSepLine }: GuessedTable, isKnown: IsK
   return hasData(guessed) || (above === headerRow - 1 && hasOnlyLabels(row.slice(0, reach(row)))) ? above : headerRow;
 }
 
-function newlineOf(text: string): string {
-  const unquoted = text.replace(/"[^"]*(?:"|$)/g, "");
+/** As in `id, name`, where the space is no part of a cell. */
+function isAlwaysSpaced(unquoted: string, delimiter: string): boolean {
+  const cells = unquoted.split(delimiter).slice(1);
+  return /[,;|]/.test(delimiter) && cells.length > 1 && cells.every((cell) => cell.startsWith(" "));
+}
+
+function newlineOf(unquoted: string): string {
   return /\r?\n/.exec(unquoted)?.[0] ?? (unquoted.includes("\r") ? "\r" : "\n");
 }
 
@@ -39,10 +44,13 @@ export async function readTable(
   const names = new Set([...select, ...drop].map(fold));
   const isKnown = (name: string): boolean => names.has(fold(name));
   const guess = guessTable(sample, isKnown, fixedDelimiter);
-  const { delimiter, rows, starts } = guess;
+  const { rows, starts } = guess;
   const headerRow = headerRowOf(guess, isKnown);
   const start = starts[headerRow] ?? 0;
-  const newline = newlineOf(sample.slice(start));
+  const unquoted = sample.slice(start).replace(/"[^"]*(?:"|$)/g, '"');
+  const newline = newlineOf(unquoted);
+  const isSpaced = !fixedDelimiter && isAlwaysSpaced(unquoted.slice(0, -1), guess.delimiter);
+  const delimiter = guess.delimiter + (isSpaced ? " " : "");
   const parser = new RowParser({
     delimiter,
     lineEnd: newline === "\r" ? "\r" : "\n",

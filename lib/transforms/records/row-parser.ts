@@ -2,7 +2,7 @@
 import Papa from "papaparse";
 import { reach } from "../../transform/guess-table.ts";
 import { malformed, tooLong } from "./errors.ts";
-import type { Row } from "./source.ts";
+import { inSmallPieces, type Row } from "./source.ts";
 
 interface Dialect {
   delimiter: string;
@@ -23,17 +23,24 @@ export class RowParser {
   #text = "";
   #line: number;
   #width: number | undefined;
+  /** One for all batches: a parser for each keeps its rows alive until a full garbage collection. */
+  readonly #parser: Papa.Parser;
+  readonly #rows: Row[] = [];
+  /** Where in the text the next row starts. */
+  #start = 0;
 
   constructor(dialect: Dialect) {
     this.#dialect = dialect;
     this.#line = dialect.firstLine;
+    const { delimiter, lineEnd: newline } = dialect;
+    this.#parser = new Papa.Parser({ delimiter, newline, fastMode: false, step: (result) => this.#take(result) });
   }
 
   /** The header, then each row that is not empty, with as many cells as the header. */
   async *batches(pieces: AsyncIterable<string>): AsyncGenerator<Row[]> {
     const { lineEnd, maxRecordLength } = this.#dialect;
     let unfinished = 0;
-    for await (const piece of pieces) {
+    for await (const piece of inSmallPieces(pieces)) {
       this.#text += piece;
       // A long record is tried again only once it has doubled, which keeps the time linear.
       if (this.#text.length < Math.min(2 * unfinished, maxRecordLength)) continue;
@@ -47,26 +54,27 @@ export class RowParser {
   }
 
   #parse(lines: string): Row[] {
-    const { delimiter, lineEnd, maxRecordLength } = this.#dialect;
-    const rows: Row[] = [];
-    let start = 0;
-    const step = ({ data, errors, meta }: Papa.ParseStepResult<string[][]>): void => {
-      if (errors.length > 0) throw malformed(this.#lineAt(start), STRAY_QUOTE);
-      if (meta.cursor - start > maxRecordLength) throw tooLong(this.#lineAt(start), maxRecordLength);
-      const raw = this.#text.slice(start, meta.cursor);
-      const cells = data[0] as string[];
-      if (lines.charCodeAt(meta.cursor - 2) === CR) removeReturn(cells, raw);
-      if (this.#isFilled(cells, raw)) {
-        if (cells.length !== this.#width) this.#fit(cells, start);
-        rows.push({ raw, cells });
-      }
-      start = meta.cursor;
-    };
-    const { errors } = new Papa.Parser({ delimiter, newline: lineEnd, fastMode: false, step }).parse(lines, 0, true);
+    const { errors } = this.#parser.parse(lines, 0, true);
+    this.#line = this.#lineAt(this.#start);
+    if (errors.length > 0) throw malformed(this.#line, STRAY_QUOTE);
+    this.#text = this.#text.slice(this.#start);
+    this.#start = 0;
+    return this.#rows.splice(0);
+  }
+
+  #take({ data, errors, meta }: Papa.ParseStepResult<string[][]>): void {
+    const { maxRecordLength } = this.#dialect;
+    const start = this.#start;
     if (errors.length > 0) throw malformed(this.#lineAt(start), STRAY_QUOTE);
-    this.#line = this.#lineAt(start);
-    this.#text = this.#text.slice(start);
-    return rows;
+    if (meta.cursor - start > maxRecordLength) throw tooLong(this.#lineAt(start), maxRecordLength);
+    const raw = this.#text.slice(start, meta.cursor);
+    const cells = data[0] as string[];
+    if (this.#text.charCodeAt(meta.cursor - 2) === CR) removeReturn(cells, raw);
+    if (this.#isFilled(cells, raw)) {
+      if (cells.length !== this.#width) this.#fit(cells, start);
+      this.#rows.push({ raw, cells });
+    }
+    this.#start = meta.cursor;
   }
 
   /** In a table of one column, `""` is how an empty cell differs from an empty line. */

@@ -36,6 +36,14 @@ export interface Source {
 /** A record on its way out: the name and JSON text of each value. */
 export type Fields = [name: string, json: string][];
 
+/** The fewer records are alive at once, the less the garbage collector has to copy. */
+const BATCH_LENGTH = 8192;
+
+export async function* inSmallPieces(pieces: AsyncIterable<string>): AsyncIterable<string> {
+  for await (const piece of pieces)
+    for (let at = 0; at < piece.length; at += BATCH_LENGTH) yield piece.slice(at, at + BATCH_LENGTH);
+}
+
 export async function* startingWith<Item>(first: Item, rest: AsyncIterator<Item>): AsyncGenerator<Item> {
   yield first;
   yield* { [Symbol.asyncIterator]: () => rest };

@@ -29,7 +29,7 @@ export function tableWriter(
 ): Writer {
   const isConverted = delimiter !== table?.delimiter;
   const quoted = (cell: string): string =>
-    cell.includes(delimiter) || NEEDS_QUOTES.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+    cell.includes(delimiter.charAt(0)) || NEEDS_QUOTES.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
   const line = (cells: readonly string[]): string => (cells.map(quoted).join(delimiter) || '""') + newline;
   /** A cell that was in such a table already stays as it was. */
   const guarded = (cells: readonly string[], before: readonly string[] = []): string => {

@@ -14,6 +14,7 @@ const SAVED = {
   "no last line end": CLEAN.trim(),
   "UTF-16": Buffer.from(`\ufeff${CLEAN.replaceAll(",", "\t")}`, "utf16le"),
   "Windows-1252": Buffer.from(CLEAN, "latin1"),
+  "spaces after commas": CLEAN.replaceAll(",", ", ").replace("Bo", '"Bo, Jr"'),
   semicolons: CLEAN.replaceAll(",", ";"),
   "sep=": `sep=^\n${CLEAN.replaceAll(",", "^")}`,
   "empty rows": `\n${CLEAN.replaceAll("\n", "\n,,\n\n")}`,
