@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import mime from "mime";
 import { shownPath } from "../build/local-module.ts";
+import type { Bytes } from "../bytes/bytes.ts";
 import type { Project } from "../config/project.ts";
 import { S3Error } from "../s3/error.ts";
 import { parseQuery, splitUrl } from "../s3/uri.ts";
@@ -107,6 +108,14 @@ async function putBody({ s3, request, response }: Call, target: S3Request): Prom
   const length = request.headers["content-length"];
   if (length === undefined) throw new S3Error("MissingContentLength", "The body needs a Content-Length.");
   const headers = { ...target.headers, "content-length": length };
-  await s3().text({ ...target, method: "PUT", headers, body: () => rawBody(request, response) });
+  async function* body(): Bytes {
+    try {
+      yield* rawBody(request, response);
+    } finally {
+      // A browser reads a refusal only once it has sent the whole file.
+      request.resume();
+    }
+  }
+  await s3().text({ ...target, method: "PUT", headers, body });
   return {};
 }

@@ -2,9 +2,13 @@ import { request } from "node:http";
 import { collect } from "../../lib/bytes/bytes.ts";
 
 /** Plain node:http, since fetch will not send a Host or Sec-Fetch-Site of our choosing. */
-export function send(endpoint: string, path: string, { method = "GET", headers = {}, body = undefined } = {}) {
-  return new Promise<any>((resolve, reject) => {
-    request(endpoint, { method, path, headers }, async (response) => {
+export function send(
+  endpoint: string,
+  path: string,
+  { method = "GET", headers = {}, body = undefined, agent = undefined } = {},
+) {
+  return new Promise<{ status; headers; text; json }>((resolve, reject) => {
+    request(endpoint, { method, path, headers, agent }, async (response) => {
       const text = (await collect(response)).toString();
       const json = response.headers["content-type"]?.includes("json") && text ? JSON.parse(text) : undefined;
       resolve({ status: response.statusCode, headers: response.headers, text, json });
