@@ -23,8 +23,9 @@ test("a changed row stays beside its source when other rows are dropped", () => 
 });
 
 test("a pair of lines that is too costly to compare is marked whole", () => {
-  const line = (word) => Array.from({ length: 50_000 }, (_, at) => word + at).join(" ");
-  const { rows, coarse } = align([line("a")], [line("b")]);
+  const words = Array.from({ length: 40_000 }, (_, at) => `w${at}`);
+  const reversed = words.toReversed().join(" ");
+  const { rows, coarse } = align([words.join(" ")], [reversed]);
   expect(coarse).toBe(true);
-  expect(rows[0].output).toEqual([{ text: line("b"), changed: true }]);
+  expect(rows[0].output).toEqual([{ text: reversed, changed: true }]);
 });
