@@ -19,6 +19,7 @@ export interface Call {
   query?: Record<string, string>;
   headers?: Record<string, string>;
   body?: Uint8Array | string;
+  signal?: AbortSignal;
 }
 
 export type Answer = Awaited<ReturnType<typeof finish>>;
@@ -28,7 +29,7 @@ export type Answer = Awaited<ReturnType<typeof finish>>;
  * because the buffers of a used one may have grown to hold a whole output.
  */
 export function begin(bucket: Bucket, call: Call, agent: Agent | false = false) {
-  const { method = "GET", key = "", query = {}, headers = {}, body } = call;
+  const { method = "GET", key = "", query = {}, headers = {}, body, signal } = call;
   const { host, hostname, port, pathname } = new URL(bucket.url);
   const path = `${pathname.replace(/\/$/, "")}/${encodeKey(key)}`;
   const pairs = Object.entries(query);
@@ -42,7 +43,7 @@ export function begin(bucket: Bucket, call: Call, agent: Agent | false = false) 
   const signed = signHeaders(request, bucket.credentials, scope);
   const target = pairs.length ? `${path}?${formatQuery(pairs)}` : path;
   return new Promise<IncomingMessage>((resolve, reject) => {
-    httpRequest({ agent, hostname, port, method, path: target, headers: signed }, resolve)
+    httpRequest({ agent, hostname, port, method, path: target, headers: signed, signal }, resolve)
       .on("error", reject)
       .end(body);
   });
