@@ -1,10 +1,10 @@
-import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { aws, download } from "./support/clients.ts";
 import { type Figure, median } from "./support/figure.ts";
 import { gzippedLogs, seed } from "./support/fixtures.ts";
+import { sha256 } from "./support/hash.ts";
 import { logChunks, MiB } from "./support/logs.ts";
 import { startServer } from "./support/servers.ts";
 
@@ -35,7 +35,7 @@ async function sourceReads(dir: string, source: string): Promise<Figure> {
     name: "Source bytes sent for a cold `aws s3 cp`, 256 MiB of gzipped logs",
     measured: `${ratio.toFixed(3)} times the source, for ${gets.length - byFunction.length} ranges`,
     target: "once (under 1.01, with headers)",
-    met: ratio < 1.01,
+    score: 1.01 / ratio,
   };
 }
 
@@ -65,12 +65,6 @@ async function warmRange(dir: string, source: string): Promise<Figure> {
     name: "A warm 1 KiB range from the end, against a full cold GET of the same logs",
     measured: `${percent.toFixed(2)}% (${median(ranges).toFixed(1)} ms of ${Math.round(median(colds))} ms)`,
     target: "under 1%",
-    met: percent < 1,
+    score: 1 / percent,
   };
-}
-
-async function sha256(chunks: Iterable<Buffer> | AsyncIterable<Buffer>): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const chunk of chunks) hash.update(chunk);
-  return hash.digest("hex");
 }

@@ -32,7 +32,7 @@ export async function listing(dir: string): Promise<Figure[]> {
       name: `One page of ${name}, 100,000 keys against 1,000`,
       measured: `${ratio.toFixed(2)} times (${median(many).toFixed(1)} ms, ${median(few).toFixed(1)} ms)`,
       target: "under 1.5",
-      met: ratio < 1.5,
+      score: 1.5 / ratio,
     });
   }
   return figures;

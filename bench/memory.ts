@@ -1,23 +1,44 @@
-import { download } from "./support/clients.ts";
-import type { Figure } from "./support/figure.ts";
-import { gzippedLogs, seed } from "./support/fixtures.ts";
-import { MiB } from "./support/logs.ts";
-import { startServer } from "./support/servers.ts";
+import { verifyDownload } from "./support/clients.ts";
+import { type Figure, interleave, type Settings } from "./support/figure.ts";
+import { gzippedLogs, plainLogs, repeatedGzippedLogs, seed } from "./support/fixtures.ts";
+import { fileSha256 } from "./support/hash.ts";
+import { startSimulator } from "./support/hosts.ts";
 
-const SIZE = 1024 * MiB;
+const MAX_RUNS = 3;
+const TARGET_MIB = 150;
+const TARGET_GROWTH = 1.2;
 
-export async function memory(dir: string): Promise<Figure[]> {
-  await seed(dir, await gzippedLogs(SIZE), ["app.log.gz"]);
-  await using dev = await startServer(dir, ["dev", "--seed", "seed"]);
-  const { bytes } = await download(`${dev.endpoint}/decompress/app.log.gz`);
-  if (bytes < SIZE) throw new Error(`Only ${bytes} bytes came back.`);
-  const peak = Number((await dev.waitFor(/Max Memory Used: (\d+)/))[1]);
+export async function memory(dir: string, { size, runs }: Settings): Promise<Figure[]> {
+  const plain = await plainLogs(size);
+  const [small, large] = [`${dir}/small`, `${dir}/large`];
+  await seed(small, await gzippedLogs(size), ["app.log.gz"]);
+  await seed(large, await repeatedGzippedLogs(size, 10), ["app.log.gz"]);
+  const [smallHash, largeHash] = [await fileSha256(plain), await fileSha256(plain, 10)];
+  const peak = await interleave(Math.min(runs, MAX_RUNS), {
+    small: () => peakMiB(small, "decompress", smallHash),
+    large: () => peakMiB(large, "decompress", largeHash),
+    buffering: () => peakMiB(small, "buffering", smallHash),
+  });
+  const growth = peak.large / peak.small;
   return [
     {
-      name: "Peak memory of the function, 1 GiB of gzipped logs",
-      measured: `${peak} MiB`,
-      target: "under 150 MiB",
-      met: peak < 150,
+      name: "Peak memory of the function",
+      measured: `${peak.small} MiB (the buffering handler: ${peak.buffering} MiB)`,
+      target: `under ${TARGET_MIB} MiB`,
+      score: TARGET_MIB / peak.small,
+    },
+    {
+      name: "Peak memory at ten times the size, over that",
+      measured: `${growth.toFixed(2)} (${peak.large} MiB)`,
+      target: `at most ${TARGET_GROWTH}`,
+      score: TARGET_GROWTH / growth,
     },
   ];
+}
+
+/** A process never forgets its peak, so each measurement starts its own. */
+async function peakMiB(dir: string, accessPoint: string, hash: string): Promise<number> {
+  await using simulator = await startSimulator(dir, { reports: true });
+  await verifyDownload(`${simulator.endpoint}/${accessPoint}/app.log.gz`, hash);
+  return Number((await simulator.waitFor(/Max Memory Used: (\d+)/))[1]);
 }

@@ -4,12 +4,12 @@ import { stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { PII_TYPES, typeFilter } from "../lib/transforms/pii/types.ts";
+import { USAGE_PROBE } from "./support/commands.ts";
 import type { Figure } from "./support/figure.ts";
 import { logChunks, MiB } from "./support/logs.ts";
 import { COMMAND, OFFLINE_ENV } from "./support/servers.ts";
 import { accessLogChunks, syslogChunks } from "./support/text-logs.ts";
 
-const USAGE_PROBE = new URL("support/usage-probe.js", import.meta.url).href;
 const LOGS = { "JSON logs": logChunks, syslog: syslogChunks, "access logs": accessLogChunks };
 const DEFAULT_TYPES = PII_TYPES.filter(typeFilter(undefined));
 const MODES = [
@@ -35,7 +35,7 @@ export async function pii(dir: string): Promise<Figure[]> {
         name: `Redacting ${kind}, ${name}, per second of CPU`,
         measured: `${speed.toFixed(1)} MB (start-up of ${startUp.cpuSeconds.toFixed(2)} s left out)`,
         target: `${target} MB`,
-        met: speed >= target,
+        score: speed / target,
       });
     }
   }
@@ -49,7 +49,7 @@ async function peakMemory(dir: string): Promise<Figure> {
     name: "Peak memory redacting 10 and 100 MiB of JSON logs, with names",
     measured: `${small.peakMiB} and ${large.peakMiB} MiB`,
     target: "flat (under 25% more)",
-    met: large.peakMiB < 1.25 * small.peakMiB,
+    score: (1.25 * small.peakMiB) / large.peakMiB,
   };
 }
 

@@ -48,7 +48,7 @@ async function speed(file: string): Promise<Figure> {
     name: "Speed of CSV to JSON Lines, over Papa Parse with JSON.stringify",
     measured: `${ratio.toFixed(2)} (${median(ours).toFixed(0)} and ${median(bare).toFixed(0)} MB per second of CPU)`,
     target: `at least ${TARGET}`,
-    met: ratio >= TARGET,
+    score: ratio / TARGET,
   };
 }
 
@@ -59,6 +59,6 @@ async function memory(kind: string, write: (size: number) => Promise<string>): P
     name: `Peak memory converting 32 and 256 MiB of ${kind} to JSON Lines`,
     measured: `${small.peakMiB} and ${large.peakMiB} MiB`,
     target: "flat (under 25% more)",
-    met: large.peakMiB < 1.25 * small.peakMiB,
+    score: (1.25 * small.peakMiB) / large.peakMiB,
   };
 }

@@ -4,6 +4,7 @@ import { get, type IncomingMessage } from "node:http";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
+import { sha256 } from "./hash.ts";
 import { OFFLINE_ENV } from "./servers.ts";
 
 const CLIENTS = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "refract-ci/clients/bin");
@@ -27,9 +28,21 @@ export async function download(url: string, headers: Record<string, string> = {}
   for await (const chunk of response) {
     firstByteMs ||= performance.now() - started;
     bytes += chunk.length;
-    tail = Buffer.concat([tail, chunk.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
+    tail = (chunk.length < TAIL_BYTES ? Buffer.concat([tail, chunk]) : chunk).subarray(-TAIL_BYTES);
   }
   return { bytes, tail, firstByteMs, ms: performance.now() - started };
+}
+
+export async function downloadMs(url: string, size: number): Promise<number> {
+  const { bytes, ms } = await download(url);
+  if (bytes !== size) throw new Error(`${bytes} bytes came back, not ${size}.`);
+  return ms;
+}
+
+export async function verifyDownload(url: string, expectedSha256: string): Promise<void> {
+  const [response] = (await once(get(url), "response")) as [IncomingMessage];
+  if ((await sha256(response)) !== expectedSha256)
+    throw new Error(`GET ${new URL(url).pathname} answered ${response.statusCode} with the wrong bytes.`);
 }
 
 /** Runs the aws CLI: the one from `.ci/install-tools`, or else the one on PATH. */

@@ -1,13 +1,16 @@
 import { createHash } from "node:crypto";
 import { createWriteStream, existsSync } from "node:fs";
-import { mkdir, readFile, rename, symlink } from "node:fs/promises";
+import { mkdir, readFile, rename, symlink, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
-import { createGzip } from "node:zlib";
+import { createDeflate, createGzip } from "node:zlib";
+import { type Command, runCommand } from "./commands.ts";
 import { logChunks } from "./logs.ts";
+import { snappyFrames } from "./snappy-frames.ts";
 
-const FOLDER = fileURLToPath(new URL("../../../.refract/bench", import.meta.url));
+const ZLIB = { chunkSize: 256 * 1024 };
+export const FOLDER: string = fileURLToPath(new URL("../../../.refract/bench", import.meta.url));
 
 /** The path of a file that is made once, and again whenever the generator of logs changes. */
 async function fixture(name: string, write: (path: string) => Promise<void>): Promise<string> {
@@ -21,11 +24,36 @@ async function fixture(name: string, write: (path: string) => Promise<void>): Pr
   return path;
 }
 
+export function plainLogs(size: number): Promise<string> {
+  return fixture(`${size}.log`, (path) => writeFile(path, logChunks(size)));
+}
+
 /** The path of `logChunks(size)`, gzipped at the default level. */
 export function gzippedLogs(size: number): Promise<string> {
-  return fixture(`${size}.log.gz`, (path) =>
-    pipeline(logChunks(size), createGzip({ chunkSize: 256 * 1024 }), createWriteStream(path)),
+  return fixture(`${size}.log.gz`, (path) => pipeline(logChunks(size), createGzip(ZLIB), createWriteStream(path)));
+}
+
+/** As many gzip members as `times`, each holding the same logs. */
+export async function repeatedGzippedLogs(size: number, times: number): Promise<string> {
+  const member = await readFile(await gzippedLogs(size));
+  return fixture(`${size}x${times}.log.gz`, (path) => writeFile(path, Array(times).fill(member)));
+}
+
+export function deflatedLogs(size: number): Promise<string> {
+  return fixture(`${size}.log.zz`, (path) => pipeline(logChunks(size), createDeflate(ZLIB), createWriteStream(path)));
+}
+
+export function snappyLogs(size: number): Promise<string> {
+  return fixture(`${size}.log.sz`, async (path) =>
+    writeFile(path, snappyFrames(await readFile(await plainLogs(size)))),
   );
+}
+
+/** What a command prints when it is given the path of the plain logs. */
+export function logsPackedBy(command: Command, extension: string, size: number): Promise<string> {
+  return fixture(`${size}.log.${extension}`, async (path) => {
+    await runCommand([...command, await plainLogs(size)], (output) => writeFile(path, output));
+  });
 }
 
 /** Makes `DIR/seed` hold the file under each key, in the bucket `samples`. */

@@ -27,11 +27,13 @@ export interface Server extends AsyncDisposable {
 }
 
 /** Runs `refract ARGS` on a free port. */
-export async function startServer(cwd: string, args: string[], nodeFlags: string[] = []): Promise<Server> {
-  const child = spawn(process.execPath, [...nodeFlags, COMMAND, ...args, "--port", "0"], {
-    cwd,
-    env: { ...OFFLINE_ENV, REFRACT_DEBUG: "1" },
-  });
+export function startServer(cwd: string, args: string[], nodeFlags: string[] = []): Promise<Server> {
+  return startNode(cwd, [...nodeFlags, COMMAND, ...args, "--port", "0"]);
+}
+
+/** Runs a program that prints `listening on URL`. */
+export async function startNode(cwd: string, args: string[], variables: NodeJS.ProcessEnv = {}): Promise<Server> {
+  const child = spawn(process.execPath, args, { cwd, env: { ...OFFLINE_ENV, ...variables } });
   const exited = once(child, "close");
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
@@ -42,7 +44,7 @@ export async function startServer(cwd: string, args: string[], nodeFlags: string
       await new Promise((resolve) => setTimeout(resolve, 50));
     }
     child.kill();
-    throw new Error(`refract ${args[0]} did not print ${pattern}:\n${output}`);
+    throw new Error(`${args.join(" ")} did not print ${pattern}:\n${output}`);
   }
   async function stop(): Promise<string> {
     child.kill();

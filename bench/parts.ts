@@ -1,0 +1,25 @@
+import { cache } from "./cache.ts";
+import { CODECS } from "./codecs.ts";
+import { coldGet, firstByte } from "./cold-get.ts";
+import { coldStart } from "./cold-start.ts";
+import { listing } from "./listing.ts";
+import { memory } from "./memory.ts";
+import { passThrough } from "./pass-through.ts";
+import { pii } from "./pii.ts";
+import { records } from "./records.ts";
+import { smallObjects } from "./small-objects.ts";
+import type { Benchmark } from "./support/figure.ts";
+
+export const PARTS: Readonly<Record<string, Benchmark>> = {
+  ...CODECS,
+  "cold-get": coldGet,
+  "first-byte": firstByte,
+  memory,
+  "pass-through": passThrough,
+  "small-objects": smallObjects,
+  "cold-start": coldStart,
+  cache,
+  listing,
+  pii,
+  records,
+};
