@@ -1,0 +1,8 @@
+import { CODECS } from "./codecs.ts";
+import { PII } from "./pii.ts";
+import { SIGNATURES } from "./signatures.ts";
+import { STORED } from "./stored.ts";
+import { TEXT } from "./text.ts";
+import { WIRE } from "./wire.ts";
+
+export const TARGETS = { ...CODECS, ...WIRE, ...SIGNATURES, ...STORED, ...TEXT, ...PII };
