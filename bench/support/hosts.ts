@@ -43,7 +43,7 @@ export function gatewayUrl({ endpoint }: Server, Key: string): Promise<string> {
   const s3 = new S3Client({
     endpoint,
     region: "us-east-1",
-    credentials: USER,
+    credentials: { ...USER },
     forcePathStyle: true,
     responseChecksumValidation: "WHEN_REQUIRED",
   });
