@@ -1,12 +1,12 @@
 import { createHash, randomBytes } from "node:crypto";
 import type { Bytes } from "../bytes/bytes.ts";
-import { algorithmOf, type Checksum, type ChecksumAlgorithm } from "../s3/checksums.ts";
+import { algorithmOf, type Checksum, type ChecksumAlgorithm, type Hasher } from "../s3/checksums.ts";
 import type { Blobs, Segment } from "./store/blobs.ts";
 
 /** What S3 computes for an upload that names no algorithm. */
 export const DEFAULT_CHECKSUM: ChecksumAlgorithm = "crc64nvme";
 
-export interface Digests {
+interface Digests {
   md5: Buffer;
   checksum: Checksum;
 }
@@ -22,6 +22,13 @@ export function opaqueEtag(): string {
   return `"${randomBytes(16).toString("hex")}"`;
 }
 
+export async function* hashed(bytes: Bytes, hashers: readonly (Hasher | undefined)[]): Bytes {
+  for await (const chunk of bytes) {
+    for (const hasher of hashers) hasher?.update(chunk);
+    yield chunk;
+  }
+}
+
 /** Writes a new blob, encrypted if there is a `key`, and hashes it on the way. */
 export async function writeDigested(
   blobs: Blobs,
@@ -32,15 +39,10 @@ export async function writeDigested(
 ): Promise<DigestedBlob & Digests> {
   const hashers = { md5: createHash("md5"), checksum: await algorithmOf(algorithm).create() };
   const sha256 = plainDigests ? createHash("sha256") : undefined;
-  async function* hashed(): Bytes {
-    for await (const chunk of bytes) {
-      hashers.md5.update(chunk);
-      hashers.checksum.update(chunk);
-      sha256?.update(chunk);
-      yield chunk;
-    }
-  }
-  const segment = { ...(await blobs.write(hashed(), key)), sha256: sha256?.digest("hex") };
+  const segment = {
+    ...(await blobs.write(hashed(bytes, [hashers.md5, hashers.checksum, sha256]), key)),
+    sha256: sha256?.digest("hex"),
+  };
   const md5 = hashers.md5.digest();
   const checksum = { algorithm, value: hashers.checksum.digest().toString("base64") };
   return { segment, md5, etag: key && !plainDigests ? opaqueEtag() : `"${md5.toString("hex")}"`, checksum };

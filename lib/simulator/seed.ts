@@ -4,6 +4,7 @@ import { readdir, realpath, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import mime from "mime";
 import { DEFAULT_CHECKSUM, writeDigested } from "./digested-blob.ts";
+import { defaultStorageClass } from "./operations/archive/storage-class.ts";
 import type { Store } from "./store/store.ts";
 
 export interface SeedFolder {
@@ -54,8 +55,10 @@ async function seedFile(store: Store, bucket: string, key: string, path: string)
   const { segment, etag, checksum } = await writeDigested(store.blobs, createReadStream(path), DEFAULT_CHECKSUM);
   const headers = { "content-type": mime.getType(key) ?? "application/octet-stream" };
   const summary = { key, size: segment.size, etag, modified: Date.now(), seeded: true };
-  store.objects.put(store.buckets.require(bucket), {
+  const target = store.buckets.require(bucket);
+  store.objects.put(target, {
     ...summary,
+    storageClass: defaultStorageClass(target),
     checksum: { ...checksum, type: "FULL_OBJECT" },
     headers,
     segments: [segment],

@@ -1,14 +1,17 @@
+import type { IncomingMessage } from "node:http";
 import { isIPv6 } from "node:net";
 import { BUCKET_NAME_RULE, isBucketName, isLoopback } from "../s3/addressing.ts";
 import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { S3Error } from "../s3/error.ts";
+import { foreignPage } from "./access/foreign-page.ts";
 import { identifyUsers } from "./access/users.ts";
 import type { Exchange } from "./exchange.ts";
 import { functionUrlService } from "./function-url/service.ts";
 import { listen } from "./listener.ts";
 import { refuseAccessPointSource } from "./object-lambda/permissions.ts";
 import { startObjectLambda } from "./object-lambda/service.ts";
-import { applyCors } from "./operations/cors/cross-origin.ts";
+import { admitPage, applyCors } from "./operations/cors/cross-origin.ts";
+import { settingsByName } from "./operations/directory/directory-buckets.ts";
 import { checkSession, withSessions } from "./operations/directory/sessions.ts";
 import type { Simulator, SimulatorOptions } from "./options.ts";
 import { createsBucket, s3Handler } from "./router.ts";
@@ -44,14 +47,19 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       if (!createsBucket(exchange)) return objectLambda.handle(exchange);
       throw new S3Error("BucketAlreadyExists", "An access point has this name.", { status: 409 });
     };
+    const untrustedPage = ({ headers }: IncomingMessage): string | undefined =>
+      users.length === 0 ? foreignPage(headers) : undefined;
     const listener = await listen({
       host,
       port,
       handler,
       identify: withSessions(store, (key) => extension?.identify(key) ?? identify(key)),
-      divert: (request, response) => extension?.take(request, response) || functionUrls.take(request, response),
+      divert: (request, response) =>
+        extension?.take(request, response) ||
+        (untrustedPage(request) === undefined && functionUrls.take(request, response)),
       cors: (bucket, request, response) => {
         if (!objectLambda.names(bucket)) applyCors(store, bucket, request, response);
+        if (!response.writableEnded) admitPage(store, bucket, request, untrustedPage(request));
       },
       healthPath: "/_refract/health",
       log,
@@ -88,7 +96,7 @@ async function prepareBuckets(
     if (!isBucketName(name)) throw new Error(`"${name}" cannot be a bucket: a name is ${BUCKET_NAME_RULE}.`);
     if (isAccessPoint(name)) throw new Error(`"${name}" names both a bucket and an access point. Rename one of them.`);
   }
-  for (const name of wanted) store.buckets.create(name);
+  for (const name of wanted) store.buckets.create(name, settingsByName(name));
   for (const folder of folders) await seedBucket(store, folder);
 }
 

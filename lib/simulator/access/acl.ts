@@ -29,7 +29,7 @@ function invalid(message: string, name: string, value: string): S3Error {
   return new S3Error("InvalidArgument", message, { details: { ArgumentName: name, ArgumentValue: value } });
 }
 
-export function isPublicGrant({ grantee }: AclGrant): boolean {
+function isPublicGrant({ grantee }: AclGrant): boolean {
   return "uri" in grantee && grantee.uri !== LOG_DELIVERY;
 }
 

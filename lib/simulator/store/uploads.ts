@@ -28,6 +28,7 @@ export interface UploadedPart extends ObjectPart {
 export class Uploads {
   readonly #database: Database;
   readonly #blobs: Blobs;
+  #created = 0;
 
   constructor(database: Database, blobs: Blobs) {
     this.#database = database;
@@ -36,7 +37,9 @@ export class Uploads {
 
   create(bucket: string, fields: Omit<Upload, "id" | "initiated">): Upload {
     const initiated = Date.now();
-    const id = initiated.toString(16).padStart(12, "0") + randomBytes(18).toString("hex");
+    // The count orders uploads that began in the same millisecond.
+    const order = [initiated, this.#created++].map((number) => number.toString(16).padStart(12, "0"));
+    const id = order.join("") + randomBytes(12).toString("hex");
     const upload = { ...fields, id, initiated };
     this.#database.run(
       "INSERT INTO uploads VALUES (?, ?, ?, ?)",

@@ -15,9 +15,14 @@ const GENERAL_CLASSES = [
 const ZONE_CLASSES = { AvailabilityZone: ["EXPRESS_ONEZONE"], LocalZone: ["EXPRESS_ONEZONE", "ONEZONE_IA"] };
 
 /** `undefined` for `STANDARD`. */
-export function requestedStorageClass({ headers }: Exchange, { zone }: Bucket): string | undefined {
+export function defaultStorageClass({ zone }: Bucket): string | undefined {
+  return zone && "EXPRESS_ONEZONE";
+}
+
+export function requestedStorageClass({ headers }: Exchange, bucket: Bucket): string | undefined {
+  const { zone } = bucket;
   const valid = zone ? ZONE_CLASSES[zone.type] : GENERAL_CLASSES;
-  const chosen = headers["x-amz-storage-class"] ?? (zone ? "EXPRESS_ONEZONE" : "STANDARD");
+  const chosen = headers["x-amz-storage-class"] ?? defaultStorageClass(bucket) ?? "STANDARD";
   if (valid.includes(chosen)) return chosen === "STANDARD" ? undefined : chosen;
   throw new S3Error("InvalidStorageClass", "The storage class you specified is not valid", {
     details: { StorageClassRequested: chosen },

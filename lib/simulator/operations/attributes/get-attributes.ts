@@ -5,13 +5,15 @@ import { authorize } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
-import { customerKey } from "../encryption/encryption.ts";
+import { customerKey } from "../encryption/customer-key.ts";
+import { refuseEncryptionHeaders } from "../encryption/encryption.ts";
 import { requireVersion, versionHeader } from "../objects/find-version.ts";
 
 export function getObjectAttributes(exchange: Exchange, store: Store): void {
   const { bucket, query, headers, response } = exchange;
   authorize(exchange, store, query.has("versionId") ? "s3:GetObjectVersion" : "s3:GetObject");
   const request = parseAttributesRequest((name) => headers[name]);
+  refuseEncryptionHeaders(exchange);
   const object = requireVersion(exchange, store);
   customerKey(exchange, object.encryption);
   const lastModified = new Date(object.modified);

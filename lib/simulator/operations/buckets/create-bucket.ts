@@ -4,12 +4,12 @@ import { childNamed, childrenNamed, childText, type XmlElement } from "../../../
 import { requestedAcl, requestedBucketAccess } from "../../access/acl.ts";
 import { authorize } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
-import type { Bucket, BucketSettings, Tags } from "../../store/records.ts";
+import type { Bucket, BucketSettings } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { requestedZone } from "../directory/directory-buckets.ts";
 import { sendEmpty } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
-import { checkedTags } from "../tagging/tags.ts";
+import { checkedTags, readTag } from "../tagging/tags.ts";
 import { checkedLocation } from "./region.ts";
 
 const RESERVED_AFFIX = /^(xn--|sthree-|amzn-s3-demo-)|(-s3alias|\.mrap|--table-s3)$/;
@@ -37,15 +37,9 @@ function requestedSettings(exchange: Exchange, store: Store, configuration: XmlE
   );
   if (unknown) throw new S3Error("MalformedXML", `A bucket takes no ${unknown.name} element.`);
   const location = checkedLocation(childText(configuration, "LocationConstraint"));
-  const tags = checkedTags(childrenNamed(childNamed(configuration, "Tags"), "Tag").map(tagOf), "Bucket");
+  const tags = checkedTags(childrenNamed(childNamed(configuration, "Tags"), "Tag").map(readTag), "Bucket");
   if (tags) authorize(exchange, store, "s3:TagResource");
   return { location, tags, ...requestedObjectLock(exchange, store), ...requestedBucketAccess(exchange) };
-}
-
-function tagOf(tag: XmlElement): Tags[number] {
-  const [key, value] = [childText(tag, "Key"), childText(tag, "Value")];
-  if (key === undefined || value === undefined) throw new S3Error("MalformedXML", "A Tag needs a Key and a Value.");
-  return [key, value];
 }
 
 function requestedObjectLock(exchange: Exchange, store: Store): BucketSettings {

@@ -16,6 +16,20 @@ export function applyCors(store: Store, bucket: string, request: IncomingMessage
   if (rule) grant(response, rule, origin);
 }
 
+/** Refuses a request from `page`, if there is one, unless the bucket's rules allow it. */
+export function admitPage(
+  store: Store,
+  bucket: string,
+  { method = "" }: IncomingMessage,
+  page: string | undefined,
+): void {
+  if (page === undefined || findRule(store.buckets.find(bucket)?.cors, page, method, [])) return;
+  throw new S3Error(
+    "AccessDenied",
+    "Access Denied: this request comes from a web page that is not on localhost. Allow its origin in the bucket's CORS rules, or configure users.",
+  );
+}
+
 function answerPreflight(store: Store, bucket: string, { headers }: IncomingMessage, response: ServerResponse): void {
   const { origin, "access-control-request-method": method, "access-control-request-headers": names = "" } = headers;
   if (!origin) throw new S3Error("BadRequest", "Insufficient information. Origin request header needed.");

@@ -9,13 +9,14 @@ import { countParameter } from "../listing/paging.ts";
 import { sendXml } from "../reply.ts";
 
 const MAX_BUCKETS_PER_PAGE = 1000;
+const NAME_RULE = "A directory bucket's name is NAME--ZONE--x-s3, without dots.";
 
 /** The zone that CreateBucket asks for. The name and the configuration must agree on it. */
 export function requestedZone(name: string, configuration: XmlElement | undefined): BucketSettings["zone"] {
   const [location, bucket] = [childNamed(configuration, "Location"), childNamed(configuration, "Bucket")];
   if (!location && !bucket && !isDirectoryBucket(name)) return undefined;
   const id = zoneInName(name);
-  if (!id) throw new S3Error("InvalidBucketName", "A directory bucket's name is NAME--ZONE--x-s3, without dots.");
+  if (!id) throw new S3Error("InvalidBucketName", NAME_RULE);
   const type = childText(location, "Type");
   if ((type !== "AvailabilityZone" && type !== "LocalZone") || childText(bucket, "Type") !== "Directory")
     throw new S3Error(
@@ -27,6 +28,14 @@ export function requestedZone(name: string, configuration: XmlElement | undefine
   if ((childText(bucket, "DataRedundancy") ?? `Single${type}`) !== `Single${type}`)
     throw new S3Error("InvalidRequest", `In this Location, DataRedundancy must be Single${type}.`);
   return { type, id };
+}
+
+/** For a bucket that is made at start, with only its name to say whether it is a directory bucket. */
+export function settingsByName(name: string): BucketSettings {
+  if (!isDirectoryBucket(name)) return {};
+  const id = zoneInName(name);
+  if (!id) throw new Error(`"${name}" cannot be a bucket. ${NAME_RULE}`);
+  return { zone: { type: "AvailabilityZone", id } };
 }
 
 /** On a custom endpoint, only its signing name tells boto3's request from ListBuckets. */

@@ -1,6 +1,6 @@
 import { S3Error } from "../../../s3/error.ts";
 import { isPrintableAscii } from "../../../s3/header-text.ts";
-import { childNamed, childrenNamed, childText, type XmlElement } from "../../../s3/xml.ts";
+import { childNamed, childrenNamed, childText, malformed, type XmlElement } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { BucketSettings } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
@@ -10,16 +10,12 @@ import { isKms } from "./encryption.ts";
 
 const ROOT = "ServerSideEncryptionConfiguration";
 
-function malformed(reason: string): S3Error {
-  return new S3Error("MalformedXML", `The encryption configuration does not follow the schema: ${reason}.`);
-}
-
 export async function putBucketEncryption(exchange: Exchange, store: Store): Promise<void> {
   const root = await receiveXml(exchange);
   const [rule, second] = childrenNamed(root, "Rule");
-  if (root?.name !== ROOT || !rule?.children.length || second) throw malformed("it needs exactly one Rule");
+  if (root?.name !== ROOT || !rule?.children.length || second) malformed("it needs exactly one Rule");
   const blocked = childrenNamed(childNamed(rule, "BlockedEncryptionTypes"), "EncryptionType").map(({ text }) => text);
-  if (blocked.some((type) => type !== "SSE-C" && type !== "NONE")) throw malformed("EncryptionType is SSE-C or NONE");
+  if (blocked.some((type) => type !== "SSE-C" && type !== "NONE")) malformed("EncryptionType is SSE-C or NONE");
   store.buckets.update(exchange.bucket, {
     encryption: defaultEncryption(rule),
     ...(blocked.length > 0 && { blocksCustomerKeys: blocked.includes("SSE-C") }),
@@ -33,7 +29,7 @@ function defaultEncryption(rule: XmlElement): BucketSettings["encryption"] {
   const [kind, keyId = ""] = [childText(chosen, "SSEAlgorithm"), childText(chosen, "KMSMasterKeyID")];
   if (!isPrintableAscii(keyId)) throw new S3Error("InvalidArgument", "KMSMasterKeyID is not valid.");
   if (isKms(kind)) return { kind, keyId, bucketKey: childText(rule, "BucketKeyEnabled") === "true" };
-  if (kind !== "AES256") throw malformed("SSEAlgorithm is AES256, aws:kms or aws:kms:dsse");
+  if (kind !== "AES256") malformed("SSEAlgorithm is AES256, aws:kms or aws:kms:dsse");
   if (!keyId) return { kind };
   throw new S3Error(
     "InvalidArgument",

@@ -61,6 +61,7 @@ export function customerKey(
       "The object was stored using a form of Server Side Encryption. The correct parameters must be provided to retrieve the object.",
     );
   if (hashKey(key, encryption.salt) === encryption.keyHash) return key;
+  // To an upload, a key other than its own is a bad request, not a refused read.
   if (!side && exchange.query.has("uploadId"))
     throw new S3Error("InvalidRequest", "The provided encryption parameters did not match the ones used originally.");
   throw new S3Error("AccessDenied", mustProvide("the correct secret key"));

@@ -1,16 +1,15 @@
 // Only a customer's key encrypts anything here. SSE-S3 and KMS are settings that are kept and reported.
 import { S3Error } from "../../../s3/error.ts";
 import type { Exchange } from "../../exchange.ts";
+import { ACCOUNT, REGION } from "../../object-lambda/addresses.ts";
 import type { Bucket, Encryption } from "../../store/records.ts";
 import { sendable } from "../objects/stored-headers.ts";
 import { customerEncryption, invalidEncryption, SSE, sentKey } from "./customer-key.ts";
 
-export { customerKey } from "./customer-key.ts";
-
 const KEY_ID = `${SSE}-aws-kms-key-id`;
 const CONTEXT = `${SSE}-context`;
 const BUCKET_KEY = `${SSE}-bucket-key-enabled`;
-const AWS_MANAGED_KEY = "arn:aws:kms:us-east-1:000000000000:alias/aws/s3";
+const AWS_MANAGED_KEY = `arn:aws:kms:${REGION}:${ACCOUNT}:alias/aws/s3`;
 
 export function isKms(kind: string | undefined): kind is "aws:kms" | "aws:kms:dsse" {
   return kind === "aws:kms" || kind === "aws:kms:dsse";

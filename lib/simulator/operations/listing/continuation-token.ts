@@ -7,10 +7,10 @@ export function tokenOf(marker: string): string {
   return TOKEN_VERSION + Buffer.from(marker).toString("base64url");
 }
 
-export function markerOf(token: string): string {
+export function markerOf(token: string, parameter: string = "continuation-token"): string {
   const marker = Buffer.from(token.slice(TOKEN_VERSION.length), "base64url").toString();
   if (tokenOf(marker) === token) return marker;
   throw new S3Error("InvalidArgument", "The continuation token provided is incorrect", {
-    details: { ArgumentName: "continuation-token" },
+    details: { ArgumentName: parameter },
   });
 }

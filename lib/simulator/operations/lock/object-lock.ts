@@ -33,7 +33,7 @@ export function requestedLock(exchange: Exchange, bucket: Bucket): Lock {
   const lock = { retention: requestedRetention(exchange), legalHold: parseLegalHold(headers[LEGAL_HOLD]) };
   if (LEGAL_HOLD in headers && lock.legalHold === undefined)
     throw invalidLockArgument(LEGAL_HOLD, "Legal Hold must be either of 'ON' or 'OFF'");
-  if (asked || bucket.objectLock?.defaultRetention) checkBodyHasDigest(exchange);
+  checkBodyHasDigest(exchange, bucket, lock);
   return lock;
 }
 
@@ -48,12 +48,14 @@ function requestedRetention({ headers }: Exchange): Retention | undefined {
   return { mode, until };
 }
 
-function checkBodyHasDigest({ method, headers }: Exchange): void {
+/** An object or a part that will be locked must bring a digest of its body. */
+export function checkBodyHasDigest({ method, headers }: Exchange, { objectLock }: Bucket, lock: Lock): void {
+  if (!lock.retention && lock.legalHold === undefined && !objectLock?.defaultRetention) return;
   const uploadsBody = method === "PUT" && !("x-amz-copy-source" in headers);
   if (!uploadsBody || "content-md5" in headers || "x-amz-trailer" in headers || checksumIn(headers)) return;
   throw new S3Error(
     "InvalidRequest",
-    "Content-MD5 OR x-amz-checksum- HTTP header is required for Put Object requests with Object Lock parameters",
+    "Content-MD5 OR x-amz-checksum- HTTP header is required for uploads with Object Lock parameters",
   );
 }
 

@@ -57,7 +57,8 @@ async function assemble(exchange: Exchange, store: Store, listed: readonly Liste
     key: upload.key,
     size: parts.reduce((sum, part) => sum + part.size, 0),
     etag: multipartEtag(parts),
-    modified: Date.now(),
+    // S3 dates a multipart object from the start of its upload.
+    modified: upload.initiated,
     checksum,
     upload: { id: upload.id, namedChecksum: upload.checksum !== undefined },
     segments: parts.flatMap((part) => part.segments),

@@ -1,29 +1,57 @@
+import { isDirectoryBucket } from "../../../s3/directory-buckets.ts";
 import type { XmlContent } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
-import { countParameter, pageElements, readListing, readPage } from "../listing/paging.ts";
+import { markerOf, tokenOf } from "../listing/continuation-token.ts";
+import { countParameter, type Listing, pageElements, readListing, readPage } from "../listing/paging.ts";
 import { checksumElements, OWNER, sendXml } from "../reply.ts";
 import { checkKeyForChecksums, requireUpload } from "./multipart.ts";
 
+interface Marker {
+  key: string;
+  id: string;
+}
+
+/** A directory bucket takes no `upload-id-marker`, so its `key-marker` is a token that holds both. */
+function readMarker({ bucket, query }: Exchange): Marker {
+  const key = query.get("key-marker") ?? "";
+  if (!key) return { key, id: "" };
+  if (!isDirectoryBucket(bucket)) return { key, id: query.get("upload-id-marker") ?? "" };
+  const [id = "", ...path] = markerOf(key, "key-marker").split("/");
+  return { key: path.join("/"), id };
+}
+
+function markerElements(
+  { bucket, query }: Exchange,
+  { encode }: Listing,
+  from: Marker,
+  next: Marker,
+): Record<string, XmlContent> {
+  if (isDirectoryBucket(bucket))
+    return { KeyMarker: query.get("key-marker") ?? "", NextKeyMarker: next.key && tokenOf(`${next.id}/${next.key}`) };
+  return {
+    KeyMarker: encode(from.key),
+    UploadIdMarker: from.id,
+    NextKeyMarker: encode(next.key),
+    NextUploadIdMarker: next.id,
+  };
+}
+
 export function listMultipartUploads(exchange: Exchange, store: Store): void {
-  const { bucket, query } = exchange;
+  const { bucket } = exchange;
   const listing = readListing(exchange, "max-uploads");
-  const keyMarker = query.get("key-marker") ?? "";
-  const idMarker = (keyMarker && query.get("upload-id-marker")) || "";
-  const resume = idMarker ? Buffer.from(keyMarker) : undefined;
+  const marker = readMarker(exchange);
+  const resume = marker.id ? Buffer.from(marker.key) : undefined;
   const scan = (from: Buffer): Iterable<Upload> =>
-    store.uploads.scan(bucket, from, resume?.equals(from) ? idMarker : "");
-  const page = readPage(listing, scan, keyMarker, resume);
+    store.uploads.scan(bucket, from, resume?.equals(from) ? marker.id : "");
+  const page = readPage(listing, scan, marker.key, resume);
   // Unlike other listings, this one names where it stopped on its last page too.
   const final = page.entries.at(-1);
   const last = page.next ?? { key: final?.key ?? "", entry: final };
   sendXml(exchange, "ListMultipartUploadsResult", {
     Bucket: bucket,
-    KeyMarker: listing.encode(keyMarker),
-    UploadIdMarker: idMarker,
-    NextKeyMarker: listing.encode(last.key),
-    NextUploadIdMarker: last.entry?.id ?? "",
+    ...markerElements(exchange, listing, marker, { key: last.key, id: last.entry?.id ?? "" }),
     MaxUploads: listing.limit,
     ...pageElements(listing, page),
     Upload: page.entries.map((upload) => ({

@@ -6,7 +6,8 @@ import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
 import { requireDirectoryBucket } from "../directory/restrictions.ts";
-import { customerKey, encryptionHeaders } from "../encryption/encryption.ts";
+import { customerKey } from "../encryption/customer-key.ts";
+import { encryptionHeaders } from "../encryption/encryption.ts";
 import { requestedSettings } from "../objects/new-object.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 
@@ -14,20 +15,10 @@ export function requireUpload({ bucket, key, query }: Exchange, store: Store): U
   return store.uploads.require(bucket, key, query.get("uploadId") ?? "");
 }
 
-/** To an upload, a key other than its own is a bad request, not a refused read. */
-export function uploadKey(exchange: Exchange, { settings }: Upload): Buffer | undefined {
-  try {
-    return customerKey(exchange, settings.encryption);
-  } catch (error) {
-    if (!(error instanceof S3Error && error.status === 403)) throw error;
-    throw new S3Error("InvalidRequest", "The provided encryption parameters did not match the ones used originally.");
-  }
-}
-
 /** A call that moves no bytes needs the customer's key only where it deals in checksums. One that is sent must fit. */
 export function checkKeyForChecksums(exchange: Exchange, upload: Upload): void {
   const sent = Object.keys(exchange.headers).some((name) => name.startsWith("x-amz-server-side-encryption-customer-"));
-  if (sent || upload.checksum) uploadKey(exchange, upload);
+  if (sent || upload.checksum) customerKey(exchange, upload.settings.encryption);
 }
 
 export function createMultipartUpload(exchange: Exchange, store: Store): void {

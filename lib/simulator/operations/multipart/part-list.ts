@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { CHECKSUM_ALGORITHMS, type Checksum, checksumElement } from "../../../s3/checksums.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { childrenNamed, childText, type XmlElement } from "../../../s3/xml.ts";
+import { childrenNamed, childText, malformed, type XmlElement } from "../../../s3/xml.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload, UploadedPart } from "../../store/uploads.ts";
 
@@ -16,7 +16,7 @@ export interface ListedPart {
 
 export function readPartList(document: XmlElement | undefined): ListedPart[] {
   const listed = childrenNamed(document, "Part").map(readPart);
-  if (listed.length === 0) throw malformed();
+  if (listed.length === 0) malformed("it needs at least one Part");
   if (listed.some(({ number }, index) => number <= (listed[index - 1]?.number ?? -1)))
     throw new S3Error("InvalidPartOrder", "The list of parts was not in ascending order.");
   return listed;
@@ -24,16 +24,12 @@ export function readPartList(document: XmlElement | undefined): ListedPart[] {
 
 function readPart(element: XmlElement): ListedPart {
   const [number, etag] = [childText(element, "PartNumber")?.trim() ?? "", childText(element, "ETag")];
-  if (!/^\d+$/.test(number) || etag === undefined) throw malformed();
+  if (!/^\d+$/.test(number) || etag === undefined) malformed("each Part needs a PartNumber and an ETag");
   const checksums = CHECKSUM_ALGORITHMS.flatMap((algorithm) => {
     const value = childText(element, checksumElement(algorithm))?.trim();
     return value ? [{ algorithm, value }] : [];
   });
   return { number: Number(number), etag: `"${etag.trim().replaceAll('"', "")}"`, checksums };
-}
-
-function malformed(): S3Error {
-  return new S3Error("MalformedXML", "The body must list at least one Part, each with a PartNumber and an ETag.");
 }
 
 export function checkConsecutive(listed: readonly ListedPart[]): void {

@@ -1,23 +1,26 @@
 import type { ByteSpan, Bytes } from "../../../bytes/bytes.ts";
-import { algorithmOf, type Checksum, type Hasher } from "../../../s3/checksums.ts";
+import { algorithmOf, type Checksum } from "../../../s3/checksums.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { parsePartNumber } from "../../../s3/range.ts";
-import { DEFAULT_CHECKSUM, type DigestedBlob, writeDigested } from "../../digested-blob.ts";
+import { DEFAULT_CHECKSUM, type DigestedBlob, hashed, writeDigested } from "../../digested-blob.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
+import { customerKey } from "../encryption/customer-key.ts";
 import { encryptionHeaders } from "../encryption/encryption.ts";
+import { checkBodyHasDigest } from "../lock/object-lock.ts";
 import { openCopySource } from "../objects/copy-source.ts";
 import { versionHeader } from "../objects/find-version.ts";
 import { checksumElements, checksumHeaders, sendEmpty, sendXml } from "../reply.ts";
 import { declaredAlgorithm, MAX_UPLOAD_BYTES, receiveBlob } from "../request-body.ts";
-import { requireUpload, uploadKey } from "./multipart.ts";
+import { requireUpload } from "./multipart.ts";
 
 const COPY_RANGE = "x-amz-copy-source-range";
 
 export async function uploadPart(exchange: Exchange, store: Store): Promise<void> {
   const number = partNumber(exchange);
   const upload = requireUpload(exchange, store);
-  const key = uploadKey(exchange, upload);
+  const key = customerKey(exchange, upload.settings.encryption);
+  checkBodyHasDigest(exchange, store.buckets.require(exchange.bucket), upload.settings);
   const [expected, declared] = [upload.checksum?.algorithm, declaredAlgorithm(exchange)];
   if (expected && declared !== expected && (declared || upload.checksum?.type === "COMPOSITE"))
     throw new S3Error(
@@ -27,7 +30,7 @@ export async function uploadPart(exchange: Exchange, store: Store): Promise<void
   // SDKs send each part with a checksum of their choice, and the object still gets the default one.
   const algorithm = expected ?? DEFAULT_CHECKSUM;
   const second = declared && declared !== algorithm ? await algorithmOf(algorithm).create() : undefined;
-  const source = second ? { ...exchange, body: () => hashed(exchange.body(), second) } : exchange;
+  const source = second ? { ...exchange, body: () => hashed(exchange.body(), [second]) } : exchange;
   const commit = (blob: DigestedBlob): void =>
     keepPart(exchange, store, number, blob, second && { algorithm, value: second.digest().toString("base64") });
   const { etag, checksum } = await receiveBlob(source, store, commit, algorithm, key);
@@ -41,7 +44,7 @@ export async function uploadPart(exchange: Exchange, store: Store): Promise<void
 export async function uploadPartCopy(exchange: Exchange, store: Store): Promise<void> {
   const number = partNumber(exchange);
   const upload = requireUpload(exchange, store);
-  const key = uploadKey(exchange, upload);
+  const key = customerKey(exchange, upload.settings.encryption);
   const source = openCopySource(exchange, store);
   const span = copiedSpan(exchange.headers[COPY_RANGE], source.object.size);
   if (span.end - span.start > MAX_UPLOAD_BYTES)
@@ -95,11 +98,4 @@ function copiedSpan(range: string | undefined, size: number): ByteSpan {
   if (Number(last) < size) return { start: Number(first), end: Number(last) + 1 };
   const message = `Range specified is not valid for source object of size: ${size}`;
   throw new S3Error("InvalidRange", message, { status: 400, details });
-}
-
-async function* hashed(bytes: Bytes, hasher: Hasher): Bytes {
-  for await (const chunk of bytes) {
-    hasher.update(chunk);
-    yield chunk;
-  }
 }

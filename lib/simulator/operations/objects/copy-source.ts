@@ -9,7 +9,7 @@ import type { Exchange } from "../../exchange.ts";
 import type { Bucket, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { checkReadable } from "../archive/storage-class.ts";
-import { customerKey } from "../encryption/encryption.ts";
+import { customerKey } from "../encryption/customer-key.ts";
 import { requireVersion } from "./find-version.ts";
 
 const HEADER = "x-amz-copy-source";
@@ -50,8 +50,8 @@ export function openCopySource(exchange: Exchange, store: Store): CopySource {
   const { headers } = exchange;
   const resource = parseCopySource(headerBytesToText(headers[HEADER] ?? ""));
   const { versionId } = resource;
-  authorize(exchange, store, versionId === undefined ? "s3:GetObject" : "s3:GetObjectVersion", resource);
   const bucket = store.buckets.require(resource.bucket);
+  authorize(exchange, store, versionId === undefined ? "s3:GetObject" : "s3:GetObjectVersion", resource);
   checkBucketTerms(exchange, store, bucket.name, "x-amz-source-expected-bucket-owner");
   if (versionId !== undefined && store.objects.version(bucket.name, resource.key, versionId)?.deleteMarker)
     throw new S3Error(

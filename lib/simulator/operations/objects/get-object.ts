@@ -1,28 +1,22 @@
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import type { ByteSpan, Bytes } from "../../../bytes/bytes.ts";
+import type { Bytes } from "../../../bytes/bytes.ts";
 import { checkConditions } from "../../../s3/conditions.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { responseOverrides } from "../../../s3/overrides.ts";
-import { contentRange, parsePartNumber, parseRange, resolveRange } from "../../../s3/range.ts";
+import { contentRange } from "../../../s3/range.ts";
 import { isAllowed } from "../../access/authorize.ts";
 import { visible } from "../../dialect.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { archiveHeaders, checkReadable } from "../archive/storage-class.ts";
-import { customerKey, encryptionHeaders, refuseEncryptionHeaders } from "../encryption/encryption.ts";
+import { customerKey } from "../encryption/customer-key.ts";
+import { encryptionHeaders, refuseEncryptionHeaders } from "../encryption/encryption.ts";
 import { lockHeaders } from "../lock/object-lock.ts";
 import { checksumHeaders } from "../reply.ts";
 import { requireVersion, versionHeader } from "./find-version.ts";
-
-interface Selection {
-  span: ByteSpan;
-  partial: boolean;
-  /** Of exactly these bytes. */
-  checksum?: StoredObject["checksum"];
-  partsCount?: number | undefined;
-}
+import { selectBytes } from "./select-bytes.ts";
 
 /** GetObject and HeadObject. */
 export async function getObject(exchange: Exchange, store: Store): Promise<void> {
@@ -47,7 +41,7 @@ export async function getObject(exchange: Exchange, store: Store): Promise<void>
     return;
   }
 
-  const { span, partial, checksum, partsCount } = select(exchange, object);
+  const { span, partial, checksum, partsCount } = selectBytes(exchange, object);
   response.writeHead(partial ? 206 : 200, {
     ...object.headers,
     ...validators,
@@ -72,7 +66,7 @@ function tagCountHeader(exchange: Exchange, store: Store, { tags }: StoredObject
   return tags?.length && isAllowed(exchange, store, action) ? { "x-amz-tagging-count": tags.length } : {};
 }
 
-export async function sendBody(bytes: Bytes, response: ServerResponse): Promise<void> {
+async function sendBody(bytes: Bytes, response: ServerResponse): Promise<void> {
   try {
     await pipeline(bytes, response);
   } catch (error) {
@@ -81,29 +75,4 @@ export async function sendBody(bytes: Bytes, response: ServerResponse): Promise<
     if (!["ERR_STREAM_PREMATURE_CLOSE", "ERR_STREAM_DESTROYED", "ERR_STREAM_UNABLE_TO_PIPE"].includes(code))
       throw error;
   }
-}
-
-function select({ headers, query }: Exchange, object: StoredObject): Selection {
-  const partNumber = query.get("partNumber");
-  if (partNumber !== undefined) {
-    if (headers.range)
-      throw new S3Error("InvalidRequest", "Cannot specify both Range header and partNumber query parameter");
-    return selectPart(object, parsePartNumber(partNumber));
-  }
-  const range = parseRange(headers.range);
-  if (range) return { span: resolveRange(range, object.size), partial: true };
-  return { span: { start: 0, end: object.size }, partial: false, checksum: object.checksum };
-}
-
-function selectPart({ parts, size, checksum }: StoredObject, number: number): Selection {
-  if (!parts && number === 1) return { span: { start: 0, end: size }, partial: size > 0, checksum };
-  const part = parts?.[number - 1];
-  if (!parts || !part) throw new S3Error("InvalidPartNumber", "The requested partnumber is not satisfiable");
-  const start = parts.slice(0, number - 1).reduce((sum, earlier) => sum + earlier.size, 0);
-  return {
-    span: { start, end: start + part.size },
-    partial: part.size > 0,
-    checksum: checksum?.type === "COMPOSITE" ? { ...part.checksum, type: checksum.type } : undefined,
-    partsCount: parts.length,
-  };
 }

@@ -2,10 +2,11 @@ import { DEFAULT_CHECKSUM, type DigestedBlob, opaqueEtag } from "../../digested-
 import type { Exchange } from "../../exchange.ts";
 import type { NewObject, ObjectSettings, StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
-import { customerKey, isKms } from "../encryption/encryption.ts";
+import { customerKey } from "../encryption/customer-key.ts";
+import { isKms } from "../encryption/encryption.ts";
 import { checksumHeaders, sendEmpty } from "../reply.ts";
 import { receiveBlob } from "../request-body.ts";
-import { commitObject, requestedSettings, writtenHeaders } from "./new-object.ts";
+import { checkWriteConditions, commitObject, requestedSettings, writtenHeaders } from "./new-object.ts";
 
 export async function putObject(exchange: Exchange, store: Store): Promise<void> {
   sendEmpty(exchange, 200, await receiveObject(exchange, store));
@@ -14,6 +15,8 @@ export async function putObject(exchange: Exchange, store: Store): Promise<void>
 /** Stores the request's body as an object, and gives the headers that answer it. */
 export async function receiveObject(exchange: Exchange, store: Store): Promise<Record<string, string>> {
   const settings = requestedSettings(exchange, store, store.buckets.require(exchange.bucket));
+  // Also before the body, so that a client that waits for `100 Continue` need not send it.
+  checkWriteConditions(exchange, store);
   let answer: Record<string, string> = {};
   const commit = (blob: DigestedBlob): void => {
     const object: StoredObject = commitObject(exchange, store, singlePartObject(exchange.key, settings, blob));

@@ -1,12 +1,12 @@
 import { S3Error } from "../../../s3/error.ts";
-import { childNamed, childText, malformed, type XmlContent } from "../../../s3/xml.ts";
+import { childNamed, malformed, type XmlContent } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Tags } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { requireVersion, versionHeader } from "../objects/find-version.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
-import { checkedTags, type Tagged } from "./tags.ts";
+import { checkedTags, readTag, type Tagged } from "./tags.ts";
 
 export async function putObjectTagging(exchange: Exchange, store: Store): Promise<void> {
   const tags = await receiveTags(exchange, "Object");
@@ -50,12 +50,7 @@ async function receiveTags(exchange: Exchange, tagged: Tagged): Promise<Tags | u
   const root = await receiveXml(exchange);
   const set = childNamed(root, "TagSet");
   if (root?.name !== "Tagging" || !set) malformed("it needs a Tagging element with a TagSet");
-  const tags: Tags = set.children.map((tag) => {
-    const [key, value] = [childText(tag, "Key"), childText(tag, "Value")];
-    if (tag.name !== "Tag" || key === undefined || value === undefined) malformed("each Tag needs a Key and a Value");
-    return [key, value];
-  });
-  return checkedTags(tags, tagged);
+  return checkedTags(set.children.map(readTag), tagged);
 }
 
 function tagSet(tags: Tags = []): XmlContent {

@@ -1,6 +1,7 @@
 import { S3Error } from "../../../s3/error.ts";
 import { headerBytesToText } from "../../../s3/header-text.ts";
 import { parseQuery } from "../../../s3/uri.ts";
+import { childText, malformed, type XmlElement } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Tags } from "../../store/records.ts";
 
@@ -23,6 +24,12 @@ export function requestedTags({ headers }: Exchange): Tags | undefined {
     "The header 'x-amz-tagging' shall be encoded as UTF-8 then URLEncoded URL query parameters without tag name duplicates.",
     { details: { ArgumentName: "x-amz-tagging" } },
   );
+}
+
+export function readTag(tag: XmlElement): Tags[number] {
+  const [key, value] = [childText(tag, "Key"), childText(tag, "Value")];
+  if (tag.name !== "Tag" || key === undefined || value === undefined) malformed("each Tag needs a Key and a Value");
+  return [key, value];
 }
 
 /** The tags in order of key, or `undefined` for none. */

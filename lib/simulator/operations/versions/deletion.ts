@@ -28,7 +28,9 @@ export function deleteResource(
   // Otherwise the answer would tell the ETag to someone who may not read it.
   if (conditions.etag !== undefined && conditions.etag !== "*") authorize(exchange, store, "s3:GetObject", resource);
   const object = store.objects.version(bucket.name, key, versionId);
-  checkDeleteConditions(bucket, key, object, conditions);
+  // Conditions apply to the current version, whichever version is to go.
+  const current = versionId === undefined ? object : store.objects.version(bucket.name, key);
+  checkDeleteConditions(bucket, key, current, conditions);
   exchange.dialect?.beforeDelete(exchange, store, bucket, resource);
 
   if (bucket.versioning && versionId === undefined) {
