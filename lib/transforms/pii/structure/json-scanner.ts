@@ -24,6 +24,11 @@ function closingQuote(window: Window, start: number): number {
   }
 }
 
+/** Whether a line is plainly part of a larger value: a lone bracket, or one that a comma, key or closing bracket follows. */
+function continuesDocument(raw: string, start: number, end: number): boolean {
+  return /^[[{]$|[\]}],$/.test(raw.slice(start, end).trimEnd()) || /^\s*[\]},"]/.test(raw.slice(end, end + 256));
+}
+
 export class JsonScanner implements Scanner {
   readonly #fields: Fields;
   /** The field of each open object or array, and which of the two it is. */
@@ -58,7 +63,7 @@ export class JsonScanner implements Scanner {
         this.#afterValue();
         at++;
       } else if (code === COLON || code <= 0x20) at++;
-      else if (code === OPEN_OBJECT || code === OPEN_ARRAY) this.#enter(code === OPEN_OBJECT, raw[at++ - 1] === "\n");
+      else if (code === OPEN_OBJECT || code === OPEN_ARRAY) this.#enter(window, at++);
       else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) {
         this.#leave();
         at++;
@@ -67,9 +72,16 @@ export class JsonScanner implements Scanner {
     return at;
   }
 
-  #enter(isObject: boolean, startsLine: boolean): void {
-    if (startsLine && (this.#expectsKey || this.#damaged || this.#hasRecords))
-      while (this.#open.length > 0) this.#leave();
+  #startsRecord(window: Window, at: number): boolean {
+    if (window.raw[at - 1] !== "\n") return false;
+    if (this.#expectsKey || this.#damaged || this.#hasRecords) return true;
+    // A first record that was cut short inside a kept field must not spare the records after it.
+    return this.#field.rule?.kind === "keep" && !continuesDocument(window.raw, at, this.#endOfLine(window, at));
+  }
+
+  #enter(window: Window, at: number): void {
+    const isObject = window.raw.charCodeAt(at) === OPEN_OBJECT;
+    if (this.#startsRecord(window, at)) while (this.#open.length > 0) this.#leave();
     else if (this.#expectsKey) this.#damaged = true;
     if (this.#open.length === 0) this.#damaged = false;
     checkDepth(this.#open.push(this.#field));
