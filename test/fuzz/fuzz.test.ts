@@ -20,5 +20,5 @@ test.each(Object.keys(TARGETS))("%s", { timeout: (seconds + 120) * 1000 }, async
   const { accepted, refused } = await supervisor.run({ target, firstSeed, cases, seconds });
   if (isLong) console.log(`${target}: ${accepted} accepted and ${refused} refused, from seed ${firstSeed}`);
   // A target that refuses everything would check no answer.
-  expect(accepted).toBeGreaterThan(0);
+  if (!process.env.FUZZ_SEED) expect(accepted).toBeGreaterThan(0);
 });

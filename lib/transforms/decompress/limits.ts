@@ -9,7 +9,7 @@ const GIB = 1024 * MIB;
 export interface LimitOptions {
   /** The largest output. Default: 64 GiB. */
   maxOutputBytes?: number | undefined;
-  /** The largest ratio of output to input, for outputs over 1 MiB. Default: 2,000, for outputs over 1 GiB. */
+  /** The largest ratio of output to input, for outputs over 1 MiB. Default: 500, for outputs over 1 GiB. */
   maxExpansion?: number | undefined;
   /** The largest window, dictionary or block that a decoder may hold in memory. Default: 128 MiB. */
   maxWindowBytes?: number | undefined;
@@ -20,14 +20,19 @@ export interface Limits extends DecodeLimits {
   maxExpansion: number;
   /** `maxExpansion` does not apply to an output of up to this size. */
   expansionFloorBytes: number;
+  /** Whether the ratio is taken against the input read so far, or all of it. */
+  expansionBasis: "read" | "whole";
 }
 
 export function resolveLimits({ maxOutputBytes, maxExpansion, maxWindowBytes }: LimitOptions): Limits {
   return {
     maxOutputBytes: maxOutputBytes ?? 64 * GIB,
-    maxExpansion: maxExpansion ?? 2000,
+    // Deflate cannot pass 1,032 to 1, so a higher default would stop no gzip or ZIP bomb.
+    maxExpansion: maxExpansion ?? 500,
     // Honest but repetitive files reach any ratio, so the default waits long. A ratio that was asked for does not.
     expansionFloorBytes: maxExpansion === undefined ? GIB : MIB,
+    // Under the low floor, a run of zeros at the start is no bomb. Past the high one, a large bomb must not run on.
+    expansionBasis: maxExpansion === undefined ? "read" : "whole",
     maxWindowBytes: maxWindowBytes ?? 128 * MIB,
   };
 }
@@ -49,8 +54,7 @@ export async function* decodeWithinLimits(decode: Decoder, input: Input, limits:
   }
   for await (const chunk of decode(countedBody(), limits)) {
     written += chunk.length;
-    // Against the whole input where possible: a long run of zeros at the start is no bomb.
-    checkOutput(written, input.size ?? read, limits);
+    checkOutput(written, limits.expansionBasis === "whole" ? (input.size ?? read) : read, limits);
     yield chunk;
   }
 }

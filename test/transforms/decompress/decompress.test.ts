@@ -204,7 +204,8 @@ describe("options and limits", () => {
   test("the defaults let honest extremes through, and stop bombs", () => {
     const limits = resolveLimits({});
     expect(() => checkOutput(GIB, 785, limits)).not.toThrow();
-    expect(() => checkOutput(10 * GIB, (10 * GIB) / 1032, limits)).not.toThrow();
+    expect(() => checkOutput(10 * GIB, (10 * GIB) / 400, limits)).not.toThrow();
+    expect(() => checkOutput(10 * GIB, (10 * GIB) / 1032, limits)).toThrow("maxExpansion");
     expect(() => checkOutput(GIB + 1, 40_000, limits)).toThrow("maxExpansion");
     expect(() => checkOutput(65 * GIB, GIB, limits)).toThrow("maxOutputBytes");
   });
