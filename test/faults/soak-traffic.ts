@@ -1,0 +1,55 @@
+import { Agent } from "node:http";
+import { diceFor } from "./dice.ts";
+import { FORMATS, makeObject } from "./objects.ts";
+import { BREAKS } from "./origin-faults.ts";
+import { type Operation, planRead, read } from "./reader.ts";
+import type { Rig } from "./rig.ts";
+
+const OPERATIONS: Operation[] = ["get", "get", "get", "get", "get", "range", "range", "head", "head", "list"];
+
+/** Gives a function that sends so many mixed requests, checks each, and counts how they ended. */
+export async function startTraffic(rig: Rig, connections: number) {
+  const dice = diceFor(`soak ${process.env.FAULT_SEED ?? 1}`);
+  const contents = Array.from({ length: 60 }, (_, index) => {
+    const format = FORMATS[index % FORMATS.length];
+    return { format, ...makeObject(format, index < 3 ? 600_000 : 1000 + dice.below(16_000), index + 1) };
+  });
+  let made = 0;
+
+  /** A key is never used again, so that whatever is kept for each key shows as growth. */
+  async function store() {
+    const { format, plain, stored } = dice.pick(contents);
+    const key = `object-${made++}.${format}`;
+    await rig.put(key, stored);
+    return { key, plain };
+  }
+
+  const objects = await Promise.all(Array.from({ length: 50 }, store));
+  rig.tap.plan.read = () => (dice.chance(0.005) ? dice.pick(Object.values(BREAKS))(dice) : undefined);
+  rig.tap.plan.answer = () => (dice.chance(0.005) ? dice.below(2000) : undefined);
+
+  async function sendOne(agent: Agent) {
+    const slot = dice.below(objects.length);
+    if (dice.chance(0.05)) {
+      const fresh = await store();
+      await rig.remove(objects.splice(slot, 1, fresh)[0].key);
+    }
+    const { key, plain } = objects[slot];
+    const plan = planRead(dice, dice.chance(0.02) ? `missing-${key}` : key, [plain], dice.pick(OPERATIONS));
+    if (dice.chance(0.12)) plan.leave = dice.pick([{ ms: dice.below(10) }, { bytes: dice.below(plain.length) }]);
+    return read(rig.bucket("faulty"), plan, agent);
+  }
+
+  return async (count: number) => {
+    const agent = new Agent({ keepAlive: true });
+    const outcomes = { right: 0, refused: 0, cut: 0, left: 0 };
+    const connection = async () => {
+      while (count-- > 0) {
+        const outcome = await sendOne(agent);
+        outcomes[outcome]++;
+      }
+    };
+    await Promise.all(Array.from({ length: connections }, connection)).finally(() => agent.destroy());
+    return outcomes;
+  };
+}

@@ -1,0 +1,68 @@
+// On demand, on Linux: `npm run soak`. See docs/reliability.md.
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { childrenOf, handlesOf } from "./processes.ts";
+import { filesIn, HOSTS, type Rig, startRig } from "./rig.ts";
+import { startTraffic } from "./soak-traffic.ts";
+
+const REQUESTS = Number(process.env.SOAK_REQUESTS ?? 0);
+const MIB = 2 ** 20;
+/** Compiled code and bounded tables still settle after the warm-up. */
+const HELD_SLACK_MIB = 3;
+/** The allocator keeps freed pages, so this catches only a large leak outside V8. */
+const RESIDENT_SLACK = 1.5;
+
+function handlesAndFiles(rig: Rig) {
+  rig.tap.closeIdle();
+  // The cache's entries have a bound, and each function process keeps nothing else.
+  const temporary = rig.tempFiles().filter((path) => !/\.(blob|record)$/.test(path)).length;
+  return { ...handlesOf([rig.server.pid, ...childrenOf(rig.server.pid)]), temporary };
+}
+
+/** By process and thread, after a full collection. */
+async function memoryOf(rig: Rig, question: string) {
+  mkdirSync(join(rig.probe, question));
+  writeFileSync(join(rig.probe, "question"), question);
+  await sleep(4000);
+  const answers = filesIn(join(rig.probe, question)).filter((path) => path.endsWith(".json"));
+  return new Map(answers.map((path) => [basename(path, ".json"), JSON.parse(readFileSync(path, "utf8"))]));
+}
+
+/** Handles come first, because a collection closes forgotten files. */
+async function atRest(rig: Rig, question: string) {
+  await sleep(3000);
+  rig.tap.closeIdle();
+  await sleep(1000);
+  return { counts: handlesAndFiles(rig), memory: await memoryOf(rig, question) };
+}
+
+test.runIf(REQUESTS > 0).for(HOSTS)("%s: nothing grows in a soak", { timeout: 0 }, async (host) => {
+  const requests = host === "gateway" ? REQUESTS : Math.ceil(REQUESTS / 20);
+  const rig = await startRig(host, { probed: true, args: ["--threads", "1"] });
+  const send = await startTraffic(rig, host === "gateway" ? 16 : 3);
+  await send(Math.max(1500, requests / 10));
+  const before = await atRest(rig, "before");
+  const outcomes = await send(requests);
+  const after = await atRest(rig, "after");
+
+  const lasting = [...after.memory.keys()].filter((name) => before.memory.has(name));
+  const memory = lasting.map((name) => {
+    const inMiB = (kind) => [before, after].map(({ memory }) => Number((memory.get(name)[kind] / MIB).toFixed(1)));
+    const part = name === `${rig.server.pid}.0` ? "server" : "function";
+    return { part, held: inMiB("held"), resident: inMiB("resident") };
+  });
+  console.log(JSON.stringify({ host, requests, outcomes, before: before.counts, after: after.counts, memory }));
+
+  // A function that was replaced has taken its leaks with it.
+  expect.soft(new Set(memory.map(({ part }) => part))).toEqual(new Set(["server", "function"]));
+  for (const { part, held, resident } of memory) {
+    expect.soft(held[1] - held[0], `MiB gained by the ${part}`).toBeLessThan(HELD_SLACK_MIB);
+    expect.soft(resident[1] / resident[0], `resident size of the ${part}`).toBeLessThan(RESIDENT_SLACK);
+  }
+  for (const [kind, count] of Object.entries(after.counts))
+    expect.soft(count, kind).toBeLessThanOrEqual(before.counts[kind]);
+  expect.soft(rig.server.output().match(/.*(on garbage collection|MaxListenersExceeded).*/)?.[0]).toBeUndefined();
+  expect.soft(outcomes.right / requests, "share of right answers").toBeGreaterThan(0.75);
+});
