@@ -1,4 +1,4 @@
-// Builds dist/: runs each generator in scripts/generate/, then compiles the library and the inspector's page.
+// Builds dist/: runs each generator in scripts/generate/, then compiles the library, the inspector's page and the shipped functions.
 import { spawnSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -22,3 +22,5 @@ await import("./build-inspector-page.mjs");
 
 // Keeps esbuild from applying this checkout's tsconfig, so a bundle is the same as one from the installed package.
 writeFileSync(new URL("../dist/tsconfig.json", import.meta.url), "{}\n");
+
+await import("./build-shipped-functions.mjs");

@@ -1,10 +1,6 @@
 import { Console } from "node:console";
 import { statSync } from "node:fs";
-import { pathToFileURL } from "node:url";
-import { BuildError } from "../build/build-error.ts";
-import { EXPORT_RULE, importFunction } from "../build/function-exports.ts";
-import { compileLocally, requireFunctionFile, shownPath } from "../build/local-module.ts";
-import { functionFile } from "../build/package-files.ts";
+import { functionFile, shippedFunctions } from "../build/package-files.ts";
 import { userStack } from "../build/user-stack.ts";
 import type { Bytes } from "../bytes/bytes.ts";
 import { transformFile } from "../hosts/file/transform-file.ts";
@@ -36,7 +32,7 @@ export async function run(args: string[]): Promise<number> {
   if (!found?.isFile()) throw new Error(found ? `${path} is not a regular file.` : `There is no file ${path}.`);
   // What the function logs must not end up among the object's bytes.
   globalThis.console = new Console(process.stderr);
-  const transform = await loadTransform(functionFile(name, process.cwd()));
+  const transform = await findTransform(name);
   const counts = new Counts();
   try {
     await writeToStdout(transformFile(transform, path, { ...request, counts }));
@@ -66,15 +62,11 @@ function parsePairs(flag: string, texts: readonly string[] = []): Record<string,
   return Object.fromEntries(pairs);
 }
 
-async function loadTransform(file: string): Promise<AnyTransform> {
-  requireFunctionFile(file);
-  const { path, isCommonJs } = await compileLocally(file);
-  const { handler, transform } = await importFunction(pathToFileURL(path).href, isCommonJs).catch((error: unknown) => {
-    throw new BuildError(`The function failed to load: ${userStack(error)}`);
-  });
-  if (transform) return transform;
-  const reason = handler ? "exports only a handler, which needs real events: serve it with refract dev" : EXPORT_RULE;
-  throw new BuildError(`${shownPath(file)} ${reason}.`);
+/** The shipped functions come compiled, and only the user's own pay for loading esbuild. */
+async function findTransform(name: string): Promise<AnyTransform> {
+  if (shippedFunctions().includes(name)) return (await import(`./shipped/${name}.js`)).default;
+  const { loadTransform } = await import("../build/load-transform.ts");
+  return loadTransform(functionFile(name, process.cwd()));
 }
 
 async function writeToStdout(bytes: Bytes): Promise<void> {
