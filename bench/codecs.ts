@@ -53,8 +53,10 @@ function codec({ label, fixture, rival, rivalLabel, rivalFixture = fixture, targ
     const [expected, { size: bytes }] = [await fileSha256(plain), await stat(plain)];
     const args = [COMMAND, "run", "decompress", await fixture(size)];
     const theirs: Command = [...rival, await rivalFixture(size)];
-    await verifyCommand(theirs, expected);
-    const usage = await verifyCommand([process.execPath, "--import", USAGE_PROBE, ...args], expected);
+    const [usage] = await Promise.all([
+      verifyCommand([process.execPath, "--import", USAGE_PROBE, ...args], expected),
+      verifyCommand(theirs, expected),
+    ]);
     const peakMiB = Math.round(Number(/^USED \d+ (\d+)$/m.exec(usage)?.[1]) / 1024);
     const ms = await interleave(Math.min(runs, maxRuns ?? runs), {
       ours: () => commandMs([process.execPath, ...args]),

@@ -1,6 +1,9 @@
 // Guards that keep a failed stream from passing for a whole one.
 import { type Bytes, joinChunks } from "./bytes.ts";
 
+/** A failure within this much output becomes an S3 error with a cause, rather than a cut connection. */
+export const HOLD_BACK_BYTES = 256 * 1024;
+
 /** Throws `mismatch(count)` as soon as the stream proves longer or shorter than `size`. */
 export async function* exactly(bytes: Bytes, size: number, mismatch: (count: number) => Error): Bytes {
   let count = 0;

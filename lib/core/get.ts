@@ -1,4 +1,4 @@
-import { holdBack, withholdLastChunk } from "../bytes/whole.ts";
+import { HOLD_BACK_BYTES, holdBack, withholdLastChunk } from "../bytes/whole.ts";
 import { S3Error } from "../s3/error.ts";
 import { describe, type Wishes, wholeObjectHeaders, wishesOf } from "./describe.ts";
 import type { Outputs } from "./outputs.ts";
@@ -6,9 +6,6 @@ import type { CoreRequest, ObjectResponse } from "./request.ts";
 import type { OpenSource } from "./runs.ts";
 import type { ReadOptions, SourceObject, SourceRead } from "./source.ts";
 import { SharedWork, type Work } from "./work.ts";
-
-/** A failure within this much output becomes an S3 error with a cause, rather than a cut connection. */
-export const HOLD_BACK_BYTES = 256 * 1024;
 
 /** The least that a GET can read and still prove the caller's right to the object. */
 async function probe({ source, key }: CoreRequest, options: ReadOptions): Promise<SourceObject> {
