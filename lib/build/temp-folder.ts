@@ -1,6 +1,6 @@
 import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { makeProcessFolder } from "../bytes/process-folder.ts";
 
 let root: string | undefined;
 let holders = 0;
@@ -8,7 +8,7 @@ let holders = 0;
 /** A new folder that only this user can read. It goes when the process exits, or with the last hold. */
 export function tempFolder(): string {
   if (root === undefined) {
-    root = mkdtempSync(join(tmpdir(), "refract-"));
+    root = makeProcessFolder();
     process.once("exit", removeAll);
   }
   return mkdtempSync(join(root, "build-"));

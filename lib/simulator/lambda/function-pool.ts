@@ -1,8 +1,7 @@
-import { mkdtempSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
+import { makeProcessFolder } from "../../bytes/process-folder.ts";
 import type { FunctionCode } from "../options.ts";
 import type { FunctionSettings } from "./environment.ts";
 import { FunctionProcess, type ProcessOptions } from "./function-process.ts";
@@ -31,7 +30,7 @@ export class FunctionPool {
   readonly #settings: FunctionSettings;
   readonly #log: (line: string) => void;
   readonly #limits: PoolLimits;
-  readonly #tempDir = mkdtempSync(join(tmpdir(), "refract-function-"));
+  readonly #tempDir = makeProcessFolder();
   readonly #processes = new Set<FunctionProcess>();
   readonly #waiting = new Set<() => void>();
   #version: Version;
