@@ -11,7 +11,7 @@ const ROUNDS = 41;
 const PAGES: Readonly<Record<string, string>> = {
   ListObjectsV2: "plain?list-type=2&start-after=050",
   "ListObjectsV2 with a delimiter": "plain?list-type=2&delimiter=/",
-  "ListObjectsV2 with all other keys behind delete markers": "deleted?list-type=2",
+  "ListObjectsV2 among delete markers": "deleted?list-type=2",
   ListObjectVersions: "plain?versions&key-marker=050",
   "ListObjectVersions with a delimiter": "plain?versions&delimiter=/",
   "ListObjectVersions among delete markers": "deleted?versions&key-marker=050",
@@ -29,7 +29,7 @@ export async function listing(dir: string): Promise<Figure[]> {
     }
     const ratio = median(many) / median(few);
     figures.push({
-      name: `One page of ${name}, 100,000 keys against 1,000`,
+      name: `${name}, 100,000 keys over 1,000`,
       measured: `${ratio.toFixed(2)} times (${median(many).toFixed(1)} ms, ${median(few).toFixed(1)} ms)`,
       target: "under 1.5",
       score: 1.5 / ratio,

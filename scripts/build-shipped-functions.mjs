@@ -16,8 +16,8 @@ const packages = {
       if (path === "s3-refract") return { path: join(root, "dist/lib/index.js"), sideEffects: false };
       return { path, external: true, sideEffects: false };
     });
-    // The name lists and WASM are large, and dist/ has them already.
-    plugin.onResolve({ filter: /\/generated\// }, ({ path, resolveDir }) => ({
+    // The name model and the WASM are large, and dist/ has them already.
+    plugin.onResolve({ filter: /\/(generated\/|trained\.js$)/ }, ({ path, resolveDir }) => ({
       path: relative(outdir, join(resolveDir, path)).replaceAll(sep, "/"),
       external: true,
     }));
