@@ -2,7 +2,6 @@
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
 import { ORIGIN_CREDENTIALS } from "../contract/gateway-host.ts";
 import { put, succeed } from "../contract/wire.ts";
 import { startDev } from "../support/dev-server.ts";
@@ -52,12 +51,12 @@ export async function startRig(host: (typeof HOSTS)[number], { probed = false, a
     },
     /** The cache's files are among them. */
     tempFiles: () => filesIn(tmp),
+    async close() {
+      tap.close();
+      await rig.server.stop();
+      for (const dir of [folder, scratch]) rmSync(dir, { recursive: true, force: true });
+    },
   };
-  onTestFinished(async () => {
-    tap.close();
-    await rig.server.stop();
-    for (const dir of [folder, scratch]) rmSync(dir, { recursive: true, force: true });
-  });
   return rig;
 }
 

@@ -38,9 +38,10 @@ async function atRest(rig: Rig, question: string) {
   return { counts: handlesAndFiles(rig), memory: await memoryOf(rig, question) };
 }
 
-test.runIf(REQUESTS > 0).for(HOSTS)("%s: nothing grows in a soak", { timeout: 0 }, async (host) => {
+test.runIf(REQUESTS > 0).for(HOSTS)("%s: nothing grows in a soak", { timeout: 0 }, async (host, { onTestFinished }) => {
   const requests = host === "gateway" ? REQUESTS : Math.ceil(REQUESTS / 20);
   const rig = await startRig(host, { probed: true, args: ["--threads", "1"] });
+  onTestFinished(rig.close);
   const send = await startTraffic(rig, host === "gateway" ? 16 : 3);
   await send(Math.max(1500, requests / 10));
   const before = await atRest(rig, "before");

@@ -1,0 +1,57 @@
+// Each pass deals every fault once, in random company, and ends in a crash. See docs/reliability.md.
+import { expect, test } from "vitest";
+import { crash } from "./crash.ts";
+import { diceFor } from "./dice.ts";
+import { FAULTS, OBJECT_LAMBDA_FAULTS, ORIGIN_TIMEOUT_MS, SLOW_FAULTS, SLOWEST_FAULTS } from "./faults.ts";
+import { HOSTS, startRig } from "./rig.ts";
+import { Round } from "./round.ts";
+
+const SEED = process.env.FAULT_SEED ?? "1";
+const PASSES = Number(process.env.FAULT_PASSES ?? 1);
+
+function deal(names: string[], sizeOfHand: () => number) {
+  const hands: string[][] = [];
+  while (names.length > 0) hands.push(names.splice(0, sizeOfHand()));
+  return hands;
+}
+
+test.concurrent.for(HOSTS)(
+  "%s: under faults a reader gets the right bytes or an error, and the service recovers",
+  { timeout: PASSES * 180_000 },
+  async (host, { onTestFinished }) => {
+    const rig = await startRig(host, { args: ["--origin-timeout", String(ORIGIN_TIMEOUT_MS / 1000)] });
+    onTestFinished(rig.close);
+    const usual = { ...FAULTS, ...(host === "Object Lambda" && OBJECT_LAMBDA_FAULTS) };
+    const faults = { ...usual, ...SLOW_FAULTS, ...SLOWEST_FAULTS, "kill -9": crash };
+    const outcomes = { right: 0, refused: 0, cut: 0, left: 0 };
+
+    for (let pass = 1; pass <= PASSES; pass++) {
+      const dice = diceFor(`${SEED} ${host} ${pass}`);
+      const names = dice.shuffled(
+        Object.keys({ ...usual, ...(pass > 1 && SLOW_FAULTS), ...(pass % 10 === 2 && SLOWEST_FAULTS) }),
+      );
+      const hands = [...deal(names, () => (pass === 1 ? 2 : 1 + dice.below(3))), ["kill -9"]];
+      for (const [index, hand] of hands.entries()) {
+        const name = `round-${pass}-${index}`;
+        const dealt = hand.map((fault) => faults[fault]);
+        const round = new Round(rig, diceFor(`${SEED} ${host} ${name}`), name, dealt);
+        const ended = await round.play().catch((cause) => {
+          throw new Error(`FAULT_SEED=${SEED}, ${round.key}: ${hand.join(", and ")}`, { cause });
+        });
+        for (const outcome of ended) outcomes[outcome]++;
+        if (process.env.DBG)
+          console.log(
+            host,
+            round.key,
+            hand.join("+"),
+            ended.join(),
+            Math.round(performance.now()),
+            /EFBIG/.test(rig.server.output()),
+          );
+      }
+    }
+    if (PASSES > 1) console.log(JSON.stringify({ host, outcomes }));
+    // Faults that never bite would pass every check.
+    expect(outcomes.refused + outcomes.cut).toBeGreaterThan(PASSES);
+  },
+);
