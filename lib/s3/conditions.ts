@@ -11,6 +11,11 @@ export function etagMatches(header: string, etag: string): boolean {
   return header.split(",").some((tag) => tag.trim() === "*" || bare(tag) === bare(etag));
 }
 
+/** `Date.parse` alone would make a date even of `1`. */
+function parseDate(text: string = ""): number {
+  return /\d\d:\d\d:\d\d/.test(text) ? Date.parse(text) : Number.NaN;
+}
+
 export function preconditionFailed(condition: string): S3Error {
   return new S3Error("PreconditionFailed", "At least one of the pre-conditions you specified did not hold", {
     details: { Condition: condition },
@@ -27,7 +32,7 @@ export function checkConditions(
 ): "proceed" | "not-modified" {
   const modified = Math.floor(lastModified.getTime() / 1000) * 1000;
   // An absent or unreadable date is NaN, which fails both comparisons below and so is ignored.
-  const date = (name: string): number => Date.parse(header(name) ?? "");
+  const date = (name: string): number => parseDate(header(name));
 
   const ifMatch = header("if-match");
   if (ifMatch !== undefined && !etagMatches(ifMatch, etag)) throw preconditionFailed("If-Match");

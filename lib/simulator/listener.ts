@@ -49,6 +49,8 @@ export async function listen(options: ListenOptions): Promise<Listener> {
   );
   // With this listener, `100 Continue` waits until a handler wants the body.
   server.on("checkContinue", onRequest);
+  // Node would answer any other Expect, even an empty one, with 417.
+  server.on("checkExpectation", onRequest);
   try {
     await once(server.listen(options.port, options.host), "listening");
   } catch (cause) {

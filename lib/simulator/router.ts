@@ -6,14 +6,14 @@ import { withQueryHeaders } from "./query-headers.ts";
 import { findRoute } from "./routes/find-route.ts";
 import { checkKeyLength } from "./store/keys.ts";
 import type { Store } from "./store/store.ts";
-import { notImplemented, refuseUnsupported } from "./unsupported.ts";
+import { noSuchOperation, refuseUnsupported } from "./unsupported.ts";
 
 /** Plain S3 over a store. */
 export function s3Handler(store: Store, dialect?: Dialect): Handler {
   return async (received) => {
     const exchange = withQueryHeaders(dialect ? { ...received, dialect } : received);
     const route = findRoute(exchange);
-    if (!route) throw notImplemented(`this ${exchange.method} request`);
+    if (!route) throw noSuchOperation(exchange);
     // As on S3, anyone may learn whether a bucket exists.
     if (route.target !== "service" && route.name !== "CreateBucket" && route.name !== "CreateSession")
       store.buckets.require(exchange.bucket);

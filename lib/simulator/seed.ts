@@ -7,7 +7,7 @@ import { DEFAULT_CHECKSUM, writeDigested } from "./digested-blob.ts";
 import { defaultStorageClass } from "./operations/archive/storage-class.ts";
 import type { Store } from "./store/store.ts";
 
-export interface SeedFolder {
+interface SeedFolder {
   bucket: string;
   path: string;
 }

@@ -24,6 +24,14 @@ export function notImplemented(what: string): S3Error {
   return new S3Error("NotImplemented", `The simulator does not implement ${what}.`);
 }
 
+/** Every operation that needs no parameter has a route, so a bare request without one is not S3's. MOVE is Wasabi's. */
+export function noSuchOperation({ method, query }: Exchange): S3Error {
+  if (query.size > 0 || method === "MOVE") return notImplemented(`this ${method} request`);
+  return new S3Error("MethodNotAllowed", "The specified method is not allowed against this resource.", {
+    details: { Method: method },
+  });
+}
+
 export function refuseUnsupported({ method, query, headers }: Exchange, route: Route): void {
   for (const name of query.keys()) {
     if (name === "x-id" || route.selectors?.includes(name) || route.parameters?.includes(name)) continue;

@@ -41,3 +41,17 @@ test("a chunked upload keeps its other content encodings", async () => {
   await raw("PUT /data/k", chunked, "4\r\ntext\r\n0\r\n\r\n");
   expect(await raw("GET /data/k")).toMatch(/content-encoding: br\r\n.*\r\n\r\ntext$/s);
 });
+
+test.each([
+  ["PUT /data/other", { expect: "" }, 200],
+  ["PUT /data/other", { "x-amz-copy-source": "data/k", "x-amz-copy-source-range": "bytes=0-1" }, 400],
+  ["GET /data/k", { "if-modified-since": "3000" }, 200],
+  ["GET /data/k", { "if-unmodified-since": "1" }, 200],
+  ["PATCH /data/k", {}, 405],
+  ["POST /data/k", {}, 405],
+  ["DELETE /", {}, 405],
+])("%s with %j is answered %i", async (line, headers, status) => {
+  const { put, raw } = await start();
+  await put("k", "text");
+  expect(await raw(line, headers)).toMatch(`HTTP/1.1 ${status} `);
+});

@@ -88,6 +88,8 @@ function replaces({ headers }: Exchange, what: "metadata" | "tagging"): boolean 
 }
 
 export function checkCopyable(exchange: Exchange, { resource, object, key }: CopySource): void {
+  if ("x-amz-copy-source-range" in exchange.headers)
+    throw new S3Error("InvalidArgument", "Only UploadPartCopy takes x-amz-copy-source-range.");
   const limit = exchange.dialect?.maxCopyBytes ?? MAX_UPLOAD_BYTES;
   if (object.size > limit)
     throw new S3Error(
