@@ -19,6 +19,6 @@ afterAll(() => supervisor.close());
 test.each(Object.keys(TARGETS))("%s", { timeout: (seconds + 120) * 1000 }, async (target) => {
   const { accepted, refused } = await supervisor.run({ target, firstSeed, cases, seconds });
   if (isLong) console.log(`${target}: ${accepted} accepted and ${refused} refused, from seed ${firstSeed}`);
-  // A target that refuses everything would check no answer.
-  if (!process.env.FUZZ_SEED) expect(accepted).toBeGreaterThan(0);
+  // A target that refuses everything would check no answer. Under other seeds that can be chance.
+  if (firstSeed === 1) expect(accepted).toBeGreaterThan(0);
 });
