@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Plugin } from "esbuild";
+import { BUCKET_VARIABLE, PAYLOAD_VARIABLE } from "../hosts/function-url/variables.ts";
 import { BuildError } from "./build-error.ts";
 import { type Bundle, compile } from "./compile.ts";
 import { bundleComprehend } from "./comprehend-peer.ts";
@@ -37,10 +38,14 @@ export async function buildFunction(
   // The gateway runs a plain handler as Lambda would.
   const host = target === "gateway" && !hasTransform ? "object-lambda" : target;
   const entry = entryOptions(file, hasHandler ? "handler" : "transform", host);
+  const builtFor = Object.fromEntries([BUCKET_VARIABLE, PAYLOAD_VARIABLE].map((name) => [name, environment[name]]));
   const { code, map } = await compile({
     ...entry,
     minify: true,
-    define: { REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER) },
+    define: {
+      REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER),
+      ...(target === "function-url" && { REFRACT_BUILT_FOR: JSON.stringify(builtFor) }),
+    },
     plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
   });
   const fingerprint = createHash("sha256").update(code).digest("hex");

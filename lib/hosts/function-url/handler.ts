@@ -17,7 +17,7 @@ import { withinLimits } from "./limits.ts";
 import { Reply } from "./reply.ts";
 import { roleAccess, sourceBucket } from "./role.ts";
 import { lambdaRuntime, type StreamingHandler } from "./runtime.ts";
-import { PAYLOAD_VARIABLE } from "./variables.ts";
+import { PAYLOAD_VARIABLE, withBuiltDefaults } from "./variables.ts";
 
 const OPERATIONS = new Map([
   ["GET", "GetObject"],
@@ -31,7 +31,8 @@ const OPERATIONS = new Map([
 export function functionUrl(transform: AnyTransform, objectLambdaHandler: object = {}): StreamingHandler {
   assertTransform(transform);
   const settings = settingsByHandler.get(objectLambdaHandler) ?? {};
-  const { bucket, endpoint } = sourceBucket(process.env);
+  const environment = withBuiltDefaults(process.env);
+  const { bucket, endpoint } = sourceBucket(environment);
   const core = new Core(
     transform,
     coreOptionsWith(settings, async () => roleAccess(process.env)),
@@ -45,7 +46,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
     const asked = objectRequestOf({ method, path, query: rawQueryString ?? "", headers: headersOf(event) });
     if (!asked.key) throw new S3Error("NotImplemented", "A Function URL cannot list objects. Put a key in the path.");
     const source = new HttpSource(bucket, endpoint, trace);
-    return { ...asked, caller: callerOf(event), payload: process.env[PAYLOAD_VARIABLE] ?? "", source, deadline, trace };
+    return { ...asked, caller: callerOf(event), payload: environment[PAYLOAD_VARIABLE] ?? "", source, deadline, trace };
   }
 
   return lambdaRuntime().streamifyResponse(async (event, stream, context) => {
