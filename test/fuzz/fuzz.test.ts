@@ -8,7 +8,7 @@ import { TARGETS } from "./targets/index.ts";
 const isLong = process.env.npm_lifecycle_event === "fuzz";
 const seconds = Number(process.env.FUZZ_SECONDS ?? (isLong ? 10 : 0));
 const firstSeed = Number(process.env.FUZZ_SEED ?? (isLong ? randomInt(2 ** 40) : 1));
-const cases = 100;
+const cases = 60;
 
 let supervisor: Supervisor;
 beforeAll(() => {

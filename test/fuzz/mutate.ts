@@ -53,6 +53,8 @@ function mutateOnce(dice: Dice, bytes: Buffer, tokens: readonly Buffer[]) {
 
 export function mutate(dice: Dice, valid: Uint8Array | string, tokens: readonly Buffer[] = BINARY_TOKENS) {
   let bytes: Buffer = Buffer.from(valid);
+  // A control, as a checksum refuses nearly everything else.
+  if (dice.below(12) === 0) return bytes;
   for (let left = dice.pick([1, 1, 1, 2, 3, 6]); left > 0; left--) bytes = mutateOnce(dice, bytes, tokens);
   return bytes;
 }
