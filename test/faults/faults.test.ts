@@ -39,15 +39,6 @@ test.concurrent.for(HOSTS)(
           throw new Error(`FAULT_SEED=${SEED}, ${round.key}: ${hand.join(", and ")}`, { cause });
         });
         for (const outcome of ended) outcomes[outcome]++;
-        if (process.env.DBG)
-          console.log(
-            host,
-            round.key,
-            hand.join("+"),
-            ended.join(),
-            Math.round(performance.now()),
-            /EFBIG/.test(rig.server.output()),
-          );
       }
     }
     if (PASSES > 1) console.log(JSON.stringify({ host, outcomes }));
