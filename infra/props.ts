@@ -40,7 +40,7 @@ function objectWith(member: string, rule: string): z.ZodMiniCustom {
   return z.custom((value) => typeof value === "object" && value !== null && member in value, rule);
 }
 
-function propsSchema() {
+function propsSchema(): z.ZodMiniType {
   const duration = z.optional(objectWith("toSeconds", "must be a Duration"));
   const names = z.optional(z.array(z.string().check(z.minLength(1))));
   const isViewers = (value: unknown): boolean => value === "public" || (Array.isArray(value) && value.length > 0);

@@ -1,14 +1,16 @@
 import * as z from "zod/mini";
-import { SOURCE_ACTIONS } from "../deploy/rights.ts";
+import { type RoleConfig, SOURCE_ACTIONS } from "../deploy/rights.ts";
 import { isNamedCache, settingsShape } from "../hosts/shared/settings.ts";
 import { isDirectoryBucket } from "../s3/directory-buckets.ts";
-import { ALLOWED_FEATURES, GRANTS, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+import { ALLOWED_FEATURES, GRANTS, type Grants, TRANSFORMED_ACTIONS } from "../simulator/options.ts";
+import type { Json } from "../transform/transform.ts";
+import type { AccessPointConfig, Config, Secret, UserConfig } from "./define-config.ts";
 import { ACCESS_KEY_ID, ACCESS_KEY_ID_RULE } from "./secrets.ts";
 
 const RESERVED_VARIABLE =
   /^(AWS_(ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|EXECUTION_ENV|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|INITIALIZATION_TYPE))|LAMBDA_(TASK_ROOT|RUNTIME_DIR))$/;
 
-export function configSchema() {
+export function configSchema(): z.ZodMiniType<Config> {
   return z.strictObject({
     accessPoints: z.record(accessPointName(), accessPointSchema()),
     users: z.optional(z.record(userName(), userSchema())),
@@ -16,11 +18,11 @@ export function configSchema() {
   });
 }
 
-function accessPointSchema() {
+function accessPointSchema(): z.ZodMiniType<AccessPointConfig> {
   return z.strictObject({
     bucket: bucketName(),
     function: z.string().check(z.minLength(1)),
-    payload: z.optional(z.unknown().check(z.refine(isJson, "must be a string or a JSON value"))),
+    payload: z.optional(z.custom<Json>(isJson, "must be a string or a JSON value")),
     actions: z.optional(z.array(z.enum(TRANSFORMED_ACTIONS)).check(z.minLength(1))),
     allowedFeatures: z.optional(z.array(z.enum(ALLOWED_FEATURES))),
     memory: z.optional(z.int().check(z.gte(128), z.lte(10_240))),
@@ -38,7 +40,7 @@ function keyArn(): z.ZodMiniString<string> {
   return z.string().check(z.regex(/^arn:aws[a-z-]*:kms:[a-z0-9-]+:\d{12}:key\/[\w-]+$/, rule));
 }
 
-function roleSchema() {
+function roleSchema(): z.ZodMiniType<RoleConfig> {
   const action = z.string().check(z.regex(/^[a-z0-9-]+:[\w*?]+$/, 'must be an IAM action, such as "ssm:GetParameter"'));
   const resource = z.string().check(z.regex(/^(\*$|arn:)/, 'must be an ARN or "*"'));
   const statement = z.strictObject({
@@ -51,12 +53,12 @@ function roleSchema() {
   });
 }
 
-function cacheLocation(): z.ZodMiniString<string> {
+function cacheLocation(): z.ZodMiniType<AccessPointConfig["cache"]> {
   const rule = 'must be "local", "memory", "none", "shared" or "s3://BUCKET/PREFIX"';
-  return z.string().check(z.refine((text) => text === "shared" || isNamedCache(text), rule));
+  return z.custom((text) => typeof text === "string" && (text === "shared" || isNamedCache(text)), rule);
 }
 
-function userSchema() {
+function userSchema(): z.ZodMiniType<UserConfig> {
   return z.strictObject({
     accessKeyId: secret(z.string().check(z.regex(ACCESS_KEY_ID, ACCESS_KEY_ID_RULE))),
     secretAccessKey: secret(z.string().check(z.minLength(1))),
@@ -65,12 +67,12 @@ function userSchema() {
   });
 }
 
-function secret(text: z.ZodMiniString<string>) {
+function secret(text: z.ZodMiniString<string>): z.ZodMiniType<Secret> {
   const variable = z.strictObject({ env: z.string().check(z.regex(/^[a-zA-Z_]\w*$/, "must be a variable's name")) });
   return z.union([text, variable], 'must be text, or { env: "NAME" } to read it from the environment');
 }
 
-function grantsSchema() {
+function grantsSchema(): z.ZodMiniType<Grants> {
   return z.record(bucketName(), z.array(z.enum(GRANTS)));
 }
 

@@ -31,7 +31,7 @@ function xmlContent(content: XmlContent): string {
     .join("");
 }
 
-export function xmlElement(name: string, content: XmlContent): string {
+function xmlElement(name: string, content: XmlContent): string {
   if (content === undefined) return "";
   if (Array.isArray(content)) return content.map((item) => xmlElement(name, item)).join("");
   return `<${name}>${xmlContent(content)}</${name}>`;

@@ -39,7 +39,7 @@ function digest(id: string, content: Uint8Array): Buffer {
   return createHash("sha256").update(`${FORMAT_VERSION} ${id}\n`).update(content).digest();
 }
 
-export function inlineBytes({ outcome }: OutputRecord): Uint8Array | undefined {
+function inlineBytes({ outcome }: OutputRecord): Uint8Array | undefined {
   return outcome.kind === "changed" ? outcome.inline : undefined;
 }
 

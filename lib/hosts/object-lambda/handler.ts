@@ -40,7 +40,7 @@ export interface ObjectLambdaHandler {
 /** S3 gives a whole response this long, whatever the function's own time-out. */
 const S3_LIMIT_MS = 60_000;
 
-function optionsSchema() {
+function optionsSchema(): z.ZodMiniType<Settings> {
   // Not `instanceof`: the client may come from another copy of the SDK.
   const client = z
     .unknown()

@@ -43,7 +43,9 @@ function isFolder(location: string): boolean {
   return /^(\.{0,2}|[a-z]:)[\\/]/i.test(location);
 }
 
-export function settingsShape() {
+export function settingsShape(): {
+  [Name in keyof Required<Settings>]: z.ZodMiniOptional<z.ZodMiniType<Settings[Name]>>;
+} {
   const rule = 'must be "local", "memory", "none", "s3://BUCKET/PREFIX" or a path that starts with "/" or "./"';
   return {
     cache: z.optional(z.string().check(z.refine((text) => isNamedCache(text) || isFolder(text), rule))),
