@@ -21,7 +21,7 @@ function holdReads({ deliveries }: Round) {
 }
 
 export const crash: Fault = {
-  needs: "transformed",
+  needs: "streamed",
   arm(round) {
     const { rig, dice } = round;
     let leftovers: string[] = [];

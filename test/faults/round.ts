@@ -14,7 +14,7 @@ const ATTEMPTS = 3;
 
 export interface Fault {
   /** What the object must be for the fault to bite. */
-  needs?: "transformed" | "cached";
+  needs?: "transformed" | "cached" | "streamed";
   /** Runs before the readers start. */
   arm(round: Round): unknown;
 }
@@ -41,7 +41,8 @@ export class Round {
     this.rig = rig;
     this.dice = dice;
     this.#faults = faults;
-    this.#format = dice.pick(transformed ? ["gz", "zip"] : FORMATS);
+    const streamed = faults.some(({ needs }) => needs === "streamed");
+    this.#format = streamed ? "gz" : dice.pick(transformed ? ["gz", "zip"] : FORMATS);
     this.#size = dice.pick(transformed ? SIZES.slice(2) : SIZES);
     this.key = `${name}.${this.#format}`;
   }

@@ -7,7 +7,10 @@ import type { Rig } from "./rig.ts";
 
 const OPERATIONS: Operation[] = ["get", "get", "get", "get", "get", "range", "range", "head", "head", "list"];
 
-/** Gives a function that sends so many mixed requests, checks each, and counts how they ended. */
+/**
+ * Gives a function that sends so many mixed requests, checks each, and counts how they ended.
+ * `turnover` is the share of them that first replace an object.
+ */
 export async function startTraffic(rig: Rig, connections: number) {
   const dice = diceFor(`soak ${process.env.FAULT_SEED ?? 1}`);
   const contents = Array.from({ length: 60 }, (_, index) => {
@@ -28,9 +31,9 @@ export async function startTraffic(rig: Rig, connections: number) {
   rig.tap.plan.read = () => (dice.chance(0.005) ? dice.pick(Object.values(BREAKS))(dice) : undefined);
   rig.tap.plan.answer = () => (dice.chance(0.005) ? dice.below(2000) : undefined);
 
-  async function sendOne(agent: Agent) {
+  async function sendOne(agent: Agent, turnover: number) {
     const slot = dice.below(objects.length);
-    if (dice.chance(0.05)) {
+    if (dice.chance(turnover)) {
       const fresh = await store();
       await rig.remove(objects.splice(slot, 1, fresh)[0].key);
     }
@@ -40,12 +43,12 @@ export async function startTraffic(rig: Rig, connections: number) {
     return read(rig.bucket("faulty"), plan, agent);
   }
 
-  return async (count: number) => {
+  return async (count: number, turnover: number) => {
     const agent = new Agent({ keepAlive: true });
     const outcomes = { right: 0, refused: 0, cut: 0, left: 0 };
     const connection = async () => {
       while (count-- > 0) {
-        const outcome = await sendOne(agent);
+        const outcome = await sendOne(agent, turnover);
         outcomes[outcome]++;
       }
     };
