@@ -1,5 +1,6 @@
 // On demand, on Linux: `npm run soak`. See docs/reliability.md.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { globalAgent } from "node:http";
 import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -33,6 +34,7 @@ async function memoryOf(rig: Rig, question: string) {
 /** Handles come first, because a collection closes forgotten files. */
 async function atRest(rig: Rig, question: string) {
   await sleep(3000);
+  globalAgent.destroy();
   rig.tap.closeIdle();
   await sleep(1000);
   return { counts: handlesAndFiles(rig), memory: await memoryOf(rig, question) };

@@ -26,7 +26,7 @@ export async function startWireTap(store?) {
     // A presigned URL was signed for the address that the tap has taken the place of.
     const host = path.includes("X-Amz-Signature") ? `127.0.0.1:${port}` : request.headers.host;
     const onward = httpRequest({ agent, host: "127.0.0.1", port, method, path, headers: { ...request.headers, host } });
-    response.once("close", () => response.writableFinished || onward.destroy());
+    response.once("close", () => (response.writableFinished && onward.writableEnded) || onward.destroy());
     onward.on("error", () => response.destroy());
     request.pipe(onward);
     const answered = once(onward, "response").then(([body]) => ({
