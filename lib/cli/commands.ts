@@ -36,7 +36,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
       "--origin URL          The store. Its keys come from the AWS SDK's usual chain",
       "--origin-region NAME  Default: the SDK's region, or us-east-1",
       "--origin-style STYLE  How the store's buckets are addressed: path (the default, except at AWS) or virtual",
-      "--cache PLACE         A folder, s3://BUCKET/PREFIX, memory or none, for every access point",
+      "--cache PLACE         A folder, s3://BUCKET/PREFIX, local, memory or none, for every access point",
       "--port N              Default: 9000; 0 takes a free port",
       "--host ADDRESS        Default: 127.0.0.1",
       "--domain NAME         The gateway's DNS name, so that ACCESS_POINT.NAME works too",
@@ -66,8 +66,12 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   },
   build: {
     usage: "build",
-    summary: "Write a bundle and a zip for each access point",
-    flags: [CONFIG_FLAG, "--out DIR           Default: .refract/build", "--target NAME       Default: object-lambda"],
+    summary: "Write a bundle and a zip for each access point, and a CloudFormation template",
+    flags: [
+      CONFIG_FLAG,
+      "--out DIR           Default: .refract/build",
+      "--target NAME       object-lambda or function-url. Default: object-lambda",
+    ],
     load: () => import("./build.ts"),
   },
   warm: {
@@ -76,7 +80,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     flags: [
       "--endpoint-url URL  Default: AWS_ENDPOINT_URL; else refract dev for a name, AWS for an alias or ARN",
       "--port N            Short for --endpoint-url http://127.0.0.1:N",
-      "--concurrency N     Objects at a time. Default: 4",
+      "--concurrency N     Objects at a time, up to 50. Default: 4",
     ],
     load: () => import("./warm/warm.ts"),
   },

@@ -1,0 +1,52 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { expect, test } from "vitest";
+import { COMMANDS } from "../lib/cli/commands.ts";
+
+const docs = readdirSync("docs").filter((file) => file.endsWith(".md"));
+const pages = ["README.md", ...docs.map((file) => `docs/${file}`)];
+
+const read = (path) => readFileSync(path, "utf8").replaceAll("\r\n", "\n");
+const prose = (page) => read(page).replace(/^( *)```[\s\S]*?^\1```/gm, "");
+
+/** As GitHub makes them. */
+const anchorsOf = (page) =>
+  [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}_ -]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+
+const linksOf = (page) =>
+  [...prose(page).matchAll(/\]\(([^)\s]+)\)/g)]
+    .map(([, link]) => link)
+    .filter((link) => !/^[a-z]+:/.test(link))
+    .map((link) => {
+      const [path, anchor] = link.split("#");
+      return { page, file: path ? posix.join(posix.dirname(page), path) : page, anchor };
+    });
+
+test("every relative link and anchor resolves", () => {
+  const links = pages.flatMap(linksOf);
+  expect(links.length).toBeGreaterThan(pages.length);
+  expect(
+    links.filter(({ file, anchor }) => !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor))),
+  ).toEqual([]);
+});
+
+test.each(Object.entries(COMMANDS))("cli.md has every flag in the help of %s", (name, { flags }) => {
+  const section = read("docs/cli.md")
+    .split(/^## /m)
+    .find((text) => text.startsWith(`\`refract ${name}`));
+  expect(section).toBeDefined();
+  for (const flag of flags.flatMap((line) => line.match(/^--[\w-]+/) ?? []))
+    expect(section).toMatch(new RegExp(`\`${flag}[ \`]`));
+});
+
+test("development.md has every npm script and every folder of lib", () => {
+  const scripts = Object.keys(JSON.parse(read("package.json")).scripts);
+  const folders = readdirSync("lib").map((name) => `lib/${name}`);
+  const page = read("docs/development.md");
+  expect([...scripts, ...folders].filter((name) => !page.includes(`${name}\``))).toEqual([]);
+});
