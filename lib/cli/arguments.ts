@@ -20,6 +20,9 @@ export function parseArguments<const Known extends Flags>(
   } catch (error) {
     throw new UsageError((error as Error).message.replace(/\.?\n.*/s, ""));
   }
+  // An unset shell variable gives an empty value, and an empty --host would listen everywhere.
+  const empty = Object.entries(parsed.values).find(([name, value]) => value === "" && name !== "payload");
+  if (empty) throw new UsageError(`--${empty[0]} is empty`);
   const count = parsed.positionals.length;
   const missing = names.slice(count).filter((name) => !name.startsWith("["));
   if (missing.length > 0) throw new UsageError(`Missing ${missing.join(" and ")}`);

@@ -6,7 +6,7 @@ import { findConfig, loadProject } from "../config/load-project.ts";
 import { Inspector } from "../inspector/inspector.ts";
 import { type Build, serveProject } from "../local/serve-project.ts";
 import { DIALECTS, type Simulator } from "../simulator/options.ts";
-import { DEFAULT_PORT, parseArguments, parsePort } from "./arguments.ts";
+import { DEFAULT_PORT, parseArguments, parsePort, UsageError } from "./arguments.ts";
 import { buildLive, rebuildOnChange } from "./live-function.ts";
 import { stopSignal } from "./stop-signal.ts";
 import { welcome } from "./welcome.ts";
@@ -23,7 +23,7 @@ export async function run(args: string[]): Promise<number> {
   });
   const port = values.port === undefined ? DEFAULT_PORT : parsePort(values.port);
   const dialect = DIALECTS.find((name) => name === (values.dialect ?? "aws").toLowerCase());
-  if (!dialect) throw new Error(`--dialect must be ${DIALECTS.join(" or ")}, not "${values.dialect}".`);
+  if (!dialect) throw new UsageError(`--dialect must be ${DIALECTS.join(" or ")}, not "${values.dialect}"`);
   if (values.seed !== undefined && !statSync(values.seed, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Error(`There is no folder ${values.seed} to seed from.`);
   }

@@ -26,9 +26,6 @@ export interface ServeFlags {
 export function parseServeFlags(args: string[]): ServeFlags {
   const known = Object.fromEntries(FLAGS.map((name) => [name, { type: "string" } as const]));
   const values: Values = parseArguments(args, known).values;
-  // An unset shell variable gives an empty value, and an empty --host would listen everywhere.
-  const empty = FLAGS.find((name) => values[name] === "");
-  if (empty) throw new UsageError(`--${empty} is empty`);
   const origin = originOf(values);
   const { port, "metrics-port": metricsPort, domain } = values;
   if (domain !== undefined && !/^[\w-]+(\.[\w-]+)*$/.test(domain))
