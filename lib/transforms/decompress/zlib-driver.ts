@@ -8,7 +8,7 @@ import { corrupt, truncated, unsupported } from "./codec.ts";
 /** Each chunk is a trip to the thread pool; Node's default of 16 KiB halves the speed. */
 const CHUNK_BYTES = 256 * 1024;
 
-type Engine = Transform & Zlib;
+export type Engine = Transform & Zlib;
 
 export interface ZlibFormat {
   name: string;
@@ -16,6 +16,8 @@ export interface ZlibFormat {
   /** Runs before each stream, with at least one byte to read. */
   beforeStream?(reader: ByteReader): Promise<void>;
   afterStream?(reader: ByteReader): Promise<void>;
+  /** For an engine whose errors are not zlib's. */
+  explain?(error: NodeJS.ErrnoException): Error;
 }
 
 /** Decodes one stream after another until the input ends. */
@@ -44,7 +46,7 @@ async function* decodeStream(reader: ByteReader, format: ZlibFormat): Bytes {
   engine.on("readable", wake).on("end", wake).on("error", wake);
   try {
     while (!engine.readableEnded) {
-      if (engine.errored) throw explain(format.name, engine.errored);
+      if (engine.errored) throw format.explain?.(engine.errored) ?? explain(format.name, engine.errored);
       const output: Buffer | null = engine.read();
       const hungry = !engine.writableEnded && engine.writableLength === 0 && unconsumed() === 0;
       // Feeding before yielding keeps the thread pool busy while the output is sent.

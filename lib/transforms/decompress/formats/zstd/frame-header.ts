@@ -2,10 +2,18 @@
 import { corrupt, truncated } from "../../codec.ts";
 
 export const MAX_HEADER_BYTES = 18;
+export const BLOCK_HEADER_BYTES = 3;
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC_PREFIX = 0x184d2a5;
 const SINGLE_SEGMENT = 0x20;
+const HAS_CHECKSUM = 0x04;
+const RLE_BLOCK = 1;
+
+export interface FrameLayout {
+  headerBytes: number;
+  checksumBytes: number;
+}
 
 /** The memory that the frame beginning with `header` needs for its window. */
 export function frameWindowBytes(header: Buffer): number {
@@ -20,11 +28,30 @@ export function frameWindowBytes(header: Buffer): number {
   return 2 ** (10 + (window >> 3)) * (1 + (window & 7) / 8);
 }
 
+/** Of a frame that `frameWindowBytes` has accepted. A skippable frame has none. */
+export function frameLayout(header: Buffer): FrameLayout | undefined {
+  if (header.readUInt32LE(0) !== FRAME_MAGIC) return undefined;
+  const descriptor = header.readUInt8(4);
+  const { offset, length } = contentSizeField(descriptor);
+  return { headerBytes: offset + length, checksumBytes: descriptor & HAS_CHECKSUM ? 4 : 0 };
+}
+
+/** `bytes` is how many follow the block's header. */
+export function blockAt(frame: Buffer, offset: number): { isLast: boolean; bytes: number } {
+  const header = frame.readUIntLE(offset, BLOCK_HEADER_BYTES);
+  return { isLast: (header & 1) === 1, bytes: ((header >> 1) & 3) === RLE_BLOCK ? 1 : header >> 3 };
+}
+
+function contentSizeField(descriptor: number): { offset: number; length: number } {
+  const dictionaryIdBytes = (1 << (descriptor & 3)) >> 1;
+  const length = 1 << (descriptor >> 6);
+  if (descriptor & SINGLE_SEGMENT) return { offset: 5 + dictionaryIdBytes, length };
+  return { offset: 6 + dictionaryIdBytes, length: length === 1 ? 0 : length };
+}
+
 /** A single-segment frame states no window: its whole content is one. */
 function singleSegmentSize(header: Buffer, descriptor: number): number {
-  const dictionaryIdBytes = (1 << (descriptor & 3)) >> 1;
-  const offset = 5 + dictionaryIdBytes;
-  const length = 1 << (descriptor >> 6);
+  const { offset, length } = contentSizeField(descriptor);
   if (header.length < offset + length) throw truncated("zstd");
   if (length === 8) return Number(header.readBigUInt64LE(offset));
   return header.readUIntLE(offset, length) + (length === 2 ? 256 : 0);

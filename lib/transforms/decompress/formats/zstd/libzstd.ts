@@ -1,4 +1,4 @@
-import { corrupt, unsupported } from "../../codec.ts";
+import { explain, LARGEST_WINDOW_LOG } from "./errors.ts";
 import { WASM_BASE64 } from "./generated/wasm.ts";
 
 interface Exports {
@@ -19,7 +19,6 @@ const INPUT_BYTES = 128 * 1024 + 3;
 const MIN_INPUT_BYTES = 1024;
 const OUTPUT_BYTES = 256 * 1024;
 const DEFAULT_WINDOW_LIMIT = 2 ** 27 + 1;
-const LARGEST_WINDOW = 2 ** 30;
 
 // ZSTD_inBuffer and ZSTD_outBuffer are both { pointer, size, position }.
 const SIZE = 1;
@@ -109,15 +108,6 @@ export class Libzstd {
   #liftWindowLimit(): void {
     const context = this.#words.subarray(this.#context / 4, this.#input / 4);
     const field = context.indexOf(DEFAULT_WINDOW_LIMIT);
-    if (field >= 0) context[field] = LARGEST_WINDOW;
+    if (field >= 0) context[field] = 2 ** LARGEST_WINDOW_LOG;
   }
-}
-
-/** The codes are those of zstd_errors.h. */
-function explain(code: number): Error {
-  if (code === 16) return unsupported("zstd", "a window over 1 GiB");
-  if (code === 22) return corrupt("zstd", "its checksum does not match");
-  if (code === 32) return unsupported("zstd", "an external dictionary");
-  if (code === 64) return new Error("libzstd ran out of memory");
-  return corrupt("zstd", `its data is damaged (libzstd error ${code})`);
 }
