@@ -7,12 +7,14 @@ import { build } from "esbuild";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const outdir = join(root, "dist/lib/cli/shipped");
 
-// Only zod is bundled: as many small modules, it takes longer to load than Node takes to start.
+// As many small modules or as CommonJS, these take longer to load than Node takes to start.
+const BUNDLED = ["zod", "mime", "hysnappy", "hash-wasm"];
+
 const packages = {
   name: "packages",
   setup(plugin) {
     plugin.onResolve({ filter: /^[@\w]/ }, ({ path, kind }) => {
-      if (kind === "entry-point" || path.startsWith("zod/")) return undefined;
+      if (kind === "entry-point" || BUNDLED.includes(path.split("/")[0])) return undefined;
       if (path === "s3-refract") return { path: join(root, "dist/lib/index.js"), sideEffects: false };
       return { path, external: true, sideEffects: false };
     });
@@ -24,20 +26,25 @@ const packages = {
   },
 };
 
-const { outputFiles } = await build({
-  absWorkingDir: root,
-  entryPoints: ["functions/*.ts"],
-  outdir,
-  bundle: true,
-  splitting: true,
-  platform: "node",
-  format: "esm",
-  target: "node20.19",
-  plugins: [packages],
-  write: false,
-});
-const files = new Map(outputFiles.map(({ path, contents }) => [path, contents]));
-files.set(join(outdir, "zod.LICENSE"), readFileSync(join(root, "node_modules/zod/LICENSE")));
+const files = new Map();
+// One build each: built together, every function would load the others' transforms too.
+for (const name of readdirSync(join(root, "functions")).filter((file) => file.endsWith(".ts"))) {
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    entryPoints: [`./functions/${name}`],
+    outdir,
+    bundle: true,
+    splitting: true,
+    platform: "node",
+    format: "esm",
+    target: "node20.19",
+    plugins: [packages],
+    write: false,
+  });
+  for (const { path, contents } of outputFiles) files.set(path, contents);
+}
+for (const name of BUNDLED)
+  files.set(join(outdir, `${name}.LICENSE`), readFileSync(join(root, "node_modules", name, "LICENSE")));
 
 mkdirSync(outdir, { recursive: true });
 for (const [path, contents] of files) writeFileSync(path, contents);
