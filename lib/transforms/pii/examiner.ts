@@ -56,12 +56,12 @@ export class Examiner {
       detect: async (text) => {
         if (text.trim() === "") return [];
         const answers = await Promise.all(this.#detectors.map((detector) => ask(detector, text)));
-        return this.#allowed.without(answers.flat(), text);
+        return this.#allowed.without(([] as Finding[]).concat(...answers), text);
       },
       replace(match) {
         const type = reportedType(match.type);
         count(type);
-        return replace({ ...match, type });
+        return replace(type === match.type ? match : { ...match, type });
       },
     };
   }

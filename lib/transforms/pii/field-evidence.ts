@@ -81,9 +81,23 @@ const ROWS: readonly (readonly [names: string, type: string, value: RegExp])[] =
 ];
 
 let table: readonly (readonly [names: RegExp, evidence: Evidence])[] | undefined;
+/** Turns most names away with one test. */
+let anyRow: RegExp | undefined;
+
+function ending(names: string): RegExp {
+  return new RegExp(`(?:^| )(?:${names})(?:e?s)?(?: \\d{1,2})?$`);
+}
 
 /** `lastName`, `LAST_NAME` and `Last name` all give `last name`. */
 export function fieldWords(name: string): string {
+  if (/^[a-z]*$/.test(name)) return name;
+  if (/^[ -~]*$/.test(name))
+    return (
+      name
+        .match(/[A-Z]+[a-z]*|[a-z]+|\d+(?:[A-Z]+[a-z]*|[a-z]+)?/g)
+        ?.join(" ")
+        .toLowerCase() ?? ""
+    );
   const spaced = name.replace(/(\p{Ll})(\p{Lu})|(\p{L})(\d)/gu, "$1$3 $2$4").normalize("NFKD");
   return spaced
     .replace(/\p{M}/gu, "")
@@ -94,20 +108,21 @@ export function fieldWords(name: string): string {
 
 export function evidenceOf(path: readonly string[]): Evidence | undefined {
   table ??= ROWS.map(([names, type, pattern]) => [
-    new RegExp(`(?:^| )(?:${names})(?:e?s)?(?: \\d{1,2})?$`),
+    ending(names),
     {
       type,
       ambiguous: pattern === FULL_NAME,
       fits: (value) => value.length <= MAX_VALUE_LENGTH && !PLACEHOLDER.test(value) && pattern.test(value),
     },
   ]);
+  anyRow ??= ending(ROWS.map(([names]) => names).join("|"));
   const [field = "", parent = ""] = path
     .slice(-2)
     .reverse()
     .map((name) => fieldWords(name.slice(-MAX_VALUE_LENGTH)));
   if (/^(?:full |display )?name$/.test(field) && THING.test(parent)) return undefined;
   for (const words of readings(field, parent)) {
-    const row = table.find(([names]) => names.test(words));
+    const row = anyRow.test(words) && table.find(([names]) => names.test(words));
     if (row) return row[1];
   }
   return undefined;

@@ -6,6 +6,13 @@ import type { FieldRule, Rules } from "./rules.ts";
 /** A rule's dotted path is matched against this many of a value's nearest names. */
 const MAX_PATH_NAMES = 16;
 
+const PLACE_FIELD = /(?:^| )(?:city|town|state|province|county|country)(?: ?name)?$/;
+/** `Austin` is a town here. Two words may be a person in the wrong column, and the user's own lists score 1. */
+const PLACE: FieldRule = {
+  kind: "doubt",
+  rejects: ({ type, score }, value) => type === "NAME" && score < 1 && !/\s/.test(value),
+};
+
 const squeezed = (name: string): string => fieldWords(name).replaceAll(" ", "");
 
 /** The user's rule for a field, the longest path first, or else what its name suggests. */
@@ -33,7 +40,8 @@ export function fieldRules(
     if (type === "keep") return { kind: "keep" };
     if (type) return judge(type, (value) => value !== "", true);
     const evidence = evidenceOf(path);
-    if (!evidence || !wants(evidence.type)) return undefined;
+    if (!evidence) return wants("NAME") && PLACE_FIELD.test(fieldWords(path.at(-1) ?? "")) ? PLACE : undefined;
+    if (!wants(evidence.type)) return undefined;
     const { ambiguous, fits } = evidence;
     return judge(evidence.type, (value) => fits(value) && !(ambiguous && isOrdinaryPhrase(value)), false);
   };

@@ -19,6 +19,8 @@ export interface Match {
 export type FieldRule =
   /** The value is left alone, whatever it holds. */
   | { kind: "keep" }
+  /** The field's name speaks against some findings that are its whole value. */
+  | { kind: "doubt"; rejects(finding: Finding, value: string): boolean }
   | {
       kind: "judge";
       /** The type of this whole decoded value, given the field's name. Without one, it is searched like any text. */

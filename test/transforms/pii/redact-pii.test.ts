@@ -30,6 +30,7 @@ describe("by default", () => {
     "see https://example.org/docs on March 4, 2025",
     '{"product_name":"Blue Widget","hostname":"web-1","phone":"iPhone","email":null,"password":""}',
     '[{"name":"Blue Widget"},{"name":"Monthly Sales Report"},{"name":"Garden Hose"}]',
+    '{"name":"Production Web Server"}',
     '{"product":{"name":"Walnut Desk"},"address":"0x7ffe"}',
   ])("%j stays", async (text) => expect(await redact({}, text)).toBe(text));
 
@@ -51,6 +52,15 @@ describe("by default", () => {
   ])("the field %s vouches for %j", async (field, value, type) => {
     expect(await redact({}, JSON.stringify({ [field]: value }))).toBe(JSON.stringify({ [field]: `[${type}]` }));
     expect(await redact({}, `id,${field}\n7,${value}\n`, { key: "a.csv" })).toBe(`id,${field}\n7,[${type}]\n`);
+  });
+
+  test("one word in a column of places is no name, unless the user lists it", async () => {
+    const text = "id,name,homeCity,state\n1,Maria Lopez,Austin,Virginia\n2,James Chen,Sarah Miller,Georgia\n";
+    const expected = "id,name,homeCity,state\n1,[NAME],Austin,Virginia\n2,[NAME],[NAME],Georgia\n";
+    expect(await redact({}, text, { key: "a.csv" })).toBe(expected);
+    expect(await redact({ deny: { NAME: ["Austin"] } }, text, { key: "a.csv" })).toBe(
+      expected.replace("Austin", "[NAME]"),
+    );
   });
 
   test("user metadata and the file name are redacted", async () => {

@@ -36,6 +36,7 @@ export function unescapeXml(text: string): string {
 }
 
 export function unescapeJson(text: string): string {
+  if (!text.includes("\\")) return text;
   return text.replace(/\\(?:u([\da-fA-F]{4})|(.))/g, (_, hex: string | undefined, char: string) =>
     hex ? String.fromCharCode(Number.parseInt(hex, 16)) : (CONTROLS[char] ?? char),
   );

@@ -6,6 +6,8 @@ const MAX_NAME_LENGTH = 256;
 
 export interface Field {
   readonly path: readonly string[];
+  /** The last of the path. */
+  readonly name: string | undefined;
   readonly rule: FieldRule | undefined;
   /** The name as the text spells it. */
   readonly spelling: string;
@@ -13,11 +15,11 @@ export interface Field {
 }
 
 export function isExplicit(rule: FieldRule | undefined): boolean {
-  return rule !== undefined && (rule.kind === "keep" || rule.explicit);
+  return rule?.kind === "keep" || (rule?.kind === "judge" && rule.explicit);
 }
 
 export class Fields {
-  readonly root: Field = { path: [], rule: undefined, spelling: "", children: new Map() };
+  readonly root: Field = { path: [], name: undefined, rule: undefined, spelling: "", children: new Map() };
   readonly #rules: Rules;
   #parents: Field[] = [];
 
@@ -37,12 +39,12 @@ export class Fields {
     const known = parent.children.get(hash);
     if (known?.spelling.length === length && spells(text, start, known.spelling)) return known;
 
-    // A copy, because a slice would keep its whole window in memory.
-    const spelling = structuredClone(text.slice(start, start + length));
-    const path = [...parent.path, decode ? decode(spelling) : spelling];
+    const spelling = detached(text.slice(start, start + length));
+    const name = decode ? decode(spelling) : spelling;
+    const path = [...parent.path, name];
     const own = this.#rules.field(path);
     const rule = isExplicit(parent.rule) && !isExplicit(own) ? parent.rule : own;
-    const field: Field = { path, rule, spelling, children: new Map() };
+    const field: Field = { path, name, rule, spelling, children: new Map() };
     if (this.#parents.length >= MAX_CACHED) this.#forget();
     this.#parents.push(parent);
     parent.children.set(hash, field);
@@ -53,6 +55,11 @@ export class Fields {
     for (const parent of this.#parents) parent.children.clear();
     this.#parents = [];
   }
+}
+
+/** A copy, because a slice would keep its whole window in memory. */
+function detached(slice: string): string {
+  return [slice.slice(0, 1), slice.slice(1)].join("");
 }
 
 function spells(text: string, start: number, word: string): boolean {

@@ -20,7 +20,7 @@ function closingQuote(window: Window, start: number): number {
   for (let at = window.find('"', start); ; at = window.find('"', at + 1)) {
     let run = at;
     while (run > start && raw.charCodeAt(run - 1) === BACKSLASH) run--;
-    if ((at - run) % 2 === 0 || at === raw.length) return at;
+    if (((at - run) & 1) === 0 || at === raw.length) return at;
   }
 }
 

@@ -67,7 +67,7 @@ export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: 
       /\/html/i.test(input.headers.contentType ?? "");
     return { format, scanner: new XmlScanner(fields, isHtml) };
   }
-  const isKnown = (name: string): boolean => rules.field([name]) !== undefined;
+  const isKnown = (name: string): boolean => (rules.field([name])?.kind ?? "doubt") !== "doubt";
   const table = format === "text" ? undefined : guessTable(sample, isKnown, format === "tsv" ? "\t" : undefined);
   if (!table || !(format || table.isEvident)) return { format: "text", scanner: TEXT_SCANNER };
   return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.delimiter };

@@ -50,7 +50,7 @@ function keyBefore(text: string, separator: number, fields: Fields): Field | und
     const start = wordStart(text, wordEnd);
     if (start === wordEnd || text.charCodeAt(start) <= 0x39) break;
     HEX_ID.lastIndex = start;
-    if (wordEnd - start >= 7 && HEX_ID.test(text)) break;
+    if (wordEnd - start >= 7 && (text.charCodeAt(start) | 0x20) <= 0x66 && HEX_ID.test(text)) break;
     const field = fields.child(fields.root, text, start, end);
     if (field.rule?.kind === "judge") key = field;
     // "File name" is no person's.

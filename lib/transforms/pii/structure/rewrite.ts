@@ -13,25 +13,39 @@ export async function* rewrite(input: Input, rules: Rules, sizes: WindowSizes = 
   const codec = new TextCodec();
   const fields = new Fields(rules);
   let rewriter: Rewriter | undefined;
-  let pending = "";
+  /** Never joined: a string of over 128 KiB costs V8 a trip to the operating system. */
+  const pending: string[] = [];
+  let held = 0;
 
   async function* flush(isLast: boolean): Bytes {
-    rewriter ??= new Rewriter(layoutOf(pending, isLast, input, rules, fields), rules, fields, sizes);
+    rewriter ??= new Rewriter(layoutOf(pending.join(""), isLast, input, rules, fields), rules, fields, sizes);
     do {
-      const length = pending.length < 2 * sizes.step ? pending.length : sizes.step;
-      const text = pending.slice(0, length);
-      pending = pending.slice(length);
-      const output = codec.encode(await rewriter.step(text, isLast && pending === ""));
+      const length = Math.min(held, sizes.step);
+      held -= length;
+      const output = codec.encode(await rewriter.step(take(pending, length), isLast && held === 0));
       if (output.length > 0) yield output;
-    } while (pending !== "");
+    } while (held > (isLast ? 0 : sizes.step));
   }
 
   // The codec's pieces depend on position alone, so the windows do too.
   for await (const piece of codec.decode(input.body())) {
-    if (pending.length >= sizes.step) yield* flush(false);
-    pending += piece;
+    if (held > sizes.step) yield* flush(false);
+    pending.push(piece);
+    held += piece.length;
   }
   yield* flush(true);
+}
+
+/** Removes the first `length` characters from the pieces. */
+function take(pieces: string[], length: number): string[] {
+  const taken: string[] = [];
+  for (let missing = length; missing > 0; ) {
+    const piece = pieces.shift() as string;
+    if (piece.length > missing) pieces.unshift(piece.slice(missing));
+    taken.push(piece.slice(0, missing));
+    missing -= piece.length;
+  }
+  return taken;
 }
 
 /** One value that stands alone, such as a piece of metadata, with every match replaced. */
@@ -44,5 +58,5 @@ export async function rewriteValue(text: string, path: readonly string[], rules:
       return text.length;
     },
   };
-  return new Rewriter({ format: "text", scanner }, rules, fields, WINDOW_SIZES).step(text, true);
+  return new Rewriter({ format: "text", scanner }, rules, fields, WINDOW_SIZES).step([text], true);
 }

@@ -6,7 +6,7 @@ import type { Layout } from "./layout.ts";
 import { beyondLimit, MAX_FINDING_LENGTH, type WindowSizes } from "./limits.ts";
 import { findPairs } from "./pairs.ts";
 import { findingSpans, merged, pairSpans, type Span, valueSpans } from "./spans.ts";
-import { literalOf, written } from "./syntax.ts";
+import { escaped, isWrittenInPlace, literalOf, written } from "./syntax.ts";
 import { View } from "./view.ts";
 import { Window } from "./window.ts";
 
@@ -28,11 +28,11 @@ export class Rewriter {
     this.#window = new Window(sizes.wholeValue);
   }
 
-  async step(text: string, isLast: boolean): Promise<string> {
+  async step(pieces: readonly string[], isLast: boolean): Promise<string> {
     const window = this.#window;
     const { format, scanner, delimiter } = this.#layout;
     // Unlike `+`, this gives a flat string, which is quicker to scan.
-    window.raw = [window.raw, text].join("");
+    window.raw = [window.raw, ...pieces].join("");
     window.limit = window.raw.length - (isLast ? 0 : this.#sizes.lookahead);
     window.clear();
     if (window.limit <= window.from) return "";
@@ -44,7 +44,7 @@ export class Rewriter {
     const values = valueSpans(window, view, cut, this.#unfinishedType);
     this.#unfinishedType = values.findLast((span) => !span.slot.whole && span.slot.end > cut)?.type;
     const pairs = findPairs(view.text, this.#fields, window.hasText || format !== "json" || view.hasEscapes);
-    const spans = merged([...values, ...pairSpans(window, view, pairs), ...findingSpans(window, view, findings)]);
+    const spans = merged(values.concat(pairSpans(window, view, pairs), findingSpans(window, view, findings)));
     const due = spans.filter((span) => span.start < cut && span.end > this.#settled);
     const output = this.#replace(due, view, cut);
 
@@ -63,24 +63,33 @@ export class Rewriter {
     const { raw } = this.#window;
     let output = "";
     let at = this.#settled;
-    let pieces: string[] = [];
-    for (const [index, span] of spans.entries()) {
-      const { slot, type, end, field } = span;
-      if (pieces.length === 0 && slot.start > at) {
+    for (let index = 0; index < spans.length; ) {
+      const { slot } = spans[index] as Span;
+      const pieces = isWrittenInPlace(slot.syntax) ? undefined : ([] as string[]);
+      if (pieces && slot.start > at) {
         output += raw.slice(at, slot.start);
         at = slot.start;
       }
-      const start = Math.max(span.start, at);
-      const literal = literalOf(raw.slice(start, end), slot.syntax);
-      pieces.push(raw.slice(at, start), this.#rules.replace({ type, text: view.slice(start, end), literal, field }));
-      at = end;
-      if (spans[index + 1]?.slot === slot) continue;
-      at = Math.max(end, Math.min(slot.end, cut));
-      pieces.push(raw.slice(end, at));
+      for (let span = spans[index]; span?.slot === slot; span = spans[++index]) {
+        const start = Math.max(span.start, at);
+        const replacement = this.#replacement(span, start, view);
+        if (pieces) pieces.push(raw.slice(at, start), replacement);
+        else output += raw.slice(at, start) + escaped(replacement, slot.syntax);
+        at = span.end;
+      }
+      if (!pieces) continue;
+      const end = Math.max(at, Math.min(slot.end, cut));
+      pieces.push(raw.slice(at, end));
       output += written(pieces, slot, this.#layout.delimiter ?? "");
-      pieces = [];
+      at = end;
     }
     this.#settled = Math.max(at, cut);
     return output + raw.slice(at, this.#settled);
+  }
+
+  #replacement({ type, end, field, slot }: Span, start: number, view: View): string {
+    const stored = this.#window.raw.slice(start, end);
+    const text = view.slice(start, end);
+    return this.#rules.replace({ type, text, literal: literalOf(stored, slot.syntax), field });
   }
 }

@@ -21,8 +21,14 @@ function isKept(slot: Slot): boolean {
   return slot.whole && slot.field?.rule?.kind === "keep";
 }
 
+function isRejected({ slot, start, end }: Span, finding: Finding, view: View): boolean {
+  const rule = slot.field?.rule;
+  if (rule?.kind !== "doubt" || !slot.whole || start > slot.start || end < slot.end) return false;
+  return rule.rejects(finding, view.slice(start, end));
+}
+
 function spanIn(slot: Slot, type: string, start: number, end: number, score: number): Span {
-  const field = slot.field?.path.at(-1);
+  const field = slot.field?.name;
   return { type, start: Math.max(start, slot.start), end: Math.min(end, slot.end), score, slot, field };
 }
 
@@ -66,7 +72,7 @@ export function findingSpans(window: Window, view: View, findings: readonly Find
       if (slot.start >= end) break;
       const span = spanIn(slot, finding.type, start, end, finding.score);
       const isBlankEdge = span.end - span.start < end - start && window.raw.slice(span.start, span.end).trim() === "";
-      if (!isKept(slot) && !isBlankEdge) spans.push(span);
+      if (!isKept(slot) && !isBlankEdge && !isRejected(span, finding, view)) spans.push(span);
     }
   }
   return spans;
@@ -78,7 +84,7 @@ export function merged(spans: Span[]): Span[] {
   let longest = 0;
   for (const span of spans.sort((a, b) => a.start - b.start || a.end - b.end || (a.type < b.type ? -1 : 1))) {
     const length = span.end - span.start;
-    const union = unions.at(-1);
+    const union = unions.length > 0 ? unions[unions.length - 1] : undefined;
     if (length <= 0) continue;
     if (!union || span.start >= union.end) {
       unions.push(span);

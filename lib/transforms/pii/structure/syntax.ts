@@ -3,6 +3,7 @@ import { unescapeJson, unescapeXml } from "./escapes.ts";
 import type { Slot, Syntax } from "./window.ts";
 
 const XML_ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
+const PLAIN_IN_JSON = /^[ !#-[\]-~]*$/;
 const FORMULA = /^\s*[=+\-@]/;
 
 export function literalOf(raw: string, syntax: Syntax): string {
@@ -11,11 +12,16 @@ export function literalOf(raw: string, syntax: Syntax): string {
   return syntax === "xml" || syntax === "unquoted" ? unescapeXml(raw) : raw;
 }
 
-function escaped(text: string, syntax: Syntax): string {
+/** Whether an escaped replacement can stand as it is, with no change to the rest of its slot. */
+export function isWrittenInPlace(syntax: Syntax): boolean {
+  return syntax === "text" || syntax === "string" || syntax === "xml";
+}
+
+export function escaped(text: string, syntax: Syntax): string {
   switch (syntax) {
     case "string":
     case "number":
-      return JSON.stringify(text).slice(1, -1);
+      return PLAIN_IN_JSON.test(text) ? text : JSON.stringify(text).slice(1, -1);
     case "quoted":
       return text.replaceAll('"', '""');
     case "xml":

@@ -63,10 +63,26 @@ interface Escape {
   end: number;
 }
 
-/** Several times quicker than a pattern, for the common text that is ASCII without escapes. */
-function isPlain(raw: string, format: Format): boolean {
-  if (isTable(format) && raw.includes('""')) return false;
-  return !["\\", "%", "&", "+", "\x1b"].some((char) => raw.includes(char)) && Buffer.byteLength(raw) === raw.length;
+const ESCAPE_CHARS = ["\\", "%", "&", "+", "\x1b"];
+
+/** Gives the next place where an escape may start, or -1. Its argument must never go down. */
+function startFinder(raw: string, format: Format): (from: number) => number {
+  if (Buffer.byteLength(raw) !== raw.length) {
+    const starts = isTable(format) ? TABLE_STARTS : STARTS;
+    return (from) => matchAt(starts, raw, from)?.index ?? -1;
+  }
+  // ASCII has no disguises, and a search for each character is several times quicker than a pattern.
+  const searches = (isTable(format) ? [...ESCAPE_CHARS, '""'] : ESCAPE_CHARS)
+    .map((char) => ({ char, at: raw.indexOf(char) }))
+    .filter(({ at }) => at >= 0);
+  return (from) => {
+    let first = -1;
+    for (const search of searches) {
+      if (search.at >= 0 && search.at < from) search.at = raw.indexOf(search.char, from);
+      if (search.at >= 0 && (first < 0 || search.at < first)) first = search.at;
+    }
+    return first;
+  };
 }
 
 function isTable(format: Format): boolean {
@@ -79,18 +95,16 @@ export class View {
 
   constructor(raw: string, format: Format) {
     this.text = raw;
-    if (isPlain(raw, format)) return;
-    const starts = isTable(format) ? TABLE_STARTS : STARTS;
+    const nextStart = startFinder(raw, format);
     let text = "";
     let copied = 0;
-    for (let found = matchAt(starts, raw, 0); found; found = starts.exec(raw)) {
-      const decoded = decodeAt(raw, found.index, format);
+    for (let at = nextStart(0); at >= 0; at = nextStart(Math.max(at + 1, copied))) {
+      const decoded = decodeAt(raw, at, format);
       if (!decoded) continue;
       const char = undisguised(decoded[1]);
-      text += raw.slice(copied, found.index) + char;
-      copied = found.index + decoded[0];
-      starts.lastIndex = copied;
-      this.#escapes.push({ rawStart: found.index, rawEnd: copied, start: text.length - char.length, end: text.length });
+      text += raw.slice(copied, at) + char;
+      copied = at + decoded[0];
+      this.#escapes.push({ rawStart: at, rawEnd: copied, start: text.length - char.length, end: text.length });
     }
     if (copied > 0) this.text = text + raw.slice(copied);
   }
@@ -126,6 +140,7 @@ export class View {
 
   #lastBefore(key: keyof Escape, position: number): Escape | undefined {
     const escapes = this.#escapes;
+    if (escapes.length === 0) return undefined;
     const count = firstWhere(escapes.length, (index) => (escapes[index] as Escape)[key] >= position);
     return count > 0 ? escapes[count - 1] : undefined;
   }

@@ -20,6 +20,7 @@ export interface Scanner {
 
 const BACKSLASH = 0x5c;
 const LONGEST_ESCAPE = 24;
+const NEARBY_SLOTS = 32;
 
 /** The text at hand: context before `from`, and lookahead after `limit`. */
 export class Window {
@@ -32,6 +33,7 @@ export class Window {
   /** Whether any slot is plain text. */
   hasText = false;
   readonly #wholeValue: number;
+  #lastFound = 0;
 
   constructor(wholeValue: number) {
     this.#wholeValue = wholeValue;
@@ -63,6 +65,21 @@ export class Window {
 
   /** The first slot that ends after `position`, or `count`. */
   slotAfter(position: number): number {
+    const { slots } = this;
+    // Findings mostly come in order, so the answer is seldom far from the last.
+    const near = Math.min(this.count, this.#lastFound + NEARBY_SLOTS);
+    if (this.#lastFound < near && (slots[this.#lastFound] as Slot).start <= position) {
+      for (let index = this.#lastFound; index < near; index++) {
+        if ((slots[index] as Slot).end <= position) continue;
+        this.#lastFound = index;
+        return index;
+      }
+    }
+    this.#lastFound = this.#searchSlots(position);
+    return this.#lastFound;
+  }
+
+  #searchSlots(position: number): number {
     return firstWhere(this.count, (index) => (this.slots[index] as Slot).end > position);
   }
 

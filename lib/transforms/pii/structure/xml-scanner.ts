@@ -6,7 +6,9 @@ import type { Scanner, Syntax, Window } from "./window.ts";
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.:-]{0,255}`;
 const TAG = String.raw`<\/?${NAME}(?=\s{0,256}\/?>|\s{1,256}${NAME}\s{0,16}=)|<[a-z][a-z\d-]{0,63}(?=\s)`;
 const MARKUP = new RegExp(String.raw`<!--|<!\[CDATA\[|<[?!](?=[A-Za-z])|${TAG}`, "gu");
-const IN_TAG = new RegExp(String.raw`\s+|(\/?>)|(${NAME})\s{0,16}=\s{0,16}(["']?)`, "uy");
+const MARKUP_AT = new RegExp(MARKUP.source, "uy");
+const ATTRIBUTE = new RegExp(String.raw`(${NAME})\s{0,16}=\s{0,16}(["']?)`, "uy");
+const SPACE = /\s+/y;
 const ENDS = { '"': /"/g, "'": /'/g, "": /[\s>]/g };
 const LOOSE_END = /\/?>|\s{1,16}[\w:-]{1,64}=/g;
 const SECTIONS: Record<string, readonly [Syntax, RegExp]> = {
@@ -35,6 +37,8 @@ export class XmlScanner implements Scanner {
   readonly #open: Field[] = [];
   #tag: "opening" | "closing" | undefined;
   #run: Run | undefined;
+  /** The markup that ended the last run of text in this window. */
+  #ending: RegExpExecArray | null = null;
 
   constructor(fields: Fields, isHtml: boolean) {
     this.#fields = fields;
@@ -44,6 +48,7 @@ export class XmlScanner implements Scanner {
   scan(window: Window): number {
     const { raw, limit } = window;
     let at = window.from;
+    this.#ending = null;
     while (at < limit) {
       const run = this.#run;
       if (!run) {
@@ -52,6 +57,7 @@ export class XmlScanner implements Scanner {
       }
       run.end.lastIndex = at;
       const ending = run.end.exec(raw);
+      if (run.end === MARKUP) this.#ending = ending;
       const end = ending?.index ?? raw.length;
       if (end > limit && run.whole && window.canWait(at)) break;
       window.add(at, end, run.syntax, run.field, run.whole && end <= limit && ending !== null);
@@ -72,14 +78,12 @@ export class XmlScanner implements Scanner {
   }
 
   #inContent(raw: string, at: number): number {
-    MARKUP.lastIndex = at;
-    const found = raw[at] === "<" ? MARKUP.exec(raw) : null;
-    if (found?.index !== at) {
+    const markup = this.#markupAt(raw, at);
+    if (markup === undefined) {
       this.#begin("xml", this.#element, MARKUP, false);
       return at;
     }
-    const [markup] = found;
-    const section = SECTIONS[markup];
+    const section = markup[1] === "!" || markup[1] === "?" ? SECTIONS[markup] : undefined;
     if (section)
       this.#begin(section[0], section[0] === "cdata" ? this.#element : undefined, section[1], markup !== "<!");
     else if (markup[1] === "/") {
@@ -94,23 +98,37 @@ export class XmlScanner implements Scanner {
     return at + markup.length;
   }
 
+  #markupAt(raw: string, at: number): string | undefined {
+    if (this.#ending?.index === at) return this.#ending[0];
+    MARKUP_AT.lastIndex = at;
+    return raw[at] === "<" && MARKUP_AT.test(raw) ? raw.slice(at, MARKUP_AT.lastIndex) : undefined;
+  }
+
   #inTag(raw: string, at: number): number {
-    IN_TAG.lastIndex = at;
-    const [token = "", close, name, quote] = IN_TAG.exec(raw) ?? [];
-    if (token === "") this.#begin("xml", undefined, LOOSE_END, false);
-    else if (name !== undefined) {
-      const field = this.#fields.named(this.#element, this.#localName(name));
-      // In HTML, `name` is a control's, not a person's.
-      const evidence = this.#isHtml && field.spelling === "name" && !isExplicit(field.rule) ? undefined : field;
-      this.#begin(quote ? "xml" : "unquoted", evidence, ENDS[quote as keyof typeof ENDS], quote !== "");
-    } else if (close !== undefined) this.#endTag(close === "/>");
-    return at + token.length;
+    const isEmpty = raw[at] === "/" && raw[at + 1] === ">";
+    if (isEmpty || raw[at] === ">") {
+      this.#endTag(isEmpty);
+      return at + (isEmpty ? 2 : 1);
+    }
+    SPACE.lastIndex = ATTRIBUTE.lastIndex = at;
+    if (SPACE.test(raw)) return SPACE.lastIndex;
+    const attribute = ATTRIBUTE.exec(raw);
+    if (!attribute) {
+      this.#begin("xml", undefined, LOOSE_END, false);
+      return at;
+    }
+    const quote = attribute[2] as keyof typeof ENDS;
+    const field = this.#fields.named(this.#element, this.#localName(attribute[1] as string));
+    // In HTML, `name` is a control's, not a person's.
+    const evidence = this.#isHtml && field.spelling === "name" && !isExplicit(field.rule) ? undefined : field;
+    this.#begin(quote ? "xml" : "unquoted", evidence, ENDS[quote], quote !== "");
+    return at + attribute[0].length;
   }
 
   #endTag(isEmpty: boolean): void {
     const htmlName = this.#isHtml ? this.#element.spelling : "";
     if (this.#tag === "opening") {
-      if (isEmpty || VOID.test(htmlName)) this.#open.pop();
+      if (isEmpty || (this.#isHtml && VOID.test(htmlName))) this.#open.pop();
       else if (htmlName === "script" || htmlName === "style") this.#begin("xml", undefined, SCRIPT_END, false);
     }
     this.#tag = undefined;
@@ -118,7 +136,7 @@ export class XmlScanner implements Scanner {
 
   #close(name: string): void {
     const depth = this.#open.findLastIndex((field) => field.spelling === name);
-    if (depth >= 0) this.#open.length = depth;
+    while (depth >= 0 && this.#open.length > depth) this.#open.pop();
   }
 
   #localName(name: string): string {

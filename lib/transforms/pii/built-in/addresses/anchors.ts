@@ -8,7 +8,6 @@ import {
   SURE_SUFFIXES,
   USUAL_SUFFIXES,
 } from "./vocabulary.ts";
-import { isDigit } from "./words.ts";
 
 // These patterns pass over most text without making a string. Each begins with a space, which is quick to find.
 
@@ -43,11 +42,16 @@ type Kind = "hint" | "name" | "ordinary" | "other";
 /** By a hash of the word. Logs repeat their words, so nearly every look-up ends here. */
 type KnownWords = Map<number, { word: string; kind: Kind }>;
 
-function kindOf(text: string, start: number, end: number, kinds: KnownWords): Kind {
+function spells(codes: Uint16Array, start: number, word: string): boolean {
+  for (let at = 0; at < word.length; at++) if (codes[start + at] !== word.charCodeAt(at)) return false;
+  return true;
+}
+
+function kindOf({ text, codes, kinds }: Reading, start: number, end: number): Kind {
   let hash = 0;
-  for (let at = start; at < end; at++) hash = (hash * 31 + text.charCodeAt(at)) & 0xfffffff;
+  for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + (codes[at] as number)) & 0xfffffff;
   const known = kinds.get(hash);
-  if (known?.word.length === end - start && text.startsWith(known.word, start)) return known.kind;
+  if (known?.word.length === end - start && spells(codes, start, known.word)) return known.kind;
   const word = text.slice(start, end);
   const key = word.toLowerCase();
   const name = CAPITALISED.test(word) ? "name" : "other";
@@ -57,21 +61,8 @@ function kindOf(text: string, start: number, end: number, kinds: KnownWords): Ki
   return kind;
 }
 
-function isSmallLetter(code: number): boolean {
-  return code >= 97 && code <= 122;
-}
-
-function isLetter(code: number): boolean {
-  return code >= 0xc0 || isSmallLetter(code | 32);
-}
-
-/** No address reaches across a bracket, a brace, a quote or a time of day. */
-function isBarrier(code: number, next: number): boolean {
-  return code === 34 || (code | 32) === 123 || (code | 32) === 125 || (code === 58 && isDigit(next));
-}
-
 /** A word's last three letters as a number, whatever their case. Zero if one is not ASCII. */
-function tailOf(codes: ArrayLike<number>, start: number, end: number): number {
+function tailOf(codes: Uint16Array, start: number, end: number): number {
   let tail = 0;
   for (let at = Math.max(start, end - 3); at < end; at++) {
     const code = codes[at] as number;
@@ -86,7 +77,7 @@ const HINT_TAILS = new Uint8Array(2 ** 15);
 for (const word of ["", ...HINTS, ...SURE_ENDINGS]) {
   HINT_TAILS[
     tailOf(
-      Array.from(word, (letter) => letter.charCodeAt(0)),
+      Uint16Array.from(word, (letter) => letter.charCodeAt(0)),
       0,
       word.length,
     )
@@ -99,25 +90,44 @@ export interface Reading {
   kinds: KnownWords;
 }
 
-function promising({ text, codes, kinds }: Reading, from: number, step: 1 | -1): boolean {
+const FIGURE = 1;
+const SMALL = 2;
+const OTHER_LETTER = 4;
+const IS_LETTER = SMALL | OTHER_LETTER;
+/** No address reaches across a bracket, a brace, a quote or a time of day. */
+const BARRIER = 8;
+const COLON = 16;
+const CLASSES = new Uint8Array(2 ** 16)
+  .fill(OTHER_LETTER, 0xc0)
+  .fill(OTHER_LETTER, 65, 91)
+  .fill(SMALL, 97, 123)
+  .fill(FIGURE, 48, 58);
+for (const mark of '"[]{}') CLASSES[mark.charCodeAt(0)] = BARRIER;
+CLASSES[58] = COLON;
+
+function promising(reading: Reading, from: number, step: 1 | -1): boolean {
+  const { text, codes } = reading;
+  const classes = CLASSES;
   const outside = step === 1 ? text.length : -1;
   let at = from;
   let figures = 0;
   for (let words = 0; words < MOST_WORDS; words++) {
-    for (; at !== outside && !isLetter(codes[at] as number); at += step) {
-      const code = codes[at] as number;
-      if (isDigit(code)) figures++;
-      else if (isBarrier(code, codes[at + 1] as number)) return false;
+    for (; ; at += step) {
+      if (at === outside) return false;
+      const found = classes[codes[at] as number] as number;
+      if (found & IS_LETTER) break;
+      if (found === BARRIER || (found === COLON && classes[codes[at + 1] as number] === FIGURE)) return false;
+      figures += found & FIGURE;
       if (figures > 9 || (at - from) * step > REACH) return false;
     }
-    if (at === outside) return false;
     const edge = at;
-    while (at !== outside && isLetter(codes[at] as number) && (at - edge) * step < REACH) at += step;
+    const farthest = step === 1 ? Math.min(outside, edge + REACH) : Math.max(outside, edge - REACH);
+    while (at !== farthest && (classes[codes[at] as number] as number) & IS_LETTER) at += step;
     const start = step === 1 ? edge : at + 1;
     const end = step === 1 ? at : edge + 1;
-    const mayBeName = words === 0 && !isSmallLetter(codes[start] as number);
+    const mayBeName = words === 0 && classes[codes[start] as number] !== SMALL;
     if (!mayBeName && HINT_TAILS[tailOf(codes, start, end)] === 0) continue;
-    const kind = kindOf(text, start, end, kinds);
+    const kind = kindOf(reading, start, end);
     if (kind === "hint" || (kind === "name" && words === 0)) return true;
   }
   return false;

@@ -4,7 +4,7 @@ import { BESIDE_NUMBER, CORNER, isWorthReading, NAMED_STREET, type Reading } fro
 import { cornerEnd, crossStreet } from "./corners.ts";
 import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
-import { localityAfter } from "./locality.ts";
+import { localityAfter, mayBePostal } from "./locality.ts";
 import { isHouseNumber, type Street, SURE, streetAfter, streetBefore } from "./streets.ts";
 import { isDigit, type Word, wordAfter, wordBefore } from "./words.ts";
 
@@ -16,9 +16,12 @@ function addressAround(text: string, street: Street | undefined): Span | undefin
   const cue = cueBefore(text, lead.start);
   // Lower-case words beside a number are everywhere, so they are followed up only when announced.
   if (street.evidence === 0 && cue + lead.evidence === 0) return undefined;
+  const isOwnLine = fillsLine(text, lead.start, street.end);
+  const missing = SURE - street.evidence - lead.evidence - cue - Number(isOwnLine);
+  if (missing > 1 && !mayBePostal(text, street.end)) return undefined;
   const cross = crossStreet(text, street.end);
   const locality = localityAfter(text, cross?.marked && street.evidence > 1 ? cross.end : street.end, street.lowerCase);
-  const block = locality.evidence > 0 && fillsLine(text, lead.start, street.end) ? 1 : 0;
+  const block = locality.evidence > 0 && isOwnLine ? 1 : 0;
   const evidence = street.evidence + lead.evidence + cue + locality.evidence + block;
   return evidence >= SURE ? { start: lead.start, end: locality.end } : undefined;
 }
@@ -26,12 +29,15 @@ function addressAround(text: string, street: Street | undefined): Span | undefin
 function addressAt(text: string, number: Word): Span | undefined {
   const fixed = fixedForm(text, number);
   if (fixed || !isHouseNumber(number) || !standsAlone(text, number.start)) return fixed;
-  const [before, after] = [streetBefore(text, number), streetAfter(text, number)];
-  const [likelier, other] = (after?.evidence ?? 0) > (before?.evidence ?? 0) ? [after, before] : [before, after];
-  return addressAround(text, likelier) ?? addressAround(text, other);
+  const before = streetBefore(text, number);
+  const after = streetAfter(text, number);
+  return (after?.evidence ?? 0) > (before?.evidence ?? 0)
+    ? (addressAround(text, after) ?? addressAround(text, before))
+    : (addressAround(text, before) ?? addressAround(text, after));
 }
 
-function* numbered(text: string): Iterable<Span> {
+function numbered(text: string): Span[] {
+  const spans: Span[] = [];
   const reading: Reading = { text, codes: codeUnitsOf(text), kinds: new Map() };
   let lastNumber = -1;
   let dismissed = -1;
@@ -47,9 +53,10 @@ function* numbered(text: string): Iterable<Span> {
       if (!word?.numeric || word.start <= lastNumber) continue;
       lastNumber = word.start;
       const address = addressAt(text, word);
-      if (address) yield address;
+      if (address) spans.push(address);
     }
   }
+  return spans;
 }
 
 function* unnumbered(text: string): Iterable<Span> {

@@ -35,6 +35,10 @@ export function isOrdinaryPhrase(text: string): boolean {
   const { lexicon } = loadModel();
   const { hashes, count } = new Words(text);
   const words = Array.from(hashes.subarray(0, count), (hash) => lexicon.get(hash));
-  const isName = (traits: number): boolean => given(traits) > 0 || (surname(traits) > 0 && common(traits) === 0);
-  return count > 1 && common(words[0] ?? 0) > 0 && !words.some(isName);
+  const first = words[0] ?? 0;
+  // Many English words are somebody's rare given name, which counts for nothing after one that is nobody's.
+  const opensLikeNoName = given(first) === 0 && surname(first) === 0;
+  const isGiven = (traits: number): boolean => given(traits) > (opensLikeNoName && common(traits) > 0 ? 1 : 0);
+  const isName = (traits: number): boolean => isGiven(traits) || (surname(traits) > 0 && common(traits) === 0);
+  return count > 1 && common(first) > 0 && !words.some(isName);
 }

@@ -1,6 +1,6 @@
 import { isInIdentifier } from "./identifiers.ts";
 import { CUE, common, cue, given, type Lexicon, mostlyLower, proper, surname } from "./lexicon.ts";
-import { SHAPE, Words } from "./words.ts";
+import { SHAPE, type WordSpace, Words } from "./words.ts";
 
 /** What lies between two words. A name may continue over the first three. */
 export const GAP = {
@@ -50,8 +50,8 @@ function gapOf(code: number): number {
 export class Passage extends Words {
   readonly #lexicon: Lexicon;
 
-  constructor(text: string, lexicon: Lexicon) {
-    super(text);
+  constructor(text: string, lexicon: Lexicon, space?: WordSpace) {
+    super(text, space);
     this.#lexicon = lexicon;
   }
 

@@ -4,7 +4,7 @@ import { Features } from "./features.ts";
 import { common, cue, given, proper } from "./lexicon.ts";
 import type { Model } from "./model.ts";
 import { GAP, Passage } from "./passage.ts";
-import { SHAPE } from "./words.ts";
+import { SHAPE, WordSpace } from "./words.ts";
 
 // All in log odds.
 /** A missed name costs more than a word redacted in vain. */
@@ -23,13 +23,14 @@ export class Tagger {
   readonly #model: Model;
   readonly #features: Features = new Features();
   readonly #chain: Chain = new Chain();
+  readonly #space: WordSpace = new WordSpace();
 
   constructor(model: Model) {
     this.#model = model;
   }
 
   find(text: string, findings: Finding[]): void {
-    const passage = new Passage(text, this.#model.lexicon);
+    const passage = new Passage(text, this.#model.lexicon, this.#space);
     const words = this.#score(passage);
     favourRepeats(passage, words);
     report(passage, words, findings);

@@ -33,6 +33,17 @@ function shapeOf(word: string): number {
     : SHAPE.mixed;
 }
 
+/** Memory for the words of one text at a time. New arrays for each window would pile up until the next collection. */
+export class WordSpace {
+  #buffer: ArrayBuffer = new ArrayBuffer(0);
+
+  zeroed(bytes: number): ArrayBuffer {
+    if (this.#buffer.byteLength < bytes) this.#buffer = new ArrayBuffer(bytes + (bytes >> 3));
+    else new Uint8Array(this.#buffer, 0, bytes).fill(0);
+    return this.#buffer;
+  }
+}
+
 /** The words of a text, as parallel arrays. Hashes ignore case and accents. */
 export class Words {
   readonly text: string;
@@ -42,13 +53,14 @@ export class Words {
   readonly shapes: Uint8Array;
   count: number = 0;
 
-  constructor(text: string) {
+  constructor(text: string, space: WordSpace = new WordSpace()) {
     const most = (text.length >> 1) + 1;
     this.text = text;
-    this.starts = new Int32Array(most);
-    this.ends = new Int32Array(most);
-    this.hashes = new Int32Array(most);
-    this.shapes = new Uint8Array(most);
+    const buffer = space.zeroed(13 * most);
+    this.starts = new Int32Array(buffer, 0, most);
+    this.ends = new Int32Array(buffer, 4 * most, most);
+    this.hashes = new Int32Array(buffer, 8 * most, most);
+    this.shapes = new Uint8Array(buffer, 12 * most, most);
     units ??= new Int32Array(0x10000);
     this.#split(text, units);
   }

@@ -11,12 +11,13 @@ const DIGIT = 1;
 const UPPER = 2;
 const LOWER = 4;
 const NOT_HEX = 8;
-const KINDS = Uint8Array.from({ length: 128 }, (_, code) => {
+/** For every code unit, so that a look-up needs no test. */
+const KINDS = new Uint8Array(2 ** 16);
+for (let code = 0; code < 128; code++) {
   const lower = code | 32;
-  if (isDigit(code)) return DIGIT;
-  if (lower < 97 || lower > 122) return 0;
-  return (code === lower ? LOWER : UPPER) | (lower > 102 ? NOT_HEX : 0);
-});
+  if (isDigit(code)) KINDS[code] = DIGIT;
+  else if (lower >= 97 && lower <= 122) KINDS[code] = (code === lower ? LOWER : UPPER) | (lower > 102 ? NOT_HEX : 0);
+}
 const SPACE = 32;
 const HYPHEN = 45;
 const DOT = 46;
@@ -31,15 +32,15 @@ function codeAt(codes: Uint16Array, at: number): number {
 }
 
 function kindOf(code: number): number {
-  return code < 128 ? (KINDS[code] as number) : 0;
+  return KINDS[code] as number;
 }
 
-/** Tells the start of an IPv6 address from a time of day, which has two colons apart at most. */
+/** An IPv6 address has two colons together or seven apart, which a time of day has not. */
 function hasManyColons(codes: Uint16Array, colon: number): boolean {
   for (let at = colon + 1, last = colon, colons = 1; at - last <= 5; at++) {
     const code = codeAt(codes, at);
     if (code === COLON) {
-      if (at === last + 1 || ++colons === 3) return true;
+      if (at === last + 1 || ++colons === 7) return true;
       last = at;
     } else if (!kindOf(code)) break;
   }
@@ -99,12 +100,14 @@ export const findPatterns: Finder = (text, wants, findings) => {
   const codes = codeUnitsOf(text);
   const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0 };
   const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
+  // A bundler makes variables of a module's constants, which a loop would then load at every turn.
+  const table = KINDS;
   let shapeEnd = 0;
   let dateEnd = 0;
   let urlEnd = 0;
   for (let at = 0, { length } = text; at < length; ) {
-    let code = codeAt(codes, at);
-    let kind = kindOf(code);
+    let code = codes[at] as number;
+    let kind = table[code] as number;
     if (kind === 0) {
       if (code === AT) {
         matchEmail(scan, at);
@@ -124,8 +127,8 @@ export const findPatterns: Finder = (text, wants, findings) => {
     let hash = 0;
     do {
       hash = hashLetter(hash, code);
-      code = codeAt(codes, ++at);
-      kind = kindOf(code);
+      code = codes[++at] as number;
+      kind = table[code] as number;
       rest |= kind;
     } while (kind !== 0);
     const kinds = first | rest;

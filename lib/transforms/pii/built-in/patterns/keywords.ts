@@ -4,7 +4,7 @@ import { LIKELY, matchAt, report, type Scan } from "./scan.ts";
 
 /** Adds an ASCII letter of either case to a word's hash, which stays a small integer. */
 export function hashLetter(hash: number, code: number): number {
-  return (Math.imul(hash, 31) + (code | 32)) & 0x3fffffff;
+  return ((hash << 5) - hash + (code | 32)) & 0x3fffffff;
 }
 
 function hashOf(word: string): number {

@@ -33,6 +33,17 @@ function hasEnoughDigits(codes: Uint16Array, start: number): boolean {
   return false;
 }
 
+/** Whether three more numbers follow, each after a dot or each after a hyphen. */
+function hasFourParts(codes: Uint16Array, firstEnd: number): boolean {
+  const separator = codes[firstEnd];
+  if (separator !== 46 && separator !== 45) return false;
+  for (let at = firstEnd + 1, parts = 2; at < firstEnd + 9; at++) {
+    if (codes[at] !== separator && !isDigit(codes[at] as number)) break;
+    if (codes[at] === separator && ++parts === 4) return true;
+  }
+  return false;
+}
+
 function matchGrouped(scan: Scan, start: number): number {
   for (const { type, pattern, check } of GROUPED) {
     const end = endOf(pattern, scan.text, start);
@@ -46,8 +57,7 @@ function matchGrouped(scan: Scan, start: number): number {
 export function matchNumber(scan: Scan, start: number, end: number): number {
   const { text } = scan;
   const length = end - start;
-  const next = text[end];
-  const address = length <= 3 && (next === "." || next === "-") ? matchIpv4(scan, start, next) : 0;
+  const address = length <= 3 && hasFourParts(scan.codes, end) ? matchIpv4(scan, start, text[end] as "." | "-") : 0;
   if (address || !hasEnoughDigits(scan.codes, start)) return address;
   const taken =
     (length === 4 && endOf(ISO_DATE, text, start)) || ((length === 4 || length >= 12) && matchCard(scan, start));
