@@ -9,12 +9,11 @@ export interface Peekable {
 /** Lets the pass that a peek started serve as the next body, so that looking first costs no second pass. */
 export function peekable(startPass: () => Bytes, signal: AbortSignal): Peekable {
   let started: Promise<ByteReader> | undefined;
-  signal.addEventListener("abort", () => void started?.then((reader) => reader.close()).catch(() => {}), {
-    once: true,
-  });
+  const close = (): void => void started?.then((reader) => reader.close()).catch(() => {});
 
   return {
     peek(length) {
+      signal.addEventListener("abort", close, { once: true });
       const reader = started ?? Promise.resolve(new ByteReader(startPass()));
       const peeked = reader.then((ready) => ready.peek(length));
       // Peeks queue up behind one another, and a failed one fails whatever continues its pass.

@@ -4,16 +4,24 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Bytes } from "./bytes.ts";
 
-const READ_BYTES = 256 * 1024;
+const READ_BYTES = 512 * 1024;
 
-/** Bytes `start` to `end` of an open file. Throws if the file is shorter. */
+async function readSome(file: FileHandle, at: number, end: number): Promise<Buffer> {
+  const chunk = Buffer.allocUnsafeSlow(Math.min(READ_BYTES, end - at));
+  const { bytesRead } = await file.read(chunk, 0, chunk.length, at);
+  if (bytesRead === 0) throw new Error(`The file ends at byte ${at}, before byte ${end}.`);
+  return chunk.subarray(0, bytesRead);
+}
+
+/** Bytes `start` to `end` of an open file, read one chunk ahead. Throws if the file is shorter. */
 export async function* readFileSpan(file: FileHandle, start: number, end: number): Bytes {
+  let ahead: Promise<Buffer> | undefined;
   for (let at = start; at < end; ) {
-    const chunk = Buffer.allocUnsafeSlow(Math.min(READ_BYTES, end - at));
-    const { bytesRead } = await file.read(chunk, 0, chunk.length, at);
-    if (bytesRead === 0) throw new Error(`The file ends at byte ${at}, before byte ${end}.`);
-    at += bytesRead;
-    yield chunk.subarray(0, bytesRead);
+    const chunk = await (ahead ?? readSome(file, at, end));
+    at += chunk.length;
+    ahead = at < end ? readSome(file, at, end) : undefined;
+    ahead?.catch(() => {});
+    yield chunk;
   }
 }
 

@@ -3,7 +3,7 @@ import type { AccessPoint } from "../config/project.ts";
 import { withSecrets } from "../config/secrets.ts";
 import { startGateway } from "../hosts/gateway/gateway.ts";
 import type { RequestRecord } from "../hosts/shared/request-log.ts";
-import { recordWriter } from "../hosts/shared/write-record.ts";
+import { recordWriter, writeSoon } from "../hosts/shared/write-record.ts";
 import { isLoopback } from "../s3/addressing.ts";
 import { startBackends } from "./serve-backends.ts";
 import { parseServeFlags } from "./serve-flags.ts";
@@ -37,7 +37,7 @@ export async function run(args: string[]): Promise<number> {
 }
 
 function logFor(accessPoints: readonly AccessPoint[]): (record: RequestRecord) => void {
-  const writers = new Map(accessPoints.map(({ name, settings }) => [name, recordWriter(settings)]));
-  const other = recordWriter({});
+  const writers = new Map(accessPoints.map(({ name, settings }) => [name, recordWriter(settings, writeSoon)]));
+  const other = recordWriter({}, writeSoon);
   return (record) => (writers.get(record.accessPoint) ?? other)(record);
 }

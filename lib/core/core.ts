@@ -1,4 +1,3 @@
-import { abortable } from "../bytes/abortable.ts";
 import type { AnyTransform } from "../transform/transform.ts";
 import type { Cache } from "./cache.ts";
 import { getObject } from "./get.ts";
@@ -27,7 +26,7 @@ export class Core {
   async get(request: CoreRequest, deliver: (response: ObjectResponse) => Promise<void>): Promise<void> {
     const work = new Work(request.deadline, request.signal);
     try {
-      await deliver(await abortable(getObject(this.#outputs, request, work), work.signal));
+      await deliver(await work.race(getObject(this.#outputs, request, work)));
     } finally {
       await work.finish();
     }

@@ -62,15 +62,15 @@ export async function describe(
   if (view.etag === undefined && (wishes.selection || wishes.header("if-match") || wishes.header("if-none-match")))
     await view.measure();
   const { etag = "" } = view;
-  const validators = { ...(etag && { etag }), "last-modified": object.lastModified.toUTCString() };
+  const validators = { "last-modified": object.lastModified.toUTCString(), ...(etag && { etag }) };
   if (checkConditions(wishes.header, { etag, lastModified: object.lastModified }) === "not-modified") {
     const caching = Object.entries(own).filter(([name]) => name === "cache-control" || name === "expires");
     return { status: 304, headers: { ...Object.fromEntries(caching), ...validators } };
   }
 
   const headers: Record<string, string> = {
-    ...object.facts,
     "content-type": "binary/octet-stream",
+    ...object.facts,
     ...own,
     ...wishes.overrides,
     ...validators,

@@ -25,7 +25,7 @@ async function openSource(
 ): Promise<SourceRead & OpenSource> {
   // A run that starts from this body may outlive the request, if others join it.
   const shared = new SharedWork(work);
-  return { ...(await source.get(key, { ...options, signal: shared.signal })), work: shared };
+  return { work: shared, ...(await source.get(key, { ...options, signal: shared.signal })) };
 }
 
 /** Ranges that each started a run of their own would splice different outputs. `If-Match` would catch that. */

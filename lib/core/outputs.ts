@@ -1,5 +1,4 @@
 import { LRUCache } from "lru-cache";
-import { abortable } from "../bytes/abortable.ts";
 import { headerBytesToText } from "../s3/header-text.ts";
 import type { ListedObject } from "../s3/listing.ts";
 import { sha256Hex } from "../s3/sigv4.ts";
@@ -59,7 +58,8 @@ export class Outputs {
     const inspection = inspect(request, look, signal);
     const { annotation, annotationNames, attributes } = inspection;
     const info = { key, versionId, caller, headers, query, payload, signal, annotation, annotationNames, attributes };
-    return { ...request, variant: await decideVariant(this.transform, info), inspection, trace };
+    // Node 20 is slow to add fields to an object that a spread began.
+    return Object.assign({}, request, { variant: await decideVariant(this.transform, info), inspection, trace });
   }
 
   /** A guess, which spares a warm GET from opening a source body that it would not read. */
@@ -84,10 +84,10 @@ export class Outputs {
     const from = await runs.obtain(job, demand);
     request.trace.met(from instanceof Run ? (from.job === job ? "miss" : "shared") : "hit");
     const tookSource = from instanceof Run && from.work === source?.work;
-    const made = from instanceof Run ? await abortable(from.opened, work.signal) : from.outcome;
+    const made = from instanceof Run ? await work.race(from.opened) : from.outcome;
     const isUntouched = "kind" in made ? made.kind === "untouched" : made.output.body === made.input.body;
-    if (isUntouched) this.#changedLately.delete(requestName(request));
-    else if (runs.store.maxBlobBytes > 0) this.#changedLately.set(requestName(request), true);
+    if (isUntouched && this.#changedLately.size > 0) this.#changedLately.delete(requestName(request));
+    else if (!isUntouched && runs.store.maxBlobBytes > 0) this.#changedLately.set(requestName(request), true);
     if (!isUntouched && !tookSource) source?.close();
 
     if ("kind" in made) {

@@ -1,5 +1,5 @@
 import { createHash, type Hash, randomUUID } from "node:crypto";
-import { abortable, dismiss } from "../bytes/abortable.ts";
+import { dismiss } from "../bytes/abortable.ts";
 import { type Bytes, inChunksOfAtLeast } from "../bytes/bytes.ts";
 import { S3Error } from "../s3/error.ts";
 import { CLAIM_LEASE_MS, type Claim } from "./cache.ts";
@@ -86,7 +86,7 @@ export class Run {
       },
       (error) => this.#fail(error),
     );
-    return abortable(this.#step, work.signal);
+    return work.race(this.#step);
   }
 
   async finish(work: Work): Promise<Changed> {

@@ -1,9 +1,12 @@
 import { setMaxListeners } from "node:events";
-import { abortable, untilAborted } from "../bytes/abortable.ts";
+import { setImmediate } from "node:timers/promises";
+import { dismiss } from "../bytes/abortable.ts";
 import type { Bytes } from "../bytes/bytes.ts";
 import { S3Error } from "../s3/error.ts";
 
 const FINISHED = new Error("The work has ended.");
+/** A fast source can feed a transform many chunks in one turn of the event loop, which other requests need too. */
+const PAUSE_EVERY_MS = 50;
 
 export function outOfTime(detail: string = "could not be finished"): S3Error {
   return new S3Error("RequestTimeout", `The transform ${detail} within the time limit.`);
@@ -13,6 +16,7 @@ export function outOfTime(detail: string = "could not be finished"): S3Error {
 export class Work {
   deadline: number;
   readonly #deferred: Promise<unknown>[] = [];
+  readonly #racing = new Set<(reason: unknown) => void>();
   readonly #controller = new AbortController();
   readonly #timer: NodeJS.Timeout | undefined;
   readonly #parent: AbortSignal | undefined;
@@ -32,10 +36,21 @@ export class Work {
     return this.#controller.signal;
   }
 
+  /** As `abortable` with this work's signal, but without a listener, which is too dear for every chunk. */
+  race<T>(task: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.signal.aborted) reject(this.signal.reason);
+      else this.#racing.add(reject);
+      const leave = (): void => void this.#racing.delete(reject);
+      task.then(resolve, reject);
+      task.then(leave, leave);
+    });
+  }
+
   /** Runs `task` until it settles or the work is aborted, then ends the work. */
   async run<T>(task: () => Promise<T>): Promise<T> {
     try {
-      return await abortable(task(), this.signal);
+      return await this.race(task());
     } finally {
       await this.finish();
     }
@@ -51,15 +66,27 @@ export class Work {
     this.end();
     if (this.#deferred.length === 0) return;
     const overtime = new Work(this.deadline);
-    await abortable(Promise.all(this.#deferred), overtime.signal).catch(() => {});
+    await overtime.race(Promise.all(this.#deferred)).catch(() => {});
     overtime.end();
   }
 
   /** The same bytes, until the work ends. It reads the clock too, as a busy transform keeps timers from firing. */
   async *guard(bytes: Bytes): Bytes {
-    for await (const chunk of untilAborted(bytes, this.signal)) {
-      if (Date.now() > this.deadline) throw outOfTime();
-      yield chunk;
+    const iterator = bytes[Symbol.asyncIterator]();
+    try {
+      for (let pausedAt = Date.now(); ; ) {
+        if (Date.now() - pausedAt > PAUSE_EVERY_MS) {
+          await setImmediate();
+          pausedAt = Date.now();
+        }
+        this.signal.throwIfAborted();
+        const next = await this.race(Promise.resolve(iterator.next()));
+        if (next.done) return;
+        if (Date.now() > this.deadline) throw outOfTime();
+        yield next.value;
+      }
+    } finally {
+      dismiss(iterator);
     }
   }
 
@@ -67,6 +94,8 @@ export class Work {
     clearTimeout(this.#timer);
     this.#parent?.removeEventListener("abort", this.#followParent);
     this.#controller.abort(reason);
+    for (const reject of this.#racing) reject(this.signal.reason);
+    this.#racing.clear();
   }
 }
 

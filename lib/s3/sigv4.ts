@@ -1,5 +1,5 @@
 // Signature Version 4 as S3 uses it. Signing and verifying share this one canonical form.
-import { createHash, createHmac } from "node:crypto";
+import { createHmac, hash } from "node:crypto";
 import { formatQuery, type QueryPairs, uriEncode } from "./uri.ts";
 
 export const SIGV4_ALGORITHM = "AWS4-HMAC-SHA256";
@@ -28,7 +28,7 @@ export interface SignableRequest {
 }
 
 export function sha256Hex(data: string | Uint8Array): string {
-  return createHash("sha256").update(data).digest("hex");
+  return hash("sha256", data);
 }
 
 export function amzTimestamp(date: Date): string {
@@ -77,8 +77,8 @@ export function requestSignature(
     payloadHash,
   ];
   // Node gives each byte of a header as one Latin-1 character.
-  const hash = sha256Hex(Buffer.from(canonical.join("\n"), "latin1"));
-  return signLines(secret, scope, [SIGV4_ALGORITHM, scope.timestamp, credentialScope(scope), hash]);
+  const digest = sha256Hex(Buffer.from(canonical.join("\n"), "latin1"));
+  return signLines(secret, scope, [SIGV4_ALGORITHM, scope.timestamp, credentialScope(scope), digest]);
 }
 
 /** The request's headers, with those that sign it added. */
@@ -88,11 +88,9 @@ export function signHeaders(
   scope: SigningScope,
   payloadHash: string = UNSIGNED_PAYLOAD,
 ): Record<string, string> {
-  const headers: Record<string, string> = {
-    ...request.headers,
-    "x-amz-date": scope.timestamp,
-    "x-amz-content-sha256": payloadHash,
-  };
+  const headers: Record<string, string> = Object.assign({}, request.headers);
+  headers["x-amz-date"] = scope.timestamp;
+  headers["x-amz-content-sha256"] = payloadHash;
   if (credentials.sessionToken) headers["x-amz-security-token"] = credentials.sessionToken;
   const signed = { ...request, headers };
   const fields = [
@@ -100,7 +98,8 @@ export function signHeaders(
     `SignedHeaders=${signedHeaderNames(signed).join(";")}`,
     `Signature=${requestSignature(signed, payloadHash, credentials.secretAccessKey, scope)}`,
   ];
-  return { ...headers, authorization: `${SIGV4_ALGORITHM} ${fields.join(", ")}` };
+  headers.authorization = `${SIGV4_ALGORITHM} ${fields.join(", ")}`;
+  return headers;
 }
 
 /** The request's path and query, with the parameters that presign it. */

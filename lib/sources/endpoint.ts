@@ -33,7 +33,7 @@ export function signedEndpoint(options: SignedEndpointOptions): BucketEndpoint {
   return async ({ method, key, query, headers, body, signal }) => {
     const path = `${basePath}/${encodeKey(key)}`;
     const scope = { timestamp: amzTimestamp(new Date()), region, service: "s3" };
-    const signed = signHeaders({ method, path, query, headers: { ...headers, host } }, await credentials(), scope);
+    const signed = signHeaders({ method, path, query, headers: { host, ...headers } }, await credentials(), scope);
     return sendHttp({
       origin,
       method,

@@ -1,7 +1,9 @@
 // Plain node:http, because fetch would gunzip a body and collapse `a/../b` in a key.
-import http, { type ClientRequest, type IncomingMessage } from "node:http";
+import http, { type ClientRequest, type IncomingMessage, type RequestOptions } from "node:http";
 import https from "node:https";
+import type { OnReadOpts, Socket } from "node:net";
 import { Readable } from "node:stream";
+import { urlToHttpOptions } from "node:url";
 import type { Bytes } from "../bytes/bytes.ts";
 
 export interface HttpRequest {
@@ -18,6 +20,27 @@ export interface HttpRequest {
 }
 
 const TICKS = 4;
+const READ_BYTES = 512 * 1024;
+
+/**
+ * Node reads 64 KiB at a time, each into a new buffer. Its HTTP parser copies what it keeps before it returns,
+ * so one large buffer can serve every socket. TLS gains nothing from this, as it gives a record at a time.
+ */
+const LARGE_READS: OnReadOpts = {
+  buffer: Buffer.allocUnsafeSlow(READ_BYTES),
+  callback(this: Socket, length: number, buffer: Uint8Array): boolean {
+    this.emit("data", buffer.subarray(0, length));
+    return true;
+  },
+};
+
+function open(origin: string, options: RequestOptions): ClientRequest {
+  const { protocol, hostname, port } = urlToHttpOptions(new URL(origin));
+  // Given a URL, Node would copy all its other parts into the options, several times over.
+  if (protocol === "https:") return https.request({ hostname, port, ...options });
+  const plain = { hostname, port, onread: LARGE_READS, ...options };
+  return http.request(plain);
+}
 
 /** It counts ticks, not the clock, so that a busy thread is not taken for a silent server. Nor is a slow reader. */
 function cutIfSilent(outgoing: ClientRequest, timeoutMs: number, response: () => IncomingMessage | undefined): void {
@@ -42,7 +65,7 @@ export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     let response: IncomingMessage | undefined;
-    const outgoing = (origin.startsWith("https") ? https : http).request(origin, { method, path: target, headers });
+    const outgoing = open(origin, { method, path: target, headers });
     // A complete response is drained, which keeps its connection for the next request.
     const abort = (): void =>
       void (response?.complete && outgoing.writableEnded ? response.resume() : outgoing.destroy(signal.reason));

@@ -35,9 +35,18 @@ export function discard(response: IncomingMessage): void {
   else response.destroy();
 }
 
+/** A small body comes with its headers, and a stream's iterator would cost more than reading it. */
+async function arrived(response: IncomingMessage): Promise<Buffer[]> {
+  const chunks: Buffer[] = [];
+  for (let chunk = response.read(); chunk; chunk = response.read()) chunks.push(chunk);
+  // Only then is its connection free for the next request.
+  await new Promise((resolve) => response.once("close", resolve));
+  return chunks;
+}
+
 export async function* responseBody(response: IncomingMessage, signal: AbortSignal, trace?: Trace): Bytes {
   try {
-    for await (const chunk of response) {
+    for await (const chunk of response.complete && !response.destroyed ? await arrived(response) : response) {
       if (trace) trace.bytesIn += chunk.length;
       yield chunk;
     }

@@ -9,8 +9,11 @@ async function setUp(before) {
   return origin.instance(upperCase({ before }).transform);
 }
 
+/** The same pace whatever the chunks' size. */
+const slowly = (_key, chunk) => sleep((640 * chunk.length) / MIB);
+
 test("work that is clearly too slow is refused before the first byte", async () => {
-  const core = await setUp(() => sleep(40));
+  const core = await setUp(slowly);
   const answer = core.stream("a", () => expect.unreachable(), { seconds: 3 });
   await expect(answer).rejects.toMatchObject({
     code: "RequestTimeout",
@@ -19,7 +22,7 @@ test("work that is clearly too slow is refused before the first byte", async () 
 });
 
 test("a HEAD or a range that runs out of time gets an error", async () => {
-  const core = await setUp(() => sleep(40));
+  const core = await setUp(slowly);
   await expect(core.head("a", { seconds: 0.2 })).rejects.toMatchObject({ code: "RequestTimeout" });
   await expect(core.get("a", { ...range("0-9"), seconds: 0.2 })).rejects.toMatchObject({ code: "RequestTimeout" });
 });

@@ -18,13 +18,18 @@ export interface GatewayRequest extends ObjectRequest {
   deadline: number;
 }
 
+export interface Delivery extends ObjectResponse {
+  /** Takes back a chunk of a streamed body that nothing will read again. Calling it is optional. */
+  reuse?(chunk: Uint8Array): void;
+}
+
 export interface Exchange {
   /** Aborts when the caller has left. */
   signal: AbortSignal;
   /** Holds what the request cost, once `answer` has settled. */
   trace: Trace;
   /** Sends the response. Its body is readable only until this settles. A listing's body is its XML. */
-  deliver(response: ObjectResponse): Promise<void>;
+  deliver(response: Delivery): Promise<void>;
 }
 
 export interface Backend {

@@ -37,7 +37,7 @@ export class RequestLog {
   }
 
   /** The same response, with its body counted as it is read. */
-  sending(response: ObjectResponse): ObjectResponse {
+  sending<Response extends ObjectResponse>(response: Response): Response {
     const { status, body } = response;
     this.#status = status;
     if (body && !(body instanceof Uint8Array)) return { ...response, body: this.#counted(body) };
@@ -59,10 +59,13 @@ export class RequestLog {
   }
 
   end(): RequestRecord {
+    const { requestId, accessPoint, operation } = this.#name;
     const { bytesIn, cache } = this.trace;
     const counts = this.trace.counts.entries();
     return {
-      ...this.#name,
+      requestId,
+      accessPoint,
+      operation,
       status: this.#status,
       error: this.#error,
       bytesIn,

@@ -26,8 +26,32 @@ function withMetrics(record: RequestRecord): object {
   };
 }
 
+function writeNow(text: string): void {
+  process.stdout.write(text);
+}
+
+let gathered = "";
+
+function writeGathered(): void {
+  process.off("exit", writeGathered);
+  writeNow(gathered);
+  gathered = "";
+}
+
+/** One write for each turn of the event loop. Not for Lambda, which freezes a process once it has answered. */
+export function writeSoon(text: string): void {
+  if (gathered === "") {
+    setImmediate(writeGathered);
+    process.on("exit", writeGathered);
+  }
+  gathered += text;
+}
+
 /** Writes each record as a line of JSON. Not through `console`, to which Lambda adds a prefix. */
-export function recordWriter(settings: Settings): (record: RequestRecord) => void {
+export function recordWriter(
+  settings: Settings,
+  write: (line: string) => void = writeNow,
+): (record: RequestRecord) => void {
   const { metrics } = withEnvironment(settings, process.env);
-  return (record) => void process.stdout.write(`${JSON.stringify(metrics ? withMetrics(record) : record)}\n`);
+  return (record) => write(`${JSON.stringify(metrics ? withMetrics(record) : record)}\n`);
 }

@@ -15,7 +15,7 @@ export interface Call {
   accessPoint: ServedAccessPoint;
   originHost: string;
   deadline: number;
-  send(response: ObjectResponse): Promise<void>;
+  send: Exchange["deliver"];
 }
 
 /** Answers an authorized request for an object or a listing, through the access point's backend. */
@@ -27,13 +27,13 @@ export async function askFunction(asked: Asked, call: Call, signal: AbortSignal,
 
   async function ask(what: Asked, operation: Operation, deliver: Exchange["deliver"]): Promise<void> {
     const request = {
-      ...admit(what, operation, accessPoint),
       id,
       accessPoint: name,
       operation,
       caller,
       headerNames,
       deadline,
+      ...admit(what, operation, accessPoint),
     };
     try {
       await backend.answer(request, { signal, trace, deliver });

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { ObjectResponse } from "../../../core/request.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { newRequestId } from "../../../s3/incoming.ts";
 import { errorResponse } from "../../shared/http-response.ts";
 import { RequestLog, type RequestName } from "../../shared/request-log.ts";
+import type { Delivery } from "../backend.ts";
 import { authorize, noSuchAccessPoint, refuseUnsupported } from "./admit.ts";
 import { askFunction } from "./ask-function.ts";
 import { bucketLocation, headBucket, listBuckets } from "./documents.ts";
@@ -54,7 +54,7 @@ export class Front {
 
   async #answer(request: IncomingMessage, reply: Reply, name: RequestName, log: RequestLog): Promise<void> {
     const { domain, accessPoints, limits, originHost } = this.#options;
-    const send = (response: ObjectResponse): Promise<void> => reply.send(log.sending(response));
+    const send = (response: Delivery): Promise<void> => reply.send(log.sending(response));
     const asked = readRequest(request, domain);
     const accessPoint = this.#byName.get(asked.bucket);
     const { operation } = asked;

@@ -2,6 +2,9 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../../../bytes/bytes.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { HttpResponse } from "../../shared/http-response.ts";
+import type { Delivery } from "../backend.ts";
+
+type Answer = HttpResponse & Pick<Delivery, "reuse">;
 
 /** One response. It is either sent whole or its connection is destroyed, so a short body never looks whole. */
 export class Reply {
@@ -43,7 +46,7 @@ export class Reply {
     return this.#response.headersSent;
   }
 
-  async send(answer: HttpResponse): Promise<void> {
+  async send(answer: Answer): Promise<void> {
     const { body } = answer;
     this.signal.throwIfAborted();
     if (!body || body instanceof Uint8Array) this.#begin(answer).end(body);
@@ -58,7 +61,7 @@ export class Reply {
     this.#request.socket.destroy();
   }
 
-  async #stream(answer: HttpResponse, body: Bytes): Promise<void> {
+  async #stream(answer: Answer, body: Bytes): Promise<void> {
     if (this.#request.httpVersion === "1.0" && answer.headers["content-length"] === undefined)
       throw new S3Error("HttpVersionNotSupported", "Use HTTP/1.1: in 1.0 a cut body would look whole.", {
         status: 505,
@@ -68,7 +71,8 @@ export class Reply {
       this.signal.throwIfAborted();
       // The headers wait for the first bytes, so that an early failure can still be told as an error.
       if (!this.begun) this.#begin(answer);
-      if (!response.write(chunk)) await new Promise<void>((wake) => (this.#wake = wake));
+      const written = (error: unknown): void => void (error || answer.reuse?.(chunk));
+      if (!response.write(chunk, written)) await new Promise<void>((wake) => (this.#wake = wake));
       this.signal.throwIfAborted();
     }
     (this.begun ? response : this.#begin(answer)).end();

@@ -1,11 +1,10 @@
 import type { Bytes } from "../../../bytes/bytes.ts";
-import type { ObjectResponse } from "../../../core/request.ts";
-import type { Exchange, GatewayRequest } from "../backend.ts";
-import { type Answer, type Cost, CREDIT_BYTES, charge, errorOf } from "./messages.ts";
+import type { Delivery, Exchange, GatewayRequest } from "../backend.ts";
+import { type Answer, type Cost, CREDIT_BYTES, charge, errorOf, PARCEL_BYTES } from "./messages.ts";
 
 /** The thread that has a call, as the call sees it. */
 export interface Line {
-  credit(bytes: number): void;
+  credit(bytes: number, emptied: ArrayBuffer[]): void;
   hangUp(): void;
 }
 
@@ -17,6 +16,7 @@ export class Call {
   settled: boolean = false;
   readonly #exchange: Exchange;
   readonly #chunks: Buffer[] = [];
+  readonly #emptied: ArrayBuffer[] = [];
   readonly #onAbort = (): void => this.fail(this.#exchange.signal.reason);
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
@@ -40,8 +40,9 @@ export class Call {
     this.#cost = answer.cost;
     if (answer.type === "failure") this.fail(errorOf(answer.failure));
     else if (answer.type === "whole") this.#deliver({ ...answer.head, body: answer.body && Buffer.from(answer.body) });
-    else if (answer.type === "head") this.#deliver({ ...answer.head, body: this.#body() });
-    else if (answer.type === "chunk") this.#chunks.push(Buffer.from(answer.bytes));
+    else if (answer.type === "head")
+      this.#deliver({ ...answer.head, body: this.#body(), reuse: (chunk) => this.#reuse(chunk) });
+    else if (answer.type === "chunk") this.#chunks.push(Buffer.from(answer.parcel, 0, answer.length));
     else this.#ended = true;
     this.#wake?.();
   }
@@ -53,7 +54,7 @@ export class Call {
     this.#settle();
   }
 
-  async #deliver(response: ObjectResponse): Promise<void> {
+  async #deliver(response: Delivery): Promise<void> {
     try {
       await this.#exchange.deliver(response);
       this.#resolve();
@@ -76,11 +77,15 @@ export class Call {
     }
   }
 
+  #reuse({ buffer }: Uint8Array): void {
+    if (buffer.byteLength === PARCEL_BYTES) this.#emptied.push(buffer as ArrayBuffer);
+  }
+
   /** In large steps, as each is a message. */
   #repay(bytes: number): void {
     this.#owed += bytes;
     if (this.#owed < CREDIT_BYTES / 2) return;
-    this.line?.credit(this.#owed);
+    this.line?.credit(this.#owed, this.#emptied.splice(0));
     this.#owed = 0;
   }
 

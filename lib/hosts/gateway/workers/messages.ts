@@ -9,6 +9,8 @@ import type { GatewayRequest } from "../backend.ts";
 
 /** How much of one body may be on its way to the front, or waiting there for the reader. */
 export const CREDIT_BYTES = 2 ** 20;
+/** The most of a streamed body that one message holds. */
+export const PARCEL_BYTES = CREDIT_BYTES / 2;
 
 /** What a thread starts with. */
 export interface ThreadSetup {
@@ -38,7 +40,7 @@ type Head = Omit<ObjectResponse, "body">;
 
 export type ToThread =
   | { type: "request"; ticket: number; request: GatewayRequest }
-  | { type: "credit"; ticket: number; bytes: number }
+  | { type: "credit"; ticket: number; bytes: number; emptied: ArrayBuffer[] }
   | { type: "cancel"; ticket: number }
   | { type: "credentials"; credentials: Credentials | undefined }
   | { type: "close" };
@@ -47,7 +49,7 @@ export type ToThread =
 export type Answer = { ticket: number; cost: Cost } & (
   | { type: "whole"; head: Head; body: ArrayBuffer | undefined }
   | { type: "head"; head: Head }
-  | { type: "chunk"; bytes: ArrayBuffer }
+  | { type: "chunk"; parcel: ArrayBuffer; length: number }
   | { type: "end" }
   | { type: "failure"; failure: Failure }
 );

@@ -6,6 +6,7 @@ import type { Credentials } from "../../../s3/sigv4.ts";
 import type { Call } from "./call.ts";
 import { heapBackstopMiB, overMemoryLimit, SilentGrowth } from "./memory.ts";
 import type { FromThread, ThreadSetup, ToThread } from "./messages.ts";
+import { Outbox } from "./outbox.ts";
 import { Vitals } from "./vitals.ts";
 
 /** A thread reports a missed deadline itself, unless it is too busy to. */
@@ -35,6 +36,7 @@ export class Thread {
   readonly #vitals = new Vitals();
   readonly #growth = new SilentGrowth();
   readonly #worker: Worker;
+  readonly #outbox: Outbox<ToThread>;
   readonly #plan: ThreadPlan;
   readonly #events: ThreadEvents;
   readonly #exited: Promise<unknown>;
@@ -50,7 +52,11 @@ export class Thread {
       workerData: { setup: plan.setup, vitals: this.#vitals.memory },
       resourceLimits: { maxOldGenerationSizeMb: heapBackstopMiB(plan.setup.memoryMiB) },
     });
-    this.#worker.on("message", (message) => this.#receive(message));
+    this.#outbox = new Outbox(this.#worker);
+    this.#worker.on("message", (batch) => {
+      // A function's own code may post anything.
+      if (Array.isArray(batch)) for (const message of batch) this.#receive(message);
+    });
     this.#worker.on("error", (error) => this.stop(error)).on("messageerror", (error) => this.stop(error));
     this.#worker.on("exit", (status) => this.stop(new Error(`The function exited with status ${status}.`)));
     this.#exited = new Promise((resolve) => this.#worker.once("exit", resolve));
@@ -70,10 +76,11 @@ export class Thread {
     this.#calls.set(ticket, call);
     this.idleLooks = 0;
     call.line = {
-      credit: (bytes) => this.#calls.has(ticket) && this.#post({ type: "credit", ticket, bytes }),
-      hangUp: () => this.#calls.delete(ticket) && this.#post({ type: "cancel", ticket }),
+      credit: (bytes, emptied) =>
+        this.#calls.has(ticket) && this.#outbox.send({ type: "credit", ticket, bytes, emptied }, emptied),
+      hangUp: () => this.#calls.delete(ticket) && this.#outbox.send({ type: "cancel", ticket }),
     };
-    this.#post({ type: "request", ticket, request: call.request });
+    this.#outbox.queue({ type: "request", ticket, request: call.request });
   }
 
   /** Call at a steady pace. Looks are counted, not time, so that a paused process is not taken for a spinning one. */
@@ -109,7 +116,7 @@ export class Thread {
 
   /** Lets it finish what outlasts a response, such as storing an output. */
   async close(): Promise<void> {
-    this.#post({ type: "close" });
+    this.#outbox.send({ type: "close" });
     const timer = setTimeout(() => this.stop(undefined), CLOSE_PATIENCE_MS);
     await this.#exited;
     clearTimeout(timer);
@@ -131,10 +138,6 @@ export class Thread {
 
   async #sendCredentials(): Promise<void> {
     const credentials = await this.#plan.credentials().catch((error) => void logFailure(error));
-    this.#post({ type: "credentials", credentials });
-  }
-
-  #post(message: ToThread): void {
-    this.#worker.postMessage(message);
+    this.#outbox.send({ type: "credentials", credentials });
   }
 }

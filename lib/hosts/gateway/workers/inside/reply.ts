@@ -1,33 +1,30 @@
-import type { MessagePort } from "node:worker_threads";
 import type { Bytes } from "../../../../bytes/bytes.ts";
 import { copyOf } from "../../../../caches/growing-file.ts";
 import { logFailure } from "../../../../core/log.ts";
 import type { ObjectResponse } from "../../../../core/request.ts";
 import { Trace } from "../../../../core/trace.ts";
-import { type Answer, CREDIT_BYTES, costOf, failureOf } from "../messages.ts";
+import { type Answer, CREDIT_BYTES, costOf, type FromThread, failureOf, PARCEL_BYTES } from "../messages.ts";
+import type { Outbox } from "../outbox.ts";
+import { pack } from "./parcels.ts";
 
-const MESSAGE_BYTES = CREDIT_BYTES / 4;
+/** A larger whole body is transferred at once, rather than copied again with a batch. */
+const MAX_QUEUED_BYTES = 16 * 1024;
 const READER_LEFT = new Error("The reader has left.");
-
-/** A chunk may be pooled, or still held by the cache, another reader or the transform. Only a copy is ours to transfer. */
-function ownCopy(chunks: readonly Uint8Array[]): ArrayBuffer {
-  return copyOf(chunks).buffer as ArrayBuffer;
-}
 
 /** The answer to one request, on its way to the front. */
 export class Reply {
   readonly trace: Trace = new Trace();
   readonly #controller = new AbortController();
   readonly signal: AbortSignal = this.#controller.signal;
-  readonly #port: MessagePort;
+  readonly #outbox: Outbox<FromThread>;
   readonly #ticket: number;
   #credit = CREDIT_BYTES;
   #batch: Uint8Array[] = [];
   #batchBytes = 0;
   #wake: (() => void) | undefined;
 
-  constructor(port: MessagePort, ticket: number) {
-    this.#port = port;
+  constructor(outbox: Outbox<FromThread>, ticket: number) {
+    this.#outbox = outbox;
     this.#ticket = ticket;
   }
 
@@ -36,8 +33,10 @@ export class Reply {
       this.#post({ type: "head", head, ...this.#label() });
       return this.#stream(body);
     }
-    const copy = body && ownCopy([body]);
-    this.#post({ type: "whole", head, body: copy, ...this.#label() }, copy);
+    const copy = body && (copyOf([body]).buffer as ArrayBuffer);
+    const answer: Answer = { type: "whole", head, body: copy, ...this.#label() };
+    if (copy && copy.byteLength > MAX_QUEUED_BYTES) this.#post(answer, copy);
+    else this.#outbox.queue(answer);
   }
 
   fail(error: unknown): void {
@@ -59,10 +58,12 @@ export class Reply {
 
   async #stream(body: Bytes): Promise<void> {
     for await (const chunk of body) {
-      for (let at = 0; at < chunk.length; at += MESSAGE_BYTES) {
+      for (let at = 0; at < chunk.length; ) {
         while (this.#credit <= 0 && !this.signal.aborted) await new Promise<void>((resolve) => (this.#wake = resolve));
         this.signal.throwIfAborted();
-        this.#add(chunk.subarray(at, at + MESSAGE_BYTES));
+        const piece = chunk.subarray(at, at + PARCEL_BYTES - this.#batchBytes);
+        at += piece.length;
+        this.#add(piece);
       }
     }
     this.#flush();
@@ -75,15 +76,16 @@ export class Reply {
     this.#batch.push(piece);
     this.#batchBytes += piece.length;
     this.#credit -= piece.length;
-    if (this.#batchBytes >= MESSAGE_BYTES) this.#flush();
+    if (this.#batchBytes >= PARCEL_BYTES) this.#flush();
   }
 
   #flush(): void {
     if (this.#batch.length === 0) return;
-    const bytes = ownCopy(this.#batch);
+    const length = this.#batchBytes;
+    const parcel = pack(this.#batch, length);
     this.#batch = [];
     this.#batchBytes = 0;
-    this.#post({ type: "chunk", bytes, ...this.#label() }, bytes);
+    this.#post({ type: "chunk", parcel, length, ...this.#label() }, parcel);
   }
 
   #label(): Pick<Answer, "ticket" | "cost"> {
@@ -91,6 +93,6 @@ export class Reply {
   }
 
   #post(answer: Answer, transferred?: ArrayBuffer): void {
-    this.#port.postMessage(answer, transferred && [transferred]);
+    this.#outbox.send(answer, transferred && [transferred]);
   }
 }
