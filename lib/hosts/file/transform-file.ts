@@ -5,7 +5,6 @@ import { readFileSpan, type Spool, spool } from "../../bytes/spool.ts";
 import { HOLD_BACK_BYTES, holdBack, withholdLastChunk } from "../../bytes/whole.ts";
 import type { AnyTransform } from "../../transform/transform.ts";
 import { type LocalRequest, openLocally } from "./open-locally.ts";
-import { readAhead } from "./read-ahead.ts";
 
 /** One transform's output for one local file. As over S3, an early failure comes before any bytes. */
 export async function* transformFile(
@@ -18,7 +17,7 @@ export async function* transformFile(
   try {
     const stats = await file.stat();
     const content: Spool = stats.isFile()
-      ? { size: stats.size, range: (start, end) => readAhead(readFileSpan(file, start, Math.min(end, stats.size))) }
+      ? { size: stats.size, range: (start, end) => readFileSpan(file, start, Math.min(end, stats.size)) }
       : await spool(file.createReadStream({ autoClose: false }), done.signal);
     const described = { key: basename(path), lastModified: stats.mtime, ...request };
     const { output } = await openLocally(transform, content, described, done.signal);
