@@ -38,6 +38,8 @@ for (const name of readdirSync(join(root, "functions")).filter((file) => file.en
     platform: "node",
     format: "esm",
     target: "node20.19",
+    // Paths go into the chunks' names, which must not depend on where node_modules really lies.
+    preserveSymlinks: true,
     plugins: [packages],
     write: false,
   });

@@ -4,6 +4,7 @@ import { mkdir, open, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import { readFileSpan } from "../../bytes/spool.ts";
 import { applyCipher, IV_BYTES } from "./cipher.ts";
 import type { Database } from "./database.ts";
 
@@ -107,7 +108,7 @@ export class Blobs {
       offset += size;
       if (start >= end) continue;
       if (iv && !key) throw new Error(`${blob} cannot be read without its key.`);
-      const stored = readFileSpan(join(this.#dir, blob), { start, end });
+      const stored = readBlob(join(this.#dir, blob), { start, end });
       yield* key && iv ? applyCipher(stored, key, iv, start) : stored;
     }
   }
@@ -131,16 +132,10 @@ export class Blobs {
   }
 }
 
-async function* readFileSpan(path: string, { start, end }: ByteSpan): Bytes {
+async function* readBlob(path: string, { start, end }: ByteSpan): Bytes {
   const file = await open(path);
   try {
-    for (let at = start; at < end; ) {
-      const block = Buffer.allocUnsafe(Math.min(BLOCK_BYTES, end - at));
-      const { bytesRead } = await file.read(block, 0, block.length, at);
-      if (bytesRead === 0) throw new Error(`${path} is shorter than its record says.`);
-      at += bytesRead;
-      yield block.subarray(0, bytesRead);
-    }
+    yield* readFileSpan(file, start, end);
   } finally {
     await file.close();
   }
