@@ -5,7 +5,7 @@ import { type Changed, MAX_INLINE_BYTES } from "./record.ts";
 import type { Store } from "./store.ts";
 
 const WINDOW_BYTES = 2 * 2 ** 20;
-const WRITE_BYTES = 512 * 1024;
+const WRITE_BYTES = 2 * 2 ** 20;
 
 /** An output as it grows. Its last bytes are in memory, and the earlier ones in a draft if the cache has room. */
 export class Tape {
