@@ -8,7 +8,8 @@ import type { Rig } from "./rig.ts";
 import type { Delivery } from "./wire-tap.ts";
 
 const OPERATIONS: Operation[] = ["get", "range", "head", "list"];
-const SIZES = [3000, 300_000, 1_500_000, 3_000_000];
+/** The cache writes 2 MiB at a time, so the last two have a write under way. */
+const SIZES = [3000, 300_000, 3_000_000, 5_000_000];
 /** A thread or process that a fault has doomed may still take a request with it. */
 const ATTEMPTS = 3;
 
