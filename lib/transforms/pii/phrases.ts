@@ -1,8 +1,8 @@
 // Finds listed phrases word by word, so the time does not grow with the length of the list.
+import { UNSPACED } from "./characters.ts";
 import type { Finding } from "./detector.ts";
 
 /** In scripts without spaces, each character is a word. */
-const UNSPACED = "\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}";
 const WORD = `[${UNSPACED}]|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}])+`;
 /** The most characters between two words of a phrase: enough for a line break and an indent. */
 const MAX_GAP = 16;

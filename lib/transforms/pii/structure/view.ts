@@ -1,4 +1,5 @@
 // The text as detectors see it, with every escape decoded, and the way back to the text as it is stored.
+import { matchAt } from "../characters.ts";
 import type { Format } from "../rules.ts";
 import { CONTROLS, DISGUISES, ENTITY, entityText, undisguised } from "./escapes.ts";
 import { firstWhere } from "./window.ts";
@@ -19,11 +20,6 @@ const COLOUR = /(?:\x1b|\\{1,16}(?:u001[bB]|x1[bB]|033|e))\[[\d;]{0,32}[mK]/y;
 const QUOTES = /"+/y;
 
 type Decoded = readonly [length: number, text: string];
-
-function matchAt(pattern: RegExp, raw: string, at: number): RegExpExecArray | null {
-  pattern.lastIndex = at;
-  return pattern.exec(raw);
-}
 
 function decodeBackslashes(raw: string, at: number, format: Format): Decoded {
   const [whole = "", run = "", hex, char] = matchAt(BACKSLASHES, raw, at) ?? [];

@@ -1,3 +1,4 @@
+import { isDigit } from "../../characters.ts";
 import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
 import { BESIDE_NUMBER, CORNER, isWorthReading, NAMED_STREET, type Reading } from "./anchors.ts";
@@ -6,7 +7,7 @@ import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
 import { localityAfter, mayBePostal } from "./locality.ts";
 import { isHouseNumber, type Street, SURE, streetAfter, streetBefore } from "./streets.ts";
-import { isDigit, type Word, wordAfter, wordBefore } from "./words.ts";
+import { type Word, wordAfter, wordBefore } from "./words.ts";
 
 const SCORE = 0.85;
 

@@ -25,7 +25,7 @@ export interface Street {
 /** Points of evidence. What stands around a street adds to them, and an address needs `SURE`. */
 export const SURE = 3;
 export const LIKELY = 2;
-export const POSSIBLE = 1;
+const POSSIBLE = 1;
 
 const ALSO_ENGLISH = /^(?:gate|ring|tie|tee|u|cd|sk|cad|tn|pst|mnt|str|alle|veg|mah)$/;
 const SURE_WITH_CAPITAL = /^(?:via |largo |c[/.])/i;

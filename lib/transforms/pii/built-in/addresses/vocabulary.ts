@@ -12,7 +12,7 @@ export const USUAL_SUFFIXES: ReadonlySet<string> = setOf(`drive dr court ct plac
   cove promenade embankment bypass broadway walk wynd brae marg nagar`);
 
 /** Landscape words, also in the plural, which need something else to speak for them. */
-export const RARE_SUFFIXES: ReadonlySet<string> = setOf(`acre annex approach arcade bank bay beach bend bluff branch
+const RARE_SUFFIXES: ReadonlySet<string> = setOf(`acre annex approach arcade bank bay beach bend bluff branch
   bridge brook camp canyon cape center centre chase circus cliff common corner cottage course creek crest croft cross
   crossroad dale dell downs end estate extension fall farm ferry field flat ford forest fork fort garden gate gateway
   glade glen green harbor harbour haven hill hollow house island isle junction knoll lake landing lodge loop mall manor

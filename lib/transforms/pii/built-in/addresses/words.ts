@@ -1,3 +1,4 @@
+import { isDigit } from "../../characters.ts";
 /** What parts two words. `dot` may end a sentence or an abbreviation, and `stop` is anything foreign to addresses. */
 export type Gap = "space" | "dot" | "comma" | "line" | "paragraph" | "stop";
 
@@ -25,10 +26,6 @@ const GAPS: readonly (readonly [Gap, RegExp])[] = [
   ["line", /^[., \t]*\r?\n[ \t>|*#/?•,]*$/],
   ["paragraph", /^[, \t]*\r?\n[ \t>]*\r?\n[ \t>]*$/],
 ];
-
-export function isDigit(code: number): boolean {
-  return code >= 48 && code <= 57;
-}
 
 export function isWordAt(text: string, at: number): boolean {
   if (at < 0 || at >= text.length) return false;

@@ -1,5 +1,6 @@
+import { matchAt } from "../../characters.ts";
 import { passesLuhn } from "./checksums.ts";
-import { CERTAIN, digitsOf, matchAt, report, type Scan } from "./scan.ts";
+import { CERTAIN, digitsOf, report, type Scan } from "./scan.ts";
 
 const ISSUERS = [
   /4\d{12}(?:\d{3}){0,2}/, // Visa

@@ -1,5 +1,6 @@
+import { matchAt } from "../../characters.ts";
 import { passesMod97, passesVinCheck } from "./checksums.ts";
-import { CERTAIN, endOf, LIKELY, matchAt, report, type Scan } from "./scan.ts";
+import { CERTAIN, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 const IBAN = /[a-z]{2}\d\d(?:[a-z\d]{11,30}|(?:[ \u00a0-][a-z\d]{4}){2,7}(?:[ \u00a0-][a-z\d]{1,4})?)(?![a-z\d])/iy;
 /** A digest in hex passes the checksum once in 97 times. These countries' IBANs can look like one. */

@@ -1,3 +1,4 @@
+import { isDigit } from "../../characters.ts";
 import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
 import { matchCode } from "./codes.ts";
@@ -5,7 +6,7 @@ import { matchAge, matchDateTime } from "./dates.ts";
 import { DATE_WORD_HASHES, hashLetter, matchLabelled, mayBeLabel } from "./keywords.ts";
 import { matchEmail, matchHandle, matchIpv6, matchMac, matchUrl, matchUrlPassword } from "./network.ts";
 import { matchNumber } from "./numbers.ts";
-import { isDigit, type Scan } from "./scan.ts";
+import type { Scan } from "./scan.ts";
 
 const DIGIT = 1;
 const UPPER = 2;

@@ -1,6 +1,7 @@
+import { matchAt } from "../../characters.ts";
 import { MONTHS, SHORT_WEEKDAYS, WEEKDAYS } from "./dates.ts";
 import { LABELS, type Label } from "./labels.ts";
-import { LIKELY, matchAt, report, type Scan } from "./scan.ts";
+import { LIKELY, report, type Scan } from "./scan.ts";
 
 /** Adds an ASCII letter of either case to a word's hash, which stays a small integer. */
 export function hashLetter(hash: number, code: number): number {

@@ -1,7 +1,7 @@
-import { CERTAIN, endOf, LIKELY, matchAt, report, type Scan } from "./scan.ts";
+import { matchAt, UNSPACED } from "../../characters.ts";
+import { CERTAIN, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 // Chinese, Japanese and Thai put no space around an address, so their letters join only their own kind.
-const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}`;
 const LETTER = String.raw`\p{L}\p{N}\p{M}`;
 const MAILBOX = new RegExp(`(?<=((?:(?![${UNSPACED}])[${LETTER}._%+'’-]){1,128}|[${UNSPACED}]{1,32}\\d{0,16}))@`, "uy");
 const MAIL_DOMAIN = new RegExp(

@@ -1,8 +1,9 @@
+import { isDigit } from "../../characters.ts";
 import { matchCard } from "./cards.ts";
 import { passesLuhn, passesNhsCheck, passesVerhoeff } from "./checksums.ts";
 import { matchIpv4 } from "./network.ts";
 import { matchPhone } from "./phones.ts";
-import { digitsOf, endOf, isDigit, LIKELY, report, type Scan } from "./scan.ts";
+import { digitsOf, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 function whole(pattern: RegExp): RegExp {
   return new RegExp(String.raw`(?<!\d[.-])${pattern.source}(?![a-zA-Z\d]|[.-]\d)`, "y");

@@ -1,4 +1,5 @@
-import { digitsOf, endOf, LIKELY, matchAt, report, type Scan } from "./scan.ts";
+import { matchAt } from "../../characters.ts";
+import { digitsOf, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 const GAP = String.raw`[ .\u00a0\u2011\u2013-]`;
 const GROUPS = new RegExp(
