@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { run } from "./support.ts";
+import { expectMalformed, run } from "./support.ts";
 
 const NUMBERS = '{"id":9007199254740993,"price":1.10,"huge":1e400,"zero":-0,"deep":{"n":[2.50,2.5]},"x":1}';
 
@@ -54,15 +54,7 @@ test.each([
   ['[{"a":1}\n{"a":2}]', "line 2 is not valid JSON"],
   ['[{"a":1}]\nsecret', "line 2 is not valid JSON"],
   [`{"a":${"[".repeat(1000)}`, "line 1 is nested over 1000 levels"],
-])("malformed JSON %#", async (content, message) => {
-  const error = await run({}, content).catch((thrown) => thrown);
-  expect(error).toMatchObject({
-    code: "UnexpectedContent",
-    permanent: true,
-    message: expect.stringContaining(message),
-  });
-  expect(error.message).not.toContain("secret");
-});
+])("malformed JSON %#", expectMalformed);
 
 test("a record at the depth limit can be mapped, and one over the length limit is refused", async () => {
   const deep = `${'{"a":'.repeat(1000)}1.0${"}".repeat(1000)}\n`;

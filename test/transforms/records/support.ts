@@ -1,4 +1,5 @@
 import { records } from "s3-refract";
+import { expect } from "vitest";
 import { runTransform } from "../../../lib/testing/index.ts";
 
 export async function run(options, content, request = {}) {
@@ -10,4 +11,15 @@ export function jsonLines(text) {
     .split("\n")
     .filter(Boolean)
     .map((line) => JSON.parse(line));
+}
+
+/** The refusal names the cause, and never quotes the content. */
+export async function expectMalformed(content, message) {
+  const error = await run({}, content).catch((thrown) => thrown);
+  expect(error).toMatchObject({
+    code: "UnexpectedContent",
+    permanent: true,
+    message: expect.stringContaining(message),
+  });
+  expect(error.message).not.toContain("secret");
 }

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { records } from "s3-refract";
 import { expect, test } from "vitest";
 import { runTransform } from "../../../lib/testing/index.ts";
-import { jsonLines, run } from "./support.ts";
+import { expectMalformed, jsonLines, run } from "./support.ts";
 
 const CLEAN = "id,name,tenant\n007,José,a\n008,Bo,b\n009,Cy,a\n";
 const SAVED = {
@@ -60,15 +60,7 @@ test.each([
   ['a,b\n1,2\n"secret,2\n3,4\n', "line 3 has a quote that is never closed"],
   ['a,b\n1,2\n"secret"x,2\n', "line 3 has text after a closing quote"],
   [`a,b\n${"1,2\n".repeat(40_000)}secret\n`, "line 40002 "],
-])("malformed table %#", async (content, message) => {
-  const error = await run({}, content).catch((thrown) => thrown);
-  expect(error).toMatchObject({
-    code: "UnexpectedContent",
-    permanent: true,
-    message: expect.stringContaining(message),
-  });
-  expect(error.message).not.toContain("secret");
-});
+])("malformed table %#", expectMalformed);
 
 test("a record may span many blocks, up to the limit", async () => {
   const content = `a,b\n1,2\n"${"x\n".repeat(200_000)}",3\n`;
