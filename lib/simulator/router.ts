@@ -1,10 +1,10 @@
+import { checkKeyLength } from "../s3/keys.ts";
 import { admit } from "./access/admit.ts";
 import type { Dialect } from "./dialect.ts";
 import type { Exchange, Handler } from "./exchange.ts";
 import { checkDirectoryRequest } from "./operations/directory/restrictions.ts";
 import { withQueryHeaders } from "./query-headers.ts";
 import { findRoute } from "./routes/find-route.ts";
-import { checkKeyLength } from "./store/keys.ts";
 import type { Store } from "./store/store.ts";
 import { noSuchOperation, refuseUnsupported } from "./unsupported.ts";
 

@@ -1,8 +1,8 @@
 import { S3Error } from "../../s3/error.ts";
+import { checkKeyLength } from "../../s3/keys.ts";
 import { authorize } from "../access/authorize.ts";
 import type { Exchange } from "../exchange.ts";
 import { checkRemovable } from "../operations/lock/object-lock.ts";
-import { checkKeyLength } from "../store/keys.ts";
 import type { Bucket, ObjectSummary } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
 import { NULL_VERSION } from "../store/version-ids.ts";

@@ -2,13 +2,13 @@
 import { posix } from "node:path";
 import { checkRequest } from "../../../s3/access-point.ts";
 import { S3Error } from "../../../s3/error.ts";
+import { checkKeyLength } from "../../../s3/keys.ts";
 import type { ObjectRequest } from "../../shared/http-request.ts";
 import type { Operation } from "../backend.ts";
 import type { GatewayUser, ServedAccessPoint } from "./options.ts";
 import type { Asked } from "./read-request.ts";
 import { accessDenied, type Right, rightsOn } from "./users.ts";
 
-const MAX_KEY_BYTES = 1024;
 /** A function sees a listing's other parameters, as its sizes may depend on them. The origin gets only S3's own. */
 const NOT_FOR_LISTINGS = /^(fetch-owner|versionId|response-.*)$/;
 
@@ -57,7 +57,7 @@ export function admit(asked: Asked, operation: Operation, accessPoint: ServedAcc
 
 /** A store or proxy that tidies paths would take these keys for another bucket, or for this one's listing. */
 export function checkKey(key: string): void {
-  if (Buffer.byteLength(key) > MAX_KEY_BYTES) throw new S3Error("KeyTooLongError", "Your key is too long");
+  checkKeyLength(key);
   const leaves = (path: string): boolean => /^(\.\/?$|\.\.(\/|$))/.test(posix.normalize(`./${path}`));
   if (leaves(key) || (key.includes("\\") && leaves(key.replaceAll("\\", "/"))))
     throw new S3Error("InvalidURI", "A key must name something inside its bucket.");

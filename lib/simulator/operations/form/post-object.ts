@@ -1,11 +1,11 @@
 import type { Bytes } from "../../../bytes/bytes.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { asciiHeaderValue } from "../../../s3/header-text.ts";
+import { checkKeyLength } from "../../../s3/keys.ts";
 import { encodeKey, formatQuery, splitUrl } from "../../../s3/uri.ts";
 import { childNamed, childrenNamed, childText, parseXml, xmlDocument } from "../../../s3/xml.ts";
 import { authorize } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
-import { checkKeyLength } from "../../store/keys.ts";
 import type { Store } from "../../store/store.ts";
 import { receiveObject } from "../objects/write-object.ts";
 import { sendEmpty } from "../reply.ts";

@@ -1,8 +1,8 @@
 import { S3Error } from "../../../s3/error.ts";
+import { checkKeyLength } from "../../../s3/keys.ts";
 import { childrenNamed, childText, type XmlContent, type XmlElement } from "../../../s3/xml.ts";
 import { authorize } from "../../access/authorize.ts";
 import type { Exchange } from "../../exchange.ts";
-import { checkKeyLength } from "../../store/keys.ts";
 import type { Store } from "../../store/store.ts";
 import { isVersionId } from "../../store/version-ids.ts";
 import { sendXml } from "../reply.ts";
