@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
 import type { Plugin } from "esbuild";
 import { BUCKET_VARIABLE, PAYLOAD_VARIABLE } from "../hosts/function-url/variables.ts";
+import { CALLBACK_WARNING } from "../simulator/lambda/call-handler.ts";
 import { BuildError } from "./build-error.ts";
+import { declaresCallback } from "./callback-handler.ts";
 import { type Bundle, compile } from "./compile.ts";
 import { bundleComprehend } from "./comprehend-peer.ts";
 import { EXPORT_RULE } from "./function-exports.ts";
@@ -24,7 +26,7 @@ export interface BuildRequest {
 /** The deployable bundle of one function. The same sources give the same bytes, wherever they lie. */
 export async function buildFunction(
   request: BuildRequest,
-): Promise<Bundle & { needs: string[]; hasTransform: boolean }> {
+): Promise<Bundle & { needs: string[]; hasTransform: boolean; warnings: string[] }> {
   const { file, environment = {}, target = "object-lambda", observer } = request;
   requireFunctionFile(file);
   const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
@@ -49,7 +51,8 @@ export async function buildFunction(
     plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
   });
   const fingerprint = createHash("sha256").update(code).digest("hex");
-  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map, needs, hasTransform };
+  const warnings = !hasTransform && (await declaresCallback(file)) ? [CALLBACK_WARNING] : [];
+  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map, needs, hasTransform, warnings };
 }
 
 /** A handler written without Refract is never run by the build: it may need AWS just to load. */

@@ -49,12 +49,12 @@ export function withWarnings(cache: Cache, where: string): Cache {
         warn(error);
       }
     },
-    async draft() {
-      const draft = await cache.draft().catch(warn);
+    async draft(name) {
+      const draft = await cache.draft(name).catch(warn);
       return {
         append: (chunks) => draft.append(chunks).catch(warn),
         read: (span) => draft.read(span),
-        commit: (name) => draft.commit(name).catch(warn),
+        commit: () => draft.commit().catch(warn),
         close: () => draft.close(),
       };
     },

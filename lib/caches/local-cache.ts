@@ -32,7 +32,7 @@ export function localCache(maxBytes: number | undefined, writers?: number): Cach
     get: (name) => attempt((cache) => cache.get(name)),
     put: (name, record) => attempt((cache) => cache.put(name, record)),
     read: (name, span) => current.read(name, span),
-    draft: () => attempt((cache) => cache.draft()),
+    draft: (name) => attempt((cache) => cache.draft(name)),
     claim: (name) => attempt((cache) => cache.claim(name)),
   };
 }

@@ -45,7 +45,7 @@ export function memoryCache(maxBytes: number = DEFAULT_MEMORY_BYTES): Cache {
     entries.set(key, blocks, { size: bytes + ENTRY_OVERHEAD });
   }
 
-  async function draft(): Promise<Draft> {
+  async function draft(name: string): Promise<Draft> {
     let blocks: Block[] = [];
     let reserved = 0;
     const unreserve = (): number => {
@@ -63,7 +63,7 @@ export function memoryCache(maxBytes: number = DEFAULT_MEMORY_BYTES): Cache {
         draftBytes += length;
       },
       read: (span) => readBlocks(blocks, span),
-      commit: async (name) => store(`blob/${name}`, blocks, unreserve()),
+      commit: async () => store(`blob/${name}`, blocks, unreserve()),
       async close() {
         unreserve();
         blocks = [];

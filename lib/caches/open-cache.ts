@@ -14,6 +14,8 @@ export interface CacheOptions {
   maxBytes?: number | undefined;
   /** How many caches are known to share a folder. */
   writers?: number | undefined;
+  /** For a bucket whose name we chose, which a stranger could have taken. */
+  checksOwner?: boolean | undefined;
   /** Called when a cache in a bucket is first used. */
   s3(): Promise<CacheAccess>;
 }
@@ -22,14 +24,14 @@ const S3_LOCATION = /^s3:\/\/([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:\/(.*))?$/;
 const URL_LIKE = /^(s3:|arn:|[a-z][a-z0-9+.-]+:\/\/)/i;
 
 /** `location` is "local", "memory", "none", `s3://BUCKET/PREFIX` or a folder. Nothing is touched before first use. */
-export function openCache(location: string, { maxBytes, s3, writers }: CacheOptions): Cache | undefined {
+export function openCache(location: string, { maxBytes, s3, writers, checksOwner }: CacheOptions): Cache | undefined {
   if (maxBytes !== undefined && !(Number.isSafeInteger(maxBytes) && maxBytes > 0))
     throw new Error(`The cache's size must be a whole number of bytes above 0, not ${maxBytes}.`);
   if (location === "none") return undefined;
   if (location === "memory") return withWarnings(memoryCache(maxBytes), "in memory");
   if (location === "local") return withWarnings(localCache(maxBytes, writers), "on local disk");
   const [, bucket, prefix = ""] = S3_LOCATION.exec(location) ?? [];
-  if (bucket) return withWarnings(s3Cache({ bucket, prefix, maxBytes, access: s3 }), `at ${location}`);
+  if (bucket) return withWarnings(s3Cache({ bucket, prefix, maxBytes, checksOwner, access: s3 }), `at ${location}`);
   if (location.trim() === "" || location.includes("\0") || URL_LIKE.test(location))
     throw new Error(
       `${JSON.stringify(location)} is not a cache location. ` +

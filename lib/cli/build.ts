@@ -4,7 +4,7 @@ import { writeArtifact } from "../build/artifact.ts";
 import { BuildError } from "../build/build-error.ts";
 import { buildFunction } from "../build/build-function.ts";
 import { targets } from "../build/targets.ts";
-import { cacheBucketOf, functionEnvironment } from "../config/function-environment.ts";
+import { cacheBucketOf, checkEnvironmentSize, functionEnvironment } from "../config/function-environment.ts";
 import { findConfig, loadProject } from "../config/load-project.ts";
 import type { AccessPoint } from "../config/project.ts";
 import { readerWarnings, refuseDynamicReferences } from "../deploy/deploy-mistakes.ts";
@@ -49,11 +49,14 @@ async function buildAccessPoint(
   const { file, ...config } = accessPoint;
   refuseDynamicReferences(accessPoint);
   const environment = functionEnvironment(accessPoint, undefined, target);
+  // CloudFormation names the shared cache's bucket, with up to 63 characters.
+  checkEnvironmentSize(config.name, functionEnvironment(accessPoint, "x".repeat(63), target));
   const bundle = await buildFunction({ file, environment, target });
   const folder = config.name;
   const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(bundle, join(out, folder), projectFolder);
   console.log(`${bundlePath}  ${kibibytes(bundleBytes)}\n${zipPath}  ${kibibytes(zipBytes)}`);
-  for (const warning of readerWarnings(accessPoint, target)) console.error(`refract: warning: ${warning}`);
+  for (const warning of [...bundle.warnings, ...readerWarnings(accessPoint, target)])
+    console.error(`refract: warning: ${warning}`);
   return { ...config, needs: bundle.needs, cacheBucket: cacheBucketOf(accessPoint), folder, zip: basename(zipPath) };
 }
 

@@ -57,9 +57,9 @@ export async function startBackends(
     own.set(accessPoint.name, await startHandler({ origin, accessPoint, code, log: (line) => console.error(line) }));
   }
   return {
-    served: accessPoints.map(({ name, bucket, actions, allowedFeatures }) => {
+    served: accessPoints.map(({ name, actions, allowedFeatures }) => {
       const aliases = [accessPointAlias(name), arnHostLabel(name)];
-      return { name, aliases, bucket, actions, allowedFeatures, backend: own.get(name) ?? workers };
+      return { name, aliases, actions, allowedFeatures, backend: own.get(name) ?? workers };
     }),
     async close(): Promise<void> {
       await Promise.all([workers, ...own.values()].map((backend) => backend.close()));

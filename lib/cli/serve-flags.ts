@@ -41,7 +41,6 @@ export function parseServeFlags(args: string[]): ServeFlags {
       metricsPort: metricsPort === undefined ? undefined : parsePort(metricsPort, "--metrics-port"),
       domain: domain?.toLowerCase(),
       tls: tlsOf(values),
-      originHost: new URL(origin.url).hostname,
       limits: {
         maxRequests: count(values, "max-requests", 1_000_000) ?? 256,
         requestTimeoutMs: milliseconds(values, "request-timeout") ?? 3_600_000,

@@ -28,6 +28,8 @@ export interface AccessPointConfig {
   cacheMaxMiB?: number;
   /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
   listSizes?: "exact" | "source";
+  /** `"hide"` leaves the keys that `decide` refuses out of listings. Default `"unreadable"`. */
+  listRefused?: "unreadable" | "hide";
   /** How long one page of a listing may spend measuring. Default 20. */
   listBudgetSeconds?: number;
   /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */

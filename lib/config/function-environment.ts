@@ -1,6 +1,7 @@
 import { BuildError } from "../build/build-error.ts";
 import type { Target } from "../build/targets.ts";
 import { BUCKET_VARIABLE, PAYLOAD_VARIABLE } from "../hosts/function-url/variables.ts";
+import { withAllCounted } from "../hosts/shared/environment.ts";
 import { bucketLocation, SETTING_NAMES, SETTING_VARIABLES, type Settings } from "../hosts/shared/settings.ts";
 
 const MAX_ENVIRONMENT_BYTES = 4096;
@@ -27,15 +28,22 @@ export function functionEnvironment(
     SETTING_VARIABLES[setting],
     String(resolved[setting]),
   ]);
-  const common = { ...environment, ...Object.fromEntries(variables) };
-  if (target === "object-lambda") return common;
+  const common = { ...withAllCounted(environment), ...Object.fromEntries(variables) };
+  if (target !== "function-url") return common;
   const all = { ...common, [BUCKET_VARIABLE]: bucket, ...(payload && { [PAYLOAD_VARIABLE]: payload }) };
+  checkEnvironmentSize(name, all);
+  return all;
+}
+
+/** Throws for variables that Lambda would not take. The gateway has no such limit. */
+export function checkEnvironmentSize(name: string, variables: Readonly<Record<string, string>>): void {
   // Lambda measures the variables as JSON.
-  const bytes = Buffer.byteLength(JSON.stringify(all));
-  if (bytes <= MAX_ENVIRONMENT_BYTES) return all;
+  const bytes = Buffer.byteLength(JSON.stringify(variables));
+  if (bytes <= MAX_ENVIRONMENT_BYTES) return;
+  const what = PAYLOAD_VARIABLE in variables ? "payload and environment" : "environment variables";
   throw new BuildError(
-    `The payload and environment of "${name}" take ${bytes} bytes, and Lambda holds ${MAX_ENVIRONMENT_BYTES}. ` +
-      "A Function URL gets its payload from the environment: move large values into the function's source.",
+    `The ${what} of "${name}" take ${bytes} bytes, and Lambda holds ${MAX_ENVIRONMENT_BYTES}. ` +
+      "Move large values into the function's source.",
   );
 }
 

@@ -43,6 +43,7 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
       cache: given.cache,
       cacheMaxMiB: given.cacheMaxMiB,
       listSizes: given.listSizes,
+      listRefused: given.listRefused,
       listBudgetSeconds: given.listBudgetSeconds,
       metrics: given.metrics,
     },

@@ -3,14 +3,13 @@ import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
 /** A claim that is not renewed for this long has lapsed: its holder died, or waits for a slow reader. */
 export const CLAIM_LEASE_MS = 4000;
 
-/** A blob that is being written. Nobody else sees it before `commit`. */
+/** A blob that is being written. Nobody else looks for it before `commit`. */
 export interface Draft {
   /** Calls never overlap. Throws when there is no room. */
   append(chunks: readonly Uint8Array[]): Promise<void>;
   /** Bytes already appended. Works during later appends, and after `commit`, until `close`. */
   read(span: ByteSpan): Bytes;
-  /** Publishes the blob, whole or not at all. */
-  commit(name: string): Promise<void>;
+  commit(): Promise<void>;
   /** Frees what the draft holds. Never throws. */
   close(): Promise<void>;
 }
@@ -33,7 +32,7 @@ export interface Cache {
   put(name: string, record: Uint8Array): Promise<void>;
   /** Part of a committed blob. Throws if the blob is gone. */
   read(name: string, span: ByteSpan): Bytes;
-  draft(): Promise<Draft>;
+  draft(name: string): Promise<Draft>;
   /** `undefined` while another claim on the name is live. */
   claim(name: string): Promise<Claim | undefined>;
 }

@@ -4,7 +4,6 @@ import { S3Error } from "../s3/error.ts";
 import type { ObjectHeaders } from "../transform/transform.ts";
 import { outputEtag } from "./identity.ts";
 import { type Job, openJob } from "./job.ts";
-import { checkPace } from "./pace.ts";
 import { Run } from "./run.ts";
 import type { Runs } from "./runs.ts";
 import type { ObjectPart } from "./source.ts";
@@ -69,15 +68,12 @@ export class ChangedView implements View {
 
   async measure(): Promise<number> {
     if (!(this.#first instanceof Run)) return changedOutcome(this.#first.outcome).size;
-    return (this.#repeatable ? this.size : undefined) ?? (await this.#first.finish(this.#work)).size;
+    // A declared size of 0 is checked, since no client would read the object and meet its error.
+    return (this.#repeatable && this.size) || (await this.#first.finish(this.#work)).size;
   }
 
   async part(): Promise<ObjectPart> {
     return { span: { start: 0, end: await this.measure() }, count: 1 };
-  }
-
-  async checkPace(): Promise<void> {
-    if (this.#first instanceof Run) await checkPace(this.#first, this.#work);
   }
 
   async *read(span?: ByteSpan): Bytes {

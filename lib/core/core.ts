@@ -1,8 +1,10 @@
+import type { ListPage, ListQuery } from "../s3/listing.ts";
 import type { AnyTransform } from "../transform/transform.ts";
 import type { Cache } from "./cache.ts";
 import { getObject } from "./get.ts";
 import { headObject } from "./head.ts";
-import { type ListOptions, listObjects } from "./list.ts";
+import { listObjects } from "./list.ts";
+import type { ListOptions } from "./list-entry.ts";
 import { Outputs } from "./outputs.ts";
 import type { CoreRequest, ObjectResponse } from "./request.ts";
 import { Work } from "./work.ts";
@@ -10,6 +12,8 @@ import { Work } from "./work.ts";
 export interface CoreOptions extends ListOptions {
   /** Without one, nothing is kept between requests. */
   cache?: Cache | undefined;
+  /** Stands for the variables that the function may read. It goes into each output's identity. */
+  environmentDigest?: string | undefined;
 }
 
 /** Answers GET, HEAD and List as a plain object holding a transform's output would. Failures are thrown. */
@@ -18,7 +22,7 @@ export class Core {
   readonly #options: CoreOptions;
 
   constructor(transform: AnyTransform, options: CoreOptions = {}) {
-    this.#outputs = new Outputs(transform, options.cache);
+    this.#outputs = new Outputs(transform, options.cache, options.environmentDigest);
     this.#options = options;
   }
 
@@ -37,9 +41,8 @@ export class Core {
     return work.run(() => headObject(this.#outputs, request, work));
   }
 
-  /** The `ListBucketResult` document. */
-  list(request: CoreRequest): Promise<string> {
+  list(request: CoreRequest, query: ListQuery): Promise<ListPage> {
     const work = new Work(request.deadline, request.signal);
-    return work.run(() => listObjects(this.#outputs, request, work, this.#options));
+    return work.run(() => listObjects(this.#outputs, request, query, work, this.#options));
   }
 }

@@ -80,7 +80,7 @@ export async function describe(
 
   const { span, size, partsCount } = await select(wishes.selection, view);
   if (partsCount !== undefined) headers["x-amz-mp-parts-count"] = String(partsCount);
-  // Only part 1 of an empty object is empty, and no Content-Range can say that.
+  // Only a selection from an empty object is empty, and no Content-Range can say that.
   if (span.start === span.end) return { status: 200, headers };
   headers["content-length"] = String(span.end - span.start);
   headers["content-range"] = contentRange(span, size);

@@ -53,7 +53,6 @@ export async function getObject(outputs: Outputs, undecided: CoreRequest, work: 
   if (status === 304) return { status, headers };
   const start = await holdBack(work.guard(view.read(span)), HOLD_BACK_BYTES);
   const isWhole = start instanceof Uint8Array;
-  if (!isWhole) await view.checkPace?.();
   if (!span) Object.assign(headers, wholeObjectHeaders(wishes, view, isWhole ? start.length : view.size));
   return { status, headers, body: isWhole ? start : withholdLastChunk(start) };
 }

@@ -5,7 +5,7 @@ import { sha256Hex } from "../s3/sigv4.ts";
 export function outputId(
   fingerprint: string,
   sourceId: string,
-  object: ListedObject,
+  object: Pick<ListedObject, "key" | "etag" | "size" | "lastModified">,
   payload: string,
   variant: unknown,
 ): string {

@@ -5,7 +5,7 @@ import type { Counts } from "../transform/counts.ts";
 import { applyTransform } from "../transform/stage.ts";
 import type { AnyTransform, Input } from "../transform/transform.ts";
 import type { SourceObject } from "./source.ts";
-import { type PinnedObject, type SourceInput, sourceInput } from "./source-input.ts";
+import { type PinnedObject, sourceInput } from "./source-input.ts";
 import type { Outcome, OutputRecord } from "./stored/record.ts";
 import type { Work } from "./work.ts";
 
@@ -23,7 +23,7 @@ export interface Job {
 }
 
 export interface Opened {
-  input: SourceInput;
+  input: Input;
   output: Input;
 }
 

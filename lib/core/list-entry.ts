@@ -1,48 +1,131 @@
-// How one object appears in a listing.
-import { toS3Error } from "../s3/error.ts";
-import type { ListedObject } from "../s3/listing.ts";
+// How one of the store's entries appears in a listing. A listing is believed: s3fs and polars never fetch an object
+// that is listed as empty, and read no further than its listed size. So an object is listed with its output's true
+// size, or as unreadable if every read of it would fail. Any other failure is transient, and is thrown.
+import { S3Error } from "../s3/error.ts";
+import { isFolderMarker } from "../s3/keys.ts";
+import { keysUnder, type ListEntry, type ListedObject, withDetails } from "../s3/listing.ts";
 import { logFailure } from "./log.ts";
-import type { Entry, Outputs } from "./outputs.ts";
+import type { Decided, Entry, Outputs } from "./outputs.ts";
 import type { CoreRequest } from "./request.ts";
 import { SourceError, type SourceObject } from "./source.ts";
 import type { Work } from "./work.ts";
 
-/** Still listed, so that a sync reports the object rather than deleting its copy. No real output has this ETag. */
-export const UNREADABLE: Entry = { size: 0, etag: '"unreadable-1"' };
-
-export interface Measured {
-  entry: Entry;
-  /** The source's refusal, if it would not let the function read the object. */
-  denied?: SourceError | undefined;
+export interface ListOptions {
+  /** `"source"` passes the source's sizes and ETags through, for buckets too large to measure. */
+  listSizes?: "exact" | "source" | undefined;
+  /** `"hide"` leaves out the keys that `decide` refuses. */
+  listRefused?: "unreadable" | "hide" | undefined;
+  /** How long one page may spend measuring before it is cut short. */
+  listBudgetMs?: number | undefined;
 }
 
-async function exactEntry(outputs: Outputs, undecided: CoreRequest, listed: ListedObject, work: Work): Promise<Entry> {
-  const look = (): Promise<SourceObject> => undecided.source.head(listed.key, { signal: work.signal });
-  const request = await outputs.decide({ ...undecided, key: listed.key }, work, look);
-  if (!outputs.transform.open) return listed;
-  const recalled = await outputs.recall(request, listed);
-  if (recalled) return recalled;
-  const object = await look();
-  const view = await outputs.view(request, object, { work, streams: false });
-  if (view.untouched) return listed;
-  const size = await view.measure();
-  return { size, etag: view.etag ?? UNREADABLE.etag };
+/**
+ * Not empty, so that clients fetch it and meet the error, and with room for that error: Arrow reads it into the buffer
+ * that it made for the object. No real output has this ETag.
+ */
+const UNREADABLE: Entry = { size: 4096, etag: '"unreadable-1"' };
+
+export interface Judgement {
+  /** `undefined` if the caller may not know of it. */
+  shown: ListEntry | undefined;
+  /** The source would not let the function read the object. */
+  denied?: boolean;
 }
 
-/** Throws only failures that the next try may not meet. They say nothing of the object. */
-export async function measureEntry(
-  outputs: Outputs,
-  request: CoreRequest,
-  listed: ListedObject,
-  work: Work,
-): Promise<Measured> {
-  try {
-    return { entry: await work.run(() => exactEntry(outputs, request, listed, work)) };
-  } catch (error) {
-    const { status, code } = toS3Error(error);
-    if (status === 503 || (error instanceof SourceError && status >= 500)) throw error;
-    // Once the work was called off, the error is only the reason for that.
-    if (error !== work.signal.reason) logFailure(error);
-    return { entry: UNREADABLE, denied: error instanceof SourceError && code === "AccessDenied" ? error : undefined };
+/** Whether the next try would fail in the same way. Only an `S3Error` can say so. */
+function isRefusal(error: unknown): error is S3Error {
+  if (!(error instanceof S3Error)) return false;
+  const asksForRetry = error.status >= 500 || [408, 429].includes(error.status) || error.code === "RequestTimeout";
+  return error.permanent || !asksForRetry;
+}
+
+function redescribed(listed: ListedObject, { size, etag }: Entry): ListedObject {
+  if (etag === listed.etag) return listed;
+  return { ...withDetails(listed, (name) => !name.startsWith("Checksum")), size, etag };
+}
+
+/** All there is to know of an empty source, but for its headers. It needs no right to read the object. */
+function emptySource({ etag, lastModified }: ListedObject): SourceObject {
+  return { size: 0, etag, lastModified, seenAt: new Date(0), headers: { metadata: {} }, facts: {}, checksums: {} };
+}
+
+/** Judges the entries of one caller's listing. */
+export class EntryJudge {
+  readonly #outputs: Outputs;
+  readonly #request: CoreRequest;
+  readonly #hides: boolean;
+  readonly #measuresAll: boolean;
+
+  constructor(outputs: Outputs, request: CoreRequest, { listSizes, listRefused }: ListOptions) {
+    this.#outputs = outputs;
+    this.#request = request;
+    this.#hides = listRefused === "hide";
+    this.#measuresAll = listSizes !== "source";
+  }
+
+  /** Whether the entry is shown just as the store lists it, with nothing to find out. */
+  isSettled(entry: ListEntry): boolean {
+    return !this.#hides && (entry.kind === "folder" || !this.#needsMeasuring(entry));
+  }
+
+  async judge(entry: ListEntry, work: Work): Promise<Judgement> {
+    if (entry.kind === "folder") return { shown: (await this.#holdsAllowedKey(entry.key, work)) ? entry : undefined };
+    try {
+      const decided = await this.#decide(entry.key, work);
+      if (!decided) return { shown: this.#hides ? undefined : redescribed(entry, UNREADABLE) };
+      return {
+        shown: this.#needsMeasuring(entry) ? redescribed(entry, await this.#measure(decided, entry, work)) : entry,
+      };
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      logFailure(error);
+      return {
+        shown: redescribed(entry, UNREADABLE),
+        denied: error instanceof SourceError && error.code === "AccessDenied",
+      };
+    }
+  }
+
+  /** An empty source is measured whatever the settings say, since its output may not be empty. */
+  #needsMeasuring({ key, size }: ListedObject): boolean {
+    return (this.#measuresAll || size === 0) && !isFolderMarker(key, size);
+  }
+
+  /** `undefined` if `decide` refuses the key. Where keys are hidden, so is one that it could not look at. */
+  async #decide(key: string, work: Work): Promise<Decided | undefined> {
+    const look = (): Promise<SourceObject> => this.#request.source.head(key, { signal: work.signal });
+    try {
+      return await this.#outputs.decide({ ...this.#request, key }, work, look);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      if (!(error instanceof SourceError) || (this.#hides && error.status === 404)) return undefined;
+      // Neither hiding nor showing the key is known to be right.
+      throw this.#hides
+        ? new S3Error("InternalError", "The function may not read what decide asks for.", { cause: error })
+        : error;
+    }
+  }
+
+  async #measure(request: Decided, listed: ListedObject, work: Work): Promise<Entry> {
+    if (!this.#outputs.transform.open) return listed;
+    const recalled = await this.#outputs.recall(request, listed);
+    if (recalled) return recalled;
+    const object = this.#measuresAll
+      ? await request.source.head(listed.key, { signal: work.signal })
+      : emptySource(listed);
+    const view = await this.#outputs.view(request, object, { work, streams: false });
+    if (view.untouched) return listed;
+    const size = await view.measure();
+    return !this.#measuresAll && size === 0 ? listed : { size, etag: view.etag ?? UNREADABLE.etag };
+  }
+
+  /** A folder's name would give its keys away, so it shows only if the caller may know of one of them. */
+  async #holdsAllowedKey(prefix: string, work: Work): Promise<boolean> {
+    for (let query = keysUnder(prefix, 1); ; ) {
+      const { entries, next } = await this.#request.source.list(query, work.signal);
+      for (const { key } of entries) if (await this.#decide(key, work)) return true;
+      if (next === undefined) return false;
+      query = { ...keysUnder(prefix), cursor: next };
+    }
   }
 }

@@ -1,53 +1,119 @@
+// A listing is the store's own page with each entry judged, several at a time and in order. When the budget ends or
+// an entry meets a transient failure, the page ends early, and that entry opens the next one. Until a page has
+// something to show it cannot end: it waits for as long as the request may, and then fails.
+//
+// A page always ends on an entry that it shows, because its cursor names that entry. Only the store can make a
+// continuation token, so it is asked again for just that many entries.
+import { Slots } from "../bytes/slots.ts";
 import { S3Error } from "../s3/error.ts";
-import type { Listing } from "../s3/listing.ts";
-import { Survey } from "./list-survey.ts";
+import { type ListEntry, type ListPage, type ListQuery, MAX_PAGE_ENTRIES } from "../s3/listing.ts";
+import { EntryJudge, type Judgement, type ListOptions } from "./list-entry.ts";
+import { logFailure } from "./log.ts";
 import type { Outputs } from "./outputs.ts";
 import type { CoreRequest } from "./request.ts";
-import type { Work } from "./work.ts";
-
-export interface ListOptions {
-  /** `"source"` passes the source's sizes and ETags through, for buckets too large to measure. */
-  listSizes?: "exact" | "source" | undefined;
-  /** How long one page may spend measuring before it is cut short. */
-  listBudgetMs?: number | undefined;
-}
+import { Work } from "./work.ts";
 
 const DEFAULT_BUDGET_MS = 20_000;
+/** Kept from the deadline, to fetch the shorter page. */
+const RESERVE_MS = 2000;
 const MAX_RELISTS = 3;
+const SLOTS = 8;
+/** Large objects take more slots: many at once would share the processor, and none would finish. */
+const LARGE = { bytes: 4 * 2 ** 20, slots: 4 };
 
-function describeOutputs(page: Listing, survey: Survey): void {
-  const results = page.objects.map((listed) => survey.resultFor(listed));
-  // One refusal is the object's. Nothing but refusals is the function's role, and a page of zeros would hide that.
-  if (results.length > 1 && results.every((result) => result?.denied))
+function stateOf(entry: ListEntry): string {
+  return entry.kind === "folder"
+    ? entry.key
+    : `${entry.etag} ${entry.size} ${entry.lastModified.getTime()} ${entry.key}`;
+}
+
+/** Judges entries for as long as one request's budget lasts, and remembers what it found. */
+class PageMeasurer {
+  readonly #judged = new Map<string, Judgement>();
+  readonly #judge: EntryJudge;
+  readonly #work: Work;
+  readonly #deadline: number;
+  readonly #budgetSpent: Promise<undefined>;
+
+  constructor(judge: EntryJudge, work: Work, budgetMs: number) {
+    this.#judge = judge;
+    this.#work = work;
+    this.#deadline = work.deadline - Math.min(RESERVE_MS, (work.deadline - Date.now()) / 8);
+    const { signal } = new Work(Math.min(this.#deadline, Date.now() + budgetMs), work.signal);
+    this.#budgetSpent = new Promise((resolve) => signal.addEventListener("abort", () => resolve(undefined)));
+  }
+
+  /** Judgements of the first entries: all of them, or at least one and at most `limit` that are shown. */
+  async judgeLeading(entries: readonly ListEntry[], limit: number): Promise<Judgement[]> {
+    const page = new Work(this.#deadline, this.#work.signal);
+    const slots = new Slots(SLOTS);
+    const tasks = entries.map((entry) => this.#judgeOnce(entry, slots, page));
+    const allEnded = Promise.allSettled(tasks);
+    const judgements: Judgement[] = [];
+    let shown = 0;
+    try {
+      for (const task of tasks) {
+        const judgement = await (shown === 0 ? task : Promise.race([task, this.#budgetSpent]));
+        if (!judgement) break;
+        judgements.push(judgement);
+        if (judgement.shown && ++shown === limit) break;
+      }
+    } catch (error) {
+      if (shown === 0) throw error;
+      logFailure(error);
+    } finally {
+      page.end();
+      await allEnded;
+    }
+    return judgements;
+  }
+
+  async #judgeOnce(entry: ListEntry, slots: Slots, page: Work): Promise<Judgement> {
+    if (this.#judge.isSettled(entry)) return { shown: entry };
+    const known = this.#judged.get(stateOf(entry));
+    if (known) return known;
+    const isLarge = entry.kind === "object" && entry.size > LARGE.bytes;
+    const judge = (): Promise<Judgement> => {
+      const own = new Work(this.#deadline, page.signal);
+      return own.run(() => this.#judge.judge(entry, own));
+    };
+    const judgement = await slots.run(judge, page.signal, isLarge ? LARGE.slots : 1);
+    if (judgement.shown) this.#judged.set(stateOf(entry), judgement);
+    return judgement;
+  }
+}
+
+function shownOf(judgements: readonly Judgement[]): ListEntry[] {
+  const objects = judgements.filter(({ shown }) => shown?.kind === "object");
+  // One refusal is the object's. Nothing but refusals is the function's role, which such a page would not tell.
+  if (objects.length > 1 && objects.every(({ denied }) => denied))
     throw new S3Error(
       "AccessDenied",
       'The function may not read these objects to measure them. Grant it that, or set listSizes to "source".',
     );
-  for (const [index, listed] of page.objects.entries()) {
-    const entry = results[index]?.entry;
-    if (entry && entry.etag !== listed.etag) page.redescribe(listed, entry.size, entry.etag);
-  }
+  return judgements.flatMap(({ shown }) => shown ?? []);
 }
 
 export async function listObjects(
   outputs: Outputs,
   request: CoreRequest,
+  asked: ListQuery,
   work: Work,
   options: ListOptions,
-): Promise<string> {
-  const full = await request.source.list([], work.signal);
-  if (options.listSizes === "source") return full.toXml();
-  const survey = new Survey(outputs, request, work, options.listBudgetMs ?? DEFAULT_BUDGET_MS);
-  for (let page = full, relists = 0; relists <= MAX_RELISTS; relists++) {
-    await survey.cover(page.objects);
-    const unmeasured = page.objects.find((listed) => !survey.resultFor(listed));
-    if (!unmeasured) {
-      describeOutputs(page, survey);
-      return page.toXml();
+): Promise<ListPage> {
+  const judge = new EntryJudge(outputs, request, options);
+  const measurer = new PageMeasurer(judge, work, options.listBudgetMs ?? DEFAULT_BUDGET_MS);
+  for (let query = asked, relists = 0; relists <= MAX_RELISTS; ) {
+    const page = await request.source.list(query, work.signal);
+    const judgements = await measurer.judgeLeading(page.entries, asked.limit);
+    const end = judgements.findLastIndex(({ shown }) => shown) + 1;
+    const isLastPage = page.next === undefined && judgements.length === page.entries.length;
+    if (isLastPage || (end > 0 && end === page.entries.length)) return { ...page, entries: shownOf(judgements) };
+    if (end === 0) query = { ...asked, cursor: page.next, limit: MAX_PAGE_ENTRIES };
+    else {
+      query = { ...query, limit: end };
+      relists++;
     }
-    // Only the store can make a continuation token, so it is asked for the shorter page.
-    page = await request.source.list([["max-keys", String(page.positionOf(unmeasured))]], work.signal);
-    page.standInFor(full);
   }
   throw new S3Error("ServiceUnavailable", "The bucket kept changing while its objects were measured. Try again.");
 }

@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { headerBytesToText } from "../s3/header-text.ts";
+import { isFolderMarker } from "../s3/keys.ts";
 import type { ListedObject } from "../s3/listing.ts";
 import { sha256Hex } from "../s3/sigv4.ts";
 import type { AnyTransform, ObjectHeaders } from "../transform/transform.ts";
@@ -9,7 +10,7 @@ import { ChangedView, changedOutcome } from "./changed-view.ts";
 import { codeFingerprint } from "./fingerprint.ts";
 import { outputEtag, outputId } from "./identity.ts";
 import { type Inspection, inspect } from "./inspection.ts";
-import { type Job, openJob } from "./job.ts";
+import { isSettled, type Job, openJob } from "./job.ts";
 import type { CoreRequest } from "./request.ts";
 import { Run } from "./run.ts";
 import { type Demand, Runs } from "./runs.ts";
@@ -36,6 +37,18 @@ function requestName({ source, key, versionId, payload, variant }: Decided): str
   return sha256Hex(JSON.stringify([source.id, key, versionId, payload, { variant }]));
 }
 
+/** Not what is made from an object with a customer's key, nor from one that nothing would tell from its successor. */
+function mayBeShared(object: SourceObject): boolean {
+  return !object.facts[CUSTOMER_KEY] && (object.etag !== "" || isSettled(object));
+}
+
+/** A folder marker keeps its bytes, but not the words in its headers that the transform would remove or redact. */
+async function markerHeaders(job: Job, work: Work): Promise<ObjectHeaders> {
+  const opened = await openJob(job, work).catch(() => undefined);
+  if (opened && opened.output.body === opened.input.body) return opened.output.headers;
+  return { contentType: job.pinned.object.headers.contentType, metadata: opened?.output.headers.metadata ?? {} };
+}
+
 /** One transform's outputs. */
 export class Outputs {
   readonly transform: AnyTransform;
@@ -43,9 +56,9 @@ export class Outputs {
   readonly #runs: Runs;
   readonly #changedLately = new LRUCache<string, true>({ max: 10_000 });
 
-  constructor(transform: AnyTransform, cache: Cache | undefined) {
+  constructor(transform: AnyTransform, cache: Cache | undefined, environmentDigest: string | undefined) {
     this.transform = transform;
-    this.#fingerprint = JSON.stringify([codeFingerprint(), transform.settings]);
+    this.#fingerprint = JSON.stringify([codeFingerprint(), transform.settings, environmentDigest]);
     this.#runs = new Runs(new Store(cache));
   }
 
@@ -79,8 +92,9 @@ export class Outputs {
       return untouched(output.headers, input);
     }
 
-    // Whatever is made from an object with a customer's key is neither stored nor shared.
-    const runs = object.facts[CUSTOMER_KEY] ? new Runs(new Store(undefined)) : this.#runs;
+    if (isFolderMarker(request.key, object.size)) return untouched(await markerHeaders(job, work));
+
+    const runs = mayBeShared(object) ? this.#runs : new Runs(new Store(undefined));
     const from = await runs.obtain(job, demand);
     request.trace.met(from instanceof Run ? (from.job === job ? "miss" : "shared") : "hit");
     const tookSource = from instanceof Run && from.work === source?.work;

@@ -39,14 +39,12 @@ export class Run {
   #step: Promise<void> | undefined;
   #retiring: Promise<void> | undefined;
   #sizeAtRenewal = 0;
-  #readWhileOpening = 0;
-  #busyMs = 0;
   #declared: Changed | undefined;
 
   constructor(options: RunOptions) {
     this.#options = options;
     this.work = options.work;
-    this.tape = new Tape(options.store);
+    this.tape = new Tape(options.store, `${options.job.id}.${randomUUID()}`);
     this.#hash = options.job.transform.deterministic === false ? createHash("sha256") : undefined;
     this.#renewal = setInterval(() => this.#renewClaim(), RENEW_EVERY_MS).unref();
     this.opened = this.#open().catch((error) => this.#fail(error));
@@ -67,21 +65,10 @@ export class Run {
     return this;
   }
 
-  /** How much longer the output needs at its pace so far; 0 where nothing tells. */
-  async remainingMs(): Promise<number> {
-    const { input, output } = await this.opened;
-    const done = output.size
-      ? this.tape.size / output.size
-      : (input.bytesRead() - this.#readWhileOpening) / this.#options.job.pinned.object.size;
-    return done > 0 && !this.result ? this.#busyMs * (1 / done - 1) : 0;
-  }
-
   /** Makes the next chunk, or ends the output. A failure is kept, and thrown to every reader. */
-  advance(work: Work): Promise<void> {
-    const began = performance.now();
+  #advance(work: Work): Promise<void> {
     this.#step ??= this.#makeChunk().then(
       () => {
-        this.#busyMs += performance.now() - began;
         this.#step = undefined;
       },
       (error) => this.#fail(error),
@@ -90,7 +77,7 @@ export class Run {
   }
 
   async finish(work: Work): Promise<Changed> {
-    while (!this.result) await this.advance(work);
+    while (!this.result) await this.#advance(work);
     return this.result;
   }
 
@@ -101,7 +88,7 @@ export class Run {
         yield* this.tape.read({ start, end });
         start = end;
       } else if (this.result) return;
-      else await this.advance(work);
+      else await this.#advance(work);
     }
   }
 
@@ -109,8 +96,7 @@ export class Run {
     const { job, work, body } = this.#options;
     const opened = await openJob(job, work, body);
     const { headers, size, body: bytes } = opened.output;
-    this.#readWhileOpening = opened.input.bytesRead();
-    if (size !== undefined && !this.#hash) this.#declared = { kind: "changed", headers, size };
+    if (size && !this.#hash) this.#declared = { kind: "changed", headers, size };
     if (bytes === opened.input.body) this.#retire(async () => ({ kind: "untouched", headers }));
     else this.#chunks = inChunksOfAtLeast(work.guard(bytes()), MIN_CHUNK_BYTES)[Symbol.asyncIterator]();
     return opened;
@@ -128,7 +114,7 @@ export class Run {
     const result: Changed = { kind: "changed", headers, size, crc32, sha256: this.#hash?.digest("hex") };
     this.result = result;
     this.#retire(async () => {
-      const stored = await this.tape.commit(`${this.#options.job.id}.${randomUUID()}`);
+      const stored = await this.tape.commit();
       // Without its bytes, the size and hash of one run say nothing of the next.
       return this.#hash && !stored.blob && !stored.inline ? undefined : { ...result, ...stored };
     });

@@ -9,6 +9,8 @@ import { SharedWork, type Work } from "./work.ts";
 
 /** How long a plain GET, which could be streaming, waits for another process's run. */
 const STREAM_PATIENCE_MS = 2000;
+/** Any other request waits this long at most, and for no more than half of its time: a claim may never lapse. */
+const PATIENCE_MS = 30_000;
 const MAX_POLL_MS = 200;
 
 /** The source's whole body, opened by the read that authorized the caller. A run that starts from it takes both. */
@@ -50,7 +52,8 @@ export class Runs {
     if (stored && !stored.settled && isSettled(job.pinned.object)) work.defer(this.store.settle(job.id, stored));
     if (stored) return stored;
 
-    const patience = streams ? Date.now() + STREAM_PATIENCE_MS : Number.POSITIVE_INFINITY;
+    const patience =
+      Date.now() + Math.min(streams ? STREAM_PATIENCE_MS : PATIENCE_MS, (work.deadline - Date.now()) / 2);
     for (let pause = 10; ; pause = Math.min(pause * 1.5, MAX_POLL_MS)) {
       work.signal.throwIfAborted();
       const running = joinable();

@@ -2,7 +2,7 @@ import { type Bytes, collect } from "../bytes/bytes.ts";
 import { peekable } from "../bytes/peekable.ts";
 import type { Input } from "../transform/transform.ts";
 import type { CoreRequest } from "./request.ts";
-import type { SourceObject } from "./source.ts";
+import { type SourceObject, sourceReplaced } from "./source.ts";
 import type { Work } from "./work.ts";
 
 /** One state of one source object. */
@@ -10,38 +10,28 @@ export interface PinnedObject extends Pick<CoreRequest, "source" | "key" | "vers
   object: SourceObject;
 }
 
-export interface SourceInput extends Input {
-  /** How many bytes the transform has taken, over all its passes. */
-  bytesRead(): number;
-}
-
 /** The source as a transform reads it. Every read is pinned to the ETag, so an overwrite is an error, never a mix. */
-export function sourceInput({ source, key, versionId, object }: PinnedObject, work: Work, opened?: Bytes): SourceInput {
+export function sourceInput({ source, key, versionId, object }: PinnedObject, work: Work, opened?: Bytes): Input {
   const { size, etag, headers } = object;
   const { signal } = work;
   let unread = opened;
   let start: Uint8Array = new Uint8Array();
-  let bytesRead = 0;
-
-  async function* counted(body: Bytes): Bytes {
-    for await (const chunk of work.guard(body)) {
-      bytesRead += chunk.length;
-      yield chunk;
-    }
-  }
 
   async function* range(from: number, to: number): Bytes {
     const span = { start: Math.max(from, start.length), end: Math.min(to, size) };
     if (from < start.length) yield start.subarray(from, to);
     if (span.start >= span.end) return;
     const whole = span.start === 0 && span.end === size;
-    yield* counted((await source.get(key, { versionId, etag, signal }, whole ? undefined : span)).body);
+    const read = await source.get(key, { versionId, etag, signal }, whole ? undefined : span);
+    // A store may give no ETag to pin a read to.
+    if (read.object.size !== size) throw sourceReplaced();
+    yield* work.guard(read.body);
   }
 
   const passes = peekable(() => {
     const first = unread;
     unread = undefined;
-    return first ? counted(first) : range(0, size);
+    return first ? work.guard(first) : range(0, size);
   }, signal);
 
   /** With no body open, a peek reads just its own bytes: the transform may well want no more. */
@@ -60,6 +50,5 @@ export function sourceInput({ source, key, versionId, object }: PinnedObject, wo
     peek: opened ? passes.peek : peekByRange,
     range,
     measure: async () => size,
-    bytesRead: () => bytesRead,
   };
 }

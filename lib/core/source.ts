@@ -1,7 +1,6 @@
 import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
 import { S3Error } from "../s3/error.ts";
-import type { Listing } from "../s3/listing.ts";
-import type { QueryPairs } from "../s3/uri.ts";
+import type { ListPage, ListQuery } from "../s3/listing.ts";
 import type { ObjectAttributes, ObjectHeaders } from "../transform/transform.ts";
 
 export interface SourceObject {
@@ -59,6 +58,5 @@ export interface Source {
   annotation(key: string, name: string, options: ReadOptions): Promise<string | undefined>;
   annotationNames(key: string, prefix: string, options: ReadOptions): Promise<string[]>;
   integrity(key: string, options: ReadOptions): Promise<Integrity>;
-  /** The listing that the caller asked for, with `changes` to its query. */
-  list(changes: QueryPairs, signal: AbortSignal): Promise<Listing>;
+  list(query: ListQuery, signal: AbortSignal): Promise<ListPage>;
 }

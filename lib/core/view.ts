@@ -18,6 +18,4 @@ export interface View {
   part(partNumber: number): Promise<ObjectPart | undefined>;
   /** A span comes only from an output that has been checked to its end. */
   read(span?: ByteSpan): Bytes;
-  /** Once `read` has begun: throws if the rest clearly cannot be made before the deadline. */
-  checkPace?(): Promise<void>;
 }

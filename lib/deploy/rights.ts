@@ -32,6 +32,7 @@ export type Place =
   | "source-bucket"
   | "source-key"
   | "cache-objects"
+  | "cache-key"
   | "object-lambda"
   | "function"
   | "log-group"
@@ -49,7 +50,9 @@ export interface RightsConfig {
   actions: readonly string[];
   allowedFeatures: readonly string[];
   environment: Readonly<Record<string, string>>;
-  settings?: { listSizes?: string | undefined } | undefined;
+  settings?:
+    | { cache?: string | undefined; listSizes?: string | undefined; listRefused?: string | undefined }
+    | undefined;
   cacheBucket?: { bucket: string; prefix: string } | undefined;
   kmsKey?: string | undefined;
   role?: RoleConfig | undefined;
@@ -80,14 +83,14 @@ function transformReads({ target, accessPoint, needs }: BuiltFunction): string[]
   const isUrl = target === "function-url";
   const gets = actions.includes("GetObject");
   const heads = actions.includes("HeadObject");
-  const measuresLists =
-    actions.some((action) => action.startsWith("List")) &&
-    (settings?.listSizes ?? environment.REFRACT_LIST_SIZES?.trim()) !== "source";
+  const lists = actions.some((action) => action.startsWith("List"));
+  const measuresLists = lists && (settings?.listSizes ?? environment.REFRACT_LIST_SIZES?.trim()) !== "source";
+  const hidesKeys = lists && (settings?.listRefused ?? environment.REFRACT_LIST_REFUSED?.trim()) === "hide";
   const readsAttributes = needs.includes("source:attributes");
   // A listing names no versions.
   const versions = isUrl || gets || heads;
   const reading = (...names: string[]): string[] => [
-    ...when(versions || measuresLists, ...names),
+    ...when(versions || measuresLists || hidesKeys, ...names),
     ...when(versions, ...names.map((name) => name.replace("Object", "ObjectVersion"))),
   ];
   // A part's bounds come from a HEAD, and S3 gives attributes only to those who may also read the object.
@@ -98,9 +101,20 @@ function transformReads({ target, accessPoint, needs }: BuiltFunction): string[]
     ...when(needs.includes("source:annotations"), ...reading("s3:GetObjectAnnotation", "s3:ListObjectAnnotations")),
     // A page that runs out of time is listed again, shorter.
     ...when(measuresLists, "s3:GetObject", LIST),
+    // Hidden keys are listed past, and whatever `decide` asks about an object starts with a HEAD.
+    ...when(hidesKeys, LIST, ...when(readsAttributes || needs.includes("source:annotations"), "s3:GetObject")),
     // Without it a missing key is 403, not 404.
     ...when(isUrl, LIST),
   ];
+}
+
+/** A bucket that the user names may be encrypted with any key. The condition keeps that key's use to the bucket. */
+function cacheKeyRights({ cacheBucket, settings }: RightsConfig): Right[] {
+  if (!cacheBucket || settings?.cache === "shared") return [];
+  const arn = `arn:*:s3:::${cacheBucket.bucket}`;
+  // With a bucket key, the context names the bucket and not the object.
+  const condition = { StringLike: { ...VIA_S3.StringLike, "kms:EncryptionContext:aws:s3:arn": [arn, `${arn}/*`] } };
+  return [{ on: "cache-key", actions: ["kms:Decrypt", "kms:GenerateDataKey"], condition }];
 }
 
 export function functionRights(built: BuiltFunction): Right[] {
@@ -116,6 +130,7 @@ export function functionRights(built: BuiltFunction): Right[] {
     { on: "source-bucket", actions: when(source.includes(LIST), LIST) },
     { on: "source-key", actions: when(accessPoint.kmsKey && objects.length > 0, "kms:Decrypt"), condition: VIA_S3 },
     { on: "cache-objects", actions: when(accessPoint.cacheBucket, "s3:GetObject", "s3:PutObject", "s3:DeleteObject") },
+    ...cacheKeyRights(accessPoint),
     { on: "any", actions: needs.filter((need) => need.startsWith("iam:")).map((need) => need.slice("iam:".length)) },
   ]);
 }

@@ -34,6 +34,7 @@ function resourcesOf<Text>(place: Place, { accessPoint }: BuiltFunction, arns: A
     "source-bucket": () => [supporting, arns.sourceBucket],
     "source-key": () => [accessPoint.kmsKey],
     "cache-objects": () => [cacheBucket && join(cacheBucket, `/${literal(accessPoint.cacheBucket?.prefix ?? "")}*`)],
+    "cache-key": () => ["arn:*:kms:*:*:key/*"],
     "object-lambda": () => [arns.objectLambda],
     function: () => [arns.function, join(arns.function, ":$LATEST")],
     "log-group": () => [arns.logGroup],

@@ -1,8 +1,8 @@
 // The origin in place of the simulator's store. Only this side holds the origin's credentials.
 import type { IncomingMessage } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { checkKey } from "../hosts/gateway/front/admit.ts";
 import { S3Error } from "../s3/error.ts";
+import { checkKey } from "../s3/keys.ts";
 import { resourceOf } from "../simulator/access/authorize.ts";
 import type { Exchange, Handler } from "../simulator/exchange.ts";
 import { isMetadataHeader, isObjectHeader } from "../simulator/object-lambda/object-headers.ts";

@@ -1,7 +1,9 @@
 // What the gateway answers for the operations that an access point's `actions` leave out.
+
 import { type Bytes, collect } from "../bytes/bytes.ts";
 import type { ObjectResponse } from "../core/request.ts";
 import type { GatewayRequest } from "../hosts/gateway/backend.ts";
+import { S3Error } from "../s3/error.ts";
 import type { BucketEndpoint } from "../sources/endpoint.ts";
 import { discard, responseBody } from "../sources/responses.ts";
 import { readOrigin } from "./origin-reads.ts";
@@ -28,9 +30,12 @@ export async function sourceDate(
   signal: AbortSignal,
 ): Promise<string> {
   const query: [string, string][] = versionId === undefined ? [] : [["versionId", versionId]];
-  const response = await endpoint({ method: "HEAD", key, query, headers: {}, signal });
-  discard(response);
-  return response.headers["last-modified"] ?? new Date().toUTCString();
+  const response = await endpoint({ method: "HEAD", key, query, headers: {}, signal }).catch((error) => {
+    if (error instanceof S3Error && error.status === 404) return undefined;
+    throw error;
+  });
+  if (response) discard(response);
+  return response?.headers["last-modified"] ?? new Date().toUTCString();
 }
 
 /** The origin's own listing, as on AWS, under the access point's name. */

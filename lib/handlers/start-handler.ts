@@ -44,6 +44,7 @@ function callOf(request: GatewayRequest, action: Action, response: FunctionAnswe
     request: { rawHeaders: Object.entries(headers).flatMap(([name, value]) => [spellings.get(name) ?? name, value]) },
     response,
     deadline,
+    withUserName: true,
   };
 }
 

@@ -10,6 +10,7 @@ import type { FunctionCode, SimulatedAccessPoint } from "../simulator/options.ts
 export async function buildCode(accessPoint: AccessPoint, observer?: Plugin): Promise<FunctionCode> {
   const environment = functionEnvironment(accessPoint);
   const bundle = await buildFunction({ file: accessPoint.file, environment, observer });
+  for (const warning of bundle.warnings) console.error(`${accessPoint.name}: warning: ${warning}`);
   return { bundlePath: await writeBundle(bundle, tempFolder()), needs: bundle.needs };
 }
 

@@ -1,88 +1,186 @@
-// A page of ListObjects or ListObjectsV2. It edits the store's own XML, so fields that we do not know pass through.
-import { formDecode } from "./uri.ts";
-import { childNamed, childrenNamed, childText, type XmlContent, type XmlElement, xmlDocument } from "./xml.ts";
+// ListObjects and ListObjectsV2 as typed data, with their query and their XML.
+import { S3Error } from "./error.ts";
+import { compareKeys } from "./keys.ts";
+import { encodeKey, formDecode, type QueryPairs } from "./uri.ts";
+import { childrenNamed, childText, type XmlContent, type XmlElement, xmlDocument } from "./xml.ts";
+
+export const MAX_PAGE_ENTRIES = 1000;
+const MAX_COUNT = 2 ** 31 - 1;
+/** What decoding would change, and what XML cannot hold. */
+const UNSAFE_UNENCODED = /[%+\ufffe\uffff]|[^\t\n\r -\uffff]/g;
+
+export interface ListQuery {
+  version: 1 | 2;
+  prefix: string;
+  delimiter: string;
+  /** Version 2's `start-after`. */
+  startAfter?: string | undefined;
+  /** The `next` of an earlier page: version 1's marker, or version 2's continuation token. */
+  cursor?: string | undefined;
+  limit: number;
+  urlEncoded: boolean;
+  fetchOwner?: boolean | undefined;
+}
 
 export interface ListedObject {
+  kind: "object";
   key: string;
   size: number;
   etag: string;
   lastModified: Date;
+  /** Every element but the key, size and ETag, so that those we do not know pass through. */
+  details: Readonly<Record<string, XmlContent>>;
 }
 
-const PAGE_FIELD =
-  /^(Name|Prefix|Delimiter|(Next)?(Marker|ContinuationToken)|StartAfter|MaxKeys|KeyCount|EncodingType|IsTruncated|Contents|CommonPrefixes)$/;
-const ENTRY_FIELD = /^(Key|LastModified|ETag|Size|StorageClass|ChecksumAlgorithm|ChecksumType|RestoreStatus)$/;
-
-function setChild(parent: XmlElement, name: string, text: string): void {
-  const child = childNamed(parent, name);
-  if (child) child.text = text;
-  else parent.children.push({ name, text, children: [] });
+/** A common prefix. */
+export interface ListedFolder {
+  kind: "folder";
+  key: string;
 }
 
-function contentOf(element: XmlElement): XmlContent {
+export type ListEntry = ListedObject | ListedFolder;
+
+export interface ListPage {
+  bucket: string;
+  /** In byte order. */
+  entries: readonly ListEntry[];
+  /** The cursor of the following page. The last page has none. */
+  next: string | undefined;
+}
+
+/** A count in a listing's query. S3 lowers one that is above its maximum. */
+export function parseCount(name: string, text: string | undefined, maximum: number, fallback: number): number {
+  if (!text) return fallback;
+  if (/^\d+$/.test(text) && Number(text) <= MAX_COUNT) return Math.min(Number(text), maximum);
+  throw new S3Error("InvalidArgument", `${name} must be an integer between 0 and ${MAX_COUNT}.`, {
+    details: { ArgumentName: name, ArgumentValue: text },
+  });
+}
+
+export function isUrlEncoded(encodingType: string | undefined): boolean {
+  if (encodingType === undefined || encodingType === "url") return encodingType === "url";
+  throw new S3Error("InvalidArgument", "Invalid Encoding Method specified in Request");
+}
+
+/** Version 1's `Prefix`. Some clients decode it and boto3 does not, so as little of it as possible is encoded. */
+export function encodeSparingly(prefix: string, encode: (text: string) => string): string {
+  return prefix.replace(UNSAFE_UNENCODED, encode);
+}
+
+export function parseListQuery(query: Readonly<Record<string, string>>): ListQuery {
+  const isV2 = query["list-type"] === "2";
+  return {
+    version: isV2 ? 2 : 1,
+    prefix: query.prefix ?? "",
+    delimiter: query.delimiter ?? "",
+    startAfter: isV2 ? query["start-after"] : undefined,
+    cursor: isV2 ? query["continuation-token"] : query.marker,
+    limit: parseCount("max-keys", query["max-keys"], MAX_PAGE_ENTRIES, MAX_PAGE_ENTRIES),
+    urlEncoded: isUrlEncoded(query["encoding-type"]),
+    fetchOwner: isV2 && query["fetch-owner"]?.toLowerCase() === "true",
+  };
+}
+
+export function formatListQuery(query: ListQuery): QueryPairs {
+  const parameters = {
+    "list-type": query.version === 2 && "2",
+    prefix: query.prefix,
+    delimiter: query.delimiter,
+    "start-after": query.startAfter,
+    [query.version === 2 ? "continuation-token" : "marker"]: query.cursor,
+    "max-keys": query.limit !== MAX_PAGE_ENTRIES && String(query.limit),
+    "encoding-type": query.urlEncoded && "url",
+    "fetch-owner": query.fetchOwner && "true",
+  };
+  return Object.entries(parameters).flatMap(([name, value]) => (value ? [[name, value] as const] : []));
+}
+
+/** Everything under a prefix, for a reader that is no client. URL encoding, because XML cannot hold every key. */
+export function keysUnder(prefix: string, limit: number = MAX_PAGE_ENTRIES): ListQuery {
+  return { version: 2, prefix, delimiter: "", limit, urlEncoded: true };
+}
+
+/** Reads the keys in any kind of listing, which says itself whether they are encoded. */
+export function keyDecoder(root: XmlElement): (text: string) => string {
+  return childText(root, "EncodingType") === "url" ? formDecode : (text) => text;
+}
+
+function contentOf(elements: readonly XmlElement[]): Record<string, XmlContent[]> {
   const content: Record<string, XmlContent[]> = Object.create(null);
-  for (const child of element.children) {
-    content[child.name] ??= [];
-    content[child.name]?.push(child.children.length ? contentOf(child) : child.text);
+  for (const { name, text, children } of elements) {
+    content[name] ??= [];
+    content[name].push(children.length > 0 ? contentOf(children) : text);
   }
   return content;
 }
 
-export class Listing {
-  readonly objects: readonly ListedObject[];
-  readonly #root: XmlElement;
-  readonly #elements = new Map<ListedObject, XmlElement>();
+function parseObject(element: XmlElement, key: string): ListedObject {
+  const size = childText(element, "Size")?.trim() ?? "";
+  if (!/^\d+$/.test(size)) throw new Error("An object in it has no size.");
+  return {
+    kind: "object",
+    key,
+    size: Number(size),
+    etag: childText(element, "ETag") ?? "",
+    lastModified: new Date(Date.parse(childText(element, "LastModified") ?? "") || 0),
+    details: contentOf(element.children.filter(({ name }) => !/^(Key|Size|ETag)$/.test(name))),
+  };
+}
 
-  constructor(root: XmlElement) {
-    this.#root = root;
-    for (const element of childrenNamed(root, "Contents")) {
-      const object = {
-        key: this.#decode(childText(element, "Key") ?? ""),
-        size: Number(childText(element, "Size")),
-        etag: childText(element, "ETag") ?? "",
-        lastModified: new Date(Date.parse(childText(element, "LastModified") ?? "") || 0),
-      };
-      this.#elements.set(object, element);
-    }
-    this.objects = [...this.#elements.keys()];
-  }
+/** Throws for anything but a whole page. Read as an empty or a last one, it would make `sync --delete` delete. */
+export function parseListPage(root: XmlElement, { version, limit }: ListQuery): ListPage {
+  if (!/^List(Bucket|Objects)/.test(root.name) || childrenNamed(root, "Buckets").length > 0)
+    throw new Error("It is another kind of document.");
+  const decode = keyDecoder(root);
+  const keyIn = (element: XmlElement, name: string): string => {
+    const text = childText(element, name);
+    if (!text) throw new Error("An entry in it has no key.");
+    return decode(text);
+  };
+  const entries: ListEntry[] = [
+    ...childrenNamed(root, "Contents").map((element) => parseObject(element, keyIn(element, "Key"))),
+    ...childrenNamed(root, "CommonPrefixes").map(
+      (element): ListEntry => ({ kind: "folder", key: keyIn(element, "Prefix") }),
+    ),
+  ].sort((left, right) => compareKeys(left.key, right.key));
 
-  /** Gives an entry another size and ETag, and drops its checksum fields, which described the old bytes. */
-  redescribe(object: ListedObject, size: number, etag: string): void {
-    const element = this.#elements.get(object);
-    if (!element) return;
-    element.children = element.children.filter(({ name }) => !name.startsWith("Checksum"));
-    setChild(element, "Size", String(size));
-    setChild(element, "ETag", etag);
-  }
+  const given = version === 2 ? childText(root, "NextContinuationToken") : decode(childText(root, "NextMarker") ?? "");
+  const flag = childText(root, "IsTruncated")?.trim().toLowerCase();
+  const isTruncated = limit > 0 && (flag === undefined ? Boolean(given) : flag === "true");
+  const next = given || (version === 1 ? entries.at(-1)?.key : undefined);
+  if (isTruncated && !next) throw new Error("It is truncated, and does not say where the next page starts.");
+  return { bucket: childText(root, "Name") ?? "", entries, next: isTruncated ? next : undefined };
+}
 
-  /** How many entries, common prefixes included, the page has before this one. */
-  positionOf(object: ListedObject): number {
-    const key = Buffer.from(object.key);
-    const earlierPrefixes = childrenNamed(this.#root, "CommonPrefixes").filter(
-      (element) => Buffer.from(this.#decode(childText(element, "Prefix") ?? "")).compare(key) < 0,
-    );
-    return this.objects.indexOf(object) + earlierPrefixes.length;
-  }
+/** The document that answers `query` with this page. */
+export function listPageXml({ bucket, entries, next }: ListPage, query: ListQuery): string {
+  const { prefix, delimiter, startAfter, cursor } = query;
+  const encode = query.urlEncoded ? encodeKey : (text: string): string => text;
+  const position =
+    query.version === 1
+      ? { Prefix: encodeSparingly(prefix, encode), Marker: encode(cursor ?? ""), NextMarker: next && encode(next) }
+      : {
+          Prefix: encode(prefix),
+          StartAfter: startAfter && encode(startAfter),
+          ContinuationToken: cursor,
+          NextContinuationToken: next,
+          KeyCount: entries.length,
+        };
+  return xmlDocument("ListBucketResult", {
+    Name: bucket,
+    ...position,
+    MaxKeys: query.limit,
+    Delimiter: delimiter ? encode(delimiter) : undefined,
+    EncodingType: query.urlEncoded ? "url" : undefined,
+    IsTruncated: next !== undefined,
+    Contents: entries
+      .filter((entry) => entry.kind === "object")
+      .map(({ key, etag, size, details }) => ({ Key: encode(key), ETag: etag || undefined, Size: size, ...details })),
+    CommonPrefixes: entries.filter(({ kind }) => kind === "folder").map(({ key }) => ({ Prefix: encode(key) })),
+  });
+}
 
-  /** Makes this shorter page the answer to the request that `full` answered. */
-  standInFor(full: Listing): void {
-    setChild(this.#root, "MaxKeys", childText(full.#root, "MaxKeys") ?? "1000");
-  }
-
-  /** Names the page for an access point, and drops every field that is not about its keys, such as their owner. */
-  presentAs(name: string): void {
-    this.#root.children = this.#root.children.filter((child) => PAGE_FIELD.test(child.name));
-    for (const entry of this.#elements.values())
-      entry.children = entry.children.filter((child) => ENTRY_FIELD.test(child.name));
-    setChild(this.#root, "Name", name);
-  }
-
-  toXml(): string {
-    return xmlDocument("ListBucketResult", contentOf(this.#root));
-  }
-
-  #decode(key: string): string {
-    return childText(this.#root, "EncodingType") === "url" ? formDecode(key) : key;
-  }
+/** The same object, with only those details whose names pass. */
+export function withDetails(object: ListedObject, isKept: (name: string) => boolean): ListedObject {
+  return { ...object, details: Object.fromEntries(Object.entries(object.details).filter(([name]) => isKept(name))) };
 }

@@ -44,9 +44,11 @@ export function parseAttributesRequest(header: (name: string) => string | undefi
     if (/^\d{1,10}$/.test(text)) return Number(text);
     throw invalidArgument(name, `${name} must be an integer, 0 or more.`);
   };
+  // S3 is reported to ignore a value that is no number.
+  const maxParts = /^-?\d+$/.test(header("x-amz-max-parts") ?? "") ? count("x-amz-max-parts", 0) : MAX_PARTS_PER_PAGE;
   return {
     wanted: new Set(names.split(",").map(parseAttribute)),
-    maxParts: Math.min(count("x-amz-max-parts", MAX_PARTS_PER_PAGE), MAX_PARTS_PER_PAGE),
+    maxParts: Math.min(maxParts, MAX_PARTS_PER_PAGE),
     partNumberMarker: count("x-amz-part-number-marker", 0),
   };
 }

@@ -12,13 +12,14 @@ export function parseRange(header: string | undefined): ByteRange | undefined {
   return Number(last) < Number(first) ? undefined : { first: Number(first), last: Number(last) };
 }
 
-/** The bytes that a range selects from an object of `size` bytes. Throws `InvalidRange` if there are none. */
+/** The bytes that a range selects from an object of `size` bytes. Throws `InvalidRange` if it lies outside. */
 export function resolveRange(range: ByteRange, size: number): ByteSpan {
   const span =
     "suffix" in range
       ? { start: Math.max(0, size - range.suffix), end: size }
       : { start: range.first, end: Math.min(size, (range.last ?? size) + 1) };
-  if (span.start < span.end) return span;
+  // S3 is reported to answer any suffix of an empty object with 200 and no body.
+  if (span.start < span.end || ("suffix" in range && range.suffix > 0)) return span;
   throw new S3Error("InvalidRange", "The requested range is not satisfiable", {
     details: { ActualObjectSize: String(size) },
     headers: { "content-range": `bytes */${size}` },

@@ -9,6 +9,8 @@ export interface Credentials {
   accessKeyId: string;
   secretAccessKey: string;
   sessionToken?: string | undefined;
+  /** The AWS account, where the credentials' provider tells it. */
+  accountId?: string | undefined;
 }
 
 export interface SigningScope {

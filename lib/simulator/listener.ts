@@ -16,8 +16,8 @@ export interface ListenOptions {
   identify: Identify;
   /** Serves only this bucket: the whole path is the key, and the Host is not read. */
   bucket?: string | undefined;
-  /** Runs before authentication. It may set CORS headers, or answer a preflight. */
-  cors?: ((bucket: string, request: IncomingMessage, response: ServerResponse) => void) | undefined;
+  /** Runs before authentication. It may set CORS headers, answer a preflight, or complete the request. */
+  prepare?: ((request: IncomingMessage, response: ServerResponse, bucket: string) => void) | undefined;
   /** Sees each request first. It returns true for one that is not S3's, which it answers by itself. */
   divert?: ((request: IncomingMessage, response: ServerResponse) => boolean) | undefined;
   /** A path that answers GET and HEAD with 200, to anyone. */
@@ -75,7 +75,7 @@ async function serve(options: ListenOptions, request: IncomingMessage, response:
   response.setHeader("x-amz-request-id", id);
   try {
     address = readAddress(request, options.bucket);
-    options.cors?.(address.bucket, request, response);
+    options.prepare?.(request, response, address.bucket);
     if (!response.writableEnded)
       await options.handler(readExchange({ ...address, id, request, response }, options.identify));
   } catch (error) {

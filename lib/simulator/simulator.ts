@@ -57,7 +57,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       divert: (request, response) =>
         extension?.take(request, response) ||
         (untrustedPage(request) === undefined && functionUrls.take(request, response)),
-      cors: (bucket, request, response) => {
+      prepare: (request, response, bucket) => {
         if (!objectLambda.names(bucket)) applyCors(store, bucket, request, response);
         if (!response.writableEnded) admitPage(store, bucket, request, untrustedPage(request));
       },

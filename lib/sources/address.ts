@@ -11,16 +11,26 @@ export interface StoreAccess {
   credentials(): Promise<Credentials>;
 }
 
-export function addressOf(
-  bucket: string,
-  { endpoint, region, pathStyle }: Omit<StoreAccess, "credentials">,
-): { origin: string; basePath: string } {
-  const aws = `https://s3.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`;
-  const { origin, protocol, host, hostname, pathname } = new URL(endpoint || aws);
+type Location = Omit<StoreAccess, "credentials">;
+
+const AWS_HOST = /^s3[.-].*amazonaws\.(com|com\.cn|eu)$/;
+
+function urlOf({ endpoint, region }: Location): URL {
+  const domain = region.startsWith("cn-") ? "com.cn" : region.startsWith("eusc-") ? "eu" : "com";
+  return new URL(endpoint || `https://s3.${region}.amazonaws.${domain}`);
+}
+
+export function isAws(location: Location): boolean {
+  return AWS_HOST.test(urlOf(location).hostname);
+}
+
+/** With an empty name, the address of the service itself. */
+export function addressOf(bucket: string, location: Location): { origin: string; basePath: string } {
+  const { origin, protocol, host, hostname, pathname } = urlOf(location);
   const base = pathname.replace(/\/+$/, "");
-  const isAws = /^s3[.-].*amazonaws\.com(\.cn)?$/.test(hostname);
+  if (bucket === "") return { origin, basePath: base };
   // An address has no subdomains, and a wildcard certificate does not cover a bucket name with a dot.
   const needsPath = isIP(hostname.replace(/^\[|\]$/g, "")) !== 0 || (protocol === "https:" && bucket.includes("."));
-  if (needsPath || (pathStyle ?? !isAws)) return { origin, basePath: `${base}/${bucket}` };
+  if (needsPath || (location.pathStyle ?? !isAws(location))) return { origin, basePath: `${base}/${bucket}` };
   return { origin: `${protocol}//${bucket}.${host}`, basePath: base };
 }

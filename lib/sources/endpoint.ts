@@ -18,6 +18,16 @@ export interface BucketRequest {
 /** One bucket, and a way to authorize requests to it. */
 export type BucketEndpoint = (request: BucketRequest) => Promise<IncomingMessage>;
 
+export function isRead({ method }: BucketRequest): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+/** Whether a request is for an object's bytes or their description, and not for a subresource. */
+export function readsContent(request: BucketRequest): boolean {
+  const { key, query } = request;
+  return isRead(request) && key !== "" && query.every(([name]) => /^(versionId|partNumber|response-.*)$/.test(name));
+}
+
 export interface SignedEndpointOptions {
   origin: string;
   /** `/bucket` in path style; empty if the host names the bucket. */
@@ -33,7 +43,10 @@ export function signedEndpoint(options: SignedEndpointOptions): BucketEndpoint {
   return async ({ method, key, query, headers, body, signal }) => {
     const path = `${basePath}/${encodeKey(key)}`;
     const scope = { timestamp: amzTimestamp(new Date()), region, service: "s3" };
-    const signed = signHeaders({ method, path, query, headers: { host, ...headers } }, await credentials(), scope);
+    // Proxies rewrite Accept-Encoding, which would break a signature that covers it.
+    const { "accept-encoding": encoding, ...covered } = headers;
+    const signed = signHeaders({ method, path, query, headers: { host, ...covered } }, await credentials(), scope);
+    if (encoding) signed["accept-encoding"] = encoding;
     return sendHttp({
       origin,
       method,

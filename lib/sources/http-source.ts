@@ -13,18 +13,10 @@ import {
 } from "../core/source.ts";
 import type { Trace } from "../core/trace.ts";
 import { etagMatches } from "../s3/conditions.ts";
-import { Listing } from "../s3/listing.ts";
+import type { ListPage, ListQuery } from "../s3/listing.ts";
 import type { QueryPairs } from "../s3/uri.ts";
-import type { BucketEndpoint, BucketRequest } from "./endpoint.ts";
-import {
-  describeObject,
-  discard,
-  responseBody,
-  responseError,
-  responseSpan,
-  responseXml,
-  sourceFault,
-} from "./responses.ts";
+import type { BucketEndpoint } from "./endpoint.ts";
+import { describeObject, discard, listPage, responseBody, responseSpan, sourceFault, succeed } from "./responses.ts";
 import { isSameObject, rangeHeader, resuming } from "./resume.ts";
 import { annotation, annotationNames, integrity, type ObjectQuery } from "./subresources.ts";
 
@@ -87,9 +79,8 @@ export class HttpSource implements Source {
     return integrity(this.#query(key, options));
   }
 
-  async list(changes: QueryPairs, signal: AbortSignal): Promise<Listing> {
-    const response = await this.#send({ method: "GET", key: "", query: changes, headers: {}, signal });
-    return new Listing(await responseXml(response, signal));
+  list(query: ListQuery, signal: AbortSignal): Promise<ListPage> {
+    return listPage(this.#endpoint, query, signal);
   }
 
   #body(response: IncomingMessage, { start, end }: ByteSpan, signal: AbortSignal): Bytes {
@@ -120,24 +111,14 @@ export class HttpSource implements Source {
       ...(checksums && { "x-amz-checksum-mode": "ENABLED" }),
     };
     const versioned: QueryPairs = versionId === undefined ? query : [...query, ["versionId", versionId]];
-    const response = await this.#send({ method, key, query: versioned, headers, signal }).catch((error) => {
-      throw etag && error instanceof SourceError && error.status === 412 ? sourceReplaced() : error;
-    });
+    const response = await succeed(this.#endpoint, { method, key, query: versioned, headers, signal }).catch(
+      (error) => {
+        throw etag && error instanceof SourceError && error.status === 412 ? sourceReplaced() : error;
+      },
+    );
     // Checked here as well, for stores that ignore If-Match.
     if (!etag || etagMatches(response.headers.etag ?? etag, etag)) return response;
     discard(response);
     throw sourceReplaced();
-  }
-
-  async #send(request: BucketRequest): Promise<IncomingMessage> {
-    let response: IncomingMessage;
-    try {
-      response = await this.#endpoint(request);
-    } catch (error) {
-      request.signal.throwIfAborted();
-      throw error instanceof SourceError ? error : sourceFault("could not be reached", error);
-    }
-    if (response.statusCode === 200 || response.statusCode === 206) return response;
-    throw await responseError(response, request.signal);
   }
 }

@@ -34,10 +34,10 @@ export async function originAccess({ url, region, pathStyle }: Origin): Promise<
   const chosen = found || DEFAULT_REGION;
   const { config } = new S3Client({ region: chosen });
   async function credentials(): Promise<Credentials> {
-    const { accessKeyId, secretAccessKey, sessionToken } = await config.credentials().catch((error) => {
+    const { accessKeyId, secretAccessKey, sessionToken, accountId } = await config.credentials().catch((error) => {
       throw sourceFault("cannot be read, as this service found no credentials for it", error);
     });
-    return { accessKeyId, secretAccessKey, sessionToken };
+    return { accessKeyId, secretAccessKey, sessionToken, accountId: accountId ?? process.env.AWS_ACCOUNT_ID };
   }
   return { endpoint: url, pathStyle, region: chosen, credentials };
 }

@@ -1,12 +1,14 @@
 // When we sign as ourselves, a refused signature or a wrong region is our fault, and must not read as the caller's.
 import type { IncomingMessage } from "node:http";
 import { SourceError } from "../core/source.ts";
-import type { BucketEndpoint, BucketRequest } from "./endpoint.ts";
+import { type BucketEndpoint, type BucketRequest, isRead } from "./endpoint.ts";
 import { discard, responseError, sourceFault } from "./responses.ts";
 
 const BAD_IDENTITY =
   /^(InvalidAccessKeyId|SignatureDoesNotMatch|RequestTimeTooSkewed|(Expired|Invalid)Token|TokenRefreshRequired|InvalidSecurity)$/;
-const BAD_REGION = /^(AuthorizationHeaderMalformed|IllegalLocationConstraintException|InvalidRegion)$/;
+const BAD_REGION =
+  /^(AuthorizationHeaderMalformed|IllegalLocationConstraintException|InvalidRegion|(Permanent|Temporary)?Redirect)$/;
+const BAD_BUCKET = /^(NoSuchBucket|InvalidBucketName)$/;
 const REDIRECTS: readonly number[] = [301, 302, 307, 308];
 const REFUSALS: readonly number[] = [400, 401, 403];
 
@@ -17,7 +19,7 @@ async function reasonOf(
   response: IncomingMessage,
 ): Promise<SourceError> {
   const error = await responseError(response, request.signal);
-  if (request.method !== "HEAD") return error;
+  if (request.method !== "HEAD" || !REFUSALS.includes(error.status)) return error;
   const again = await endpoint({ ...request, method: "GET" });
   if (again.statusCode === response.statusCode) return responseError(again, request.signal);
   discard(again);
@@ -33,21 +35,37 @@ function wrongRegion(response: IncomingMessage, region: string): SourceError {
   return sourceFault("is at another address or in another region", new Error(advice));
 }
 
-/** Redirects are never followed. They and all refusals are thrown; only a refusal of the object keeps its status. */
-export function owningFaults(endpoint: BucketEndpoint, region: string): BucketEndpoint {
+/** Where we read, which a caller is not to learn. */
+export interface Whereabouts {
+  region: string;
+  bucket: string;
+  host: string;
+}
+
+function revealsStore(message: string, { bucket, host }: Whereabouts): boolean {
+  const namesBucket = message.split(/[^\w.-]+/).some((word) => word.replace(/\.$/, "") === bucket);
+  return namesBucket || message.includes(host) || message.includes("arn:");
+}
+
+/** Throws every failure of a read, in words fit for the caller. Redirects are never followed. */
+export function owningFaults(endpoint: BucketEndpoint, store: Whereabouts): BucketEndpoint {
   return async (request) => {
     const response = await endpoint(request);
     const status = response.statusCode ?? 0;
     if (REDIRECTS.includes(status)) {
       discard(response);
-      throw wrongRegion(response, region);
+      throw wrongRegion(response, store.region);
     }
-    if (!REFUSALS.includes(status)) return response;
+    if (status < 400 || !isRead(request)) return response;
     const { code, message } = await reasonOf(endpoint, request, response);
-    if (BAD_REGION.test(code)) throw wrongRegion(response, region);
-    if (status === 401 || BAD_IDENTITY.test(code))
-      throw sourceFault("refused this service's own credentials", new Error(`The store answered ${status} ${code}.`));
+    const cause = new Error(`The store answered ${status} ${code}.`);
+    if (BAD_REGION.test(code)) throw wrongRegion(response, store.region);
+    if (status === 401 || BAD_IDENTITY.test(code)) throw sourceFault("refused this service's own credentials", cause);
+    if (BAD_BUCKET.test(code)) throw sourceFault("has no such bucket as this service was given", cause);
     // AWS's message names our account, role and bucket.
-    throw new SourceError(code, code === "AccessDenied" ? "Access Denied" : message, { status });
+    if (code === "AccessDenied") throw new SourceError(code, "Access Denied", { status });
+    throw new SourceError(code, revealsStore(message, store) ? `The request failed with ${code}.` : message, {
+      status,
+    });
   };
 }

@@ -1,6 +1,9 @@
 // Object Lambda's `inputS3Url` is signed as the caller, for one method, key and query. That call authorizes.
 // Whatever else the answer needs is read by the function's role, and only after it.
+
 import type { IncomingMessage } from "node:http";
+import { isDeepStrictEqual } from "node:util";
+import { formatListQuery, parseListQuery } from "../s3/listing.ts";
 import type { Credentials } from "../s3/sigv4.ts";
 import { parseQuery, splitUrl } from "../s3/uri.ts";
 import { type BucketEndpoint, type BucketRequest, signedEndpoint } from "./endpoint.ts";
@@ -42,17 +45,16 @@ export function presignedEndpoint({
     return response;
   }
 
+  function isCallersOwn(request: BucketRequest): boolean {
+    if (request.method !== method || request.key !== key) return false;
+    if (key !== "") return request.query.every(([name, value]) => parameters.get(name) === value);
+    return isDeepStrictEqual(request.query, formatListQuery(parseListQuery(Object.fromEntries(pairs))));
+  }
+
   return (request) => {
-    const sameTarget = request.method === method && request.key === key;
-    if (sameTarget && request.query.every(([name, value]) => parameters.get(name) === value)) return asCaller(request);
+    if (isCallersOwn(request)) return asCaller(request);
     if (!authorized) throw new Error("The function's role may read only after the caller's own read has succeeded.");
-    // A listing's query is the caller's, with the request's changes on top.
-    const inherited = request.key === "" ? pairs.filter(([name]) => !name.startsWith("X-Amz-")) : [];
     const payer = pick(signedHeaders, (name) => name === "x-amz-request-payer");
-    return asRole({
-      ...request,
-      query: [...new Map([...inherited, ...request.query])],
-      headers: { ...request.headers, ...payer },
-    });
+    return asRole({ ...request, headers: { ...request.headers, ...payer } });
   };
 }

@@ -1,11 +1,14 @@
 // Reads what an S3 store answers.
+
 import type { IncomingMessage } from "node:http";
 import { type ByteSpan, type Bytes, collect, slice } from "../bytes/bytes.ts";
 import { SourceError, type SourceObject } from "../core/source.ts";
 import type { Trace } from "../core/trace.ts";
 import { decodeHeaderText, headerBytesToText } from "../s3/header-text.ts";
+import { formatListQuery, type ListPage, type ListQuery, parseListPage } from "../s3/listing.ts";
 import { childText, parseXml, type XmlElement } from "../s3/xml.ts";
 import { type HeaderEntry, headersFromEntries, METADATA_PREFIX } from "../transform/object-headers.ts";
+import type { BucketEndpoint, BucketRequest } from "./endpoint.ts";
 
 const MAX_XML_BYTES = 32 * 2 ** 20;
 
@@ -73,6 +76,37 @@ export async function responseError(response: IncomingMessage, signal: AbortSign
   const code = childText(xml, "Code") || CODE_BY_STATUS[status] || "InternalError";
   const message = childText(xml, "Message") || `The source answered with status ${status}.`;
   return new SourceError(code, message, { status: status >= 400 ? status : 500 });
+}
+
+/** The answer to a read that must work. Every failure is thrown as the source's. */
+export async function succeed(endpoint: BucketEndpoint, request: BucketRequest): Promise<IncomingMessage> {
+  let response: IncomingMessage;
+  try {
+    response = await endpoint(request);
+  } catch (error) {
+    request.signal.throwIfAborted();
+    throw error instanceof SourceError ? error : sourceFault("could not be reached", error);
+  }
+  if (response.statusCode === 200 || response.statusCode === 206) return response;
+  throw await responseError(response, request.signal);
+}
+
+export async function listPage(endpoint: BucketEndpoint, query: ListQuery, signal: AbortSignal): Promise<ListPage> {
+  const response = await succeed(endpoint, {
+    method: "GET",
+    key: "",
+    query: formatListQuery(query),
+    headers: {},
+    signal,
+  });
+  const root = await responseXml(response, signal);
+  try {
+    const page = parseListPage(root, query);
+    // A store that tidies the prefix lists keys that were not asked for.
+    return { ...page, entries: page.entries.filter(({ key }) => key.startsWith(query.prefix)) };
+  } catch (error) {
+    throw sourceFault("did not answer with a listing", error);
+  }
 }
 
 /** Which bytes a response holds, and how many the object has. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { BucketEndpoint } from "./endpoint.ts";
+import { type BucketEndpoint, isRead } from "./endpoint.ts";
 import { discard } from "./responses.ts";
 
 const MAX_ATTEMPTS = 3;
@@ -16,8 +16,7 @@ export async function backOff(failures: number, signal: AbortSignal): Promise<vo
 /** Repeats a GET or HEAD that failed in a way that may pass. The last attempt's outcome stands. */
 export function withRetries(endpoint: BucketEndpoint): BucketEndpoint {
   return async (request) => {
-    const isRead = request.method === "GET" || request.method === "HEAD";
-    for (let attempt = 1; isRead && attempt < MAX_ATTEMPTS; attempt++) {
+    for (let attempt = 1; isRead(request) && attempt < MAX_ATTEMPTS; attempt++) {
       try {
         const response = await endpoint(request);
         if (!PASSING_STATUSES.has(response.statusCode)) return response;

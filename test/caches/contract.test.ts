@@ -41,13 +41,13 @@ describe.each(Object.entries(CACHES))("the cache in %s", (_, make) => {
   test("shows a draft only to its writer until the commit", async () => {
     const warnings = captureWarnings();
     const cache = await make();
-    const draft = await cache.draft();
+    const draft = await cache.draft("b");
     const text = async (from, end) => String(await collect(draft.read({ start: from, end })));
     await draft.append([Buffer.from("ab"), Buffer.alloc(0), Buffer.from("cd")]);
     await draft.append([]);
     expect((await Promise.all([text(1, 4), draft.append([Buffer.from("ef")])]))[0]).toBe("bcd");
     expect(await hasBlob(cache, "b")).toBe(false);
-    await draft.commit("b");
+    await draft.commit();
     expect(await text(3, 6)).toBe("def");
     await draft.close();
     await draft.close();
@@ -99,7 +99,7 @@ test("memory evicts the least recently used, for drafts too", async () => {
   const cache = open("memory", { maxBytes: 100 * KiB });
   for (const name of ["a", "b", "c"]) await storeBlob(cache, name, Buffer.alloc(30 * KiB));
   await hasBlob(cache, "a");
-  await (await cache.draft()).append([Buffer.alloc(30 * KiB)]);
+  await (await cache.draft("d")).append([Buffer.alloc(30 * KiB)]);
   expect(await Promise.all(["a", "b", "c"].map((name) => hasBlob(cache, name)))).toEqual([true, false, true]);
 });
 

@@ -44,7 +44,7 @@ test("makes nothing before a write, and then only private files", async () => {
   await cache.put("a", Buffer.from("x"));
   await storeBlob(cache, "a", Buffer.from("x"));
   await cache.claim("a");
-  const draft = await cache.draft();
+  const draft = await cache.draft("a");
   const modes = [dir, folder, ...files().map((name) => join(folder, name))].map((at) => fs.statSync(at).mode & 0o777);
   expect(modes).toEqual([0o700, 0o700, 0o600, 0o600, 0o600, 0o600]);
   await draft.close();
@@ -101,10 +101,10 @@ test("carries on when its folder is deleted", async () => {
   const { cache, dir } = onDisk();
   await cache.put("a", Buffer.from("lost"));
   const claim = await cache.claim("a");
-  const draft = await cache.draft();
+  const draft = await cache.draft("a");
   fs.rmSync(dir, { recursive: true });
   await draft.append([Buffer.from("still here")]);
-  await expect(draft.commit("a")).rejects.toThrow();
+  await expect(draft.commit()).rejects.toThrow();
   expect(String(await collect(draft.read({ start: 0, end: 10 })))).toBe("still here");
   await Promise.all([draft.close(), claim.renew(), claim.release()]);
   expect(await cache.get("a")).toBeUndefined();

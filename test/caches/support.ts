@@ -15,10 +15,10 @@ export function open(location: string, { maxBytes, endpoint }: { maxBytes?: numb
 }
 
 export async function storeBlob(cache: Cache, name: string, bytes: Uint8Array) {
-  const draft = await cache.draft();
+  const draft = await cache.draft(name);
   try {
     for (let at = 0; at < bytes.length; at += 32 * KiB) await draft.append([bytes.subarray(at, at + 32 * KiB)]);
-    await draft.commit(name);
+    await draft.commit();
   } finally {
     await draft.close();
   }

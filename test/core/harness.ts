@@ -2,7 +2,7 @@ import { collect } from "../../lib/bytes/bytes.ts";
 import { memoryCache } from "../../lib/caches/memory-cache.ts";
 import { Core } from "../../lib/core/core.ts";
 import { defineTransform } from "../../lib/index.ts";
-import { Listing } from "../../lib/s3/listing.ts";
+import { listPageXml, parseListPage, parseListQuery } from "../../lib/s3/listing.ts";
 import { parseXml } from "../../lib/s3/xml.ts";
 import { signedEndpoint } from "../../lib/sources/endpoint.ts";
 import { HttpSource } from "../../lib/sources/http-source.ts";
@@ -56,9 +56,7 @@ export async function startOrigin() {
     const request = (key, { headers = {}, query = {}, seconds = 20, signal, trace } = {}) => ({
       source: new HttpSource("data", (asked) => {
         sent.push(`${asked.method} ${asked.key} ${asked.headers.range ?? ""}`.trim());
-        return endpoint(
-          key ? asked : { ...asked, query: [...new Map([...Object.entries(asked.key ? {} : query), ...asked.query])] },
-        );
+        return endpoint(asked);
       }),
       key,
       caller: { name: "test" },
@@ -80,10 +78,15 @@ export async function startOrigin() {
       },
       head: (key, more) => core.head(request(key, more)),
       async list(query = {}, more = {}) {
-        const root = parseXml(await core.list(request("", { query, ...more })));
+        const asked = parseListQuery(query);
+        const root = parseXml(listPageXml(await core.list(request("", { query, ...more }), asked), asked));
         const fields = Object.fromEntries(root.children.map(({ name, text }) => [name, text]));
         const prefixes = root.children.filter(({ name }) => name === "CommonPrefixes").map((p) => p.children[0].text);
-        return { ...fields, prefixes, objects: new Listing(root).objects };
+        return {
+          ...fields,
+          prefixes,
+          objects: parseListPage(root, asked).entries.filter(({ kind }) => kind === "object"),
+        };
       },
     };
   }

@@ -20,12 +20,16 @@ export async function claimOnDisk(folder: CacheFolder, name: string): Promise<Cl
   const token = randomUUID();
 
   async function createFirst(at: string): Promise<boolean> {
+    let isCreated = false;
     try {
       const file = await folder.create(at);
+      isCreated = true;
       await file.writeFile(token).finally(() => file.close());
       return true;
     } catch (error) {
       if (errorCode(error) === "EEXIST") return false;
+      // A full disk takes the name and refuses the token. Left behind, the empty file would pass for a live claim.
+      if (isCreated) await unlink(at).catch(ifMissing);
       throw error;
     }
   }

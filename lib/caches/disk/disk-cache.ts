@@ -41,7 +41,7 @@ export function diskCache({ dir, maxBytes, writers, inSharedPlace = false }: Dis
     }
   }
 
-  async function draftOf(kind: "record" | "blob"): Promise<Draft> {
+  async function draftOf(name: string, kind: "record" | "blob"): Promise<Draft> {
     const path = folder.pathOf(randomUUID(), "draft");
     const file = new GrowingFile(await evictingIfFull(() => folder.create(path)));
     let reserved = 0;
@@ -59,7 +59,7 @@ export function diskCache({ dir, maxBytes, writers, inSharedPlace = false }: Dis
         await evictingIfFull(() => file.append(chunks));
       },
       read: (span) => file.read(span),
-      async commit(name) {
+      async commit() {
         await reserveUpTo(file.size);
         await evictingIfFull(() => rename(path, folder.pathOf(name, kind)));
         committed = true;
@@ -86,10 +86,10 @@ export function diskCache({ dir, maxBytes, writers, inSharedPlace = false }: Dis
       }
     },
     async put(name, record) {
-      const draft = await draftOf("record");
+      const draft = await draftOf(name, "record");
       try {
         await draft.append([record]);
-        await draft.commit(name);
+        await draft.commit();
       } finally {
         await draft.close();
       }
@@ -104,7 +104,7 @@ export function diskCache({ dir, maxBytes, writers, inSharedPlace = false }: Dis
         await file.close();
       }
     },
-    draft: () => draftOf("blob"),
+    draft: (name) => draftOf(name, "blob"),
     claim: (name) => evictingIfFull(() => claimOnDisk(folder, name)),
   };
 }

@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { type Bytes, bytesOf, collect, slice } from "../../bytes/bytes.ts";
-import type { Credentials } from "../../s3/sigv4.ts";
 import { addressOf, type StoreAccess } from "../../sources/address.ts";
 import { type BucketEndpoint, signedEndpoint } from "../../sources/endpoint.ts";
 import { CacheError, errorCode, reasonOf } from "../failures.ts";
+import { ifOwnBucket } from "./owner.ts";
 import { Watchdog } from "./watchdog.ts";
 
 /** After a failure to reach the store, calls fail at once for this long. */
@@ -63,10 +63,12 @@ async function* watchedUpload({ size, bytes }: Upload, watchdog: Watchdog): Byte
 export class BucketClient {
   readonly #bucket: string;
   readonly #access: () => Promise<CacheAccess>;
+  readonly #checksOwner: boolean;
   #endpoint: BucketEndpoint | undefined;
   #outage: { until: number; error: CacheError } | undefined;
 
-  constructor(bucket: string, access: () => Promise<CacheAccess>) {
+  constructor(bucket: string, access: () => Promise<CacheAccess>, checksOwner: boolean = false) {
+    this.#checksOwner = checksOwner;
     this.#bucket = bucket;
     this.#access = access;
   }
@@ -86,8 +88,14 @@ export class BucketClient {
   async #send({ method, key, headers = {}, upload }: Call, watchdog: Watchdog): Promise<IncomingMessage> {
     if (!this.#endpoint) {
       const access = await this.#access();
-      const credentials = (): Promise<Credentials> => access.credentials();
-      this.#endpoint = signedEndpoint({ ...addressOf(this.#bucket, access), region: access.region, credentials });
+      const endpoint = signedEndpoint({
+        ...addressOf(this.#bucket, access),
+        region: access.region,
+        credentials: access.credentials,
+      });
+      this.#endpoint = this.#checksOwner
+        ? await ifOwnBucket(endpoint, this.#bucket, access, watchdog.signal)
+        : endpoint;
     }
     return this.#endpoint({
       method,

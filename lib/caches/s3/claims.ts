@@ -5,7 +5,7 @@ import { type BucketClient, isMiss, type Reply, refusal, uploadOf } from "./buck
 /** By the store's clock, since ours may differ. Both times are whole seconds, so this may be a second late. */
 function isLive({ status, headers }: Reply<Buffer>): boolean {
   const now = headers.date ? Date.parse(headers.date) : Date.now();
-  return status === 200 && now - Date.parse(headers["last-modified"] ?? "") <= CLAIM_LEASE_MS;
+  return status === 200 && Math.abs(now - Date.parse(headers["last-modified"] ?? "")) <= CLAIM_LEASE_MS;
 }
 
 /**
@@ -29,24 +29,28 @@ export function bucketClaims(client: BucketClient): (key: string) => Promise<Cla
       : { "if-none-match": "*" };
     // Each write needs its own ETag, or a take-over would not notice a renewal.
     const upload = uploadOf(Buffer.from(`${token} ${randomUUID()}`));
-    const headers = conditional ? condition : undefined;
-    const reply = await client.call({ method: "PUT", key, upload, headers });
-    if (reply.status === 200) return true;
-    if (reply.status === 412 || reply.status === 409 || (reply.status === 404 && exists)) return false;
-    if (reply.status !== 501 || !headers) throw refusal(reply);
-    conditional = false;
-    return replace(key, seen, token);
+    const put = (headers?: Record<string, string>): Promise<Reply<Buffer>> =>
+      client.call({ method: "PUT", key, upload, headers });
+    let reply = await put(conditional ? condition : undefined);
+    if (conditional && reply.status === 501) {
+      conditional = false;
+      reply = await put();
+    } else if (reply.status === 412 || reply.status === 409 || (reply.status === 404 && exists)) {
+      const current = await look(key);
+      if (current.status !== seen.status || (exists && !current.body.equals(seen.body))) return false;
+      // A claim that we may not read would never be seen to lapse.
+      if (current.status === 403) throw refusal(current);
+      // Nobody came first: Ceph and Spaces are reported to fail a condition that holds.
+      reply = await put();
+    }
+    if (reply.status !== 200) throw refusal(reply);
+    return true;
   }
 
   return async (key) => {
     const token = randomUUID();
     const seen = await look(key);
-    if (isLive(seen)) return undefined;
-    if (!(await replace(key, seen, token))) {
-      // A claim that we may not read would never be seen to lapse.
-      if (seen.status === 403 && (await look(key)).status === 403) throw refusal(seen);
-      return undefined;
-    }
+    if (isLive(seen) || !(await replace(key, seen, token))) return undefined;
     const isOurs = (reply: Reply<Buffer>): boolean => reply.status === 200 && reply.body.toString().startsWith(token);
     return {
       async renew() {

@@ -60,8 +60,8 @@ export class Store {
     return readBlob(blob, size, (part) => cache.read(blob, part), span);
   }
 
-  draft(): Promise<Draft | undefined> {
-    return attempt<Draft | undefined>(() => this.#cache?.draft(), undefined);
+  draft(name: string): Promise<Draft | undefined> {
+    return attempt<Draft | undefined>(() => this.#cache?.draft(name), undefined);
   }
 
   /** `undefined` while another process is making the output. */

@@ -10,6 +10,7 @@ const WRITE_BYTES = 2 * 2 ** 20;
 /** An output as it grows. Its last bytes are in memory, and the earlier ones in a draft if the cache has room. */
 export class Tape {
   readonly #store: Store;
+  readonly #blob: string;
   readonly #sums = new BlockSums();
   readonly #window: Uint8Array[] = [];
   #windowStart = 0;
@@ -21,7 +22,8 @@ export class Tape {
   #hasRoom = true;
   size = 0;
 
-  constructor(store: Store) {
+  constructor(store: Store, blob: string) {
+    this.#blob = blob;
     this.#store = store;
   }
 
@@ -57,15 +59,15 @@ export class Tape {
   }
 
   /** Stores the finished output, and says where it is. */
-  async commit(blob: string): Promise<Pick<Changed, "blob" | "inline">> {
+  async commit(): Promise<Pick<Changed, "blob" | "inline">> {
     if (this.size <= MAX_INLINE_BYTES) return { inline: joinChunks(this.#window) };
     await this.#writing;
-    await this.#write(this.#sums.table(blob));
-    const stored = await this.#draft?.commit(blob).then(
+    await this.#write(this.#sums.table(this.#blob));
+    const stored = await this.#draft?.commit().then(
       () => true,
       () => false,
     );
-    return stored ? { blob } : {};
+    return stored ? { blob: this.#blob } : {};
   }
 
   async close(): Promise<void> {
@@ -78,7 +80,7 @@ export class Tape {
     const end = this.size;
     this.#handedOver = end;
     if (!this.#hasRoom || end > this.#store.maxBlobBytes) return this.#dropDraft();
-    this.#draft ??= await this.#store.draft();
+    this.#draft ??= await this.#store.draft(this.#blob);
     const done = await this.#draft?.append(chunks).then(
       () => true,
       () => false,

@@ -1,7 +1,9 @@
 // API Gateway's payload 2.0, as far as this host reads it. Every object is loose: Lambda may add fields.
+
 import * as z from "zod/mini";
 import { S3Error } from "../../s3/error.ts";
 import type { Caller } from "../../transform/transform.ts";
+import { iamCaller } from "../shared/caller.ts";
 
 const text = z.nullish(z.string());
 
@@ -33,15 +35,7 @@ export function headersOf({ headers, cookies }: FunctionUrlEvent): Record<string
   return { ...(cookies?.length && { cookie: cookies.join("; ") }), ...headers };
 }
 
-/** A user's or a role's name, and otherwise the ARN. Never a session's name, which its holder is free to choose. */
 export function callerOf({ requestContext }: FunctionUrlEvent): Caller {
   const { userArn, accountId, accessKey } = requestContext.authorizer?.iam ?? {};
-  const [kind, ...path] = userArn?.split(":")[5]?.split("/") ?? [];
-  const name = kind === "assumed-role" ? path[0] : kind === "user" || kind === "role" ? path.at(-1) : undefined;
-  return {
-    name: name || userArn || "anonymous",
-    arn: userArn ?? undefined,
-    accountId: accountId ?? undefined,
-    accessKeyId: accessKey ?? undefined,
-  };
+  return iamCaller({ arn: userArn, accountId, accessKeyId: accessKey });
 }

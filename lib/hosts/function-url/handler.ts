@@ -14,7 +14,7 @@ import { RequestLog } from "../shared/request-log.ts";
 import { recordWriter } from "../shared/write-record.ts";
 import { callerOf, headersOf, parseEvent } from "./event.ts";
 import { withinLimits } from "./limits.ts";
-import { Reply } from "./reply.ts";
+import { cutBy, Reply } from "./reply.ts";
 import { roleAccess, sourceBucket } from "./role.ts";
 import { lambdaRuntime, type StreamingHandler } from "./runtime.ts";
 import { PAYLOAD_VARIABLE, withBuiltDefaults } from "./variables.ts";
@@ -63,7 +63,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
       else await core.get(request, (response) => reply.send(log.sending(withinLimits(response)), deadline));
     } catch (error) {
       log.failed(error, reply.begun);
-      if (reply.begun) throw reply.cut(error);
+      if (reply.begun) throw cutBy(error);
       await reply.send(errorResponse(error, method, requestId));
     } finally {
       write(log.end());

@@ -26,7 +26,7 @@ export class Reply {
     return this.#begun;
   }
 
-  /** If the body fails, or a slow reader outlasts the deadline, this throws and leaves the stream for `cut`. */
+  /** If the body fails, or a slow reader outlasts the deadline, this throws and leaves the stream open. */
   async send({ status, headers, body }: HttpResponse, deadline: number = Number.POSITIVE_INFINITY): Promise<void> {
     const size = headers["content-length"];
     const stream = lambdaRuntime().HttpResponseStream.from(this.#stream, {
@@ -46,11 +46,12 @@ export class Reply {
       await finished(stream, { readable: false });
     });
   }
+}
 
-  /** Gives the error to fail the invocation with. Lambda logs and forwards it, so it says no more than the code. */
-  cut(cause: unknown): Error {
-    const error = new Error(`The response was cut: ${toS3Error(cause).code}.`);
-    this.#stream.on("error", () => {}).destroy(error);
-    return error;
-  }
+/**
+ * The error to fail an invocation with, once its answer has begun. Lambda's runtime then cuts the stream: destroying it
+ * here would end the process. Lambda logs and forwards the error, so it says no more than the code.
+ */
+export function cutBy(cause: unknown): Error {
+  return new Error(`The response was cut: ${toS3Error(cause).code}.`);
 }

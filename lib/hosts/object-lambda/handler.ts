@@ -4,6 +4,8 @@ import { Core } from "../../core/core.ts";
 import type { CoreRequest } from "../../core/request.ts";
 import type { Trace } from "../../core/trace.ts";
 import { S3Error } from "../../s3/error.ts";
+import { listPageXml, parseListQuery } from "../../s3/listing.ts";
+import { parseQuery, splitUrl } from "../../s3/uri.ts";
 import { HttpSource } from "../../sources/http-source.ts";
 import { presignedEndpoint } from "../../sources/presigned.ts";
 import { assertTransform } from "../../transform/define-transform.ts";
@@ -17,7 +19,7 @@ import { RequestLog, type RequestName } from "../shared/request-log.ts";
 import { type Settings, settingsShape } from "../shared/settings.ts";
 import { recordWriter } from "../shared/write-record.ts";
 import { getObjectContextSchema, type ObjectLambdaEvent, objectLambdaEventSchema } from "./events.ts";
-import { errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
+import { detailedError, errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
 import { defaultClient } from "./sender/call.ts";
 import { createSender, type Sender } from "./sender/sender.ts";
 import { userRequestOf } from "./user-request.ts";
@@ -115,19 +117,22 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
       return { statusCode: 200 };
     }
     if ("headObjectContext" in event) return headResult(log.sending(await core.head(request)));
-    return { statusCode: 200, listResultXml: log.sendingXml(await core.list(request)) };
+    const query = parseListQuery(Object.fromEntries(parseQuery(splitUrl(inputUrlOf(event)).query)));
+    return { statusCode: 200, listResultXml: log.sendingXml(listPageXml(await core.list(request, query), query)) };
   }
 
   async function handler(event: ObjectLambdaEvent, context?: LambdaContext): Promise<ObjectLambdaResult> {
     // Found before the event is checked, so that even a malformed GET event gets its one answer.
     const target = getObjectContextSchema.safeParse(Object(event).getObjectContext).data;
     const sender = target && createSender(target, { client: options.client });
-    const log = new RequestLog(nameOf(event));
+    const name = nameOf(event);
+    const log = new RequestLog(name);
     try {
       return await answer(event, deadlineOf(context), sender, log);
     } catch (error) {
       log.failed(error, sender?.used);
-      if (sender && !sender.used) await sender.sendError(error);
+      const detailed = detailedError(error, name.requestId);
+      if (sender && !sender.used) await (detailed ? sender.send(detailed) : sender.sendError(error));
       return errorResult(error);
     } finally {
       write(log.end());

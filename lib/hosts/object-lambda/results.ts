@@ -1,9 +1,11 @@
 // The core's answers in the two shapes that S3 takes: a WriteGetObjectResponse, and a handler's return value.
+
 import type { ObjectResponse } from "../../core/request.ts";
 import { toS3Error } from "../../s3/error.ts";
 import { asciiHeaderValue } from "../../s3/header-text.ts";
+import { errorXml } from "../../s3/xml.ts";
 import { METADATA_PREFIX } from "../../transform/object-headers.ts";
-import { CHECKSUM_FIELDS, type GetObjectResponse, HEADER_BY_FIELD } from "./sender/response.ts";
+import { CHECKSUM_FIELDS, ERROR_STATUSES, type GetObjectResponse, HEADER_BY_FIELD } from "./sender/response.ts";
 
 export interface ObjectLambdaResult {
   statusCode: number;
@@ -42,6 +44,15 @@ export function headResult({ status, headers }: ObjectResponse): ObjectLambdaRes
     statusCode: status,
     headers: { ...Object.fromEntries(named), "Content-Length": Number(headers["content-length"] ?? 0) },
   };
+}
+
+/** An error code has no room for more elements, such as `ActualObjectSize`. So those errors go as a body. */
+export function detailedError(failure: unknown, requestId: string): GetObjectResponse | undefined {
+  const error = toS3Error(failure);
+  const StatusCode = ERROR_STATUSES.find((status) => status === error.status);
+  if (!StatusCode || Object.keys(error.details).length === 0) return undefined;
+  const ContentRange = error.headers["content-range"];
+  return { StatusCode, ContentType: "application/xml", ContentRange, Body: errorXml(error, requestId) };
 }
 
 export function errorResult(error: unknown): ObjectLambdaResult {

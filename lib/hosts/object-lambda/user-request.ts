@@ -1,5 +1,6 @@
 import { parseQuery, splitUrl, uriDecode } from "../../s3/uri.ts";
 import type { Caller } from "../../transform/transform.ts";
+import { iamCaller } from "../shared/caller.ts";
 import type { ObjectLambdaEvent } from "./events.ts";
 
 export interface UserRequest {
@@ -44,9 +45,8 @@ function userQuery(url: string, key: string): Record<string, string> {
 
 function callerOf({ userIdentity }: ObjectLambdaEvent): Caller {
   const { userName, sessionContext, arn, principalId, accountId, accessKeyId } = userIdentity;
-  // Never the session's name, which whoever assumes a role is free to choose.
-  const role = sessionContext?.sessionIssuer?.userName ?? /:assumed-role\/([^/]+)/.exec(arn ?? "")?.[1];
-  return { name: userName ?? role ?? arn ?? principalId ?? "anonymous", arn, accountId, accessKeyId };
+  const otherName = userName || sessionContext?.sessionIssuer?.userName || arn || principalId;
+  return iamCaller({ arn, accountId, accessKeyId, otherName });
 }
 
 /** What the caller asked for. The key comes from `inputS3Url`, the one place where it is not ambiguous. */

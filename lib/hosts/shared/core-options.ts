@@ -1,7 +1,8 @@
 import type { S3Client } from "@aws-sdk/client-s3";
-import { type CacheAccess, openCache } from "../../caches/open-cache.ts";
+import { type CacheAccess, type CacheOptions, openCache } from "../../caches/open-cache.ts";
 import type { CoreOptions } from "../../core/core.ts";
 import { endpointFromEnvironment } from "./endpoint.ts";
+import { environmentDigest } from "./environment.ts";
 import { type Settings, withEnvironment } from "./settings.ts";
 
 /** Checked settings, then the environment, then the defaults. `client` is asked only by a cache in S3. */
@@ -10,11 +11,23 @@ export function coreOptions(settings: Settings, client: () => S3Client): CoreOpt
 }
 
 /** The same, for a host without the SDK. */
-export function coreOptionsWith(settings: Settings, s3: () => Promise<CacheAccess>, writers?: number): CoreOptions {
-  const { cache = "local", cacheMaxMiB, listSizes, listBudgetSeconds } = withEnvironment(settings, process.env);
-  return {
-    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3, writers }),
+export function coreOptionsWith(
+  settings: Settings,
+  s3: () => Promise<CacheAccess>,
+  more: Pick<CacheOptions, "writers" | "checksOwner"> = {},
+): CoreOptions {
+  const {
+    cache = "local",
+    cacheMaxMiB,
     listSizes,
+    listRefused,
+    listBudgetSeconds,
+  } = withEnvironment(settings, process.env);
+  return {
+    cache: openCache(cache, { maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20, s3, ...more }),
+    environmentDigest: environmentDigest(process.env),
+    listSizes,
+    listRefused,
     listBudgetMs: listBudgetSeconds && listBudgetSeconds * 1000,
   };
 }

@@ -10,6 +10,8 @@ export interface Settings {
   cacheMaxMiB?: number | undefined;
   /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
   listSizes?: "exact" | "source" | undefined;
+  /** `"hide"` leaves the keys that `decide` refuses out of listings. Default `"unreadable"`. */
+  listRefused?: "unreadable" | "hide" | undefined;
   /** How long one page of a listing may spend measuring. Default 20. */
   listBudgetSeconds?: number | undefined;
   /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
@@ -20,6 +22,7 @@ export const SETTING_VARIABLES = {
   cache: "REFRACT_CACHE",
   cacheMaxMiB: "REFRACT_CACHE_MAX_MIB",
   listSizes: "REFRACT_LIST_SIZES",
+  listRefused: "REFRACT_LIST_REFUSED",
   listBudgetSeconds: "REFRACT_LIST_BUDGET_SECONDS",
   metrics: "REFRACT_METRICS",
 } as const satisfies Record<keyof Settings, string>;
@@ -51,6 +54,7 @@ export function settingsShape(): {
     cache: z.optional(z.string().check(z.refine((text) => isNamedCache(text) || isFolder(text), rule))),
     cacheMaxMiB: z.optional(z.int().check(z.gte(1))),
     listSizes: z.optional(z.enum(["exact", "source"])),
+    listRefused: z.optional(z.enum(["unreadable", "hide"])),
     listBudgetSeconds: z.optional(z.number().check(z.gt(0), z.lte(900))),
     metrics: z.optional(z.boolean()),
   };

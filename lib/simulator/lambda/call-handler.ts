@@ -1,5 +1,9 @@
 import type { InvokeMessage } from "./messages.ts";
 
+export const CALLBACK_WARNING =
+  "The handler takes a callback, and Lambda's nodejs24.x would refuse to start it. " +
+  "Make it an async function of (event, context).";
+
 type Callback = (error?: unknown, value?: unknown) => void;
 export type LambdaHandler = (event: unknown, context: LambdaContext, callback: Callback) => unknown;
 

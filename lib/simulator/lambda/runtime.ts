@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
-import { callHandler, type LambdaHandler } from "./call-handler.ts";
+import { CALLBACK_WARNING, callHandler, type LambdaHandler } from "./call-handler.ts";
 import { resolveLocalhostSubdomains } from "./localhost.ts";
 import type { InvokeMessage, RuntimeMessage, StreamMessage, TakenMessage } from "./messages.ts";
 import { callStreaming, defineAwsLambda, isStreaming } from "./response-stream.ts";
@@ -59,6 +59,7 @@ process.on("disconnect", () => process.exit());
 resolveLocalhostSubdomains();
 defineAwsLambda();
 loadHandler(process.argv[2] ?? "").then((handler) => {
+  if (handler.length >= 3 && !isStreaming(handler)) console.error(`Warning: ${CALLBACK_WARNING}`);
   process.on("message", (message: InvokeMessage | TakenMessage) => {
     if (!("taken" in message)) void invoke(handler, message);
     else if (message.taken === pending?.requestId) pending.taken();

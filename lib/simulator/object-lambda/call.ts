@@ -16,5 +16,7 @@ export interface Call extends Pick<Exchange, "id" | "method" | "key" | "query" |
   response: CallerResponse;
   /** In milliseconds since the epoch. It takes the place of Object Lambda's limit. */
   deadline?: number;
+  /** AWS's guide lists `userName`, and its captured events lack it. Only the gateway promises it to handlers. */
+  withUserName?: boolean;
   observer?: CallObserver | undefined;
 }

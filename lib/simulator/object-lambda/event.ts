@@ -1,7 +1,6 @@
 import type { Action } from "../../s3/access-point.ts";
 import { sha256Hex } from "../../s3/sigv4.ts";
 import { uriEncode } from "../../s3/uri.ts";
-import type { Principal } from "../exchange.ts";
 import { ACCOUNT, accessPointArn, arnHostLabel, principalArn, REGION, supportingAccessPointArn } from "./addresses.ts";
 import type { Call } from "./call.ts";
 
@@ -40,7 +39,7 @@ function userUrl({ key, query }: Call, name: string): string {
   return `https://${arnHostLabel(name)}.s3-object-lambda.${REGION}.amazonaws.com/${key}${search}`;
 }
 
-function userIdentity(principal: Principal): object {
+function userIdentity({ principal, withUserName }: Call): object {
   const { name, accessKeyId } = principal;
   return {
     type: "IAMUser",
@@ -48,7 +47,7 @@ function userIdentity(principal: Principal): object {
     arn: principalArn(principal),
     accountId: ACCOUNT,
     accessKeyId: accessKeyId ?? "",
-    userName: name,
+    ...(withUserName && { userName: name }),
   };
 }
 
@@ -67,7 +66,7 @@ export function objectLambdaEvent(
       payload,
     },
     userRequest: { url: userUrl(call, name), headers: userHeaders(call.request.rawHeaders) },
-    userIdentity: userIdentity(call.principal),
+    userIdentity: userIdentity(call),
     protocolVersion: "1.00",
   };
 }

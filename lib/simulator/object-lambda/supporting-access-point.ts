@@ -9,7 +9,7 @@ import type { FunctionCode, SimulatedAccessPoint } from "../options.ts";
 import { arnHostLabel } from "./addresses.ts";
 import type { Call } from "./call.ts";
 import { readAsRole, rolePrincipal } from "./function-role.ts";
-import { inputS3Url } from "./input-url.ts";
+import { CHECKSUM_MODE_WARNING, inputS3Url, supplyChecksumMode } from "./input-url.ts";
 import { presignedCaller, presigningKey } from "./principals.ts";
 import { isWriteGetObjectResponse } from "./response-desk.ts";
 
@@ -73,11 +73,17 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
     if ("bundlePath" in code) needs = code.needs ?? [];
   };
   grantFor(options.code);
+  let hasWarned = false;
 
   const { port, close } = await listen({
     host: "127.0.0.1",
     port: 0,
     bucket: options.bucket,
+    prepare(request) {
+      if (!supplyChecksumMode(request) || hasWarned) return;
+      hasWarned = true;
+      options.log(CHECKSUM_MODE_WARNING);
+    },
     identify: (accessKeyId) => {
       if (accessKeyId === role.accessKeyId) {
         const principal = rolePrincipal(options, { target: options.target, accessPoint: options, needs }, accessKeyId);

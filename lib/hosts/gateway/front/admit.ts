@@ -1,8 +1,6 @@
-// Everything that is checked between a good signature and a function.
-import { posix } from "node:path";
 import { checkRequest } from "../../../s3/access-point.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { checkKeyLength } from "../../../s3/keys.ts";
+import { checkKey } from "../../../s3/keys.ts";
 import type { ObjectRequest } from "../../shared/http-request.ts";
 import type { Operation } from "../backend.ts";
 import type { GatewayUser, ServedAccessPoint } from "./options.ts";
@@ -53,12 +51,4 @@ export function admit(asked: Asked, operation: Operation, accessPoint: ServedAcc
   const versionId = query.get("versionId");
   if (versionId === "") throw new S3Error("InvalidArgument", "Version id cannot be the empty string");
   return { key, versionId, headers, query: Object.fromEntries(query) };
-}
-
-/** A store or proxy that tidies paths would take these keys for another bucket, or for this one's listing. */
-export function checkKey(key: string): void {
-  checkKeyLength(key);
-  const leaves = (path: string): boolean => /^(\.\/?$|\.\.(\/|$))/.test(posix.normalize(`./${path}`));
-  if (leaves(key) || (key.includes("\\") && leaves(key.replaceAll("\\", "/"))))
-    throw new S3Error("InvalidURI", "A key must name something inside its bucket.");
 }

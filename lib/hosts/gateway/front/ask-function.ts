@@ -1,27 +1,27 @@
 import type { ObjectResponse } from "../../../core/request.ts";
 import type { Trace } from "../../../core/trace.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { parseListQuery } from "../../../s3/listing.ts";
 import type { Exchange, Operation } from "../backend.ts";
 import { admit } from "./admit.ts";
 import { objectAttributes } from "./attributes.ts";
-import { conceal } from "./conceal.ts";
 import { presentListing } from "./documents.ts";
 import type { GatewayUser, ServedAccessPoint } from "./options.ts";
 import type { Asked } from "./read-request.ts";
-import { rightsOn } from "./users.ts";
+import { accessDenied, rightsOn } from "./users.ts";
 
 export interface Call {
   id: string;
   user: GatewayUser;
   accessPoint: ServedAccessPoint;
-  originHost: string;
   deadline: number;
   send: Exchange["deliver"];
 }
 
 /** Answers an authorized request for an object or a listing, through the access point's backend. */
 export async function askFunction(asked: Asked, call: Call, signal: AbortSignal, trace: Trace): Promise<void> {
-  const { id, user, accessPoint, originHost, deadline, send } = call;
-  const { name, bucket, backend } = accessPoint;
+  const { id, user, accessPoint, deadline, send } = call;
+  const { name, backend } = accessPoint;
   const caller = { name: user.name, accessKeyId: user.accessKeyId };
   const headerNames = asked.rawHeaders.filter((_, at) => at % 2 === 0);
 
@@ -38,7 +38,9 @@ export async function askFunction(asked: Asked, call: Call, signal: AbortSignal,
     try {
       await backend.answer(request, { signal, trace, deliver });
     } catch (error) {
-      throw conceal(error, { bucket, originHost, mayList: rightsOn(user, name).includes("list") });
+      // As on S3, only those who may list learn that a key is missing.
+      const isMissing = error instanceof S3Error && /^NoSuch(Key|Version)$/.test(error.code);
+      throw isMissing && !rightsOn(user, name).includes("list") ? accessDenied() : error;
     }
   }
 
@@ -56,8 +58,10 @@ export async function askFunction(asked: Asked, call: Call, signal: AbortSignal,
     case "HeadObject":
       return ask(asked, asked.operation, send);
     case "ListObjects":
-    case "ListObjectsV2":
-      return ask(asked, asked.operation, async (listing) => send(await presentListing(listing, asked.bucket)));
+    case "ListObjectsV2": {
+      const query = parseListQuery(Object.fromEntries(asked.query));
+      return ask(asked, asked.operation, async (listing) => send(await presentListing(listing, query, asked.bucket)));
+    }
     default:
       return send(await objectAttributes(asked, accessPoint, head));
   }

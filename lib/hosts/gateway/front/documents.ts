@@ -2,12 +2,14 @@
 import { collect } from "../../../bytes/bytes.ts";
 import type { ObjectResponse } from "../../../core/request.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { Listing } from "../../../s3/listing.ts";
+import { type ListPage, type ListQuery, listPageXml, parseListPage, withDetails } from "../../../s3/listing.ts";
 import { parseXml, xmlDocument } from "../../../s3/xml.ts";
 
 /** A signature for any region is accepted, so clients are told the one that needs no setting. */
 const REGION = "us-east-1";
 const MAX_BUCKETS = 10_000;
+/** The others, such as an object's owner, are about the origin. */
+const SHOWN_DETAIL = /^(LastModified|StorageClass|ChecksumAlgorithm|ChecksumType|RestoreStatus)$/;
 
 export function xmlResponse(xml: string, headers: Record<string, string> = {}): ObjectResponse {
   const body = Buffer.from(xml);
@@ -45,14 +47,20 @@ export function listBuckets(names: string[], user: string, query: ReadonlyMap<st
 }
 
 /** A backend's listing, under the name that the client used and with nothing about the origin. */
-export async function presentListing({ body }: ObjectResponse, name: string): Promise<ObjectResponse> {
+export async function presentListing(
+  { body }: ObjectResponse,
+  query: ListQuery,
+  name: string,
+): Promise<ObjectResponse> {
   const bytes = !body || body instanceof Uint8Array ? body : await collect(body);
-  let listing: Listing;
+  let page: ListPage;
   try {
-    listing = new Listing(parseXml(new TextDecoder().decode(bytes)));
-  } catch {
-    throw new Error("The function's listing is not well-formed XML.");
+    page = parseListPage(parseXml(new TextDecoder().decode(bytes)), query);
+  } catch (cause) {
+    throw new Error("The function did not answer with a listing.", { cause });
   }
-  listing.presentAs(name);
-  return xmlResponse(listing.toXml());
+  const entries = page.entries.map((entry) =>
+    entry.kind === "object" ? withDetails(entry, (detail) => SHOWN_DETAIL.test(detail)) : entry,
+  );
+  return xmlResponse(listPageXml({ ...page, bucket: name, entries }, query));
 }

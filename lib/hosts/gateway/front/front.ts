@@ -53,7 +53,7 @@ export class Front {
   }
 
   async #answer(request: IncomingMessage, reply: Reply, name: RequestName, log: RequestLog): Promise<void> {
-    const { domain, accessPoints, limits, originHost } = this.#options;
+    const { domain, accessPoints, limits } = this.#options;
     const send = (response: Delivery): Promise<void> => reply.send(log.sending(response));
     const asked = readRequest(request, domain);
     const accessPoint = this.#byName.get(asked.bucket);
@@ -74,7 +74,7 @@ export class Front {
     if (operation === "GetBucketLocation") return send(bucketLocation());
 
     const deadline = Date.now() + limits.requestTimeoutMs;
-    const call = { id: name.requestId, user, accessPoint, originHost, deadline, send };
+    const call = { id: name.requestId, user, accessPoint, deadline, send };
     await this.#traffic.withinLimits(reply, () => askFunction(asked, call, reply.signal, log.trace));
   }
 }

@@ -6,8 +6,6 @@ export interface ServedAccessPoint {
   name: string;
   /** Other names that clients may use for it. */
   aliases: readonly string[];
-  /** The origin's bucket. The front knows it only to keep it out of errors. */
-  bucket: string;
   actions: readonly Action[];
   allowedFeatures: readonly Feature[];
   backend: Backend;
@@ -40,8 +38,6 @@ export interface ListenOptions {
 export interface GatewayOptions extends ListenOptions {
   accessPoints: readonly ServedAccessPoint[];
   users: readonly GatewayUser[];
-  /** The origin's host name, to keep out of errors. */
-  originHost: string;
   /** The gateway's own DNS name, in lower case. */
   domain?: string | undefined;
   metricsPort?: number | undefined;

@@ -1,4 +1,4 @@
-import { sha256Hex } from "../../../s3/sigv4.ts";
+import { withAllCounted } from "../../shared/environment.ts";
 import { SETTING_VARIABLES } from "../../shared/settings.ts";
 
 type Variables = Readonly<Record<string, string>>;
@@ -10,12 +10,5 @@ const INHERITED = /^(AWS_\w+|PATH|HOME|USERPROFILE|SYSTEMROOT|TMPDIR|TEMP|TMP|TZ
 /** A function's `process.env`. The rest of the gateway's stays out, as it may hold the users' secrets. */
 export function threadEnvironment(own: Variables, gateway: NodeJS.ProcessEnv): Record<string, string> {
   const inherited = Object.entries(gateway).filter(([name]) => INHERITED.test(name) || SETTINGS.includes(name));
-  return { ...(Object.fromEntries(inherited) as Variables), ...own };
-}
-
-/** Access points share caches, and one function may give other bytes in another environment. */
-export function sourceIdOf(bucket: string, own: Variables): string {
-  const names = Object.keys(own).filter((name) => !SETTINGS.includes(name));
-  if (names.length === 0) return bucket;
-  return `${bucket} ${sha256Hex(JSON.stringify(names.sort().map((name) => [name, own[name]])))}`;
+  return { ...(Object.fromEntries(inherited) as Variables), ...withAllCounted(own) };
 }

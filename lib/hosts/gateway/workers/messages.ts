@@ -16,7 +16,6 @@ export const PARCEL_BYTES = CREDIT_BYTES / 2;
 export interface ThreadSetup {
   name: string;
   bucket: string;
-  sourceId: string;
   payload: string;
   settings: Settings;
   /** It overrides the settings, also those in the function's code. */

@@ -6,7 +6,7 @@ import { type Origin, originAccess } from "../../../sources/origin.ts";
 import type { Settings } from "../../shared/settings.ts";
 import type { Backend } from "../backend.ts";
 import { Call } from "./call.ts";
-import { sourceIdOf, threadEnvironment } from "./environment.ts";
+import { threadEnvironment } from "./environment.ts";
 import { LOOK_MS } from "./placement.ts";
 import { Team } from "./team.ts";
 
@@ -51,7 +51,7 @@ export async function startWorkers(options: WorkerOptions): Promise<Backend> {
   };
   const teams = new Map<string, Team>();
   for (const { name, bucket, payload, bundlePath, environment, settings, memoryMiB } of accessPoints) {
-    const setup = { ...common, name, bucket, payload, settings, memoryMiB, sourceId: sourceIdOf(bucket, environment) };
+    const setup = { ...common, name, bucket, payload, settings, memoryMiB };
     const plan = { bundlePath, environment: threadEnvironment(environment, process.env), setup, credentials };
     teams.set(name, new Team(plan, { threads, spinLimitMs }));
   }

@@ -1,4 +1,5 @@
 import { S3Error } from "../../../s3/error.ts";
+import { encodeSparingly } from "../../../s3/listing.ts";
 import type { XmlContent } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { ObjectSummary } from "../../store/records.ts";
@@ -7,9 +8,6 @@ import { OWNER, sendXml } from "../reply.ts";
 import { markerOf, tokenOf } from "./continuation-token.ts";
 import { objectDescriber } from "./listed-object.ts";
 import { type Listing, type Page, pageElements, readListing, readPage } from "./paging.ts";
-
-/** What decoding would change, and what XML cannot hold. */
-const UNSAFE_UNENCODED = /[%+\ufffe\uffff]|[^\t\n\r -\uffff]/g;
 
 export function listObjects(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
@@ -21,8 +19,7 @@ export function listObjects(exchange: Exchange, store: Store): void {
     Marker: listing.encode(marker),
     NextMarker: listing.delimiter && page.next ? listing.encode(page.next.key) : undefined,
     ...objectElements(exchange, store, listing, page, true),
-    // Some clients decode this element and boto3 does not, so as little of it as possible is encoded.
-    Prefix: listing.prefix.replace(UNSAFE_UNENCODED, listing.encode),
+    Prefix: encodeSparingly(listing.prefix, listing.encode),
   });
 }
 

@@ -1,11 +1,9 @@
 // What every listing by key shares: prefix, delimiter, marker, page size and encoding.
-import { S3Error } from "../../../s3/error.ts";
+import { isUrlEncoded, parseCount } from "../../../s3/listing.ts";
 import { encodeKey } from "../../../s3/uri.ts";
 import type { XmlContent } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
 import { keyAfter, pastPrefix } from "../../store/scan.ts";
-
-const MAX_COUNT = 2 ** 31 - 1;
 
 export const LISTING_PARAMETERS: readonly string[] = ["prefix", "delimiter", "encoding-type"];
 
@@ -25,27 +23,18 @@ export interface Page<Entry> {
 }
 
 export function countParameter({ query }: Exchange, name: string, maximum: number, fallback: number = maximum): number {
-  const text = query.get(name);
-  if (!text) return fallback;
-  if (!/^\d+$/.test(text) || Number(text) > MAX_COUNT) {
-    throw new S3Error("InvalidArgument", `${name} must be an integer between 0 and ${MAX_COUNT}.`, {
-      details: { ArgumentName: name, ArgumentValue: text },
-    });
-  }
-  return Math.min(Number(text), maximum);
+  return parseCount(name, query.get(name), maximum, fallback);
 }
 
 export function readListing(exchange: Exchange, limitParameter: string): Listing {
   const { query } = exchange;
   const encodingType = query.get("encoding-type");
-  if (encodingType !== undefined && encodingType !== "url")
-    throw new S3Error("InvalidArgument", "Invalid Encoding Method specified in Request");
   return {
     prefix: query.get("prefix") ?? "",
     delimiter: query.get("delimiter") ?? "",
     limit: countParameter(exchange, limitParameter, 1000),
     encodingType,
-    encode: encodingType ? encodeKey : (text) => text,
+    encode: isUrlEncoded(encodingType) ? encodeKey : (text) => text,
   };
 }
 

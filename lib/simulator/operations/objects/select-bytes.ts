@@ -27,7 +27,7 @@ export function selectBytes({ headers, query }: Exchange, object: StoredObject):
 
 function selectSpan(object: StoredObject, span: ByteSpan): Selection {
   const part = placedParts(object).find(({ start, end }) => start === span.start && end === span.end);
-  return { span, partial: true, checksum: part && partChecksum(object, part) };
+  return { span, partial: span.end > 0, checksum: part && partChecksum(object, part) };
 }
 
 function selectPart(object: StoredObject, number: number): Selection {

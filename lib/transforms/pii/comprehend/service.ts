@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Slots } from "../../../bytes/slots.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { ComprehendSender, Settings } from "./options.ts";
 import { loadSdk } from "./sdk.ts";
-import { Slots } from "./slots.ts";
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 4000;

@@ -90,11 +90,20 @@ function readFields(tail: Buffer, start: number): Omit<EndRecord, "end"> {
   };
 }
 
+/** The record that ends at its locator, whose own offset is wrong when there are leading bytes. */
+function findZip64Record(tail: Buffer, locator: number): number | undefined {
+  for (let at = locator - ZIP64_END_BYTES; at >= 0; at--) {
+    at = tail.lastIndexOf(ZIP64_END, at, "latin1");
+    // Its size counts what follows the size itself, extensible data included.
+    if (at >= 0 && (at + 12 + readUInt64(tail, at + 4) === locator || at + ZIP64_END_BYTES === locator)) return at;
+  }
+  return undefined;
+}
+
 function readZip64Fields(tail: Buffer, endAt: number): Omit<EndRecord, "end"> | undefined {
   const locator = endAt - ZIP64_LOCATOR_BYTES;
-  // The record is looked for right before its locator, whose own offset is wrong when there are leading bytes.
-  const start = locator - ZIP64_END_BYTES;
-  if (!hasSignature(tail, ZIP64_LOCATOR, locator) || !hasSignature(tail, ZIP64_END, start)) return undefined;
+  const start = hasSignature(tail, ZIP64_LOCATOR, locator) ? findZip64Record(tail, locator) : undefined;
+  if (start === undefined) return undefined;
   return {
     start,
     isSplit: tail.readUInt32LE(start + 16) !== 0,
