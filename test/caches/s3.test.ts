@@ -3,10 +3,13 @@ import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
+import { collect } from "../../lib/bytes/bytes.ts";
+import { ifOwnBucket } from "../../lib/caches/s3/owner.ts";
 import { addressOf } from "../../lib/sources/address.ts";
 import { Bucket, start } from "../simulator/harness.ts";
+import { logBytes, sha256 } from "../support/bytes.ts";
 import { serve } from "../support/http-server.ts";
-import { captureWarnings, hasBlob, KiB, open, readBlob, skipAhead, storeBlob, textOf } from "./support.ts";
+import { captureWarnings, credentials, hasBlob, KiB, open, readBlob, skipAhead, storeBlob, textOf } from "./support.ts";
 
 const at = (endpoint: string) => open("s3://data/cache", { endpoint });
 
@@ -23,6 +26,7 @@ test.each([
   ["data", "eu-west-1", "https://data.s3.eu-west-1.amazonaws.com", ""],
   ["my.data", "eu-west-1", "https://s3.eu-west-1.amazonaws.com", "/my.data"],
   ["data", "cn-north-1", "https://data.s3.cn-north-1.amazonaws.com.cn", ""],
+  ["data", "eusc-de-east-1", "https://data.s3.eusc-de-east-1.amazonaws.eu", ""],
 ])("the address of %s in %s", (bucket, region, origin, basePath) =>
   expect(addressOf(bucket, { region })).toEqual({ origin, basePath }),
 );
@@ -95,30 +99,60 @@ test("a reader that leaves at its last byte keeps the connection", async () => {
   expect(sockets.size).toBeLessThanOrEqual(2);
 });
 
-test.each(["ignores", "refuses"])("claims work, by the store's clock, on one that %s conditions", async (manner) => {
-  const objects = new Map();
-  let now = Date.UTC(2001, 0, 1);
-  const endpoint = await serve(async (request, response) => {
-    const { method, url, headers } = request;
-    const body = Buffer.concat(await request.toArray());
-    const date = new Date(now).toUTCString();
-    const object = objects.get(url);
-    response.setHeader("date", date);
-    if (method === "GET" && object) return response.setHeader("last-modified", object.date).end(object.body);
-    if (method === "GET") response.statusCode = 404;
-    else if (method === "DELETE") objects.delete(url);
-    else if (manner === "refuses" && (headers["if-match"] || headers["if-none-match"])) response.statusCode = 501;
-    else objects.set(url, { body, date });
-    response.end();
-  });
-  const [first, second] = [at(endpoint), at(endpoint)];
-  const old = await first.claim("a");
-  expect(await second.claim("a")).toBeUndefined();
-  now += 6000;
-  const taken = await second.claim("a");
-  await old.renew();
-  await old.release();
-  expect(await first.claim("a")).toBeUndefined();
-  await taken.release();
-  expect(objects.size).toBe(0);
+test.each(["ignores", "refuses", "fails"])(
+  "claims work, by the store's clock, on one that %s conditions",
+  async (manner) => {
+    const objects = new Map();
+    let now = Date.UTC(2001, 0, 1);
+    const endpoint = await serve(async (request, response) => {
+      const { method, url, headers } = request;
+      const body = Buffer.concat(await request.toArray());
+      const date = new Date(now).toUTCString();
+      const object = objects.get(url);
+      response.setHeader("date", date);
+      if (method === "GET" && object) return response.setHeader("last-modified", object.date).end(object.body);
+      if (method === "GET") response.statusCode = 404;
+      else if (method === "DELETE") objects.delete(url);
+      else if (manner === "refuses" && (headers["if-match"] || headers["if-none-match"])) response.statusCode = 501;
+      else if (manner === "fails" && headers["if-match"]) response.statusCode = 412;
+      else objects.set(url, { body, date });
+      response.end();
+    });
+    const [first, second] = [at(endpoint), at(endpoint)];
+    const old = await first.claim("a");
+    expect(await second.claim("a")).toBeUndefined();
+    now += 6000;
+    const taken = await second.claim("a");
+    await old.renew();
+    await old.release();
+    expect(await first.claim("a")).toBeUndefined();
+    await taken.release();
+    expect(objects.size).toBe(0);
+  },
+);
+
+test("a large blob goes up in segments, which read as one and leave with an abandoned draft", async () => {
+  const { endpoint, s3 } = await start();
+  const [cache, bytes] = [at(endpoint), logBytes(70_000_000)];
+  const sizes = async () =>
+    ((await s3.send(new ListObjectsV2Command({ Bucket }))).Contents ?? []).map(({ Size }) => Size);
+  const abandoned = await cache.draft("abandoned");
+  await abandoned.append([bytes.subarray(0, 40_000_000)]);
+  expect(sha256(await collect(abandoned.read({ start: 5, end: 40_000_000 })))).toBe(
+    sha256(bytes.subarray(5, 40_000_000)),
+  );
+  await abandoned.close();
+  expect(await sizes()).toEqual([]);
+
+  await storeBlob(cache, "b", bytes);
+  expect(await sizes()).toEqual([2 ** 25, 2 ** 25, bytes.length - 2 ** 26]);
+  expect(sha256(await readBlob(cache, "b", 9, bytes.length - 9))).toBe(sha256(bytes.subarray(9, -9)));
+});
+
+test("at AWS, every call to a bucket whose name we chose demands our account as its owner", async () => {
+  const sent = [];
+  const access = { region: "eu-west-1", credentials: async () => ({ ...credentials, accountId: "111122223333" }) };
+  const endpoint = await ifOwnBucket(async ({ headers }) => sent.push(headers), "data", access, AbortSignal.abort());
+  await endpoint({ headers: { range: "bytes=0-0" } });
+  expect(sent).toEqual([{ range: "bytes=0-0", "x-amz-expected-bucket-owner": "111122223333" }]);
 });

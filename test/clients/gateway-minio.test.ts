@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ORIGIN_CREDENTIALS as TEST_CREDENTIALS } from "../contract/gateway-host.ts";
+import { send } from "../contract/wire.ts";
 import { logBytes, sha256 } from "../support/bytes.ts";
 import { startGateway } from "../support/gateway.ts";
 import { s3Client } from "../support/s3-client.ts";
@@ -82,6 +83,16 @@ print(found["ObjectSize"], '"%s"' % found["ETag"])`;
     const { Contents } = await reader.listObjectsV2({ Bucket: "decompress", Prefix: Key });
     expect(Contents).toMatchObject([{ Key, Size: Buffer.byteLength(name) * 3 }]);
     expect(await text("decompress", Key)).toBe(name.repeat(3));
+  });
+
+  test("a key that MinIO would take for another is not found, and a folder marker is", async () => {
+    await put("hr/staff.csv", "text");
+    for (const key of ["/hr/staff.csv", "hr//staff.csv", "x/../hr/staff.csv", "hr/staff.csv/"])
+      expect(
+        await send({ url: `${gateway.endpoint}/decompress`, credentials: TEST_CREDENTIALS }, { key }),
+      ).toMatchObject({ status: 404 });
+    await put("hr/", "");
+    expect(await text("decompress", "hr/")).toBe("");
   });
 
   test("MinIO's errors reach the reader", async () => {

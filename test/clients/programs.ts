@@ -48,10 +48,13 @@ export function rclone(endpoint: string, args: string[], options?: RunOptions) {
   return run("rclone", ["--retries", "1", "--low-level-retries", "1", ...args], { ...options, env });
 }
 
+/** Runs the Python that has s3fs, pandas, polars, pyarrow and DuckDB. */
+export const engines = (args: string[], options?: RunOptions) => run(join(TOOLS, "engines/bin/python3"), args, options);
+
 /** Runs Python in which `sys`, `pyarrow` as `pa` and `pyarrow.parquet` as `pq` are imported. */
 export function pyarrow(script: string, args: string[] = [], options?: RunOptions) {
   const setup = "import sys, pyarrow as pa, pyarrow.parquet as pq\n";
-  return run(join(TOOLS, "parquet/bin/python3"), ["-c", setup + script, ...args], options);
+  return engines(["-c", setup + script, ...args], options);
 }
 
 const EXPECTED_FINDINGS = [

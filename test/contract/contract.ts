@@ -82,7 +82,7 @@ export function describeContract(host: Host) {
       }) as fc.Arbitrary<ListQuery>;
       const { accessPoint, plain } = all[0];
       const sizesIn = async (bucket, query) =>
-        (await listPages(bucket, query)).map((page) => ({
+        (await listPages(bucket, query)).map(({ next: _, ...page }) => ({
           ...page,
           objects: page.objects.map(({ key, size }) => ({ key, size })),
         }));

@@ -41,7 +41,8 @@ export async function listPages(
       modified: new Date(field(entry, "LastModified")).toUTCString(),
     }));
     const prefixes = elements(xml, "CommonPrefixes").map((entry) => decode(field(entry, "Prefix")));
-    pages.push({ objects, prefixes, keyCount: field(xml, "KeyCount"), maxKeys: field(xml, "MaxKeys") });
+    const next = field(xml, "NextContinuationToken") ?? field(xml, "NextMarker");
+    pages.push({ objects, prefixes, next, keyCount: field(xml, "KeyCount"), maxKeys: field(xml, "MaxKeys") });
     if (field(xml, "IsTruncated") !== "true") return pages;
     if (version === 2) query["continuation-token"] = field(xml, "NextContinuationToken");
     else query.marker = decode(field(xml, "NextMarker")) ?? objects.at(-1)?.key;

@@ -34,16 +34,30 @@ test.each([
   ]);
 });
 
-test("an object that is corrupt, refused or too slow is listed as unreadable", async () => {
+test("an object that is corrupt or refused is listed as unreadable, and not as empty", async () => {
   const { origin, core } = await setUp(async (key) => {
-    if (key === "a") await new Promise(() => {});
     if (key === "c") throw new S3Error("AccessDenied");
   });
   await origin.put("d", gzipSync("some text").subarray(0, 15));
-  const { objects } = await core.list({}, { seconds: 1.5 });
-  const unreadable = objects.filter(({ etag, size }) => etag === '"unreadable-1"' && size === 0);
-  expect(unreadable.map(({ key }) => key)).toEqual(["a", "c", "d"]);
+  const { objects } = await core.list();
+  const unreadable = objects.filter(({ etag, size }) => etag === '"unreadable-1"' && size === 4096);
+  expect(unreadable.map(({ key }) => key)).toEqual(["c", "d"]);
   expect(objects).toHaveLength(KEYS.length);
+});
+
+test("an object that is too slow fails the page that it opens", async () => {
+  const { core } = await setUp((key) => key === "a" && new Promise(() => {}));
+  await expect(core.list({}, { seconds: 0.5 })).rejects.toMatchObject({ code: "RequestTimeout" });
+});
+
+test("a declared size of 0 is checked before it is listed", async () => {
+  const origin = await startOrigin();
+  await origin.put("a", "text");
+  const body = () => {
+    throw new S3Error("InvalidRequest");
+  };
+  const core = origin.instance({ name: "lying", open: () => ({ size: 0, body }) });
+  expect(sizes(await core.list())).toEqual([["a", 4096]]);
 });
 
 test("a passing failure ends the page, and fails a page that it opens", async () => {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { memoryCache } from "../../lib/caches/memory-cache.ts";
 import { logBytes } from "../support/bytes.ts";
 import { MIB, range, startOrigin, upperCase } from "./harness.ts";
 
@@ -12,13 +13,14 @@ async function setUp(before) {
 /** The same pace whatever the chunks' size. */
 const slowly = (_key, chunk) => sleep((640 * chunk.length) / MIB);
 
-test("work that is clearly too slow is refused before the first byte", async () => {
-  const core = await setUp(slowly);
-  const answer = core.stream("a", () => expect.unreachable(), { seconds: 3 });
-  await expect(answer).rejects.toMatchObject({
-    code: "RequestTimeout",
-    message: expect.stringMatching(/needs about \d+ s/),
-  });
+test("a slow transform that reads only the start of its source is served", async () => {
+  const origin = await startOrigin();
+  await origin.put("a", logBytes(64 * MIB));
+  async function* start(input) {
+    for (let at = 0; at < MIB; at += MIB / 16) yield* await sleep(450, input.range(at, at + MIB / 16));
+  }
+  const core = origin.instance({ name: "start", open: (input) => ({ body: () => start(input) }) });
+  expect((await core.get("a", { seconds: 50 })).body).toHaveLength(MIB);
 });
 
 test("a HEAD or a range that runs out of time gets an error", async () => {
@@ -39,4 +41,11 @@ test("work that stalls later fails its body", async () => {
   };
   await expect(core.stream("a", read, { seconds: 2 })).rejects.toMatchObject({ code: "RequestTimeout" });
   expect(received).toBeGreaterThan(0);
+});
+
+test("a claim that never lapses is waited for only so long", async () => {
+  const origin = await startOrigin();
+  await origin.put("a", "text");
+  const core = origin.instance(upperCase().transform, { cache: { ...memoryCache(), claim: async () => undefined } });
+  expect((await core.head("a", { seconds: 6 })).headers["content-length"]).toBe("4");
 });

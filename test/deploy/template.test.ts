@@ -64,7 +64,7 @@ test("a role gets what the transform reads, its key, its cache prefix and the us
   expect(role("FullDash2")).toContainEqual(expect.objectContaining({ Action: ["kms:Decrypt"], Resource: [KEY_ARN] }));
   const [, , cache, ...rest] = role("Narrow");
   expect(cache.Resource[0]["Fn::Join"][1][1]).toBe(`/a\${*}b/*`);
-  expect(actionsOf(rest)).toEqual(["ssm:GetParameter"]);
+  expect(actionsOf(rest)).toEqual(["kms:Decrypt", "kms:GenerateDataKey", "ssm:GetParameter"]);
 });
 
 test("a reader reaches the source and the function only through Object Lambda", () => {
@@ -128,4 +128,21 @@ test("names that would share a resource are refused", async () => {
   const project = await buildProject({ "a-1": plain, "a-dash1": plain });
   onTestFinished(project.remove);
   expect(project).toMatchObject({ status: 1, stderr: expect.stringContaining("CloudFormation name ADash1Logs") });
+});
+
+test("a named cache bucket may be encrypted with any key, which the role can use only for that bucket", () => {
+  const usesKeys = ({ Action }) => Action.includes("kms:GenerateDataKey");
+  const context = ["arn:*:s3:::kept", "arn:*:s3:::kept/*"];
+  expect(role("Narrow").filter(usesKeys)).toMatchObject([
+    { Condition: { StringLike: { "kms:EncryptionContext:aws:s3:arn": context } } },
+  ]);
+  expect(role("FullDash2").filter(usesKeys)).toEqual([]);
+});
+
+test("an environment that Lambda would not take fails the build", async () => {
+  const project = await buildProject({
+    big: { bucket: "source", function: "plain.ts", environment: { NOTE: "x".repeat(4090) } },
+  });
+  onTestFinished(project.remove);
+  expect(project).toMatchObject({ status: 1, stderr: expect.stringContaining("Lambda holds 4096") });
 });

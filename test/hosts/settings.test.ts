@@ -33,7 +33,11 @@ test("a setting overrides its variable, and an empty variable is unset", () => {
   vi.stubEnv("REFRACT_CACHE_MAX_MIB", "");
   vi.stubEnv("REFRACT_LIST_SIZES", "source");
   vi.stubEnv("REFRACT_LIST_BUDGET_SECONDS", "1.5");
-  expect(coreOptions({}, () => new S3Client())).toEqual({ listSizes: "source", listBudgetMs: 1500 });
+  expect(coreOptions({}, () => new S3Client())).toEqual({
+    listSizes: "source",
+    listBudgetMs: 1500,
+    environmentDigest: expect.any(String),
+  });
   const given = coreOptions({ cache: "memory", cacheMaxMiB: 2, listSizes: "exact" }, () => new S3Client());
   expect(given.listSizes).toBe("exact");
   expect(given.cache?.maxBlobBytes).toBeLessThanOrEqual(2 << 20);

@@ -115,7 +115,7 @@ describe("operations", () => {
     const { status, body } = await get("/gone/a.txt");
     expect(status).toBe(500);
     expect(body).not.toContain("absent-origin");
-    await vi.waitFor(() => expect(gateway.output()).toContain("refused the gateway with NoSuchBucket"));
+    await vi.waitFor(() => expect(gateway.output()).toContain("The store answered 404 NoSuchBucket"));
   });
 });
 

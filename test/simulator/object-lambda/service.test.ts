@@ -69,9 +69,10 @@ describe("a handler written without Refract", () => {
     expect(event).toMatchObject({
       configuration: { accessPointArn: accessPointArn("plain"), payload: "not json" },
       userRequest: { headers },
-      userIdentity: { type: "IAMUser", userName: "anonymous" },
+      userIdentity: { type: "IAMUser", arn: "arn:aws:iam::111122223333:user/anonymous" },
       protocolVersion: "1.00",
     });
+    expect(event.userIdentity).not.toHaveProperty("userName");
     expect(event.userRequest.url).toMatch(/amazonaws\.com\/a\.txt\?do=describe&with=\{\}&x=a é%26$/);
     expect(env).toMatchObject({ AWS_LAMBDA_FUNCTION_NAME: "plain", AWS_EC2_METADATA_DISABLED: "true", PROGRESS_FILE });
     expect(env.AWS_ACCESS_KEY_ID).not.toBe(process.env.AWS_ACCESS_KEY_ID);

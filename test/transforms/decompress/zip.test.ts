@@ -21,6 +21,18 @@ describe("reading ZIP", () => {
     },
   );
 
+  it("reads a Zip64 end record with extensible data", async () => {
+    const archive = fixture("zip64");
+    const record = archive.lastIndexOf("PK\x06\x06");
+    const extended = Buffer.concat([
+      archive.subarray(0, record + 56),
+      Buffer.alloc(30, 7),
+      archive.subarray(record + 56),
+    ]);
+    extended.writeBigUInt64LE(44n + 30n, record + 4);
+    expect(await read(extended)).toEqual(LOG);
+  });
+
   it("reads zstd entries", async () => {
     const data = readFileSync(new URL("../../fixtures/zip/entry-data.zst", import.meta.url));
     expect(await read(rawZip([{ name: "a", content: LOG, method: 93, data }]))).toEqual(LOG);
