@@ -1,6 +1,9 @@
 // What the first release offered. A program that uses any of it must keep working. Its types: test/types/released.ts.
+
 import { readFileSync, rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { ROUTES } from "../lib/simulator/routes.ts";
+import { WASABI_ROUTES } from "../lib/simulator/wasabi/routes.ts";
 import { startDev } from "./support/dev-server.ts";
 import { startGateway } from "./support/gateway.ts";
 import { configSource, makeFolder, ROOT, refract } from "./support/project.ts";
@@ -89,11 +92,7 @@ test("the servers' own routes", async () => {
   for (const url of urls) expect([url, (await fetch(url)).status]).toEqual([url, 200]);
 });
 
-test("the simulator's operations", async () => {
-  const [{ ROUTES }, { WASABI_ROUTES }] = [
-    await import("../lib/simulator/routes/find-route.ts"),
-    await import("../lib/simulator/wasabi/routes.ts"),
-  ];
+test("the simulator's operations", () => {
   const described = [...ROUTES, ...WASABI_ROUTES].map(({ name, method, target, selectors = [], action }) =>
     [name, method, target, ...selectors, action].join(" ").trim(),
   );

@@ -4,7 +4,7 @@ import type { Dialect } from "./dialect.ts";
 import type { Exchange, Handler } from "./exchange.ts";
 import { checkDirectoryRequest } from "./operations/directory/restrictions.ts";
 import { withQueryHeaders } from "./query-headers.ts";
-import { findRoute } from "./routes/find-route.ts";
+import { findRoute } from "./routes.ts";
 import type { Store } from "./store/store.ts";
 import { noSuchOperation, refuseUnsupported } from "./unsupported.ts";
 

@@ -1,7 +1,7 @@
 // A request that is half understood could destroy data: `PUT ?annotation` read as PutObject replaces the object.
 import { S3Error } from "../s3/error.ts";
 import type { Exchange } from "./exchange.ts";
-import type { Route } from "./routes/route.ts";
+import type { Route } from "./operations/route.ts";
 
 const S3_PARAMETERS = new Set(
   `accelerate acl analytics annotation annotationName append attributes compliance compose cors delete encryption

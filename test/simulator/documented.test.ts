@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { ROUTES } from "../../lib/simulator/routes/find-route.ts";
+import { ROUTES } from "../../lib/simulator/routes.ts";
 
 test("the docs name every operation that the simulator has", () => {
   const words = new Set(readFileSync("docs/simulator-operations.md", "utf8").match(/\w+/g));

@@ -1,5 +1,5 @@
 import type { Exchange } from "../exchange.ts";
-import type { Route } from "../routes/route.ts";
+import type { Route } from "../operations/route.ts";
 import type { Store } from "../store/store.ts";
 import { authorize } from "./authorize.ts";
 import { checkBucketTerms, checkExpectedOwner } from "./bucket-terms.ts";

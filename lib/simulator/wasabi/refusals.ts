@@ -2,7 +2,7 @@ import { isDirectoryBucket } from "../../s3/directory-buckets.ts";
 import { S3Error } from "../../s3/error.ts";
 import { childNamed, childrenNamed, type XmlElement } from "../../s3/xml.ts";
 import type { Exchange } from "../exchange.ts";
-import type { Route } from "../routes/route.ts";
+import type { Route } from "../operations/route.ts";
 
 const LACKING_OPERATIONS =
   /ObjectTagging|Annotation|BucketEncryption|^(GetObjectAttributes|(Restore|Rename|Append)Object|CreateSession|ListDirectoryBuckets)$/;

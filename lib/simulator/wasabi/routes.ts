@@ -1,5 +1,5 @@
-import { mostSpecificFirst, ROUTES } from "../routes/find-route.ts";
-import type { Route } from "../routes/route.ts";
+import type { Route } from "../operations/route.ts";
+import { mostSpecificFirst, ROUTES } from "../routes.ts";
 import { getBucketCompliance, putBucketCompliance } from "./compliance/bucket-compliance.ts";
 import { getObjectCompliance, putObjectCompliance } from "./compliance/object-compliance.ts";
 import { appendToObject, composeObject } from "./compose.ts";

@@ -15,6 +15,7 @@ import type { Store } from "../../store/store.ts";
 import { requireVersion, versionHeader } from "../objects/find-version.ts";
 import { OWNER, sendEmpty, sendText } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 
 const MAX_GRANTS = 100;
 
@@ -71,25 +72,25 @@ function sendAcl(
   sendText(exchange, "application/xml", xml, headers);
 }
 
-export function getBucketAcl(exchange: Exchange, store: Store): void {
+function getBucketAcl(exchange: Exchange, store: Store): void {
   const bucket = store.buckets.require(exchange.bucket);
   sendAcl(exchange, bucket, bucket.acl);
 }
 
-export async function putBucketAcl(exchange: Exchange, store: Store): Promise<void> {
+async function putBucketAcl(exchange: Exchange, store: Store): Promise<void> {
   const acl = await receiveAcl(exchange);
   checkAccepted(acl, store.buckets.require(exchange.bucket), exchange);
   store.buckets.update(exchange.bucket, { acl });
   sendEmpty(exchange, 200);
 }
 
-export function getObjectAcl(exchange: Exchange, store: Store): void {
+function getObjectAcl(exchange: Exchange, store: Store): void {
   const bucket = store.buckets.require(exchange.bucket);
   const object = requireVersion(exchange, store);
   sendAcl(exchange, bucket, object.acl, versionHeader(bucket, object));
 }
 
-export async function putObjectAcl(exchange: Exchange, store: Store): Promise<void> {
+async function putObjectAcl(exchange: Exchange, store: Store): Promise<void> {
   const acl = await receiveAcl(exchange);
   const bucket = store.buckets.require(exchange.bucket);
   const object = requireVersion(exchange, store);
@@ -97,3 +98,40 @@ export async function putObjectAcl(exchange: Exchange, store: Store): Promise<vo
   store.objects.update(object, { acl });
   sendEmpty(exchange, 200, versionHeader(bucket, object));
 }
+
+export const ACL_ROUTES: readonly Route[] = [
+  {
+    name: "GetObjectAcl",
+    method: "GET",
+    target: "object",
+    selectors: ["acl"],
+    action: "s3:GetObjectAcl",
+    versionAction: "s3:GetObjectVersionAcl",
+    run: getObjectAcl,
+  },
+  {
+    name: "PutObjectAcl",
+    method: "PUT",
+    target: "object",
+    selectors: ["acl"],
+    action: "s3:PutObjectAcl",
+    versionAction: "s3:PutObjectVersionAcl",
+    run: putObjectAcl,
+  },
+  {
+    name: "GetBucketAcl",
+    method: "GET",
+    target: "bucket",
+    selectors: ["acl"],
+    action: "s3:GetBucketAcl",
+    run: getBucketAcl,
+  },
+  {
+    name: "PutBucketAcl",
+    method: "PUT",
+    target: "bucket",
+    selectors: ["acl"],
+    action: "s3:PutBucketAcl",
+    run: putBucketAcl,
+  },
+];

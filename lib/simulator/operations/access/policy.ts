@@ -5,6 +5,8 @@ import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import { sendEmpty, sendText, sendXml } from "../reply.ts";
 import { receiveDocument } from "../request-body.ts";
+import type { Route } from "../route.ts";
+import { deleteSetting } from "./settings.ts";
 
 const MAX_POLICY_BYTES = 20 * 1024;
 
@@ -17,16 +19,16 @@ function requirePolicy({ bucket }: Exchange, store: Store): string {
   });
 }
 
-export function getBucketPolicy(exchange: Exchange, store: Store): void {
+function getBucketPolicy(exchange: Exchange, store: Store): void {
   sendText(exchange, "application/json", requirePolicy(exchange, store));
 }
 
-export function getBucketPolicyStatus(exchange: Exchange, store: Store): void {
+function getBucketPolicyStatus(exchange: Exchange, store: Store): void {
   const statements = parsePolicy(requirePolicy(exchange, store), exchange.bucket);
   sendXml(exchange, "PolicyStatus", { IsPublic: isPublicPolicy(statements) });
 }
 
-export async function putBucketPolicy(exchange: Exchange, store: Store): Promise<void> {
+async function putBucketPolicy(exchange: Exchange, store: Store): Promise<void> {
   const body = await receiveDocument(exchange);
   if (body.length > MAX_POLICY_BYTES)
     throw new S3Error("MalformedPolicy", `The policy is larger than the limit of ${MAX_POLICY_BYTES} bytes.`);
@@ -37,3 +39,38 @@ export async function putBucketPolicy(exchange: Exchange, store: Store): Promise
   store.buckets.update(exchange.bucket, { policy });
   sendEmpty(exchange, 204);
 }
+
+export const POLICY_ROUTES: readonly Route[] = [
+  {
+    name: "GetBucketPolicy",
+    method: "GET",
+    target: "bucket",
+    selectors: ["policy"],
+    action: "s3:GetBucketPolicy",
+    run: getBucketPolicy,
+  },
+  {
+    name: "PutBucketPolicy",
+    method: "PUT",
+    target: "bucket",
+    selectors: ["policy"],
+    action: "s3:PutBucketPolicy",
+    run: putBucketPolicy,
+  },
+  {
+    name: "DeleteBucketPolicy",
+    method: "DELETE",
+    target: "bucket",
+    selectors: ["policy"],
+    action: "s3:DeleteBucketPolicy",
+    run: deleteSetting("policy"),
+  },
+  {
+    name: "GetBucketPolicyStatus",
+    method: "GET",
+    target: "bucket",
+    selectors: ["policyStatus"],
+    action: "s3:GetBucketPolicyStatus",
+    run: getBucketPolicyStatus,
+  },
+];

@@ -8,6 +8,7 @@ import { checkRemovable } from "../lock/object-lock.ts";
 import { requireVersion } from "../objects/find-version.ts";
 import { checksumHeaders, sendEmpty, sendXml } from "../reply.ts";
 import { limitedBody, receiveBlob } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { parentToChange, parentVersionHeader } from "./parent.ts";
 import {
   annotationsWithCustomerKey,
@@ -17,7 +18,7 @@ import {
   requestedName,
 } from "./rules.ts";
 
-export async function putObjectAnnotation(exchange: Exchange, store: Store): Promise<void> {
+async function putObjectAnnotation(exchange: Exchange, store: Store): Promise<void> {
   const name = requestedName(exchange);
   // Once to refuse before the payload is sent, and again because the object may change while it arrives.
   annotatableParent(exchange, store, name);
@@ -31,7 +32,7 @@ export async function putObjectAnnotation(exchange: Exchange, store: Store): Pro
   sendXml(exchange, "PutObjectAnnotationOutput", { Key: exchange.key, AnnotationName: name }, headers);
 }
 
-export async function getObjectAnnotation(exchange: Exchange, store: Store): Promise<void> {
+async function getObjectAnnotation(exchange: Exchange, store: Store): Promise<void> {
   const name = requestedName(exchange);
   const parent = requireVersion(exchange, store);
   const annotation = store.annotations.find(parent.sequence, name);
@@ -53,7 +54,7 @@ export async function getObjectAnnotation(exchange: Exchange, store: Store): Pro
   });
 }
 
-export function deleteObjectAnnotation(exchange: Exchange, store: Store): void {
+function deleteObjectAnnotation(exchange: Exchange, store: Store): void {
   const name = requestedName(exchange);
   const parent = parentToChange(exchange, store);
   checkRemovable(exchange, store, parent);
@@ -91,3 +92,35 @@ function annotationHeaders(
 function payloadChecksumHeaders({ checksum }: Annotation): Record<string, string> {
   return checksumHeaders({ ...checksum, type: "FULL_OBJECT" });
 }
+
+export const ANNOTATION_ROUTES: readonly Route[] = [
+  {
+    name: "GetObjectAnnotation",
+    method: "GET",
+    target: "object",
+    selectors: ["annotation", "annotationName"],
+    action: "s3:GetObjectAnnotation",
+    versionAction: "s3:GetObjectVersionAnnotation",
+    run: getObjectAnnotation,
+  },
+  {
+    name: "PutObjectAnnotation",
+    method: "PUT",
+    target: "object",
+    selectors: ["annotation"],
+    parameters: ["annotationName"],
+    action: "s3:PutObjectAnnotation",
+    versionAction: "s3:PutObjectVersionAnnotation",
+    run: putObjectAnnotation,
+  },
+  {
+    name: "DeleteObjectAnnotation",
+    method: "DELETE",
+    target: "object",
+    selectors: ["annotation"],
+    parameters: ["annotationName"],
+    action: "s3:DeleteObjectAnnotation",
+    versionAction: "s3:DeleteObjectVersionAnnotation",
+    run: deleteObjectAnnotation,
+  },
+];

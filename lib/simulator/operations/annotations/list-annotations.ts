@@ -4,10 +4,11 @@ import type { Store } from "../../store/store.ts";
 import { countParameter } from "../listing/paging.ts";
 import { requireVersion } from "../objects/find-version.ts";
 import { sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { parentVersionHeader } from "./parent.ts";
 import { MAX_ANNOTATIONS, requestedPrefix } from "./rules.ts";
 
-export function listObjectAnnotations(exchange: Exchange, store: Store): void {
+function listObjectAnnotations(exchange: Exchange, store: Store): void {
   const prefix = requestedPrefix(exchange);
   const limit = countParameter(exchange, "max-annotation-results", MAX_ANNOTATIONS);
   const token = exchange.query.get("continuation-token");
@@ -48,3 +49,14 @@ function nameIn(token: string, prefix: string): string {
     details: { ArgumentName: "continuation-token" },
   });
 }
+
+export const LIST_OBJECT_ANNOTATIONS_ROUTE: Route = {
+  name: "ListObjectAnnotations",
+  method: "GET",
+  target: "object",
+  selectors: ["annotation"],
+  parameters: ["annotation-prefix", "max-annotation-results", "continuation-token"],
+  action: "s3:ListObjectAnnotations",
+  versionAction: "s3:ListObjectVersionAnnotations",
+  run: listObjectAnnotations,
+};

@@ -5,13 +5,14 @@ import type { Store } from "../../store/store.ts";
 import { notImplemented } from "../../unsupported.ts";
 import { requireVersion } from "../objects/find-version.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { isArchived, isRestored } from "./storage-class.ts";
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const TIERS = ["Standard", "Bulk", "Expedited"];
 
 /** The restored copy is there at once, whatever the tier. */
-export async function restoreObject(exchange: Exchange, store: Store): Promise<void> {
+async function restoreObject(exchange: Exchange, store: Store): Promise<void> {
   const request = await receiveXml(exchange);
   if (childNamed(request, "Type") || childNamed(request, "OutputLocation"))
     throw notImplemented("a restore with SELECT");
@@ -33,3 +34,13 @@ export async function restoreObject(exchange: Exchange, store: Store): Promise<v
   store.objects.update(object, { restore: { ready, expires } });
   exchange.response.writeHead(isRestored(object) ? 200 : 202, { "content-length": 0 }).end();
 }
+
+export const RESTORE_OBJECT_ROUTE: Route = {
+  name: "RestoreObject",
+  method: "POST",
+  target: "object",
+  selectors: ["restore"],
+  action: "s3:RestoreObject",
+  versionAction: "s3:RestoreObject",
+  run: restoreObject,
+};

@@ -8,8 +8,9 @@ import type { Store } from "../../store/store.ts";
 import { customerKey } from "../encryption/customer-key.ts";
 import { refuseEncryptionHeaders } from "../encryption/encryption.ts";
 import { requireVersion, versionHeader } from "../objects/find-version.ts";
+import type { Route } from "../route.ts";
 
-export function getObjectAttributes(exchange: Exchange, store: Store): void {
+function getObjectAttributes(exchange: Exchange, store: Store): void {
   const { bucket, query, headers, response } = exchange;
   authorize(exchange, store, query.has("versionId") ? "s3:GetObjectVersion" : "s3:GetObject");
   const request = parseAttributesRequest((name) => headers[name]);
@@ -36,3 +37,13 @@ function describeParts(bucket: string, { parts, upload }: StoredObject): Describ
   if (upload?.namedChecksum) return { count, list: parts };
   return isDirectoryBucket(bucket) ? { count, list: parts.map(({ number, size }) => ({ number, size })) } : { count };
 }
+
+export const GET_OBJECT_ATTRIBUTES_ROUTE: Route = {
+  name: "GetObjectAttributes",
+  method: "GET",
+  target: "object",
+  selectors: ["attributes"],
+  action: "s3:GetObjectAttributes",
+  versionAction: "s3:GetObjectVersionAttributes",
+  run: getObjectAttributes,
+};

@@ -1,9 +1,10 @@
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { regionOf } from "./region.ts";
 
-export function headBucket(exchange: Exchange, store: Store): void {
+function headBucket(exchange: Exchange, store: Store): void {
   const bucket = store.buckets.require(exchange.bucket);
   sendEmpty(exchange, 200, {
     "x-amz-bucket-region": regionOf(bucket),
@@ -15,14 +16,27 @@ export function headBucket(exchange: Exchange, store: Store): void {
   });
 }
 
-export function getBucketLocation(exchange: Exchange, store: Store): void {
+function getBucketLocation(exchange: Exchange, store: Store): void {
   sendXml(exchange, "LocationConstraint", store.buckets.require(exchange.bucket).location ?? "");
 }
 
-export function deleteBucket(exchange: Exchange, store: Store): void {
+function deleteBucket(exchange: Exchange, store: Store): void {
   store.transaction(() => {
     store.buckets.delete(exchange.bucket);
     for (const upload of store.uploads.scan(exchange.bucket, Buffer.alloc(0))) store.uploads.delete(upload);
   });
   sendEmpty(exchange, 204);
 }
+
+export const BUCKET_ROUTES: readonly Route[] = [
+  {
+    name: "GetBucketLocation",
+    method: "GET",
+    target: "bucket",
+    selectors: ["location"],
+    action: "s3:GetBucketLocation",
+    run: getBucketLocation,
+  },
+  { name: "HeadBucket", method: "HEAD", target: "bucket", action: "s3:ListBucket", run: headBucket },
+  { name: "DeleteBucket", method: "DELETE", target: "bucket", action: "s3:DeleteBucket", run: deleteBucket },
+];

@@ -9,12 +9,13 @@ import type { Store } from "../../store/store.ts";
 import { requestedZone } from "../directory/directory-buckets.ts";
 import { sendEmpty } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { checkedTags, readTag } from "../tagging/tags.ts";
 import { checkedLocation } from "./region.ts";
 
 const RESERVED_AFFIX = /^(xn--|sthree-|amzn-s3-demo-)|(-s3alias|\.mrap|--table-s3)$/;
 
-export async function createBucket(exchange: Exchange, store: Store): Promise<void> {
+async function createBucket(exchange: Exchange, store: Store): Promise<void> {
   const { bucket: name } = exchange;
   if (!isBucketName(name)) throw invalidName(name, `a name is ${BUCKET_NAME_RULE}`);
   const configuration = await receiveXml(exchange);
@@ -75,3 +76,11 @@ function invalidName(name: string, reason: string): S3Error {
     details: { BucketName: name },
   });
 }
+
+export const CREATE_BUCKET_ROUTE: Route = {
+  name: "CreateBucket",
+  method: "PUT",
+  target: "bucket",
+  action: "s3:CreateBucket",
+  run: createBucket,
+};

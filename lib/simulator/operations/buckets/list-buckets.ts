@@ -5,18 +5,14 @@ import type { Store } from "../../store/store.ts";
 import { markerOf, tokenOf } from "../listing/continuation-token.ts";
 import { countParameter } from "../listing/paging.ts";
 import { OWNER, sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { regionOf } from "./region.ts";
 
 const MAX_PER_PAGE = 10_000;
 
-export const LIST_BUCKETS_PARAMETERS: readonly string[] = [
-  "prefix",
-  "bucket-region",
-  "max-buckets",
-  "continuation-token",
-];
+const LIST_BUCKETS_PARAMETERS: readonly string[] = ["prefix", "bucket-region", "max-buckets", "continuation-token"];
 
-export function listBuckets(exchange: Exchange, store: Store): void {
+function listBuckets(exchange: Exchange, store: Store): void {
   const { query } = exchange;
   const limit = countParameter(exchange, "max-buckets", Number.POSITIVE_INFINITY, MAX_PER_PAGE);
   if (limit < 1 || limit > MAX_PER_PAGE) {
@@ -47,3 +43,12 @@ export function listBuckets(exchange: Exchange, store: Store): void {
     Prefix: prefix,
   });
 }
+
+export const LIST_BUCKETS_ROUTE: Route = {
+  name: "ListBuckets",
+  method: "GET",
+  target: "service",
+  parameters: LIST_BUCKETS_PARAMETERS,
+  action: "s3:ListAllMyBuckets",
+  run: listBuckets,
+};

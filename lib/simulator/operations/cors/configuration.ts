@@ -6,13 +6,14 @@ import type { CorsRule } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 
 export const CORS_METHODS: readonly string[] = ["GET", "PUT", "POST", "DELETE", "HEAD"];
 const ROOT = "CORSConfiguration";
 const MAX_RULES = 100;
 const MAX_BYTES = 64 * 1024;
 
-export async function putBucketCors(exchange: Exchange, store: Store): Promise<void> {
+async function putBucketCors(exchange: Exchange, store: Store): Promise<void> {
   const root = await receiveXml(exchange);
   const rules = childrenNamed(root, "CORSRule");
   if (root?.name !== ROOT || rules.length === 0) malformed(`it needs a ${ROOT} with at least one CORSRule`);
@@ -24,7 +25,7 @@ export async function putBucketCors(exchange: Exchange, store: Store): Promise<v
   sendEmpty(exchange, 200);
 }
 
-export function getBucketCors(exchange: Exchange, store: Store): void {
+function getBucketCors(exchange: Exchange, store: Store): void {
   const { name, cors } = store.buckets.require(exchange.bucket);
   if (!cors) {
     const message = "The CORS configuration does not exist";
@@ -42,7 +43,7 @@ export function getBucketCors(exchange: Exchange, store: Store): void {
   });
 }
 
-export function deleteBucketCors(exchange: Exchange, store: Store): void {
+function deleteBucketCors(exchange: Exchange, store: Store): void {
   store.buckets.update(exchange.bucket, { cors: undefined });
   sendEmpty(exchange, 204);
 }
@@ -67,3 +68,30 @@ function readRule(element: XmlElement): CorsRule {
 function invalid(message: string): S3Error {
   return new S3Error("InvalidRequest", message);
 }
+
+export const CORS_ROUTES: readonly Route[] = [
+  {
+    name: "PutBucketCors",
+    method: "PUT",
+    target: "bucket",
+    selectors: ["cors"],
+    action: "s3:PutBucketCORS",
+    run: putBucketCors,
+  },
+  {
+    name: "GetBucketCors",
+    method: "GET",
+    target: "bucket",
+    selectors: ["cors"],
+    action: "s3:GetBucketCORS",
+    run: getBucketCors,
+  },
+  {
+    name: "DeleteBucketCors",
+    method: "DELETE",
+    target: "bucket",
+    selectors: ["cors"],
+    action: "s3:PutBucketCORS",
+    run: deleteBucketCors,
+  },
+];

@@ -10,13 +10,14 @@ import { commitObject, requestedSettings, writtenHeaders } from "../objects/new-
 import { singlePartObject } from "../objects/write-object.ts";
 import { checksumHeaders, sendEmpty } from "../reply.ts";
 import { receiveBlob } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { requireDirectoryBucket } from "./restrictions.ts";
 
 const OFFSET = "x-amz-write-offset-bytes";
 const MAX_PARTS = 10_000;
 
 /** PutObject with a write offset. At offset 0 it may create the object. */
-export async function appendObject(exchange: Exchange, store: Store): Promise<void> {
+async function appendObject(exchange: Exchange, store: Store): Promise<void> {
   requireDirectoryBucket(exchange.bucket, OFFSET);
   const bucket = store.buckets.require(exchange.bucket);
   const settings = requestedSettings(exchange, store, bucket);
@@ -77,3 +78,13 @@ function extended(object: StoredObject, { segment, checksum }: DigestedBlob): Ne
     parts: parts && [...parts, { number: parts.length + 1, size: segment.size, checksum }],
   };
 }
+
+export const APPEND_OBJECT_ROUTE: Route = {
+  name: "AppendObject",
+  method: "PUT",
+  target: "object",
+  selectorHeader: "x-amz-write-offset-bytes",
+  action: "s3:PutObject",
+  conditional: true,
+  run: appendObject,
+};

@@ -7,6 +7,7 @@ import type { BucketSettings } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { countParameter } from "../listing/paging.ts";
 import { sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 
 const MAX_BUCKETS_PER_PAGE = 1000;
 const NAME_RULE = "A directory bucket's name is NAME--ZONE--x-s3, without dots.";
@@ -39,7 +40,7 @@ export function settingsByName(name: string): BucketSettings {
 }
 
 /** On a custom endpoint, only its signing name tells boto3's request from ListBuckets. */
-export function asksForDirectoryBuckets({ headers, query }: Exchange): boolean {
+function asksForDirectoryBuckets({ headers, query }: Exchange): boolean {
   return (
     query.get("x-id") === "ListDirectoryBuckets" ||
     query.has("max-directory-buckets") ||
@@ -47,7 +48,7 @@ export function asksForDirectoryBuckets({ headers, query }: Exchange): boolean {
   );
 }
 
-export function listDirectoryBuckets(exchange: Exchange, store: Store): void {
+function listDirectoryBuckets(exchange: Exchange, store: Store): void {
   const after = exchange.query.get("continuation-token") ?? "";
   const visible = (bucket: string): boolean => isAllowed(exchange, store, "s3:ListBucket", { bucket, key: "" });
   const all = store.buckets.list().filter(({ name }) => isDirectoryBucket(name) && name > after && visible(name));
@@ -57,3 +58,13 @@ export function listDirectoryBuckets(exchange: Exchange, store: Store): void {
     ContinuationToken: page.length < all.length ? page.at(-1)?.name : undefined,
   });
 }
+
+export const LIST_DIRECTORY_BUCKETS_ROUTE: Route = {
+  name: "ListDirectoryBuckets",
+  method: "GET",
+  target: "service",
+  selects: asksForDirectoryBuckets,
+  parameters: ["max-directory-buckets", "continuation-token"],
+  action: "s3:ListAllMyBuckets",
+  run: listDirectoryBuckets,
+};

@@ -7,6 +7,7 @@ import type { StoredObject } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { noSuchKey } from "../objects/find-version.ts";
 import { sendEmpty } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { requireDirectoryBucket } from "./restrictions.ts";
 
 const SOURCE = "x-amz-rename-source";
@@ -16,7 +17,7 @@ const REMEMBERED_TOKENS = 10_000;
 /** The parameters of the latest renames, by bucket and client token, oldest first. */
 const RENAMES = new WeakMap<Store, Map<string, string>>();
 
-export function renameObject(exchange: Exchange, store: Store): void {
+function renameObject(exchange: Exchange, store: Store): void {
   const { bucket, key, headers } = exchange;
   requireDirectoryBucket(bucket, "RenameObject");
   const from = sourceKey(exchange);
@@ -74,3 +75,14 @@ function oncePerToken(exchange: Exchange, store: Store, rename: () => void): voi
   const [oldest = ""] = renames.keys();
   if (renames.size > REMEMBERED_TOKENS) renames.delete(oldest);
 }
+
+export const RENAME_OBJECT_ROUTE: Route = {
+  name: "RenameObject",
+  method: "PUT",
+  target: "object",
+  selectors: ["renameObject"],
+  selectorHeader: "x-amz-rename-source",
+  action: "s3:PutObject",
+  conditional: true,
+  run: renameObject,
+};

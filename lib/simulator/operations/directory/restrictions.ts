@@ -2,7 +2,7 @@
 import { isDirectoryBucket } from "../../../s3/directory-buckets.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { Exchange } from "../../exchange.ts";
-import type { Route } from "../../routes/route.ts";
+import type { Route } from "../route.ts";
 
 const OPERATIONS = new Set(
   `AbortMultipartUpload AppendObject CompleteMultipartUpload CopyObject CreateBucket CreateMultipartUpload CreateSession

@@ -1,4 +1,5 @@
 // A session is a short-lived key for one directory bucket. It never may do more than the caller who created it.
+
 import { randomBytes } from "node:crypto";
 import { S3Error } from "../../../s3/error.ts";
 import { isAllowed } from "../../access/authorize.ts";
@@ -7,6 +8,7 @@ import type { Identify } from "../../read-exchange.ts";
 import type { Store } from "../../store/store.ts";
 import { notImplemented } from "../../unsupported.ts";
 import { sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { requireDirectoryBucket } from "./restrictions.ts";
 
 const LIFETIME_MS = 5 * 60_000;
@@ -33,7 +35,7 @@ function sessionsOf(store: Store): Map<string, Session> {
 }
 
 /** The bucket need not exist: on a custom endpoint, SDKs ask for a session even before CreateBucket. */
-export function createSession(exchange: Exchange, store: Store): void {
+function createSession(exchange: Exchange, store: Store): void {
   const { bucket, headers, principal } = exchange;
   requireDirectoryBucket(bucket, "CreateSession");
   if ((headers["x-amz-server-side-encryption"] ?? "AES256") !== "AES256")
@@ -101,3 +103,12 @@ export function checkSession({ principal, method, bucket, headers, query }: Exch
 function denied(reason: string): S3Error {
   return new S3Error("AccessDenied", `Access Denied: ${reason}.`);
 }
+
+export const CREATE_SESSION_ROUTE: Route = {
+  name: "CreateSession",
+  method: "GET",
+  target: "bucket",
+  selectors: ["session"],
+  action: undefined,
+  run: createSession,
+};

@@ -6,11 +6,12 @@ import type { BucketSettings } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { isKms } from "./encryption.ts";
 
 const ROOT = "ServerSideEncryptionConfiguration";
 
-export async function putBucketEncryption(exchange: Exchange, store: Store): Promise<void> {
+async function putBucketEncryption(exchange: Exchange, store: Store): Promise<void> {
   const root = await receiveXml(exchange);
   const [rule, second] = childrenNamed(root, "Rule");
   if (root?.name !== ROOT || !rule?.children.length || second) malformed("it needs exactly one Rule");
@@ -37,7 +38,7 @@ function defaultEncryption(rule: XmlElement): BucketSettings["encryption"] {
   );
 }
 
-export function getBucketEncryption(exchange: Exchange, store: Store): void {
+function getBucketEncryption(exchange: Exchange, store: Store): void {
   const { encryption, blocksCustomerKeys } = store.buckets.require(exchange.bucket);
   const kms = encryption?.kind === "AES256" ? undefined : encryption;
   sendXml(exchange, ROOT, {
@@ -54,7 +55,34 @@ export function getBucketEncryption(exchange: Exchange, store: Store): void {
 }
 
 /** Goes back to SSE-S3. */
-export function deleteBucketEncryption(exchange: Exchange, store: Store): void {
+function deleteBucketEncryption(exchange: Exchange, store: Store): void {
   store.buckets.update(exchange.bucket, { encryption: undefined, blocksCustomerKeys: undefined });
   sendEmpty(exchange, 204);
 }
+
+export const BUCKET_ENCRYPTION_ROUTES: readonly Route[] = [
+  {
+    name: "GetBucketEncryption",
+    method: "GET",
+    target: "bucket",
+    selectors: ["encryption"],
+    action: "s3:GetEncryptionConfiguration",
+    run: getBucketEncryption,
+  },
+  {
+    name: "PutBucketEncryption",
+    method: "PUT",
+    target: "bucket",
+    selectors: ["encryption"],
+    action: "s3:PutEncryptionConfiguration",
+    run: putBucketEncryption,
+  },
+  {
+    name: "DeleteBucketEncryption",
+    method: "DELETE",
+    target: "bucket",
+    selectors: ["encryption"],
+    action: "s3:PutEncryptionConfiguration",
+    run: deleteBucketEncryption,
+  },
+];

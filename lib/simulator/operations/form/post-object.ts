@@ -9,6 +9,7 @@ import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import { receiveObject } from "../objects/write-object.ts";
 import { sendEmpty } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { checkFormPolicy, type SizeRange } from "./form-policy.ts";
 import { formSigner } from "./form-signer.ts";
 import { readForm } from "./read-form.ts";
@@ -16,7 +17,7 @@ import { readForm } from "./read-form.ts";
 const AS_HEADER = /^(cache-control|expires|content-(disposition|encoding|language|md5|type)|x-amz-.*)$/;
 
 /** A browser's form upload: the PutObject that its fields describe, made by whoever signed its policy. */
-export function postObject(exchange: Exchange, store: Store): Promise<void> {
+function postObject(exchange: Exchange, store: Store): Promise<void> {
   return readForm(exchange, async ({ fields, filename, file }) => {
     // biome-ignore lint/suspicious/noTemplateCurlyInString: S3's own placeholder
     const key = fields.get("key")?.replaceAll("${filename}", () => filename);
@@ -71,3 +72,11 @@ function answer(exchange: Exchange, fields: ReadonlyMap<string, string>, written
     response.writeHead(201, { ...written, location, "content-type": "application/xml" }).end(xml);
   } else sendEmpty(exchange, status === "200" ? 200 : 204, { ...written, location });
 }
+
+export const POST_OBJECT_ROUTE: Route = {
+  name: "PostObject",
+  method: "POST",
+  target: "bucket",
+  action: undefined,
+  run: postObject,
+};

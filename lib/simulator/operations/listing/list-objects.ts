@@ -5,11 +5,12 @@ import type { Exchange } from "../../exchange.ts";
 import type { ObjectSummary } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { OWNER, sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { markerOf, tokenOf } from "./continuation-token.ts";
 import { objectDescriber } from "./listed-object.ts";
-import { type Listing, type Page, pageElements, readListing, readPage } from "./paging.ts";
+import { LISTING_PARAMETERS, type Listing, type Page, pageElements, readListing, readPage } from "./paging.ts";
 
-export function listObjects(exchange: Exchange, store: Store): void {
+function listObjects(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   const listing = readListing(exchange, "max-keys");
   const marker = query.get("marker") ?? "";
@@ -23,7 +24,7 @@ export function listObjects(exchange: Exchange, store: Store): void {
   });
 }
 
-export function listObjectsV2(exchange: Exchange, store: Store): void {
+function listObjectsV2(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   if (query.get("list-type") !== "2") throw new S3Error("InvalidArgument", "Invalid List Type specified in Request");
   const listing = readListing(exchange, "max-keys");
@@ -59,3 +60,25 @@ function objectElements(
   }));
   return { MaxKeys: listing.limit, ...elements, Contents, CommonPrefixes };
 }
+
+export const LIST_OBJECTS_ROUTES: readonly Route[] = [
+  {
+    name: "ListObjectsV2",
+    method: "GET",
+    target: "bucket",
+    selectors: ["list-type"],
+    parameters: [...LISTING_PARAMETERS, "max-keys", "continuation-token", "start-after", "fetch-owner"],
+    ignoresCustomParameters: true,
+    action: "s3:ListBucket",
+    run: listObjectsV2,
+  },
+  {
+    name: "ListObjects",
+    method: "GET",
+    target: "bucket",
+    parameters: [...LISTING_PARAMETERS, "max-keys", "marker"],
+    ignoresCustomParameters: true,
+    action: "s3:ListBucket",
+    run: listObjects,
+  },
+];

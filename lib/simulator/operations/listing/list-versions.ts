@@ -4,10 +4,11 @@ import type { ObjectSummary } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { isVersionId } from "../../store/version-ids.ts";
 import { OWNER, sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { lastModified, objectDescriber } from "./listed-object.ts";
-import { pageElements, readListing, readPage } from "./paging.ts";
+import { LISTING_PARAMETERS, pageElements, readListing, readPage } from "./paging.ts";
 
-export function listObjectVersions(exchange: Exchange, store: Store): void {
+function listObjectVersions(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   const listing = readListing(exchange, "max-keys");
   const describe = objectDescriber(exchange, store);
@@ -41,3 +42,14 @@ export function listObjectVersions(exchange: Exchange, store: Store): void {
 function badMarker(message: string): S3Error {
   return new S3Error("InvalidArgument", message, { details: { ArgumentName: "version-id-marker" } });
 }
+
+export const LIST_OBJECT_VERSIONS_ROUTE: Route = {
+  name: "ListObjectVersions",
+  method: "GET",
+  target: "bucket",
+  selectors: ["versions"],
+  parameters: [...LISTING_PARAMETERS, "max-keys", "key-marker", "version-id-marker"],
+  ignoresCustomParameters: true,
+  action: "s3:ListBucketVersions",
+  run: listObjectVersions,
+};

@@ -5,6 +5,7 @@ import type { BucketSettings } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { invalidLockArgument, isEnabled, parseMode, refuseEventHold } from "./lock-values.ts";
 
 type DefaultRetention = NonNullable<BucketSettings["objectLock"]>["defaultRetention"];
@@ -12,7 +13,7 @@ type DefaultRetention = NonNullable<BucketSettings["objectLock"]>["defaultRetent
 const ROOT = "ObjectLockConfiguration";
 const MAX_PERIOD = { Days: 36_500, Years: 100 };
 
-export async function putObjectLockConfiguration(exchange: Exchange, store: Store): Promise<void> {
+async function putObjectLockConfiguration(exchange: Exchange, store: Store): Promise<void> {
   const root = await receiveXml(exchange);
   if (root?.name !== ROOT || !isEnabled(childText(root, "ObjectLockEnabled")))
     malformed(`it needs an ${ROOT} whose ObjectLockEnabled is Enabled`);
@@ -26,7 +27,7 @@ export async function putObjectLockConfiguration(exchange: Exchange, store: Stor
   sendEmpty(exchange, 200);
 }
 
-export function getObjectLockConfiguration(exchange: Exchange, store: Store): void {
+function getObjectLockConfiguration(exchange: Exchange, store: Store): void {
   const { name, objectLock } = store.buckets.require(exchange.bucket);
   if (!objectLock) {
     const message = "Object Lock configuration does not exist for this bucket";
@@ -56,3 +57,22 @@ function readPeriod(unit: keyof typeof MAX_PERIOD, text: string): number {
   if (period > MAX_PERIOD[unit]) throw invalidLockArgument(unit, "Default retention period is too large");
   return period;
 }
+
+export const LOCK_CONFIGURATION_ROUTES: readonly Route[] = [
+  {
+    name: "PutObjectLockConfiguration",
+    method: "PUT",
+    target: "bucket",
+    selectors: ["object-lock"],
+    action: "s3:PutBucketObjectLockConfiguration",
+    run: putObjectLockConfiguration,
+  },
+  {
+    name: "GetObjectLockConfiguration",
+    method: "GET",
+    target: "bucket",
+    selectors: ["object-lock"],
+    action: "s3:GetBucketObjectLockConfiguration",
+    run: getObjectLockConfiguration,
+  },
+];

@@ -1,4 +1,5 @@
 // The retention and the legal hold of one object version.
+
 import { S3Error } from "../../../s3/error.ts";
 import { childText, malformed, type XmlElement } from "../../../s3/xml.ts";
 import type { Exchange } from "../../exchange.ts";
@@ -7,6 +8,7 @@ import type { Store } from "../../store/store.ts";
 import { requireVersion, versionHeader } from "../objects/find-version.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import {
   checkInFuture,
   legalHoldStatus,
@@ -18,7 +20,7 @@ import {
 } from "./lock-values.ts";
 import { checkLockEnabled, checkRetentionYields } from "./object-lock.ts";
 
-export async function putObjectRetention(exchange: Exchange, store: Store): Promise<void> {
+async function putObjectRetention(exchange: Exchange, store: Store): Promise<void> {
   const root = await receiveXml(exchange);
   const object = lockableVersion(exchange, store);
   const retention = readRetention(root);
@@ -29,13 +31,13 @@ export async function putObjectRetention(exchange: Exchange, store: Store): Prom
   sendEmpty(exchange, 200, versionHeader(store.buckets.require(exchange.bucket), object));
 }
 
-export function getObjectRetention(exchange: Exchange, store: Store): void {
+function getObjectRetention(exchange: Exchange, store: Store): void {
   const { retention } = lockableVersion(exchange, store);
   if (!retention) throw neverLocked();
   sendXml(exchange, "Retention", { Mode: retention.mode, RetainUntilDate: new Date(retention.until) });
 }
 
-export async function putObjectLegalHold(exchange: Exchange, store: Store): Promise<void> {
+async function putObjectLegalHold(exchange: Exchange, store: Store): Promise<void> {
   const root = await receiveXml(exchange);
   const object = lockableVersion(exchange, store);
   const legalHold = parseLegalHold(childText(root, "Status"));
@@ -44,7 +46,7 @@ export async function putObjectLegalHold(exchange: Exchange, store: Store): Prom
   sendEmpty(exchange, 200, versionHeader(store.buckets.require(exchange.bucket), object));
 }
 
-export function getObjectLegalHold(exchange: Exchange, store: Store): void {
+function getObjectLegalHold(exchange: Exchange, store: Store): void {
   const { legalHold } = lockableVersion(exchange, store);
   if (legalHold === undefined) throw neverLocked();
   sendXml(exchange, "LegalHold", { Status: legalHoldStatus(legalHold) });
@@ -70,3 +72,42 @@ function neverLocked(): S3Error {
   const message = "The specified object does not have a ObjectLock configuration";
   return new S3Error("NoSuchObjectLockConfiguration", message, { status: 404 });
 }
+
+export const VERSION_LOCK_ROUTES: readonly Route[] = [
+  {
+    name: "PutObjectRetention",
+    method: "PUT",
+    target: "object",
+    selectors: ["retention"],
+    action: "s3:PutObjectRetention",
+    versionAction: "s3:PutObjectRetention",
+    run: putObjectRetention,
+  },
+  {
+    name: "GetObjectRetention",
+    method: "GET",
+    target: "object",
+    selectors: ["retention"],
+    action: "s3:GetObjectRetention",
+    versionAction: "s3:GetObjectRetention",
+    run: getObjectRetention,
+  },
+  {
+    name: "PutObjectLegalHold",
+    method: "PUT",
+    target: "object",
+    selectors: ["legal-hold"],
+    action: "s3:PutObjectLegalHold",
+    versionAction: "s3:PutObjectLegalHold",
+    run: putObjectLegalHold,
+  },
+  {
+    name: "GetObjectLegalHold",
+    method: "GET",
+    target: "object",
+    selectors: ["legal-hold"],
+    action: "s3:GetObjectLegalHold",
+    versionAction: "s3:GetObjectLegalHold",
+    run: getObjectLegalHold,
+  },
+];

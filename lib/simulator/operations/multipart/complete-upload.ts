@@ -11,10 +11,11 @@ import type { Upload, UploadedPart } from "../../store/uploads.ts";
 import { commitObject, writtenHeaders } from "../objects/new-object.ts";
 import { checksumElements, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { checkKeyForChecksums, requireUpload } from "./multipart.ts";
 import { checkConsecutive, chooseParts, type ListedPart, multipartEtag, readPartList } from "./part-list.ts";
 
-export async function completeMultipartUpload(exchange: Exchange, store: Store): Promise<void> {
+async function completeMultipartUpload(exchange: Exchange, store: Store): Promise<void> {
   const { bucket, key } = exchange;
   const document = await receiveXml(exchange);
   if (!madeByUpload(exchange, store)) requireUpload(exchange, store);
@@ -97,3 +98,13 @@ function checkExpectations({ headers }: Exchange, { size, checksum }: NewObject)
   if (![checksum.value, checksum.value.split("-")[0]].includes(expected.value))
     throw checksumMismatch(expected.algorithm);
 }
+
+export const COMPLETE_MULTIPART_UPLOAD_ROUTE: Route = {
+  name: "CompleteMultipartUpload",
+  method: "POST",
+  target: "object",
+  selectors: ["uploadId"],
+  action: "s3:PutObject",
+  conditional: true,
+  run: completeMultipartUpload,
+};

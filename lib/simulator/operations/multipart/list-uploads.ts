@@ -4,8 +4,16 @@ import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
 import { markerOf, tokenOf } from "../listing/continuation-token.ts";
-import { countParameter, type Listing, pageElements, readListing, readPage } from "../listing/paging.ts";
+import {
+  countParameter,
+  LISTING_PARAMETERS,
+  type Listing,
+  pageElements,
+  readListing,
+  readPage,
+} from "../listing/paging.ts";
 import { checksumElements, OWNER, sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { checkKeyForChecksums, requireUpload } from "./multipart.ts";
 
 interface Marker {
@@ -38,7 +46,7 @@ function markerElements(
   };
 }
 
-export function listMultipartUploads(exchange: Exchange, store: Store): void {
+function listMultipartUploads(exchange: Exchange, store: Store): void {
   const { bucket } = exchange;
   const listing = readListing(exchange, "max-uploads");
   const marker = readMarker(exchange);
@@ -62,7 +70,7 @@ export function listMultipartUploads(exchange: Exchange, store: Store): void {
   });
 }
 
-export function listParts(exchange: Exchange, store: Store): void {
+function listParts(exchange: Exchange, store: Store): void {
   const upload = requireUpload(exchange, store);
   checkKeyForChecksums(exchange, upload);
   const limit = countParameter(exchange, "max-parts", 1000);
@@ -97,3 +105,24 @@ function uploadElements({ id, checksum, settings }: Upload): Record<string, XmlC
     ChecksumType: checksum?.type,
   };
 }
+
+export const LIST_UPLOADS_ROUTES: readonly Route[] = [
+  {
+    name: "ListParts",
+    method: "GET",
+    target: "object",
+    selectors: ["uploadId"],
+    parameters: ["max-parts", "part-number-marker"],
+    action: "s3:ListMultipartUploadParts",
+    run: listParts,
+  },
+  {
+    name: "ListMultipartUploads",
+    method: "GET",
+    target: "bucket",
+    selectors: ["uploads"],
+    parameters: [...LISTING_PARAMETERS, "max-uploads", "key-marker", "upload-id-marker"],
+    action: "s3:ListBucketMultipartUploads",
+    run: listMultipartUploads,
+  },
+];

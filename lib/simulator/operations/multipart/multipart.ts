@@ -10,6 +10,7 @@ import { customerKey } from "../encryption/customer-key.ts";
 import { encryptionHeaders } from "../encryption/encryption.ts";
 import { requestedSettings } from "../objects/new-object.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
+import type { Route } from "../route.ts";
 
 export function requireUpload({ bucket, key, query }: Exchange, store: Store): Upload {
   return store.uploads.require(bucket, key, query.get("uploadId") ?? "");
@@ -21,7 +22,7 @@ export function checkKeyForChecksums(exchange: Exchange, upload: Upload): void {
   if (sent || upload.checksum) customerKey(exchange, upload.settings.encryption);
 }
 
-export function createMultipartUpload(exchange: Exchange, store: Store): void {
+function createMultipartUpload(exchange: Exchange, store: Store): void {
   const { bucket, key } = exchange;
   const checksum = requestedChecksum(exchange);
   const settings = requestedSettings(exchange, store, store.buckets.require(bucket));
@@ -49,7 +50,7 @@ function requestedChecksum({ headers }: Exchange): Upload["checksum"] {
   );
 }
 
-export function abortMultipartUpload(exchange: Exchange, store: Store): void {
+function abortMultipartUpload(exchange: Exchange, store: Store): void {
   const upload = requireUpload(exchange, store);
   const initiated = exchange.headers["x-amz-if-match-initiated-time"];
   if (initiated !== undefined) requireDirectoryBucket(exchange.bucket, "x-amz-if-match-initiated-time");
@@ -58,3 +59,22 @@ export function abortMultipartUpload(exchange: Exchange, store: Store): void {
   store.uploads.delete(upload);
   sendEmpty(exchange, 204);
 }
+
+export const MULTIPART_ROUTES: readonly Route[] = [
+  {
+    name: "CreateMultipartUpload",
+    method: "POST",
+    target: "object",
+    selectors: ["uploads"],
+    action: "s3:PutObject",
+    run: createMultipartUpload,
+  },
+  {
+    name: "AbortMultipartUpload",
+    method: "DELETE",
+    target: "object",
+    selectors: ["uploadId"],
+    action: "s3:AbortMultipartUpload",
+    run: abortMultipartUpload,
+  },
+];

@@ -12,11 +12,12 @@ import { openCopySource } from "../objects/copy-source.ts";
 import { versionHeader } from "../objects/find-version.ts";
 import { checksumElements, checksumHeaders, sendEmpty, sendXml } from "../reply.ts";
 import { declaredAlgorithm, MAX_UPLOAD_BYTES, receiveBlob } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { requireUpload } from "./multipart.ts";
 
 const COPY_RANGE = "x-amz-copy-source-range";
 
-export async function uploadPart(exchange: Exchange, store: Store): Promise<void> {
+async function uploadPart(exchange: Exchange, store: Store): Promise<void> {
   const number = partNumber(exchange);
   const upload = requireUpload(exchange, store);
   const key = customerKey(exchange, upload.settings.encryption);
@@ -41,7 +42,7 @@ export async function uploadPart(exchange: Exchange, store: Store): Promise<void
   });
 }
 
-export async function uploadPartCopy(exchange: Exchange, store: Store): Promise<void> {
+async function uploadPartCopy(exchange: Exchange, store: Store): Promise<void> {
   const number = partNumber(exchange);
   const upload = requireUpload(exchange, store);
   const key = customerKey(exchange, upload.settings.encryption);
@@ -99,3 +100,25 @@ function copiedSpan(range: string | undefined, size: number): ByteSpan {
   const message = `Range specified is not valid for source object of size: ${size}`;
   throw new S3Error("InvalidRange", message, { status: 400, details });
 }
+
+export const UPLOAD_PART_ROUTES: readonly Route[] = [
+  {
+    name: "UploadPartCopy",
+    method: "PUT",
+    target: "object",
+    selectors: ["uploadId"],
+    selectorHeader: "x-amz-copy-source",
+    parameters: ["partNumber"],
+    action: "s3:PutObject",
+    run: uploadPartCopy,
+  },
+  {
+    name: "UploadPart",
+    method: "PUT",
+    target: "object",
+    selectors: ["uploadId"],
+    parameters: ["partNumber"],
+    action: "s3:PutObject",
+    run: uploadPart,
+  },
+];

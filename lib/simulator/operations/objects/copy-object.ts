@@ -10,6 +10,7 @@ import { customerKey } from "../encryption/customer-key.ts";
 import { isKms } from "../encryption/encryption.ts";
 import { checksumElements, sendXml } from "../reply.ts";
 import { MAX_UPLOAD_BYTES } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { type CopySource, openCopySource } from "./copy-source.ts";
 import { versionHeader } from "./find-version.ts";
 import { checkWriteConditions, commitObject, requestedSettings, writtenHeaders } from "./new-object.ts";
@@ -118,3 +119,13 @@ export function copySettings(exchange: Exchange, store: Store, { object, resourc
   }
   return { ...settings, tags: object.tags };
 }
+
+export const COPY_OBJECT_ROUTE: Route = {
+  name: "CopyObject",
+  method: "PUT",
+  target: "object",
+  selectorHeader: "x-amz-copy-source",
+  action: "s3:PutObject",
+  conditional: true,
+  run: copyObject,
+};

@@ -15,11 +15,12 @@ import { customerKey } from "../encryption/customer-key.ts";
 import { encryptionHeaders, refuseEncryptionHeaders } from "../encryption/encryption.ts";
 import { lockHeaders } from "../lock/object-lock.ts";
 import { checksumHeaders } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { requireVersion, versionHeader } from "./find-version.ts";
 import { selectBytes } from "./select-bytes.ts";
 
 /** GetObject and HeadObject. */
-export async function getObject(exchange: Exchange, store: Store): Promise<void> {
+async function getObject(exchange: Exchange, store: Store): Promise<void> {
   const { headers, response } = exchange;
   const overrides = exchange.dialect?.responseOverrides(exchange) ?? responseOverrides(exchange.query);
   if (Object.keys(overrides).length > 0 && exchange.principal.accessKeyId === undefined)
@@ -76,3 +77,26 @@ async function sendBody(bytes: Bytes, response: ServerResponse): Promise<void> {
       throw error;
   }
 }
+
+export const GET_OBJECT_ROUTES: readonly Route[] = [
+  {
+    name: "GetObject",
+    method: "GET",
+    target: "object",
+    parameters: ["partNumber"],
+    ignoresCustomParameters: true,
+    action: "s3:GetObject",
+    versionAction: "s3:GetObjectVersion",
+    run: getObject,
+  },
+  {
+    name: "HeadObject",
+    method: "HEAD",
+    target: "object",
+    parameters: ["partNumber"],
+    ignoresCustomParameters: true,
+    action: "s3:GetObject",
+    versionAction: "s3:GetObjectVersion",
+    run: getObject,
+  },
+];

@@ -6,9 +6,10 @@ import { customerKey } from "../encryption/customer-key.ts";
 import { isKms } from "../encryption/encryption.ts";
 import { checksumHeaders, sendEmpty } from "../reply.ts";
 import { receiveBlob } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { checkWriteConditions, commitObject, requestedSettings, writtenHeaders } from "./new-object.ts";
 
-export async function putObject(exchange: Exchange, store: Store): Promise<void> {
+async function putObject(exchange: Exchange, store: Store): Promise<void> {
   sendEmpty(exchange, 200, await receiveObject(exchange, store));
 }
 
@@ -42,3 +43,12 @@ export function singlePartObject(
     segments: [segment],
   };
 }
+
+export const PUT_OBJECT_ROUTE: Route = {
+  name: "PutObject",
+  method: "PUT",
+  target: "object",
+  action: "s3:PutObject",
+  conditional: true,
+  run: putObject,
+};

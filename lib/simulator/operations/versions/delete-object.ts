@@ -4,9 +4,10 @@ import type { Store } from "../../store/store.ts";
 import { notImplemented } from "../../unsupported.ts";
 import { checkVersionId } from "../objects/find-version.ts";
 import { sendEmpty } from "../reply.ts";
+import type { Route } from "../route.ts";
 import { deleteResource } from "./deletion.ts";
 
-export function deleteObject(exchange: Exchange, store: Store): void {
+function deleteObject(exchange: Exchange, store: Store): void {
   const { headers } = exchange;
   if ("if-none-match" in headers) throw notImplemented("If-None-Match on a delete");
   const resource = resourceOf(exchange);
@@ -22,3 +23,13 @@ export function deleteObject(exchange: Exchange, store: Store): void {
     ...(versionId && { "x-amz-version-id": versionId }),
   });
 }
+
+export const DELETE_OBJECT_ROUTE: Route = {
+  name: "DeleteObject",
+  method: "DELETE",
+  target: "object",
+  action: "s3:DeleteObject",
+  versionAction: "s3:DeleteObjectVersion",
+  conditional: true,
+  run: deleteObject,
+};

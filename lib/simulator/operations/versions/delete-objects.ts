@@ -7,6 +7,7 @@ import type { Store } from "../../store/store.ts";
 import { isVersionId } from "../../store/version-ids.ts";
 import { sendXml } from "../reply.ts";
 import { declaredAlgorithm, receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 import { type DeleteConditions, deleteResource } from "./deletion.ts";
 
 const MAX_OBJECTS = 1000;
@@ -18,7 +19,7 @@ interface Target extends DeleteConditions {
 
 type Outcome = { Deleted: XmlContent } | { Error: XmlContent };
 
-export async function deleteObjects(exchange: Exchange, store: Store): Promise<void> {
+async function deleteObjects(exchange: Exchange, store: Store): Promise<void> {
   if (!("content-md5" in exchange.headers) && !declaredAlgorithm(exchange))
     throw new S3Error("InvalidRequest", "Missing required header for this request: Content-MD5 or x-amz-checksum-*");
   const request = await receiveXml(exchange);
@@ -62,3 +63,12 @@ function deleteTarget(exchange: Exchange, store: Store, { key, versionId, ...con
     return { Error: { ...named, Code: error.code, Message: error.message } };
   }
 }
+
+export const DELETE_OBJECTS_ROUTE: Route = {
+  name: "DeleteObjects",
+  method: "POST",
+  target: "bucket",
+  selectors: ["delete"],
+  action: undefined,
+  run: deleteObjects,
+};

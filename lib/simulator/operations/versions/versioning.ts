@@ -6,12 +6,13 @@ import type { Store } from "../../store/store.ts";
 import { notImplemented } from "../../unsupported.ts";
 import { sendEmpty, sendXml } from "../reply.ts";
 import { receiveXml } from "../request-body.ts";
+import type { Route } from "../route.ts";
 
-export function getBucketVersioning(exchange: Exchange, store: Store): void {
+function getBucketVersioning(exchange: Exchange, store: Store): void {
   sendXml(exchange, "VersioningConfiguration", { Status: store.buckets.require(exchange.bucket).versioning });
 }
 
-export async function putBucketVersioning(exchange: Exchange, store: Store): Promise<void> {
+async function putBucketVersioning(exchange: Exchange, store: Store): Promise<void> {
   const configuration = await receiveXml(exchange);
   if (childText(configuration, "MfaDelete") === "Enabled") throw notImplemented("MFA delete");
   const { versioning } = readVersioning(configuration, store.buckets.require(exchange.bucket));
@@ -40,3 +41,22 @@ export function readVersioning(
   }
   return { versioning: status, mfaDelete: mfaDelete === undefined ? bucket.mfaDelete : mfaDelete === "Enabled" };
 }
+
+export const VERSIONING_ROUTES: readonly Route[] = [
+  {
+    name: "GetBucketVersioning",
+    method: "GET",
+    target: "bucket",
+    selectors: ["versioning"],
+    action: "s3:GetBucketVersioning",
+    run: getBucketVersioning,
+  },
+  {
+    name: "PutBucketVersioning",
+    method: "PUT",
+    target: "bucket",
+    selectors: ["versioning"],
+    action: "s3:PutBucketVersioning",
+    run: putBucketVersioning,
+  },
+];
