@@ -1,8 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { buildFunction } from "../lib/build/build-function.ts";
-import { type Bundle, writeBundle } from "../lib/build/compile.ts";
-import { functionFile } from "../lib/build/package-files.ts";
+import { buildFunction } from "../lib/project/build/build-function.ts";
+import { type Bundle, writeBundle } from "../lib/project/build/compile.ts";
+import { functionFile } from "../lib/project/build/package-files.ts";
 import { baseline, type Command, commandMs, runCommand } from "./support/commands.ts";
 import { type Figure, interleave, type Settings } from "./support/figure.ts";
 

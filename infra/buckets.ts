@@ -1,7 +1,7 @@
 import { Duration, RemovalPolicy, Stack, Token } from "aws-cdk-lib";
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
-import type { BuiltAccessPoint } from "../lib/deploy/manifest.ts";
+import type { BuiltAccessPoint } from "../lib/project/deploy/manifest.ts";
 import type { RefractProps } from "./props.ts";
 
 export function sourceBucket(scope: Construct, { bucket: name }: BuiltAccessPoint, props: RefractProps): IBucket {

@@ -1,5 +1,5 @@
 import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
-import type { Statement } from "../lib/deploy/statements.ts";
+import type { Statement } from "../lib/project/deploy/statements.ts";
 
 export function combined(grantee: IGrantable, [first, ...others]: readonly Grant[]): Grant {
   return others.reduce((all, grant) => all.combine(grant), first ?? Grant.drop(grantee, "read no access point"));

@@ -2,7 +2,7 @@ import { Token } from "aws-cdk-lib";
 import { type IBucket, CfnAccessPoint as SupportingAccessPoint } from "aws-cdk-lib/aws-s3";
 import { CfnAccessPoint } from "aws-cdk-lib/aws-s3objectlambda";
 import type { Construct } from "constructs";
-import type { BuiltAccessPoint } from "../lib/deploy/manifest.ts";
+import type { BuiltAccessPoint } from "../lib/project/deploy/manifest.ts";
 
 export function supportingAccessPoint(scope: Construct, source: IBucket): SupportingAccessPoint {
   return new SupportingAccessPoint(scope, "Supporting", {

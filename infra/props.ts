@@ -3,9 +3,9 @@ import type { IKeyGroup } from "aws-cdk-lib/aws-cloudfront";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import * as z from "zod/mini";
-import type { Manifest } from "../lib/deploy/manifest.ts";
-import type { DeployTarget } from "../lib/deploy/rights.ts";
-import { parseOptions } from "../lib/transform/options.ts";
+import { parseOptions } from "../lib/api/options.ts";
+import type { DeployTarget } from "../lib/lambda/role.ts";
+import type { Manifest } from "../lib/project/deploy/manifest.ts";
 
 export interface RefractCloudFront {
   /** Who may read: holders of URLs or cookies signed by these key groups, or anyone on the internet. */

@@ -1,11 +1,29 @@
+import { spawnSync } from "node:child_process";
 import { join, resolve } from "node:path";
 import { Stage } from "aws-cdk-lib";
 import type { Grant, IGrantable } from "aws-cdk-lib/aws-iam";
 import { Construct } from "constructs";
+import { packagePath } from "../lib/project/build/package-files.ts";
+import { findConfig } from "../lib/project/config/load-project.ts";
+import { type Manifest, readManifest } from "../lib/project/deploy/manifest.ts";
 import { RefractAccessPoint } from "./access-point.ts";
-import { buildInto } from "./build.ts";
 import { combined } from "./grants.ts";
 import { checkNames, checkProps, notInConfig, type RefractProps } from "./props.ts";
+
+/** Runs `refract build` as a command, because a construct's constructor cannot wait for a promise. */
+function buildInto(folder: string, { config, target = "object-lambda" }: RefractProps): Manifest {
+  const file = findConfig(config);
+  if (!file) throw new Error(`Refract: there is no refract.config.ts in ${process.cwd()}. Give its path as config.`);
+  const args = [packagePath("bin", "refract.js"), "build", "--config", file, "--target", target, "--out", folder];
+  const { status, signal, stderr, error } = spawnSync(process.execPath, args, {
+    stdio: ["ignore", "ignore", "pipe"],
+    encoding: "utf8",
+  });
+  if (error) throw error;
+  if (status !== 0) throw new Error(stderr.trim() || `refract build ended with ${signal ?? status}.`);
+  process.stderr.write(stderr);
+  return readManifest(folder);
+}
 
 /** Builds and deploys every access point of a `refract.config.ts`. */
 export class Refract extends Construct {

@@ -1,6 +1,23 @@
 /// <reference types="node" preserve="true" />
+
+export type { Condition } from "./api/condition.ts";
+export { defineTransform } from "./api/define-transform.ts";
+export { type PayloadSchema, parsePayload } from "./api/payload.ts";
+export { pipe } from "./api/pipe.ts";
+export type {
+  AnyTransform,
+  Caller,
+  Context,
+  Input,
+  Json,
+  ObjectAttributes,
+  ObjectHeaders,
+  Output,
+  RequestInfo,
+  Transform,
+} from "./api/transform.ts";
+export { when } from "./api/when.ts";
 export type { Bytes } from "./bytes/bytes.ts";
-export { type Config, defineConfig } from "./config/define-config.ts";
 export {
   type GetObjectEvent,
   getObjectEventSchema,
@@ -16,26 +33,14 @@ export {
 export { type ObjectLambdaHandler, type ObjectLambdaOptions, objectLambda } from "./hosts/object-lambda/handler.ts";
 export type { GetObjectResponse } from "./hosts/object-lambda/sender/response.ts";
 export { createSender, type Sender, type SenderOptions } from "./hosts/object-lambda/sender/sender.ts";
+export { type Config, defineConfig } from "./project/config/define-config.ts";
 export { S3Error, type S3ErrorOptions } from "./s3/error.ts";
-export { defineTransform } from "./transform/define-transform.ts";
-export { type PayloadSchema, parsePayload } from "./transform/parse-payload.ts";
-export { pipe } from "./transform/pipe.ts";
-export type {
-  AnyTransform,
-  Caller,
-  Context,
-  Input,
-  Json,
-  ObjectAttributes,
-  ObjectHeaders,
-  Output,
-  RequestInfo,
-  Transform,
-} from "./transform/transform.ts";
-export { type CompressOptions, compress } from "./transforms/compress/compress.ts";
+export { type CompressOptions, compress } from "./transforms/compress.ts";
 export { type DecompressOptions, decompress } from "./transforms/decompress/decompress.ts";
-export { type ForwardHeadersOptions, forwardHeaders } from "./transforms/headers/forward-headers.ts";
-export { type LineMapper, type MapLinesOptions, mapLines } from "./transforms/lines/map-lines.ts";
+export { type ForwardHeadersOptions, forwardHeaders } from "./transforms/forward-headers.ts";
+export { type FromStreamOptions, fromStream } from "./transforms/from-stream.ts";
+export { type LineMapper, type MapLinesOptions, mapLines } from "./transforms/map-lines.ts";
+export { type MapBytesOptions, type MapTextOptions, mapBytes, mapText } from "./transforms/map-whole.ts";
 export { builtInDetector } from "./transforms/pii/built-in/detector.ts";
 export { type ComprehendOptions, comprehend } from "./transforms/pii/comprehend/comprehend.ts";
 export { type DenyPiiOptions, denyPii } from "./transforms/pii/deny-pii.ts";
@@ -46,7 +51,3 @@ export type { PiiMatch, Replacement } from "./transforms/pii/replacement.ts";
 export type { PiiType } from "./transforms/pii/types.ts";
 export type { DataRecord, RecordFormat, RecordsOptions } from "./transforms/records/options.ts";
 export { records } from "./transforms/records/records.ts";
-export { type FromStreamOptions, fromStream } from "./transforms/stream/from-stream.ts";
-export type { Condition } from "./transforms/when/condition.ts";
-export { when } from "./transforms/when/when.ts";
-export { type MapBytesOptions, type MapTextOptions, mapBytes, mapText } from "./transforms/whole/map-whole.ts";

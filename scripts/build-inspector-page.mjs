@@ -1,4 +1,4 @@
-// Bundles the inspector's page, with the licences of the libraries in it, into dist/lib/inspector/page/.
+// Bundles the inspector's page, with the licences of the libraries in it, into dist/lib/dev/inspector/page/.
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -11,11 +11,11 @@ const notices = ["preact", "diff"].map(
 await build({
   absWorkingDir: fileURLToPath(root),
   entryPoints: [
-    { in: "lib/inspector/page/main.tsx", out: "app" },
-    { in: "lib/inspector/page/styles/index.css", out: "app" },
-    { in: "lib/inspector/page/index.html", out: "index" },
+    { in: "lib/dev/inspector/page/main.tsx", out: "app" },
+    { in: "lib/dev/inspector/page/styles/index.css", out: "app" },
+    { in: "lib/dev/inspector/page/index.html", out: "index" },
   ],
-  outdir: "dist/lib/inspector/page",
+  outdir: "dist/lib/dev/inspector/page",
   loader: { ".html": "copy" },
   footer: { js: notices.join("\n") },
   bundle: true,

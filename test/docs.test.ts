@@ -40,7 +40,7 @@ test.each(Object.entries(COMMANDS))("cli.md has every flag in the help of %s", (
     .split(/^## /m)
     .find((text) => text.startsWith(`\`refract ${name}`));
   expect(section).toBeDefined();
-  for (const flag of flags.flatMap((line) => line.match(/^--[\w-]+/) ?? []))
+  for (const flag of Object.keys(flags).flatMap((flag) => (flags[flag].help ? `--${flag}` : [])))
     expect(section).toMatch(new RegExp(`\`${flag}[ \`]`));
 });
 

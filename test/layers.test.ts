@@ -1,44 +1,100 @@
-import { readdirSync, readFileSync } from "node:fs";
+// Folders import one way. Whatever this table does not list is denied.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, test } from "vitest";
+import { OPTIONAL_GROUPS } from "../lib/project/build/optional-parts.ts";
+import { LIBRARY_MODULES } from "../lib/project/build/package-files.ts";
 
-const WIRE = ["s3/", "bytes/"];
-const HOST = ["core/", "sources/", "caches/", "transform/", ...WIRE];
+const WIRE = ["bytes/", "s3/"];
+const HOST = [...WIRE, "api/", "core/", "storage/", "hosts/"];
+const PROJECT = [...WIRE, "api/", "hosts/", "lambda/", "project/"];
+const PROJECT_PARTS = ["project/build/", "project/config/", "project/deploy/"];
 
-/** What each folder of lib/ may import besides itself. Folders that are not listed may import anything. */
+/** What each layer of lib/ may import besides itself. A file belongs to the longest path that it starts with. */
 const MAY_IMPORT = {
   "bytes/": [],
   "s3/": ["bytes/"],
-  "transform/": ["bytes/", "s3/error.ts"],
-  "transforms/": ["transform/", "bytes/", "s3/error.ts"],
-  "core/": ["transform/", ...WIRE],
-  "sources/": ["core/", "transform/", ...WIRE],
-  "caches/": ["core/", "sources/", ...WIRE],
-  "hosts/object-lambda/": ["hosts/shared/", ...HOST],
-  "hosts/function-url/": ["hosts/shared/", ...HOST],
-  "hosts/shared/": ["caches/", ...HOST],
-  "hosts/file/": HOST,
-  "simulator/": ["deploy/rights.ts", ...WIRE],
+  "api/": ["bytes/", "s3/error.ts"],
+  "transforms/": ["api/", "bytes/", "s3/error.ts"],
+  "core/": [...WIRE, "api/"],
+  "storage/": [...WIRE, "api/", "core/"],
+  "lambda/": WIRE,
+  "simulator/": [...WIRE, "lambda/"],
+  "hosts/": HOST,
+  "hosts/object-lambda/": HOST,
+  "hosts/function-url/": HOST,
+  "hosts/gateway/": [...HOST, "lambda/"],
+  "project/": [],
+  "project/build/": [...PROJECT, "hosts/function-url/variables.ts", "transforms/pii/comprehend/sdk.ts"],
+  "project/config/": [...PROJECT, "hosts/function-url/variables.ts", "project/build/"],
+  "project/deploy/": [...PROJECT, "project/build/", "project/config/"],
+  "dev/": [...PROJECT, ...PROJECT_PARTS, "core/log.ts", "simulator/", "transforms/"],
+  "cli/": [...PROJECT, ...PROJECT_PARTS, "hosts/gateway/", "simulator/", "dev/"],
+  "testing/": [...PROJECT, ...PROJECT_PARTS, "simulator/", "dev/"],
+  "index.ts": [...WIRE, "api/", "transforms/", "hosts/object-lambda/", "project/config/define-config.ts"],
 };
 
-function importsIn(folder: string) {
-  const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith(".ts"));
-  return files.flatMap((file) =>
-    [...readFileSync(`${folder}/${file}`, "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, target]) => ({
-      file: file.replaceAll("\\", "/"),
-      target,
-    })),
-  );
+const sourcesIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .map((file) => file.replaceAll("\\", "/"))
+    .filter((file) => /\.tsx?$/.test(file));
+const specifiersIn = (path, pattern = /(?:from |import ?\(?)"([^"]+)"/g) =>
+  [...readFileSync(path, "utf8").matchAll(pattern)].map(([, specifier]) => specifier);
+const importsOf = (file, pattern?) =>
+  specifiersIn(`lib/${file}`, pattern)
+    .filter((specifier) => specifier.startsWith("."))
+    .map((specifier) => posix.join(posix.dirname(file), specifier));
+const layerOf = (file) =>
+  Object.keys(MAY_IMPORT)
+    .filter((layer) => file.startsWith(layer))
+    .sort((a, b) => b.length - a.length)[0];
+
+const FILES = sourcesIn("lib");
+
+/** The first path that leads back to its start, if there is one. */
+function findCircle(nodes, nextOf) {
+  const done = new Set();
+  function visit(node, path) {
+    if (path.includes(node)) return [...path.slice(path.indexOf(node)), node];
+    if (done.has(node)) return undefined;
+    for (const next of nextOf(node)) {
+      const circle = visit(next, [...path, node]);
+      if (circle) return circle;
+    }
+    done.add(node);
+  }
+  return nodes.map((node) => visit(node, [])).find(Boolean);
 }
 
-test.each(Object.entries(MAY_IMPORT))("lib/%s imports only %j", (folder, allowed) => {
-  const imports = importsIn(`lib/${folder}`)
-    .filter(({ target }) => target.startsWith("."))
-    .map(({ file, target }) => ({ file, target: posix.join(folder, posix.dirname(file), target) }));
-  expect(imports.length).toBeGreaterThan(0);
-  expect(imports.filter(({ target }) => ![folder, ...allowed].some((prefix) => target.startsWith(prefix)))).toEqual([]);
+test("every file is in a layer, and imports only what its layer may", () => {
+  expect(FILES.filter((file) => !layerOf(file))).toEqual([]);
+  const isAllowed = (file, target) =>
+    [layerOf(file), ...MAY_IMPORT[layerOf(file)]].some((allowed) => allowed === layerOf(target) || allowed === target);
+  const imports = FILES.flatMap((file) => importsOf(file).map((target) => [file, target]));
+  expect(imports.length).toBeGreaterThan(FILES.length);
+  expect(imports.filter(([file, target]) => !isAllowed(file, target))).toEqual([]);
+});
+
+test("no layers may import each other, and no files do at run time", () => {
+  expect(findCircle(["a"], (node) => [node === "a" ? "b" : "a"])).toEqual(["a", "b", "a"]);
+  const layersBelow = (layer) => MAY_IMPORT[layer].map(layerOf).filter((other) => other !== layer);
+  expect(findCircle(Object.keys(MAY_IMPORT), layersBelow)).toBeUndefined();
+  expect(
+    findCircle(FILES, (file) => importsOf(file, /^(?:import|export) (?!type)[^;]*? from "([^"]+)"/gm)),
+  ).toBeUndefined();
+});
+
+test("the modules that the build names exist", () => {
+  expect(Object.values(LIBRARY_MODULES).filter((module) => !existsSync(`lib/${module}.ts`))).toEqual([]);
+  const compiled = FILES.map((file) => file.replace(/\.ts$/, ".js"));
+  for (const [name, { module }] of Object.entries(OPTIONAL_GROUPS))
+    expect(
+      compiled.some((file) => module.test(file)),
+      name,
+    ).toBe(true);
 });
 
 test("the shipped functions import only the public API", () => {
-  expect(new Set(importsIn("functions").map(({ target }) => target))).toEqual(new Set(["s3-refract"]));
+  const specifiers = sourcesIn("functions").flatMap((file) => specifiersIn(`functions/${file}`));
+  expect(new Set(specifiers)).toEqual(new Set(["s3-refract"]));
 });

@@ -1,6 +1,6 @@
 // Usage: npm run bench:docs [-- FILE...]. Writes results into docs/. A later file's parts replace an earlier one's.
 import { readFile, writeFile } from "node:fs/promises";
-import { packagePath } from "../../lib/build/package-files.ts";
+import { packagePath } from "../../lib/project/build/package-files.ts";
 import { PARTS } from "../parts.ts";
 import { chart } from "./chart.ts";
 import { FULL_RUN, LAST_RUN, type Results, readResults } from "./results.ts";

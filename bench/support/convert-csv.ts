@@ -1,7 +1,7 @@
 // Usage: node convert-csv.js records|bare FILE. Converts CSV to JSON Lines, and prints what that took as JSON.
 import { createReadStream } from "node:fs";
 import Papa from "papaparse";
-import type { Context, Input } from "../../lib/transform/transform.ts";
+import type { Context, Input } from "../../lib/api/transform.ts";
 import { records } from "../../lib/transforms/records/records.ts";
 
 export interface Conversion {

@@ -1,20 +1,38 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
-import { didYouMean } from "../transform/options.ts";
+import { didYouMean } from "../api/options.ts";
+import { COMMANDS, type Command, type CommandName } from "./commands.ts";
 
 /** The command line is wrong: exit status 2. */
 export class UsageError extends Error {}
 
-type Flags = NonNullable<ParseArgsConfig["options"]>;
-type Parsed<Known extends Flags> = ReturnType<typeof parseArgs<{ options: Known; allowPositionals: true }>>;
+type ParserOptions = NonNullable<ParseArgsConfig["options"]>;
+type ValueOf<Declared> = Declared extends { repeats: true }
+  ? string[]
+  : Declared extends { value: string }
+    ? string
+    : boolean;
+type FlagsOf<Name extends CommandName> = (typeof COMMANDS)[Name]["flags"];
 
-/** Reads the flags, and the positional arguments that `names` lists. Those in brackets are optional. */
-export function parseArguments<const Known extends Flags>(
-  args: string[],
-  options: Known,
-  names: readonly string[] = [],
-): Parsed<Known> {
+/** A command line, read as commands.ts declares it. */
+export interface Arguments<Name extends CommandName> {
+  values: { readonly [Key in keyof FlagsOf<Name>]?: ValueOf<FlagsOf<Name>[Key]> };
+  positionals: string[];
+}
+
+function parserOptions({ flags }: Command): ParserOptions {
+  return Object.fromEntries(
+    Object.entries(flags).map(([name, { value, repeats = false }]) => [
+      name,
+      { type: value ? "string" : "boolean", multiple: repeats },
+    ]),
+  );
+}
+
+export function parseArguments<Name extends CommandName>(command: Name, args: string[]): Arguments<Name> {
+  const { positionals: names }: Command = COMMANDS[command];
+  const options = parserOptions(COMMANDS[command]);
   refuseUnknownFlags(args, options);
-  let parsed: Parsed<Known>;
+  let parsed: { values: object; positionals: string[] };
   try {
     parsed = parseArgs({ args, options, allowPositionals: true });
   } catch (error) {
@@ -30,7 +48,7 @@ export function parseArguments<const Known extends Flags>(
   return parsed;
 }
 
-function refuseUnknownFlags(args: string[], options: Flags): void {
+function refuseUnknownFlags(args: string[], options: ParserOptions): void {
   const known = Object.keys(options).map((name) => `--${name}`);
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
     if (token.kind !== "option" || known.includes(token.rawName)) continue;

@@ -1,24 +1,19 @@
 import { rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { writeArtifact } from "../build/artifact.ts";
-import { BuildError } from "../build/build-error.ts";
-import { buildFunction } from "../build/build-function.ts";
-import { targets } from "../build/targets.ts";
-import { cacheBucketOf, checkEnvironmentSize, functionEnvironment } from "../config/function-environment.ts";
-import { findConfig, loadProject } from "../config/load-project.ts";
-import type { AccessPoint } from "../config/project.ts";
-import { readerWarnings, refuseDynamicReferences } from "../deploy/deploy-mistakes.ts";
-import { type BuiltAccessPoint, MANIFEST_FILE, MANIFEST_VERSION, type Manifest } from "../deploy/manifest.ts";
-import type { DeployTarget } from "../deploy/rights.ts";
-import { cloudFormationTemplate, TEMPLATE_FILE } from "../deploy/template.ts";
-import { parseArguments, UsageError } from "./arguments.ts";
+import type { DeployTarget } from "../lambda/role.ts";
+import { writeArtifact } from "../project/build/artifact.ts";
+import { buildFunction } from "../project/build/build-function.ts";
+import { targets } from "../project/build/targets.ts";
+import { BuildError } from "../project/build-error.ts";
+import { cacheBucketOf, checkEnvironmentSize, functionEnvironment } from "../project/config/function-environment.ts";
+import { findConfig, loadProject } from "../project/config/load-project.ts";
+import type { AccessPoint } from "../project/config/project.ts";
+import { readerWarnings, refuseDynamicReferences } from "../project/deploy/deploy-mistakes.ts";
+import { type BuiltAccessPoint, MANIFEST_FILE, MANIFEST_VERSION, type Manifest } from "../project/deploy/manifest.ts";
+import { cloudFormationTemplate, TEMPLATE_FILE } from "../project/deploy/template.ts";
+import { type Arguments, UsageError } from "./arguments.ts";
 
-export async function run(args: string[]): Promise<number> {
-  const { values } = parseArguments(args, {
-    config: { type: "string" },
-    out: { type: "string" },
-    target: { type: "string" },
-  });
+export async function run({ values }: Arguments<"build">): Promise<number> {
   const { out = join(".refract", "build"), target: targetName = "object-lambda" } = values;
   const target = targets().find((name) => name === targetName);
   if (!target) throw new UsageError(`--target must be ${targets().join(" or ")}, not "${targetName}"`);

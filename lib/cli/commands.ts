@@ -1,96 +1,133 @@
-export interface Command {
-  usage: string;
-  summary: string;
-  flags: readonly string[];
-  /** Each command loads only its own code. `run` resolves to the exit status. */
-  load(): Promise<{ run(args: string[]): Promise<number> }>;
+// Each command's arguments and flags, declared once. The parser, the help and the types of the values all come from here.
+
+export interface Flag {
+  /** What the help shows for its value. A flag without one is a switch. */
+  value?: string;
+  repeats?: true;
+  /** A flag without help is accepted, and not shown. */
+  help?: string;
 }
 
-const CONFIG_FLAG = "--config FILE       Default: refract.config.ts; without one, the shipped functions";
+export interface Command {
+  summary: string;
+  /** Those in brackets are optional. */
+  positionals: readonly string[];
+  /** What the usage line shows in their place. */
+  synopsis?: string;
+  flags: Readonly<Record<string, Flag>>;
+}
 
-export const COMMANDS: Readonly<Record<string, Command>> = {
+const CONFIG = { value: "FILE", help: "Default: refract.config.ts; without one, the shipped functions" } as const;
+const PORT = { value: "N", help: "Default: 9000; 0 takes a free port" } as const;
+
+export const COMMANDS = {
   init: {
-    usage: "init [DIR]",
-    summary: "Write a starter project: a config, a function, its test and a CDK app",
-    flags: ["DIR                 Default: the working folder. No file in it is overwritten"],
-    load: () => import("./init.ts"),
+    summary: "Write a starter project in DIR or the working folder, and overwrite nothing",
+    positionals: ["[DIR]"],
+    flags: {},
   },
   dev: {
-    usage: "dev",
     summary: "Simulate S3 and Object Lambda, rebuilding functions as they change",
-    flags: [
-      CONFIG_FLAG,
-      "--port N            Default: 9000; 0 takes a free port",
-      "--host ADDRESS      Default: 127.0.0.1; beyond loopback, the config needs users",
-      "--data DIR          Where objects are kept. Default: .refract/data",
-      "--seed DIR          Each folder in DIR becomes a bucket",
-      "--dialect NAME      Whose S3 it speaks: aws or wasabi. Default: aws",
-    ],
-    load: () => import("./dev.ts"),
+    positionals: [],
+    flags: {
+      config: CONFIG,
+      port: PORT,
+      host: { value: "ADDRESS", help: "Default: 127.0.0.1; beyond loopback, the config needs users" },
+      data: { value: "DIR", help: "Where objects are kept. Default: .refract/data" },
+      seed: { value: "DIR", help: "Each folder in DIR becomes a bucket" },
+      dialect: { value: "NAME", help: "Whose S3 it speaks: aws or wasabi. Default: aws" },
+    },
   },
   serve: {
-    usage: "serve --origin URL",
     summary: "Serve the access points in front of any S3-compatible store",
-    flags: [
-      "--config FILE         Default: refract.config.ts. It must have users",
-      "--origin URL          The store. Its keys come from the AWS SDK's usual chain",
-      "--origin-region NAME  Default: the SDK's region, or us-east-1",
-      "--origin-style STYLE  How the store's buckets are addressed: path (the default, except at AWS) or virtual",
-      "--cache PLACE         A folder, s3://BUCKET/PREFIX, local, memory or none, for every access point",
-      "--port N              Default: 9000; 0 takes a free port",
-      "--host ADDRESS        Default: 127.0.0.1",
-      "--domain NAME         The gateway's DNS name, so that ACCESS_POINT.NAME works too",
-      "--tls-cert FILE       Serve HTTPS with this PEM certificate chain",
-      "--tls-key FILE        and this PEM key",
-      "--metrics-port N      Serve Prometheus metrics at /metrics, to anyone who can reach that port",
-      "--threads N           For each access point's transform. Default: one for each core",
-      "--max-requests N      At a time; more get 503 SlowDown. Default: 256",
-      "--request-timeout S   Seconds for a whole request. Default: 3600",
-      "--client-timeout S    Seconds for a client to send its request, or to read on. Default: 30",
-      "--origin-timeout S    Seconds for which the store may be silent. Default: 10",
-      "--grace S             Seconds to finish requests after SIGTERM. Default: 25",
-    ],
-    load: () => import("./serve.ts"),
+    positionals: [],
+    synopsis: "--origin URL",
+    flags: {
+      config: { value: "FILE", help: "Default: refract.config.ts. It must have users" },
+      origin: { value: "URL", help: "The store. Its keys come from the AWS SDK's usual chain" },
+      "origin-region": { value: "NAME", help: "Default: the SDK's region, or us-east-1" },
+      "origin-style": {
+        value: "STYLE",
+        help: "How the store's buckets are addressed: path (the default, except at AWS) or virtual",
+      },
+      cache: { value: "PLACE", help: "A folder, s3://BUCKET/PREFIX, local, memory or none, for every access point" },
+      port: PORT,
+      host: { value: "ADDRESS", help: "Default: 127.0.0.1" },
+      domain: { value: "NAME", help: "The gateway's DNS name, so that ACCESS_POINT.NAME works too" },
+      "tls-cert": { value: "FILE", help: "Serve HTTPS with this PEM certificate chain" },
+      "tls-key": { value: "FILE", help: "and this PEM key" },
+      "metrics-port": { value: "N", help: "Serve Prometheus metrics at /metrics, to anyone who can reach that port" },
+      threads: { value: "N", help: "For each access point's transform. Default: one for each core" },
+      "max-requests": { value: "N", help: "At a time; more get 503 SlowDown. Default: 256" },
+      "request-timeout": { value: "S", help: "Seconds for a whole request. Default: 3600" },
+      "client-timeout": { value: "S", help: "Seconds for a client to send its request, or to read on. Default: 30" },
+      "origin-timeout": { value: "S", help: "Seconds for which the store may be silent. Default: 10" },
+      grace: { value: "S", help: "Seconds to finish requests after SIGTERM. Default: 25" },
+    },
   },
   run: {
-    usage: "run FUNCTION FILE",
     summary: "Transform a local file to stdout. FUNCTION is a path or a shipped function",
-    flags: [
-      "--payload TEXT      The access point's payload",
-      "--query NAME=VALUE  A query parameter; may be repeated",
-      "--annotation N=V    An annotation of the object; may be repeated",
-      "--caller NAME       The caller's name",
-      "--report            Print what the transform counted, such as PII by type, to stderr",
-    ],
-    load: () => import("./run.ts"),
+    positionals: ["FUNCTION", "FILE"],
+    flags: {
+      payload: { value: "TEXT", help: "The access point's payload" },
+      query: { value: "NAME=VALUE", repeats: true, help: "A query parameter; may be repeated" },
+      annotation: { value: "N=V", repeats: true, help: "An annotation of the object; may be repeated" },
+      caller: { value: "NAME", help: "The caller's name" },
+      report: { help: "Print what the transform counted, such as PII by type, to stderr" },
+    },
   },
   build: {
-    usage: "build",
     summary: "Write a bundle and a zip for each access point, and a CloudFormation template",
-    flags: [
-      CONFIG_FLAG,
-      "--out DIR           Default: .refract/build",
-      "--target NAME       object-lambda or function-url. Default: object-lambda",
-    ],
-    load: () => import("./build.ts"),
+    positionals: [],
+    flags: {
+      config: CONFIG,
+      out: { value: "DIR", help: "Default: .refract/build" },
+      target: { value: "NAME", help: "object-lambda or function-url. Default: object-lambda" },
+    },
   },
   warm: {
-    usage: "warm ACCESS_POINT [PREFIX]",
     summary: "Fill a running access point's cache ahead of time",
-    flags: [
-      "--endpoint-url URL  Default: AWS_ENDPOINT_URL; else refract dev for a name, AWS for an alias or ARN",
-      "--port N            Short for --endpoint-url http://127.0.0.1:N",
-      "--concurrency N     Objects at a time, up to 50. Default: 4",
-    ],
-    load: () => import("./warm/warm.ts"),
+    positionals: ["ACCESS_POINT", "[PREFIX]"],
+    flags: {
+      "endpoint-url": {
+        value: "URL",
+        help: "Default: AWS_ENDPOINT_URL; else refract dev for a name, AWS for an alias or ARN",
+      },
+      port: { value: "N", help: "Short for --endpoint-url http://127.0.0.1:N" },
+      concurrency: { value: "N", help: "Objects at a time, up to 50. Default: 4" },
+      // People repeat these from `dev`. They only shape the advice on how to start it.
+      config: { value: "FILE" },
+      data: { value: "DIR" },
+      seed: { value: "DIR" },
+    },
   },
-};
+} as const satisfies Record<string, Command>;
 
-export function overview(): string {
-  const lines = Object.values(COMMANDS).map(({ usage, summary }) => `  ${usage.padEnd(28)}${summary}`);
-  return `Usage: refract COMMAND [options]\n\n${lines.join("\n")}\n\nrefract COMMAND --help lists its options. refract --version prints the version.`;
+export type CommandName = keyof typeof COMMANDS;
+
+export function isCommandName(name: string): name is CommandName {
+  return Object.hasOwn(COMMANDS, name);
 }
 
-export function commandHelp({ usage, summary, flags }: Command): string {
-  return `Usage: refract ${usage} [options]\n\n${summary}.\n\n  ${flags.join("\n  ")}`;
+function usageOf(name: string, { positionals, synopsis }: Command): string {
+  return [name, ...(synopsis ? [synopsis] : positionals)].join(" ");
+}
+
+function inColumns(rows: readonly (readonly [string, string])[]): string {
+  const width = Math.max(...rows.map(([left]) => left.length)) + 2;
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}${right}`).join("\n");
+}
+
+export function overview(): string {
+  const rows = Object.entries(COMMANDS).map(([name, command]) => [usageOf(name, command), command.summary] as const);
+  const more = "refract COMMAND --help lists its options. refract --version prints the version.";
+  return `Usage: refract COMMAND [options]\n\n${inColumns(rows)}\n\n${more}`;
+}
+
+export function commandHelp(name: CommandName): string {
+  const command: Command = COMMANDS[name];
+  const rows = Object.entries(command.flags).flatMap(([flag, { value = "", help }]) =>
+    help ? [[`--${flag} ${value}`, help] as const] : [],
+  );
+  return `Usage: refract ${usageOf(name, command)} [options]\n\n${command.summary}.\n\n${inColumns(rows)}`.trimEnd();
 }

@@ -1,26 +1,17 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { shownPath } from "../build/local-module.ts";
-import { SourceWatch } from "../build/source-watch.ts";
-import { findConfig, loadProject } from "../config/load-project.ts";
-import { Inspector } from "../inspector/inspector.ts";
-import { type Build, serveProject } from "../local/serve-project.ts";
+import { Inspector } from "../dev/inspector/inspector.ts";
+import { buildLive, rebuildOnChange } from "../dev/live-function.ts";
+import { type Build, serveProject } from "../dev/serve-project.ts";
+import { shownPath } from "../project/build/local-module.ts";
+import { SourceWatch } from "../project/build/source-watch.ts";
+import { findConfig, loadProject } from "../project/config/load-project.ts";
 import { DIALECTS, type Simulator } from "../simulator/options.ts";
-import { DEFAULT_PORT, parseArguments, parsePort, UsageError } from "./arguments.ts";
-import { buildLive, rebuildOnChange } from "./live-function.ts";
+import { type Arguments, DEFAULT_PORT, parsePort, UsageError } from "./arguments.ts";
 import { stopSignal } from "./stop-signal.ts";
 import { welcome } from "./welcome.ts";
 
-export async function run(args: string[]): Promise<number> {
-  const text = { type: "string" } as const;
-  const { values } = parseArguments(args, {
-    config: text,
-    port: text,
-    host: text,
-    data: text,
-    seed: text,
-    dialect: text,
-  });
+export async function run({ values }: Arguments<"dev">): Promise<number> {
   const port = values.port === undefined ? DEFAULT_PORT : parsePort(values.port);
   const dialect = DIALECTS.find((name) => name === (values.dialect ?? "aws").toLowerCase());
   if (!dialect) throw new UsageError(`--dialect must be ${DIALECTS.join(" or ")}, not "${values.dialect}"`);

@@ -1,6 +1,6 @@
 type Section = Record<string, string>;
 
-export interface Manifest {
+export interface PackageJson {
   name?: string;
   scripts?: Section;
   dependencies?: Section;
@@ -10,7 +10,7 @@ export interface Manifest {
 /** What `npm init` writes as the test script. */
 const NO_TEST = /^echo "Error: no test specified"/;
 
-export function parseManifest(text: string, path: string): Manifest {
+export function parseManifest(text: string, path: string): PackageJson {
   try {
     const manifest = JSON.parse(text.trimStart());
     if (manifest?.constructor === Object) return manifest;
@@ -21,7 +21,7 @@ export function parseManifest(text: string, path: string): Manifest {
 }
 
 /** The user's package.json, with the starter's scripts and packages wherever it has none of that name. */
-export function mergeManifest(own: Manifest, starter: Manifest): Manifest {
+export function mergeManifest(own: PackageJson, starter: PackageJson): PackageJson {
   const installed = { ...own.dependencies, ...own.devDependencies };
   const withMissing = (section: "dependencies" | "devDependencies"): Section | undefined => {
     const missing = Object.entries(starter[section] ?? {}).filter(([name]) => !Object.hasOwn(installed, name));
@@ -39,7 +39,7 @@ export function mergeManifest(own: Manifest, starter: Manifest): Manifest {
 }
 
 /** Keeps the indent and the line ends of the file that it replaces. */
-export function formatManifest(manifest: Manifest, before: string = ""): string {
+export function formatManifest(manifest: PackageJson, before: string = ""): string {
   const text = `${JSON.stringify(manifest, null, /^[ \t]+(?=")/m.exec(before)?.[0] ?? 2)}\n`;
   return before.includes("\r\n") ? text.replaceAll("\n", "\r\n") : text;
 }

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { packagePath } from "../build/package-files.ts";
+import { packagePath } from "../project/build/package-files.ts";
 
-export interface Source {
+export interface PackageSource {
   /** What a package.json in the new project says for `s3-refract`. */
   spec: string;
   /** npm links a folder unless told to copy it, and a link would not see the project's CDK. */
@@ -10,7 +10,7 @@ export interface Source {
 }
 
 /** How `folder` can get this very copy of the package: the way it was installed, or else from where it lies. */
-export function sourceOfPackage(folder: string): Source {
+export function sourceOfPackage(folder: string): PackageSource {
   const root = packagePath();
   const installer = installerOf(root);
   const spec = installer === undefined ? undefined : specIn(installer);

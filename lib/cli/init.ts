@@ -10,20 +10,19 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { packagePath } from "../build/package-files.ts";
-import { CONFIG_NAMES } from "../config/load-project.ts";
-import { parseArguments } from "./arguments.ts";
-import { formatManifest, type Manifest, mergeManifest, parseManifest } from "./init-manifest.ts";
+import { packagePath } from "../project/build/package-files.ts";
+import { CONFIG_NAMES } from "../project/config/load-project.ts";
+import type { Arguments } from "./arguments.ts";
+import { formatManifest, mergeManifest, type PackageJson, parseManifest } from "./init-manifest.ts";
 import { sourceOfPackage } from "./init-source.ts";
 
-export async function run(args: string[]): Promise<number> {
-  const [folder = "."] = parseArguments(args, {}, ["[DIR]"]).positionals;
+export async function run({ positionals: [folder = "."] }: Arguments<"init">): Promise<number> {
   if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false)
     throw new Error(`${folder} is not a folder.`);
   mkdirSync(folder, { recursive: true });
   const { spec, isFolder } = sourceOfPackage(realpathSync(folder));
   const { "package.json": template = "", ...files } = starterFiles();
-  const starter: Manifest = { ...JSON.parse(template), dependencies: { "s3-refract": spec } };
+  const starter: PackageJson = { ...JSON.parse(template), dependencies: { "s3-refract": spec } };
 
   const manifest = writeManifest(join(folder, "package.json"), starter);
   if (isFolder && manifest.dependencies?.["s3-refract"] === spec) files[".npmrc"] = "install-links=true\n";
@@ -51,7 +50,7 @@ function starterFiles(): Record<string, string> {
   );
 }
 
-function writeManifest(path: string, starter: Manifest): Manifest {
+function writeManifest(path: string, starter: PackageJson): PackageJson {
   if (!existsSync(path)) {
     writeFileSync(path, formatManifest(starter), { flag: "wx" });
     console.log(`Wrote    ${path}`);

@@ -1,9 +1,19 @@
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
-import { packagePath } from "../build/package-files.ts";
-import { didYouMean } from "../transform/options.ts";
-import { UsageError } from "./arguments.ts";
-import { COMMANDS, commandHelp, overview } from "./commands.ts";
+import { didYouMean } from "../api/options.ts";
+import { packagePath } from "../project/build/package-files.ts";
+import { type Arguments, parseArguments, UsageError } from "./arguments.ts";
+import { COMMANDS, type CommandName, commandHelp, isCommandName, overview } from "./commands.ts";
+
+/** Each command loads only its own code. `run` resolves to the exit status. */
+const MODULES: { [Name in CommandName]: () => Promise<{ run(args: Arguments<Name>): Promise<number> }> } = {
+  init: () => import("./init.ts"),
+  dev: () => import("./dev.ts"),
+  serve: () => import("./serve.ts"),
+  run: () => import("./run.ts"),
+  build: () => import("./build.ts"),
+  warm: () => import("./warm/warm.ts"),
+};
 
 /** Runs the command and ends the process, even if the user's code left a timer or a socket open. */
 export async function main(args: string[]): Promise<never> {
@@ -32,10 +42,14 @@ async function dispatch([name, ...args]: string[]): Promise<number> {
   if (["--version", "-v"].includes(name)) {
     return print(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version);
   }
-  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
-  if (!command) throw new UsageError(`Unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS))}`);
-  if (args.includes("--help") || args.includes("-h")) return print(commandHelp(command));
-  return (await command.load()).run(args);
+  if (!isCommandName(name)) throw new UsageError(`Unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS))}`);
+  if (args.includes("--help") || args.includes("-h")) return print(commandHelp(name));
+  return runCommand(name, args);
+}
+
+async function runCommand<Name extends CommandName>(name: Name, args: string[]): Promise<number> {
+  const parsed = parseArguments(name, args);
+  return (await MODULES[name]()).run(parsed);
 }
 
 function print(text: string): number {
@@ -45,9 +59,7 @@ function print(text: string): number {
 
 function report(error: unknown, command: string): number {
   if (error instanceof UsageError) {
-    console.error(
-      `refract: ${error.message}. See refract ${Object.hasOwn(COMMANDS, command) ? `${command} ` : ""}--help.`,
-    );
+    console.error(`refract: ${error.message}. See refract ${isCommandName(command) ? `${command} ` : ""}--help.`);
     return 2;
   }
   console.error(`refract: ${error instanceof Error ? error.message : String(error)}`);

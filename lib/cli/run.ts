@@ -1,26 +1,15 @@
 import { Console } from "node:console";
 import { statSync } from "node:fs";
-import { functionFile, shippedFunctions } from "../build/package-files.ts";
-import { userStack } from "../build/user-stack.ts";
+import { Counts } from "../api/counts.ts";
+import type { AnyTransform } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
-import { transformFile } from "../hosts/file/transform-file.ts";
+import { transformFile } from "../dev/run-locally.ts";
+import { functionFile, shippedFunctions } from "../project/build/package-files.ts";
+import { userStack } from "../project/build/user-stack.ts";
 import { S3Error } from "../s3/error.ts";
-import { Counts } from "../transform/counts.ts";
-import type { AnyTransform } from "../transform/transform.ts";
-import { parseArguments, UsageError } from "./arguments.ts";
+import { type Arguments, UsageError } from "./arguments.ts";
 
-export async function run(args: string[]): Promise<number> {
-  const { values, positionals } = parseArguments(
-    args,
-    {
-      payload: { type: "string" },
-      query: { type: "string", multiple: true },
-      annotation: { type: "string", multiple: true },
-      caller: { type: "string" },
-      report: { type: "boolean" },
-    },
-    ["FUNCTION", "FILE"],
-  );
+export async function run({ values, positionals }: Arguments<"run">): Promise<number> {
   const [name = "", path = ""] = positionals;
   const request = {
     payload: values.payload,
@@ -65,7 +54,7 @@ function parsePairs(flag: string, texts: readonly string[] = []): Record<string,
 /** The shipped functions come compiled, and only the user's own pay for loading esbuild. */
 async function findTransform(name: string): Promise<AnyTransform> {
   if (shippedFunctions().includes(name)) return (await import(`./shipped/${name}.js`)).default;
-  const { loadTransform } = await import("../build/load-transform.ts");
+  const { loadTransform } = await import("../project/build/load-transform.ts");
   return loadTransform(functionFile(name, process.cwd()));
 }
 

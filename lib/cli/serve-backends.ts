@@ -1,14 +1,14 @@
-import { BuildError } from "../build/build-error.ts";
-import { buildFunction } from "../build/build-function.ts";
-import { writeBundle } from "../build/compile.ts";
-import { tempFolder } from "../build/temp-folder.ts";
-import { functionEnvironment } from "../config/function-environment.ts";
-import type { AccessPoint } from "../config/project.ts";
-import { startHandler } from "../handlers/start-handler.ts";
 import type { Backend } from "../hosts/gateway/backend.ts";
 import type { ServedAccessPoint } from "../hosts/gateway/front/options.ts";
-import { startWorkers } from "../hosts/gateway/workers/pool.ts";
-import { accessPointAlias, arnHostLabel } from "../simulator/object-lambda/addresses.ts";
+import { startHandler } from "../hosts/gateway/plain-handler/backend.ts";
+import { startThreads } from "../hosts/gateway/threads/backend.ts";
+import { accessPointAlias, arnHostLabel } from "../lambda/addresses.ts";
+import { buildFunction } from "../project/build/build-function.ts";
+import { writeBundle } from "../project/build/compile.ts";
+import { tempFolder } from "../project/build/temp-folder.ts";
+import { BuildError } from "../project/build-error.ts";
+import { functionEnvironment } from "../project/config/function-environment.ts";
+import type { AccessPoint } from "../project/config/project.ts";
 import type { ServeFlags } from "./serve-flags.ts";
 
 interface Built {
@@ -42,7 +42,7 @@ export async function startBackends(
   await Promise.allSettled(building);
   const built = await Promise.all(building);
   const handlers = built.filter(({ hasTransform }) => !hasTransform);
-  const workers = await startWorkers({
+  const workers = await startThreads({
     origin,
     threads,
     cache,
@@ -53,8 +53,11 @@ export async function startBackends(
   });
   const own = new Map<string, Backend>();
   for (const { accessPoint, bundlePath, needs } of handlers) {
-    const code = { bundlePath, needs };
-    own.set(accessPoint.name, await startHandler({ origin, accessPoint, code, log: (line) => console.error(line) }));
+    const deployed = { ...accessPoint, environment: functionEnvironment(accessPoint), code: { bundlePath, needs } };
+    own.set(
+      accessPoint.name,
+      await startHandler({ origin, accessPoint: deployed, log: (line) => console.error(line) }),
+    );
   }
   return {
     served: accessPoints.map(({ name, actions, allowedFeatures }) => {

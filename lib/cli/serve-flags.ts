@@ -2,18 +2,13 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { createSecureContext } from "node:tls";
 import type { GatewayOptions, ListenOptions } from "../hosts/gateway/front/options.ts";
-import { isNamedCache } from "../hosts/shared/settings.ts";
-import type { Origin } from "../sources/origin.ts";
-import { DEFAULT_PORT, parseArguments, parsePort, UsageError } from "./arguments.ts";
+import type { Origin } from "../hosts/gateway/origin.ts";
+import { isNamedCache } from "../hosts/settings.ts";
+import { type Arguments, DEFAULT_PORT, parsePort, UsageError } from "./arguments.ts";
 
-const FLAGS = [
-  ...["config", "cache", "threads", "origin", "origin-region", "origin-style", "origin-timeout"],
-  ...["port", "host", "domain", "tls-cert", "tls-key", "metrics-port"],
-  ...["max-requests", "request-timeout", "client-timeout", "grace"],
-];
 const MAX_SECONDS = 7 * 24 * 3600;
 
-type Values = Readonly<Record<string, string | undefined>>;
+type Values = Arguments<"serve">["values"];
 
 export interface ServeFlags {
   config: string | undefined;
@@ -23,9 +18,7 @@ export interface ServeFlags {
   front: Omit<GatewayOptions, "accessPoints" | "users" | "log">;
 }
 
-export function parseServeFlags(args: string[]): ServeFlags {
-  const known = Object.fromEntries(FLAGS.map((name) => [name, { type: "string" } as const]));
-  const values: Values = parseArguments(args, known).values;
+export function parseServeFlags(values: Values): ServeFlags {
   const origin = originOf(values);
   const { port, "metrics-port": metricsPort, domain } = values;
   if (domain !== undefined && !/^[\w-]+(\.[\w-]+)*$/.test(domain))
@@ -85,14 +78,14 @@ function tlsOf({ "tls-cert": certFile, "tls-key": keyFile }: Values): ListenOpti
   }
 }
 
-function count(values: Values, flag: string, max: number): number | undefined {
+function count(values: Values, flag: keyof Values, max: number): number | undefined {
   const text = values[flag];
   if (text === undefined) return undefined;
   if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
   throw new UsageError(`--${flag} must be a whole number from 1 to ${max}, not "${text}"`);
 }
 
-function milliseconds(values: Values, flag: string, minSeconds: number = 0.1): number | undefined {
+function milliseconds(values: Values, flag: keyof Values, minSeconds: number = 0.1): number | undefined {
   const text = values[flag];
   if (text === undefined) return undefined;
   if (Number(text) >= minSeconds && Number(text) <= MAX_SECONDS) return Math.round(Number(text) * 1000);

@@ -1,16 +1,16 @@
-import { findConfig, loadProject } from "../config/load-project.ts";
-import type { AccessPoint } from "../config/project.ts";
-import { withSecrets } from "../config/secrets.ts";
 import { startGateway } from "../hosts/gateway/gateway.ts";
-import type { RequestRecord } from "../hosts/shared/request-log.ts";
-import { recordWriter, writeSoon } from "../hosts/shared/write-record.ts";
+import { type RequestRecord, recordWriter, writeSoon } from "../hosts/request-log.ts";
+import { findConfig, loadProject } from "../project/config/load-project.ts";
+import type { AccessPoint } from "../project/config/project.ts";
+import { withSecrets } from "../project/config/secrets.ts";
 import { isLoopback } from "../s3/addressing.ts";
+import type { Arguments } from "./arguments.ts";
 import { startBackends } from "./serve-backends.ts";
 import { parseServeFlags } from "./serve-flags.ts";
 import { stopSignal } from "./stop-signal.ts";
 
-export async function run(args: string[]): Promise<number> {
-  const flags = parseServeFlags(args);
+export async function run({ values }: Arguments<"serve">): Promise<number> {
+  const flags = parseServeFlags(values);
   const project = await loadProject(findConfig(flags.config));
   if (!project.users)
     throw new Error(

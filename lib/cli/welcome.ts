@@ -1,7 +1,7 @@
-import { shownPath } from "../build/local-module.ts";
-import type { Project } from "../config/project.ts";
+import { accessPointAlias } from "../lambda/addresses.ts";
+import { shownPath } from "../project/build/local-module.ts";
+import type { Project } from "../project/config/project.ts";
 import { functionUrlOf } from "../simulator/function-url/addresses.ts";
-import { accessPointAlias } from "../simulator/object-lambda/addresses.ts";
 
 /** What `dev` prints once it is ready. */
 export function welcome(endpoint: string, project: Project, inspectorUrl: string): string {

@@ -1,16 +1,26 @@
+// GET and HEAD take the same four steps. The transform decides. The source is read as the caller, which authorizes.
+// The resolver finds the output of that very object. The answer's head is made from the output, and a GET adds its body.
 import { HOLD_BACK_BYTES, holdBack, withholdLastChunk } from "../bytes/whole.ts";
 import { S3Error } from "../s3/error.ts";
-import { describe, type Wishes, wholeObjectHeaders, wishesOf } from "./describe.ts";
-import type { Outputs } from "./outputs.ts";
-import type { CoreRequest, ObjectResponse } from "./request.ts";
-import type { OpenSource } from "./runs.ts";
-import type { ReadOptions, SourceObject, SourceRead } from "./source.ts";
-import { SharedWork, type Work } from "./work.ts";
+import { decide } from "./decide.ts";
+import type { OutputResolver } from "./output/resolver.ts";
+import type { OpenSource } from "./output/shared-run.ts";
+import type { CoreRequest, ObjectResponse, ReadRequest } from "./request.ts";
+import { checkRequest, responseHead, selectionOf, wantsChecksums, wholeObjectHeaders } from "./response-head.ts";
+import { type Scope, SharedScope } from "./scope.ts";
+import type { ReadOptions, SourceObject } from "./source.ts";
+
+function readOptions(request: CoreRequest, { signal }: Scope): ReadOptions {
+  return { versionId: request.versionId, checksums: wantsChecksums(request), signal };
+}
 
 /** The least that a GET can read and still prove the caller's right to the object. */
-async function probe({ source, key }: CoreRequest, options: ReadOptions): Promise<SourceObject> {
+async function probe(request: CoreRequest, scope: Scope): Promise<SourceObject> {
+  const { source, key } = request;
+  const options = readOptions(request, scope);
   const read = await source.get(key, options, { start: 0, end: 1 }).catch((error) => {
-    if (error instanceof S3Error && error.status === 416) return source.get(key, options);
+    const isEmpty = error instanceof S3Error && error.status === 416;
+    if (isEmpty) return source.get(key, options);
     throw error;
   });
   // Reading the byte lets the connection be used again.
@@ -18,41 +28,49 @@ async function probe({ source, key }: CoreRequest, options: ReadOptions): Promis
   return read.object;
 }
 
-async function openSource(
-  { source, key }: CoreRequest,
-  options: ReadOptions,
-  work: Work,
-): Promise<SourceRead & OpenSource> {
+async function openSource(request: ReadRequest): Promise<OpenSource> {
   // A run that starts from this body may outlive the request, if others join it.
-  const shared = new SharedWork(work);
-  return { work: shared, ...(await source.get(key, { ...options, signal: shared.signal })) };
+  const scope = new SharedScope(request.scope);
+  return { scope, ...(await request.source.get(request.key, readOptions(request, scope))) };
 }
 
 /** Ranges that each started a run of their own would splice different outputs. `If-Match` would catch that. */
-function refuseUnpinnedRange({ selection, header }: Wishes): void {
-  const isLaterRange =
-    selection && "range" in selection && !("first" in selection.range && selection.range.first === 0);
-  if (!isLaterRange || header("if-match")) return;
+function refuseUnpinnedRange(request: ReadRequest): void {
+  const selection = selectionOf(request);
+  if (!selection || !("range" in selection) || request.headers["if-match"]) return;
+  const startsAtFirstByte = "first" in selection.range && selection.range.first === 0;
+  if (startsAtFirstByte) return;
   throw new S3Error(
     "InvalidRequest",
     "This output may differ from run to run, and is not stored. Send a HEAD first, and its ETag as If-Match.",
   );
 }
 
-export async function getObject(outputs: Outputs, undecided: CoreRequest, work: Work): Promise<ObjectResponse> {
-  const wishes = wishesOf(undecided);
-  const options = { versionId: undecided.versionId, checksums: wishes.checksums, signal: work.signal };
-  const request = await outputs.decide(undecided, work, () => probe(undecided, options));
-  const streams = !wishes.selection;
-  const source = streams && !outputs.isLikelyStored(request) ? await openSource(request, options, work) : undefined;
-  const object = source?.object ?? (await probe(request, options));
-  const view = await outputs.view(request, object, { work, streams, source });
-  if (view.etag === undefined) refuseUnpinnedRange(wishes);
+export async function getObject(resolver: OutputResolver, asked: CoreRequest, scope: Scope): Promise<ObjectResponse> {
+  checkRequest(asked);
+  const request = await decide(resolver.transform, asked, scope, () => probe(asked, scope));
+  const streams = selectionOf(request) === undefined;
+  const opened = streams && !resolver.isLikelyStored(request) ? await openSource(request) : undefined;
+  const object = opened?.object ?? (await probe(request, scope));
+  const output = await resolver.resolve(request, object, { streams, opened });
+  if (output.etag === undefined) refuseUnpinnedRange(request);
 
-  const { status, headers, span } = await describe(wishes, object, view);
+  const { status, headers, span } = await responseHead(request, object, output);
   if (status === 304) return { status, headers };
-  const start = await holdBack(work.guard(view.read(span)), HOLD_BACK_BYTES);
-  const isWhole = start instanceof Uint8Array;
-  if (!span) Object.assign(headers, wholeObjectHeaders(wishes, view, isWhole ? start.length : view.size));
-  return { status, headers, body: isWhole ? start : withholdLastChunk(start) };
+  const body = await holdBack(scope.guard(output.read(span)), HOLD_BACK_BYTES);
+  const hasEnded = body instanceof Uint8Array;
+  if (!span) Object.assign(headers, wholeObjectHeaders(request, output, hasEnded ? body.length : output.size));
+  return { status, headers, body: hasEnded ? body : withholdLastChunk(body) };
+}
+
+export async function headObject(resolver: OutputResolver, asked: CoreRequest, scope: Scope): Promise<ObjectResponse> {
+  checkRequest(asked);
+  const headSource = (): Promise<SourceObject> => asked.source.head(asked.key, readOptions(asked, scope));
+  const request = await decide(resolver.transform, asked, scope, headSource);
+  const object = await headSource();
+  const output = await resolver.resolve(request, object);
+
+  const { status, headers } = await responseHead(request, object, output);
+  if (status === 200) Object.assign(headers, wholeObjectHeaders(request, output, await output.measure()));
+  return { status, headers };
 }

@@ -1,14 +1,17 @@
 // How one of the store's entries appears in a listing. A listing is believed: s3fs and polars never fetch an object
 // that is listed as empty, and read no further than its listed size. So an object is listed with its output's true
 // size, or as unreadable if every read of it would fail. Any other failure is transient, and is thrown.
+
+import { SourceError } from "../s3/client/responses.ts";
 import { S3Error } from "../s3/error.ts";
 import { isFolderMarker } from "../s3/keys.ts";
 import { keysUnder, type ListEntry, type ListedObject, withDetails } from "../s3/listing.ts";
+import { decide } from "./decide.ts";
 import { logFailure } from "./log.ts";
-import type { Decided, Entry, Outputs } from "./outputs.ts";
-import type { CoreRequest } from "./request.ts";
-import { SourceError, type SourceObject } from "./source.ts";
-import type { Work } from "./work.ts";
+import type { OutputResolver, SizeAndEtag } from "./output/resolver.ts";
+import type { CoreRequest, ReadRequest } from "./request.ts";
+import type { Scope } from "./scope.ts";
+import type { SourceObject } from "./source.ts";
 
 export interface ListOptions {
   /** `"source"` passes the source's sizes and ETags through, for buckets too large to measure. */
@@ -23,7 +26,7 @@ export interface ListOptions {
  * Not empty, so that clients fetch it and meet the error, and with room for that error: Arrow reads it into the buffer
  * that it made for the object. No real output has this ETag.
  */
-const UNREADABLE: Entry = { size: 4096, etag: '"unreadable-1"' };
+const UNREADABLE: SizeAndEtag = { size: 4096, etag: '"unreadable-1"' };
 
 export interface Judgement {
   /** `undefined` if the caller may not know of it. */
@@ -39,7 +42,7 @@ function isRefusal(error: unknown): error is S3Error {
   return error.permanent || !asksForRetry;
 }
 
-function redescribed(listed: ListedObject, { size, etag }: Entry): ListedObject {
+function redescribed(listed: ListedObject, { size, etag }: SizeAndEtag): ListedObject {
   if (etag === listed.etag) return listed;
   return { ...withDetails(listed, (name) => !name.startsWith("Checksum")), size, etag };
 }
@@ -51,13 +54,13 @@ function emptySource({ etag, lastModified }: ListedObject): SourceObject {
 
 /** Judges the entries of one caller's listing. */
 export class EntryJudge {
-  readonly #outputs: Outputs;
+  readonly #resolver: OutputResolver;
   readonly #request: CoreRequest;
   readonly #hides: boolean;
   readonly #measuresAll: boolean;
 
-  constructor(outputs: Outputs, request: CoreRequest, { listSizes, listRefused }: ListOptions) {
-    this.#outputs = outputs;
+  constructor(resolver: OutputResolver, request: CoreRequest, { listSizes, listRefused }: ListOptions) {
+    this.#resolver = resolver;
     this.#request = request;
     this.#hides = listRefused === "hide";
     this.#measuresAll = listSizes !== "source";
@@ -68,13 +71,13 @@ export class EntryJudge {
     return !this.#hides && (entry.kind === "folder" || !this.#needsMeasuring(entry));
   }
 
-  async judge(entry: ListEntry, work: Work): Promise<Judgement> {
-    if (entry.kind === "folder") return { shown: (await this.#holdsAllowedKey(entry.key, work)) ? entry : undefined };
+  async judge(entry: ListEntry, scope: Scope): Promise<Judgement> {
+    if (entry.kind === "folder") return { shown: (await this.#holdsAllowedKey(entry.key, scope)) ? entry : undefined };
     try {
-      const decided = await this.#decide(entry.key, work);
+      const decided = await this.#decide(entry.key, scope);
       if (!decided) return { shown: this.#hides ? undefined : redescribed(entry, UNREADABLE) };
       return {
-        shown: this.#needsMeasuring(entry) ? redescribed(entry, await this.#measure(decided, entry, work)) : entry,
+        shown: this.#needsMeasuring(entry) ? redescribed(entry, await this.#measure(decided, entry)) : entry,
       };
     } catch (error) {
       if (!isRefusal(error)) throw error;
@@ -92,10 +95,10 @@ export class EntryJudge {
   }
 
   /** `undefined` if `decide` refuses the key. Where keys are hidden, so is one that it could not look at. */
-  async #decide(key: string, work: Work): Promise<Decided | undefined> {
-    const look = (): Promise<SourceObject> => this.#request.source.head(key, { signal: work.signal });
+  async #decide(key: string, scope: Scope): Promise<ReadRequest | undefined> {
+    const headSource = (): Promise<SourceObject> => this.#request.source.head(key, { signal: scope.signal });
     try {
-      return await this.#outputs.decide({ ...this.#request, key }, work, look);
+      return await decide(this.#resolver.transform, { ...this.#request, key }, scope, headSource);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       if (!(error instanceof SourceError) || (this.#hides && error.status === 404)) return undefined;
@@ -106,24 +109,24 @@ export class EntryJudge {
     }
   }
 
-  async #measure(request: Decided, listed: ListedObject, work: Work): Promise<Entry> {
-    if (!this.#outputs.transform.open) return listed;
-    const recalled = await this.#outputs.recall(request, listed);
+  async #measure(request: ReadRequest, listed: ListedObject): Promise<SizeAndEtag> {
+    if (!this.#resolver.transform.open) return listed;
+    const recalled = await this.#resolver.recall(request, listed);
     if (recalled) return recalled;
     const object = this.#measuresAll
-      ? await request.source.head(listed.key, { signal: work.signal })
+      ? await request.source.head(listed.key, { signal: request.scope.signal })
       : emptySource(listed);
-    const view = await this.#outputs.view(request, object, { work, streams: false });
-    if (view.untouched) return listed;
-    const size = await view.measure();
-    return !this.#measuresAll && size === 0 ? listed : { size, etag: view.etag ?? UNREADABLE.etag };
+    const output = await this.#resolver.resolve(request, object);
+    if (output.untouched) return listed;
+    const size = await output.measure();
+    return !this.#measuresAll && size === 0 ? listed : { size, etag: output.etag ?? UNREADABLE.etag };
   }
 
   /** A folder's name would give its keys away, so it shows only if the caller may know of one of them. */
-  async #holdsAllowedKey(prefix: string, work: Work): Promise<boolean> {
+  async #holdsAllowedKey(prefix: string, scope: Scope): Promise<boolean> {
     for (let query = keysUnder(prefix, 1); ; ) {
-      const { entries, next } = await this.#request.source.list(query, work.signal);
-      for (const { key } of entries) if (await this.#decide(key, work)) return true;
+      const { entries, next } = await this.#request.source.list(query, scope.signal);
+      for (const { key } of entries) if (await this.#decide(key, scope)) return true;
       if (next === undefined) return false;
       query = { ...keysUnder(prefix), cursor: next };
     }

@@ -9,9 +9,9 @@ import { S3Error } from "../s3/error.ts";
 import { type ListEntry, type ListPage, type ListQuery, MAX_PAGE_ENTRIES } from "../s3/listing.ts";
 import { EntryJudge, type Judgement, type ListOptions } from "./list-entry.ts";
 import { logFailure } from "./log.ts";
-import type { Outputs } from "./outputs.ts";
+import type { OutputResolver } from "./output/resolver.ts";
 import type { CoreRequest } from "./request.ts";
-import { Work } from "./work.ts";
+import { Scope } from "./scope.ts";
 
 const DEFAULT_BUDGET_MS = 20_000;
 /** Kept from the deadline, to fetch the shorter page. */
@@ -31,21 +31,21 @@ function stateOf(entry: ListEntry): string {
 class PageMeasurer {
   readonly #judged = new Map<string, Judgement>();
   readonly #judge: EntryJudge;
-  readonly #work: Work;
+  readonly #scope: Scope;
   readonly #deadline: number;
   readonly #budgetSpent: Promise<undefined>;
 
-  constructor(judge: EntryJudge, work: Work, budgetMs: number) {
+  constructor(judge: EntryJudge, scope: Scope, budgetMs: number) {
     this.#judge = judge;
-    this.#work = work;
-    this.#deadline = work.deadline - Math.min(RESERVE_MS, (work.deadline - Date.now()) / 8);
-    const { signal } = new Work(Math.min(this.#deadline, Date.now() + budgetMs), work.signal);
+    this.#scope = scope;
+    this.#deadline = scope.deadline - Math.min(RESERVE_MS, (scope.deadline - Date.now()) / 8);
+    const { signal } = new Scope(Math.min(this.#deadline, Date.now() + budgetMs), scope.signal);
     this.#budgetSpent = new Promise((resolve) => signal.addEventListener("abort", () => resolve(undefined)));
   }
 
   /** Judgements of the first entries: all of them, or at least one and at most `limit` that are shown. */
   async judgeLeading(entries: readonly ListEntry[], limit: number): Promise<Judgement[]> {
-    const page = new Work(this.#deadline, this.#work.signal);
+    const page = new Scope(this.#deadline, this.#scope.signal);
     const slots = new Slots(SLOTS);
     const tasks = entries.map((entry) => this.#judgeOnce(entry, slots, page));
     const allEnded = Promise.allSettled(tasks);
@@ -68,13 +68,13 @@ class PageMeasurer {
     return judgements;
   }
 
-  async #judgeOnce(entry: ListEntry, slots: Slots, page: Work): Promise<Judgement> {
+  async #judgeOnce(entry: ListEntry, slots: Slots, page: Scope): Promise<Judgement> {
     if (this.#judge.isSettled(entry)) return { shown: entry };
     const known = this.#judged.get(stateOf(entry));
     if (known) return known;
     const isLarge = entry.kind === "object" && entry.size > LARGE.bytes;
     const judge = (): Promise<Judgement> => {
-      const own = new Work(this.#deadline, page.signal);
+      const own = new Scope(this.#deadline, page.signal);
       return own.run(() => this.#judge.judge(entry, own));
     };
     const judgement = await slots.run(judge, page.signal, isLarge ? LARGE.slots : 1);
@@ -95,16 +95,16 @@ function shownOf(judgements: readonly Judgement[]): ListEntry[] {
 }
 
 export async function listObjects(
-  outputs: Outputs,
+  resolver: OutputResolver,
   request: CoreRequest,
   asked: ListQuery,
-  work: Work,
+  scope: Scope,
   options: ListOptions,
 ): Promise<ListPage> {
-  const judge = new EntryJudge(outputs, request, options);
-  const measurer = new PageMeasurer(judge, work, options.listBudgetMs ?? DEFAULT_BUDGET_MS);
+  const judge = new EntryJudge(resolver, request, options);
+  const measurer = new PageMeasurer(judge, scope, options.listBudgetMs ?? DEFAULT_BUDGET_MS);
   for (let query = asked, relists = 0; relists <= MAX_RELISTS; ) {
-    const page = await request.source.list(query, work.signal);
+    const page = await request.source.list(query, scope.signal);
     const judgements = await measurer.judgeLeading(page.entries, asked.limit);
     const end = judgements.findLastIndex(({ shown }) => shown) + 1;
     const isLastPage = page.next === undefined && judgements.length === page.entries.length;

@@ -1,7 +1,8 @@
+import { Counts } from "../api/counts.ts";
+import type { Caller } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
-import type { Caller } from "../transform/transform.ts";
-import type { Source } from "./source.ts";
-import type { Trace } from "./trace.ts";
+import type { Scope } from "./scope.ts";
+import type { Source, SourceObject } from "./source.ts";
 
 /** A GET, HEAD or List, as every host hands it to the core. */
 export interface CoreRequest {
@@ -21,6 +22,9 @@ export interface CoreRequest {
   signal?: AbortSignal | undefined;
 }
 
+/** The part of a request that the caller's HTTP message decides. */
+export type ObjectRequest = Pick<CoreRequest, "key" | "versionId" | "headers" | "query">;
+
 /** A successful answer. Failures are thrown. */
 export interface ObjectResponse {
   status: 200 | 206 | 304;
@@ -28,4 +32,30 @@ export interface ObjectResponse {
   headers: Record<string, string>;
   /** If a stream throws, the host must cut the connection, never end it. */
   body?: Uint8Array | Bytes | undefined;
+}
+
+/** From the cheapest to the dearest. `shared` joined another request's run; `none` needed no cache. */
+const CACHE_STATES = ["none", "hit", "shared", "miss"] as const;
+export type CacheState = (typeof CACHE_STATES)[number];
+
+/** What one request cost, for its log line. A run's bytes and counts go to the request that started it. */
+export class Trace {
+  readonly counts: Counts = new Counts();
+  /** Of object bodies, from the source. */
+  bytesIn: number = 0;
+  cache: CacheState = "none";
+
+  /** A listing meets many outputs, and reports the dearest. */
+  met(state: CacheState): void {
+    if (CACHE_STATES.indexOf(state) > CACHE_STATES.indexOf(this.cache)) this.cache = state;
+  }
+}
+
+/** The one shape of a request inside the core: the read of one object, once `decide` has allowed it. */
+export interface ReadRequest extends CoreRequest {
+  scope: Scope;
+  trace: Trace;
+  variant: unknown;
+  /** The object that `decide` asked about, if it did. */
+  inspected: SourceObject | undefined;
 }

@@ -1,7 +1,6 @@
+import type { ObjectAttributes, ObjectHeaders } from "../api/transform.ts";
 import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
-import { S3Error } from "../s3/error.ts";
 import type { ListPage, ListQuery } from "../s3/listing.ts";
-import type { ObjectAttributes, ObjectHeaders } from "../transform/transform.ts";
 
 export interface SourceObject {
   size: number;
@@ -39,13 +38,6 @@ export interface ObjectPart {
 }
 
 export type Integrity = Pick<ObjectAttributes, "checksum" | "partsCount">;
-
-/** A failure of the store or the way to it, as opposed to one of the transform. */
-export class SourceError extends S3Error {}
-
-export function sourceReplaced(): SourceError {
-  return new SourceError("ServiceUnavailable", "The object was replaced while it was being read. Try again.");
-}
 
 /** A bucket as one caller may read it. The first call of each answer is the caller's own operation. */
 export interface Source {

@@ -14,7 +14,7 @@ export const TRANSFORMED_ACTIONS = ["GetObject", "HeadObject", "ListObjects", "L
 export type Action = (typeof TRANSFORMED_ACTIONS)[number];
 export type Feature = (typeof ALLOWED_FEATURES)[number];
 
-interface Asked {
+interface AddressedRequest {
   method: string;
   key: string;
   query: ReadonlyMap<string, string>;
@@ -29,7 +29,7 @@ const BUCKET_SUBRESOURCES = new RegExp(
 );
 
 /** Which of the four actions that a function can transform this request is, if any. */
-export function actionOf({ method, key, query }: Asked): Action | undefined {
+export function actionOf({ method, key, query }: AddressedRequest): Action | undefined {
   const subresources = key ? OBJECT_SUBRESOURCES : BUCKET_SUBRESOURCES;
   if ([...query.keys()].some((name) => subresources.test(name))) return undefined;
   if (method === "HEAD") return key ? "HeadObject" : undefined;
@@ -39,7 +39,11 @@ export function actionOf({ method, key, query }: Asked): Action | undefined {
 }
 
 /** Throws for a request that S3 refuses before it invokes the function. */
-export function checkRequest({ headers, query }: Asked, action: Action, allowedFeatures: readonly Feature[]): void {
+export function checkRequest(
+  { headers, query }: AddressedRequest,
+  action: Action,
+  allowedFeatures: readonly Feature[],
+): void {
   if (action !== "GetObject" && action !== "HeadObject") return;
   const names = [...Object.keys(headers), ...query.keys()].map((name) => name.toLowerCase());
   if (names.some((name) => name.startsWith("x-amz-server-side-encryption-customer-")))

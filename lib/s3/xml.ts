@@ -1,4 +1,5 @@
 import sax from "sax";
+import { type Bytes, collect, slice } from "../bytes/bytes.ts";
 import { S3Error } from "./error.ts";
 
 export interface XmlElement {
@@ -12,6 +13,7 @@ export interface XmlElement {
 export type XmlContent = string | number | boolean | Date | undefined | XmlContent[] | { [name: string]: XmlContent };
 
 const MAX_DEPTH = 32;
+const MAX_ERROR_BYTES = 64 * 1024;
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 const NAMESPACE = "http://s3.amazonaws.com/doc/2006-03-01/";
 const ESCAPES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -90,4 +92,15 @@ export function childNamed(parent: XmlElement | undefined, name: string): XmlEle
 
 export function childText(parent: XmlElement | undefined, name: string): string | undefined {
   return childNamed(parent, name)?.text;
+}
+
+/** The start of the body that came with an error status, and its code and message if it is S3's XML. */
+export async function readErrorBody(body: Bytes): Promise<{ text: string; code?: string; message?: string }> {
+  const text = String(await collect(slice(body, 0, MAX_ERROR_BYTES)).catch(() => ""));
+  try {
+    const root = parseXml(text);
+    return { text, code: childText(root, "Code"), message: childText(root, "Message") };
+  } catch {
+    return { text };
+  }
 }

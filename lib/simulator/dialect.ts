@@ -1,5 +1,6 @@
+import type { Resource } from "../s3/server/exchange.ts";
 import type { XmlContent, XmlElement } from "../s3/xml.ts";
-import type { Exchange, Resource } from "./exchange.ts";
+import type { Exchange } from "./exchange.ts";
 import type { Route } from "./operations/route.ts";
 import type { Bucket, NewObject, ObjectSettings, ObjectSummary } from "./store/records.ts";
 import type { Store } from "./store/store.ts";

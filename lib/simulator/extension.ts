@@ -1,18 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Exchange } from "./exchange.ts";
-import type { Outcome } from "./lambda/messages.ts";
-import type { Identify } from "./read-exchange.ts";
-
-/** Told what becomes of one request to an access point. What it is given still holds secrets. */
-export interface CallObserver {
-  invoked(event: object): void;
-  /** The function called WriteGetObjectResponse. */
-  wrote(headers: Exchange["headers"]): void;
-  logged(line: string): void;
-  ended(outcome: Outcome): void;
-  /** The caller gets this error, or a cut response. */
-  failed(error: unknown): void;
-}
+import type { CallObserver } from "../lambda/object-lambda/call.ts";
+import type { Exchange, Identify } from "../s3/server/exchange.ts";
 
 /** Something that shares the simulator's port and watches it work. */
 export interface Extension {

@@ -1,48 +1,14 @@
-import type { RoleConfig } from "../deploy/rights.ts";
-import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../s3/access-point.ts";
+import type { DeployedAccessPoint, FunctionCode } from "../lambda/deployment.ts";
+import type { Grants, User } from "../s3/server/users.ts";
 import type { Extension } from "./extension.ts";
-
-export { ALLOWED_FEATURES, TRANSFORMED_ACTIONS };
 
 export const DIALECTS = ["aws", "wasabi"] as const;
 
-export const GRANTS = ["read", "read-versions", "list", "write", "annotate"] as const;
-
-export type Grant = (typeof GRANTS)[number];
-/** By the name of a bucket or an access point. */
-export type Grants = Readonly<Record<string, readonly Grant[]>>;
-
-export interface SimulatedAccessPoint {
-  name: string;
-  bucket: string;
-  payload: string;
-  actions: readonly (typeof TRANSFORMED_ACTIONS)[number][];
-  allowedFeatures: readonly (typeof ALLOWED_FEATURES)[number][];
-  memoryMiB: number;
-  timeoutSeconds: number;
-  environment: Readonly<Record<string, string>>;
-  /** The simulator makes this bucket, and lets the function get, put and delete the keys under the prefix. */
-  cacheBucket?: { bucket: string; prefix: string } | undefined;
-  role?: RoleConfig | undefined;
-  /** The built `index.mjs`, or why there is none. Requests then get `LambdaRuntimeError`. */
-  code: FunctionCode;
+export interface SimulatedAccessPoint extends DeployedAccessPoint {
   /** Called when the function is first wanted. Requests wait for its result, which replaces `code`. */
   lateCode?: (() => Promise<FunctionCode>) | undefined;
   /** Builds the same function for a Function URL. Called at the URL's first use, and again after `replaceCode`. */
   functionUrl?: (() => Promise<Pick<SimulatedAccessPoint, "code" | "environment">>) | undefined;
-}
-
-/** `needs` are what the build found. The rights of the function's role follow from them. */
-export type FunctionCode = { bundlePath: string; needs?: readonly string[] } | { buildError: string };
-
-export interface SimulatorUser {
-  name: string;
-  accessKeyId: string;
-  secretAccessKey: string;
-  /** Access points and buckets; `*` is all. */
-  allow?: readonly string[] | undefined;
-  /** For the names that it has, these rights take the place of `allow`. */
-  grants?: Grants | undefined;
 }
 
 export interface SimulatorOptions {
@@ -53,7 +19,7 @@ export interface SimulatorOptions {
   port: number;
   accessPoints?: readonly SimulatedAccessPoint[] | undefined;
   /** With none, any access key is accepted. */
-  users?: readonly SimulatorUser[] | undefined;
+  users?: readonly User[] | undefined;
   /** What unsigned requests may do when there are users. */
   anonymous?: Grants | undefined;
   /** Whose S3 it speaks. Default `aws`. */

@@ -1,17 +1,30 @@
 import { checkKeyLength } from "../s3/keys.ts";
-import { admit } from "./access/admit.ts";
+import { type Handler, withQueryHeaders } from "../s3/server/exchange.ts";
+import { authorize } from "./access/authorize.ts";
+import { checkBucketTerms, checkExpectedOwner } from "./access/bucket-terms.ts";
 import type { Dialect } from "./dialect.ts";
-import type { Exchange, Handler } from "./exchange.ts";
+import type { Exchange } from "./exchange.ts";
 import { checkDirectoryRequest } from "./operations/directory/restrictions.ts";
-import { withQueryHeaders } from "./query-headers.ts";
+import type { Route } from "./operations/route.ts";
 import { findRoute } from "./routes.ts";
 import type { Store } from "./store/store.ts";
 import { noSuchOperation, refuseUnsupported } from "./unsupported.ts";
 
+/** The operations on a bucket itself that a requester pays for. The others have no way to agree to it. */
+const CHARGED = /^(List(Objects(V2)?|ObjectVersions|MultipartUploads)|DeleteObjects)$/;
+
+/** Throws unless the caller may start this operation. */
+function admit(exchange: Exchange, store: Store, route: Route): void {
+  const action = (exchange.query.has("versionId") && route.versionAction) || route.action;
+  if (action) authorize(exchange, store, action);
+  if (route.target === "object" || CHARGED.test(route.name)) checkBucketTerms(exchange, store, exchange.bucket);
+  else checkExpectedOwner(exchange);
+}
+
 /** Plain S3 over a store. */
 export function s3Handler(store: Store, dialect?: Dialect): Handler {
   return async (received) => {
-    const exchange = withQueryHeaders(dialect ? { ...received, dialect } : received);
+    const exchange: Exchange = withQueryHeaders(dialect ? { ...received, dialect } : received);
     const route = findRoute(exchange);
     if (!route) throw noSuchOperation(exchange);
     // As on S3, anyone may learn whether a bucket exists.

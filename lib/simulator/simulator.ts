@@ -1,17 +1,17 @@
 import type { IncomingMessage } from "node:http";
 import { isIPv6 } from "node:net";
-import { BUCKET_NAME_RULE, isBucketName, isLoopback } from "../s3/addressing.ts";
+import { BUCKET_NAME_RULE, isBucketName, isLoopback, parseAddress } from "../s3/addressing.ts";
 import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { S3Error } from "../s3/error.ts";
+import { listen } from "../s3/server/listener.ts";
+import { identifyUsers } from "../s3/server/users.ts";
 import { foreignPage } from "./access/foreign-page.ts";
-import { identifyUsers } from "./access/users.ts";
 import type { Exchange } from "./exchange.ts";
 import { functionUrlService } from "./function-url/service.ts";
-import { listen } from "./listener.ts";
-import { refuseAccessPointSource } from "./object-lambda/permissions.ts";
-import { startObjectLambda } from "./object-lambda/service.ts";
+import { refuseAccessPointSource, startObjectLambda } from "./object-lambda.ts";
 import { admitPage, applyCors } from "./operations/cors/cross-origin.ts";
 import { settingsByName } from "./operations/directory/directory-buckets.ts";
+import { withoutDoubledSlash } from "./operations/directory/doubled-slash.ts";
 import { checkSession, withSessions } from "./operations/directory/sessions.ts";
 import type { Simulator, SimulatorOptions } from "./options.ts";
 import { createsBucket, s3Handler } from "./router.ts";
@@ -53,6 +53,7 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       host,
       port,
       handler,
+      addressOf: (path, request) => withoutDoubledSlash(parseAddress(request.headers.host ?? "", path), request),
       identify: withSessions(store, (key) => extension?.identify(key) ?? identify(key)),
       divert: (request, response) =>
         extension?.take(request, response) ||

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { S3 } from "@aws-sdk/client-s3";
-import { REGION } from "../simulator/object-lambda/addresses.ts";
-import type { SimulatorUser } from "../simulator/options.ts";
-import { didYouMean } from "../transform/options.ts";
+import { didYouMean } from "../api/options.ts";
+import { REGION } from "../lambda/addresses.ts";
+import type { User } from "../s3/server/users.ts";
 
-const OWNER: SimulatorUser = {
+const OWNER: User = {
   name: "test-owner",
   accessKeyId: "test-owner",
   secretAccessKey: randomUUID(),
@@ -12,17 +12,17 @@ const OWNER: SimulatorUser = {
 };
 
 /** A test must be able to put objects where none of the config's users may. */
-export function withOwner(users: readonly SimulatorUser[] | undefined): SimulatorUser[] | undefined {
+export function withOwner(users: readonly User[] | undefined): User[] | undefined {
   return users && [...users, OWNER];
 }
 
 /** The SDK clients of one simulator. */
 export class Clients {
   readonly #endpoint: string;
-  readonly #users: readonly SimulatorUser[];
+  readonly #users: readonly User[];
   readonly #made: S3[] = [];
 
-  constructor(endpoint: string, users: readonly SimulatorUser[] = []) {
+  constructor(endpoint: string, users: readonly User[] = []) {
     this.#endpoint = endpoint;
     this.#users = users;
   }
@@ -44,7 +44,7 @@ export class Clients {
   }
 
   /** Nothing that says where a request goes is left to the machine's AWS settings. A retry would hide a fault. */
-  #connect({ accessKeyId, secretAccessKey }: SimulatorUser): S3 {
+  #connect({ accessKeyId, secretAccessKey }: User): S3 {
     const client = new S3({
       endpoint: this.#endpoint,
       region: REGION,

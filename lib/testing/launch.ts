@@ -1,11 +1,10 @@
-import { BuildError } from "../build/build-error.ts";
-import { holdTempFolders, tempFolder } from "../build/temp-folder.ts";
-import { findConfig, loadProject } from "../config/load-project.ts";
-import { type AccessPoint, toProject } from "../config/project.ts";
-import { withSecrets } from "../config/secrets.ts";
-import { buildCode } from "../local/build-code.ts";
-import { serveProject } from "../local/serve-project.ts";
-import type { FunctionCode } from "../simulator/options.ts";
+import { buildCode, serveProject } from "../dev/serve-project.ts";
+import type { FunctionCode } from "../lambda/deployment.ts";
+import { holdTempFolders, tempFolder } from "../project/build/temp-folder.ts";
+import { BuildError } from "../project/build-error.ts";
+import { findConfig, loadProject } from "../project/config/load-project.ts";
+import { type AccessPoint, toProject } from "../project/config/project.ts";
+import { withSecrets } from "../project/config/secrets.ts";
 import { Clients, withOwner } from "./clients.ts";
 import type { StartSimulatorOptions, TestSimulator } from "./start-simulator.ts";
 

@@ -1,7 +1,7 @@
+import { Counts } from "../api/counts.ts";
+import type { AnyTransform } from "../api/transform.ts";
 import { type Bytes, collect } from "../bytes/bytes.ts";
-import { openLocally } from "../hosts/file/open-locally.ts";
-import { Counts } from "../transform/counts.ts";
-import type { AnyTransform } from "../transform/transform.ts";
+import { openLocally } from "../dev/run-locally.ts";
 import type { RunOptions, RunResult } from "./run-transform.ts";
 
 /** Where the chunk that holds this offset of the object ends. */

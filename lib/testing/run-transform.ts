@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
-import { parseOptions } from "../transform/options.ts";
-import type { AnyTransform, Caller, Json, ObjectHeaders } from "../transform/transform.ts";
+import { parseOptions } from "../api/options.ts";
+import type { AnyTransform, Caller, Json, ObjectHeaders } from "../api/transform.ts";
 import { every, runInChunks } from "./run-in-chunks.ts";
 
 export interface RunOptions {

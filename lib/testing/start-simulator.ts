@@ -2,9 +2,9 @@
 
 import type { S3 } from "@aws-sdk/client-s3";
 import * as z from "zod/mini";
-import type { Config } from "../config/define-config.ts";
+import { parseOptions } from "../api/options.ts";
+import type { Config } from "../project/config/define-config.ts";
 import { DIALECTS } from "../simulator/options.ts";
-import { parseOptions } from "../transform/options.ts";
 
 export interface StartSimulatorOptions {
   /** A config, whose paths start at the working folder, or a config file's path. Default: as for `refract dev`. */

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { GetObjectCommand, ListObjectsV2Command, PutObjectCommand } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { accessPointAlias, accessPointArn } from "../../lib/simulator/object-lambda/addresses.ts";
+import { accessPointAlias, accessPointArn } from "../../lib/lambda/addresses.ts";
 import { type DevServer, startDev } from "../support/dev-server.ts";
 import { serve } from "../support/http-server.ts";
 import { configSource, makeFolder, refract } from "../support/project.ts";

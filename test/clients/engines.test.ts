@@ -37,7 +37,7 @@ test.each(["refract dev", "the gateway"])("through %s, each engine gets every ro
 
   const folders = Object.keys(THIRD_FILES).map((folder) => `lake/${folder}`);
   const report = await engines([join(import.meta.dirname, "engines.py"), server.endpoint, ...folders]);
-  const [badRequest, forbidden] = [/Bad Request|it is truncated|line 102 has 1 cell/, /Forbidden|Denied/i];
+  const [badRequest, forbidden] = [/Bad Request|status 400|it is truncated|line 102 has 1 cell/, /Forbidden|Denied/i];
   const expected = [300, ...[badRequest, badRequest, forbidden].map((cause) => expect.stringMatching(cause))];
   expect(JSON.parse(String(report))).toEqual({
     s3fs: expected,

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { ACCESS_POINTS, AWKWARD_TEXT, buildProject } from "../deploy/projects.ts";
+import { ACCESS_POINTS, AWKWARD_TEXT, buildProject } from "../project/deploy/projects.ts";
 import { startDev } from "../support/dev-server.ts";
 import { aws, cfnLint } from "./programs.ts";
 

@@ -1,11 +1,11 @@
 import { collect } from "../../lib/bytes/bytes.ts";
-import { memoryCache } from "../../lib/caches/memory-cache.ts";
 import { Core } from "../../lib/core/core.ts";
 import { defineTransform } from "../../lib/index.ts";
+import { signedEndpoint } from "../../lib/s3/client/endpoint.ts";
 import { listPageXml, parseListPage, parseListQuery } from "../../lib/s3/listing.ts";
 import { parseXml } from "../../lib/s3/xml.ts";
-import { signedEndpoint } from "../../lib/sources/endpoint.ts";
-import { HttpSource } from "../../lib/sources/http-source.ts";
+import { memoryCache } from "../../lib/storage/cache/memory-cache.ts";
+import { S3Source } from "../../lib/storage/source/s3-source.ts";
 import { start } from "../simulator/harness.ts";
 
 // Stands for one bundle, so that two cores in a test are two instances of one function.
@@ -44,19 +44,24 @@ export const upper = (bytes) => Buffer.from(Buffer.from(bytes).toString("latin1"
 export async function startOrigin() {
   const simulator = await start();
   const sent = [];
-  const endpoint = signedEndpoint({
-    origin: simulator.endpoint,
-    basePath: "/data",
+  const endpoint = signedEndpoint("data", {
+    endpoint: simulator.endpoint,
     region: "us-east-1",
     credentials: async () => ({ accessKeyId: "test", secretAccessKey: "test" }),
   });
 
+  let aheadMs = 0;
+  function dated(response) {
+    response.headers.date = new Date(Date.now() + aheadMs).toUTCString();
+    return response;
+  }
+
   function instance(transform, options = {}) {
     const core = new Core(transform, { cache: memoryCache(), ...options });
     const request = (key, { headers = {}, query = {}, seconds = 20, signal, trace } = {}) => ({
-      source: new HttpSource("data", (asked) => {
+      source: new S3Source("data", (asked) => {
         sent.push(`${asked.method} ${asked.key} ${asked.headers.range ?? ""}`.trim());
-        return endpoint(asked);
+        return endpoint(asked).then(dated);
       }),
       key,
       caller: { name: "test" },
@@ -90,7 +95,7 @@ export async function startOrigin() {
       },
     };
   }
-  return { put: simulator.put, sent, instance };
+  return { put: simulator.put, sent, instance, ageObjects: (ms) => (aheadMs += ms) };
 }
 
 export const range = (text, headers = {}) => ({ headers: { range: `bytes=${text}`, ...headers } });

@@ -1,6 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { decompress, pipe, S3Error } from "../../lib/index.ts";
 import { startOrigin, upperCase } from "./harness.ts";
 
@@ -18,8 +17,20 @@ test.each([
   ["V1", {}, (page) => ({ marker: page.NextMarker })],
   ["V2", { "list-type": "2" }, (page) => ({ "continuation-token": page.NextContinuationToken })],
 ])("%s: when the budget ends the page is shorter, and the next goes on from there", async (_name, query, next) => {
-  const { core } = await setUp((key) => sleep(key === "d" ? 1000 : 0), { listBudgetMs: 600 });
-  const first = await core.list({ ...query, delimiter: "/" });
+  let onStuck;
+  const stuck = new Promise((resolve) => (onStuck = resolve));
+  const { origin, core } = await setUp((key) => key === "d" && onStuck && new Promise(onStuck));
+  // With their records settled, these two are judged as soon as the store's page is there.
+  origin.ageObjects(5000);
+  for (const key of ["a", "c"]) await core.head(key);
+  vi.useRealTimers();
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  const listing = core.list({ ...query, delimiter: "/" }, { seconds: 3600 });
+  await stuck;
+  await vi.advanceTimersByTimeAsync(20_000);
+  vi.useRealTimers();
+  const first = await listing;
+  onStuck = undefined;
   expect(first).toMatchObject({ IsTruncated: "true", MaxKeys: "1000", prefixes: ["b/"] });
   expect(sizes(first)).toEqual([
     ["a", 9],
@@ -73,17 +84,12 @@ test("a passing failure ends the page, and fails a page that it opens", async ()
 
 test("a warm listing asks the source for nothing else", async () => {
   const { origin, core } = await setUp(async () => {});
+  // A listing trusts only what was learnt of an object that was a few seconds old.
+  origin.ageObjects(5000);
   const cold = await core.list();
-  await expect
-    .poll(
-      async () => {
-        origin.sent.length = 0;
-        expect(await core.list()).toEqual(cold);
-        return origin.sent;
-      },
-      { timeout: 8000, interval: 300 },
-    )
-    .toEqual(["GET"]);
+  origin.sent.length = 0;
+  expect(await core.list()).toEqual(cold);
+  expect(origin.sent).toEqual(["GET"]);
 });
 
 test('listSizes: "source" measures nothing', async () => {

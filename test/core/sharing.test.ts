@@ -1,7 +1,7 @@
 import { zipSync } from "fflate";
 import { expect, test, vi } from "vitest";
-import { memoryCache } from "../../lib/caches/memory-cache.ts";
 import { decompress, defineTransform, S3Error } from "../../lib/index.ts";
+import { memoryCache } from "../../lib/storage/cache/memory-cache.ts";
 import { logBytes, sha256 } from "../support/bytes.ts";
 import { MIB, range, startOrigin, upper, upperCase } from "./harness.ts";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { memoryCache } from "../../lib/caches/memory-cache.ts";
+import { memoryCache } from "../../lib/storage/cache/memory-cache.ts";
 import { logBytes } from "../support/bytes.ts";
 import { MIB, range, startOrigin, upperCase } from "./harness.ts";
 

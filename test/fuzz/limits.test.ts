@@ -1,13 +1,13 @@
 // With default options, input past a limit is refused by name and without being read to its end.
 import { crc32, deflateRawSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { Counts } from "../../lib/api/counts.ts";
 import { collect } from "../../lib/bytes/bytes.ts";
-import { openLocally } from "../../lib/hosts/file/open-locally.ts";
+import { openLocally } from "../../lib/dev/run-locally.ts";
 import { decompress, mapLines, pipe, records, redactPii } from "../../lib/index.ts";
 import { decodeAwsChunked } from "../../lib/s3/aws-chunked.ts";
 import { parseXml } from "../../lib/s3/xml.ts";
 import { runTransform } from "../../lib/testing/index.ts";
-import { Counts } from "../../lib/transform/counts.ts";
 import { inChunks } from "../support/bytes.ts";
 import { rawZip } from "../transforms/decompress/zip-support.ts";
 import { frame, zeroBlocks } from "../transforms/decompress/zstd-frames.ts";

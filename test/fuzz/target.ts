@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
+import type { AnyTransform } from "../../lib/api/transform.ts";
 import { S3Error } from "../../lib/s3/error.ts";
 import { type RunOptions, runTransform } from "../../lib/testing/run-transform.ts";
-import type { AnyTransform } from "../../lib/transform/transform.ts";
 import type { Dice } from "./mutate.ts";
 
 export interface Case {

@@ -1,7 +1,8 @@
 import { S3Client } from "@aws-sdk/client-s3";
 import { decompress, objectLambda } from "s3-refract";
 import { afterEach, expect, test, vi } from "vitest";
-import { coreOptions } from "../../lib/hosts/shared/core-options.ts";
+import { coreOptions } from "../../lib/hosts/create-core.ts";
+import { roleAccessOf } from "../../lib/hosts/object-lambda/handler.ts";
 import { serve } from "../support/http-server.ts";
 
 afterEach(() => vi.unstubAllEnvs());
@@ -33,12 +34,12 @@ test("a setting overrides its variable, and an empty variable is unset", () => {
   vi.stubEnv("REFRACT_CACHE_MAX_MIB", "");
   vi.stubEnv("REFRACT_LIST_SIZES", "source");
   vi.stubEnv("REFRACT_LIST_BUDGET_SECONDS", "1.5");
-  expect(coreOptions({}, () => new S3Client())).toEqual({
+  expect(coreOptions({}, {})).toEqual({
     listSizes: "source",
     listBudgetMs: 1500,
     environmentDigest: expect.any(String),
   });
-  const given = coreOptions({ cache: "memory", cacheMaxMiB: 2, listSizes: "exact" }, () => new S3Client());
+  const given = coreOptions({ cache: "memory", cacheMaxMiB: 2, listSizes: "exact" }, {});
   expect(given.listSizes).toBe("exact");
   expect(given.cache?.maxBlobBytes).toBeLessThanOrEqual(2 << 20);
 });
@@ -54,7 +55,9 @@ test.each(["client", "AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"])(
     if (from !== "client") vi.stubEnv(from, endpoint);
     const credentials = { accessKeyId: "ROLE", secretAccessKey: "made-up" };
     const client = new S3Client({ region: "eu-west-2", credentials, ...(from === "client" && { endpoint }) });
-    expect(await coreOptions({ cache: "s3://kept/here" }, () => client).cache?.get("name")).toBeUndefined();
+    expect(
+      await coreOptions({ cache: "s3://kept/here" }, { access: () => roleAccessOf(client) }).cache?.get("name"),
+    ).toBeUndefined();
     expect(requests).toEqual([expect.stringMatching(/^\/kept\/here\/.*Credential=ROLE\/\d+\/eu-west-2\//)]);
   },
 );

@@ -1,8 +1,8 @@
 import { S3 } from "@aws-sdk/client-s3";
-import type { SimulatorUser } from "../../lib/simulator/options.ts";
+import type { User } from "../../lib/s3/server/users.ts";
 
 /** Its access key and its secret are its name. */
-export const user = (name: string, rights: Pick<SimulatorUser, "allow" | "grants"> = {}) => ({
+export const user = (name: string, rights: Pick<User, "allow" | "grants"> = {}) => ({
   name,
   accessKeyId: name,
   secretAccessKey: name,

@@ -1,4 +1,3 @@
-import { setTimeout } from "node:timers/promises";
 import {
   CreateBucketCommand,
   DeleteObjectCommand,
@@ -9,6 +8,7 @@ import {
   PutObjectRetentionCommand,
 } from "@aws-sdk/client-s3";
 import { expect, test } from "vitest";
+import { skipAhead } from "../support/clock.ts";
 import { s3Client } from "../support/s3-client.ts";
 import { start } from "./harness.ts";
 
@@ -44,10 +44,10 @@ test("default retention covers only later versions, and guards their annotations
 test("a legal hold outlasts a retention that has run out", async () => {
   const { s3, at } = await locking();
   const hold = (Status: "ON" | "OFF") => s3.send(new PutObjectLegalHoldCommand({ ...at, LegalHold: { Status } }));
-  const RetainUntilDate = new Date(Date.now() + 2000);
+  const RetainUntilDate = new Date(Date.now() + 60_000);
   await s3.send(new PutObjectRetentionCommand({ ...at, Retention: { Mode: "COMPLIANCE", RetainUntilDate } }));
   await hold("ON");
-  await setTimeout(Number(RetainUntilDate) - Date.now() + 10);
+  skipAhead(61_000);
   expect((await s3.send(new GetObjectLegalHoldCommand(at))).LegalHold).toEqual({ Status: "ON" });
   await expect(s3.send(new DeleteObjectCommand(at))).rejects.toMatchObject(denied);
   await hold("OFF");

@@ -1,6 +1,6 @@
 import { Agent } from "node:http";
 import { expect, test } from "vitest";
-import { GRANTS } from "../../lib/simulator/options.ts";
+import { GRANTS } from "../../lib/s3/server/users.ts";
 import { admin, clientOf, outcome, status, user } from "./callers.ts";
 import { Bucket, start } from "./harness.ts";
 

@@ -1,5 +1,5 @@
-import { endpointFromEnvironment } from "../../hosts/shared/endpoint.ts";
 import { isLoopback } from "../../s3/addressing.ts";
+import { endpointFromEnvironment } from "../../s3/client/endpoint.ts";
 import { DEFAULT_PORT, parsePort, UsageError } from "../arguments.ts";
 
 /** The access point to warm, and where it runs. */

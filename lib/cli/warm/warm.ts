@@ -1,22 +1,14 @@
 import type { S3Client } from "@aws-sdk/client-s3";
-import { parseArguments, UsageError } from "../arguments.ts";
-import { connect, MAX_CONCURRENCY } from "./connect.ts";
+import { type Arguments, UsageError } from "../arguments.ts";
 import { Progress } from "./progress.ts";
-import { listPages, warmObject } from "./requests.ts";
+import { connect, listPages, MAX_CONCURRENCY, warmObject } from "./requests.ts";
 import { findTarget, type Target } from "./target.ts";
 
-/** Options of `dev` that people repeat here. They only shape the advice on how to start it. */
 const DEV_FLAGS = ["config", "data", "seed"] as const;
 
 type DevFlags = Partial<Record<(typeof DEV_FLAGS)[number], string | undefined>>;
 
-export async function run(args: string[]): Promise<number> {
-  const text = { type: "string" } as const;
-  const { values, positionals } = parseArguments(
-    args,
-    { "endpoint-url": text, port: text, concurrency: text, config: text, data: text, seed: text },
-    ["ACCESS_POINT", "[PREFIX]"],
-  );
+export async function run({ values, positionals }: Arguments<"warm">): Promise<number> {
   const concurrency = parseConcurrency(values.concurrency ?? "4");
   const target = findTarget(positionals, values, process.env);
   const s3 = await connect(target);

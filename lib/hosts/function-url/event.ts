@@ -1,9 +1,12 @@
 // API Gateway's payload 2.0, as far as this host reads it. Every object is loose: Lambda may add fields.
-
 import * as z from "zod/mini";
+import type { Caller } from "../../api/transform.ts";
+import type { ObjectRequest } from "../../core/request.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { Caller } from "../../transform/transform.ts";
-import { iamCaller } from "../shared/caller.ts";
+import { checkKey } from "../../s3/keys.ts";
+import { withoutSignature } from "../../s3/signature-claim.ts";
+import { parseQuery, uriDecode } from "../../s3/uri.ts";
+import { iamCaller } from "../invocation.ts";
 
 const text = z.nullish(z.string());
 
@@ -38,4 +41,38 @@ export function headersOf({ headers, cookies }: FunctionUrlEvent): Record<string
 export function callerOf({ requestContext }: FunctionUrlEvent): Caller {
   const { userArn, accountId, accessKey } = requestContext.authorizer?.iam ?? {};
   return iamCaller({ arn: userArn, accountId, accessKeyId: accessKey });
+}
+
+// What every host that speaks plain HTTP makes of a request.
+
+export interface HttpRequest {
+  method: string;
+  /** What follows the bucket or access point, from its slash on, still percent-encoded. */
+  path: string;
+  query: string;
+  /** Lower-case names. */
+  headers: Readonly<Record<string, string>>;
+}
+
+const CREDENTIALS = ["authorization", "x-amz-security-token"];
+/** Each makes a GET another operation, whose caller must not take the object for its answer. */
+const SUBRESOURCES = ["acl", "annotation", "attributes", "legal-hold", "retention", "tagging", "torrent", "uploadId"];
+
+/** A GET or HEAD as the core takes it, without the caller's signature. The key is empty for the bucket itself. */
+export function objectRequestOf({ method, path, query, headers }: HttpRequest): ObjectRequest {
+  if (method !== "GET" && method !== "HEAD")
+    throw new S3Error("MethodNotAllowed", "Transformed objects can only be read, with GET or HEAD.", {
+      headers: { allow: "GET, HEAD" },
+    });
+  const key = uriDecode(path.slice(1));
+  checkKey(key);
+  const parameters = Object.fromEntries(withoutSignature(parseQuery(query), undefined));
+  const subresource = SUBRESOURCES.find((name) => Object.hasOwn(parameters, name));
+  if (subresource) throw new S3Error("NotImplemented", `A transformed object has no ?${subresource}.`);
+  return {
+    key,
+    versionId: parameters.versionId,
+    headers: Object.fromEntries(Object.entries(headers).filter(([name]) => !CREDENTIALS.includes(name))),
+    query: parameters,
+  };
 }

@@ -1,23 +1,39 @@
-import { Core } from "../../core/core.ts";
-import type { CoreRequest } from "../../core/request.ts";
-import type { Trace } from "../../core/trace.ts";
+import { assertTransform } from "../../api/define-transform.ts";
+import type { AnyTransform } from "../../api/transform.ts";
+import type { CoreRequest, Trace } from "../../core/request.ts";
+import { isBucketName } from "../../s3/addressing.ts";
+import { type BucketEndpoint, endpointFromEnvironment, type StoreAccess } from "../../s3/client/endpoint.ts";
+import { storeEndpoint } from "../../s3/client/store.ts";
 import { S3Error } from "../../s3/error.ts";
-import { HttpSource } from "../../sources/http-source.ts";
-import { assertTransform } from "../../transform/define-transform.ts";
-import type { AnyTransform } from "../../transform/transform.ts";
-import { coreOptionsWith } from "../shared/core-options.ts";
-import { deadlineWithin } from "../shared/deadline.ts";
-import { settingsByHandler } from "../shared/handler-settings.ts";
-import { objectRequestOf } from "../shared/http-request.ts";
-import { errorResponse } from "../shared/http-response.ts";
-import { RequestLog } from "../shared/request-log.ts";
-import { recordWriter } from "../shared/write-record.ts";
-import { callerOf, headersOf, parseEvent } from "./event.ts";
-import { withinLimits } from "./limits.ts";
-import { cutBy, Reply } from "./reply.ts";
-import { roleAccess, sourceBucket } from "./role.ts";
+import { S3Source } from "../../storage/source/s3-source.ts";
+import { createCore } from "../create-core.ts";
+import { errorResponse } from "../http-response.ts";
+import { deadlineWithin } from "../invocation.ts";
+import { RequestLog, recordWriter } from "../request-log.ts";
+import { settingsByHandler } from "../settings.ts";
+import { callerOf, headersOf, objectRequestOf, parseEvent } from "./event.ts";
+import { cutBy, StreamReply, withinLimits } from "./reply.ts";
 import { lambdaRuntime, type StreamingHandler } from "./runtime.ts";
-import { PAYLOAD_VARIABLE, withBuiltDefaults } from "./variables.ts";
+import { BUCKET_VARIABLE, PAYLOAD_VARIABLE, withBuiltDefaults } from "./variables.ts";
+
+/** Lambda puts the role's keys in the environment, so the bundle needs no SDK. */
+function roleAccess(environment: NodeJS.ProcessEnv): StoreAccess {
+  return {
+    endpoint: endpointFromEnvironment(environment),
+    region: environment.AWS_REGION ?? "us-east-1",
+    credentials: async () => ({
+      accessKeyId: environment.AWS_ACCESS_KEY_ID ?? "",
+      secretAccessKey: environment.AWS_SECRET_ACCESS_KEY ?? "",
+      sessionToken: environment.AWS_SESSION_TOKEN,
+    }),
+  };
+}
+
+function sourceBucket(environment: NodeJS.ProcessEnv): { bucket: string; endpoint: BucketEndpoint } {
+  const bucket = environment[BUCKET_VARIABLE]?.trim() ?? "";
+  if (!isBucketName(bucket)) throw new TypeError(`${BUCKET_VARIABLE} must name the bucket to read, not "${bucket}".`);
+  return { bucket, endpoint: storeEndpoint(roleAccess(environment), bucket) };
+}
 
 const OPERATIONS = new Map([
   ["GET", "GetObject"],
@@ -33,10 +49,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
   const settings = settingsByHandler.get(objectLambdaHandler) ?? {};
   const environment = withBuiltDefaults(process.env);
   const { bucket, endpoint } = sourceBucket(environment);
-  const core = new Core(
-    transform,
-    coreOptionsWith(settings, async () => roleAccess(process.env)),
-  );
+  const core = createCore(transform, settings, { access: async () => roleAccess(process.env) });
   const write = recordWriter(settings);
 
   function coreRequest(value: unknown, deadline: number, trace: Trace): CoreRequest {
@@ -45,7 +58,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
     const { method } = requestContext.http;
     const asked = objectRequestOf({ method, path, query: rawQueryString ?? "", headers: headersOf(event) });
     if (!asked.key) throw new S3Error("NotImplemented", "A Function URL cannot list objects. Put a key in the path.");
-    const source = new HttpSource(bucket, endpoint, trace);
+    const source = new S3Source(bucket, endpoint, trace);
     return { ...asked, caller: callerOf(event), payload: environment[PAYLOAD_VARIABLE] ?? "", source, deadline, trace };
   }
 
@@ -55,7 +68,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
     const requestId = context.awsRequestId;
     const operation = OPERATIONS.get(method) ?? "Unknown";
     const log = new RequestLog({ requestId, accessPoint: context.functionName, operation });
-    const reply = new Reply(stream, requestId);
+    const reply = new StreamReply(stream, requestId);
     try {
       const deadline = deadlineWithin(context.getRemainingTimeInMillis());
       const request = coreRequest(event, deadline, log.trace);

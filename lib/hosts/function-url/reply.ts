@@ -2,16 +2,48 @@ import { once } from "node:events";
 import type { Writable } from "node:stream";
 import { finished } from "node:stream/promises";
 import { type Bytes, bytesOf } from "../../bytes/bytes.ts";
-import { Work } from "../../core/work.ts";
-import { toS3Error } from "../../s3/error.ts";
-import type { HttpResponse } from "../shared/http-response.ts";
+import { Scope } from "../../core/scope.ts";
+import { S3Error, toS3Error } from "../../s3/error.ts";
+import type { HttpResponse } from "../http-response.ts";
 import { lambdaRuntime } from "./runtime.ts";
+
+/** AWS says "200 MB". This is the smaller reading of it. */
+const MAX_BODY_BYTES = 200_000_000;
+/** The prelude must end within 16 KB. The rest of that is for its status, its delimiter and our own headers. */
+const MAX_HEADER_BYTES = 15_000;
+
+function tooLarge(size: string): S3Error {
+  return new S3Error(
+    "EntityTooLarge",
+    `The response has ${size} bytes, and a Function URL streams at most 200 MB. Read the object in ranges.`,
+  );
+}
+
+async function* cutAtLimit(body: Bytes): Bytes {
+  let count = 0;
+  for await (const chunk of body) {
+    count += chunk.length;
+    if (count > MAX_BODY_BYTES) throw tooLarge(`over ${MAX_BODY_BYTES}`);
+    yield chunk;
+  }
+}
+
+/** Throws if Lambda is known to be unable to carry this response. A body of unknown size fails once it proves so. */
+export function withinLimits<Response extends HttpResponse>(response: Response): Response {
+  const { headers, body } = response;
+  if (JSON.stringify(headers).length > MAX_HEADER_BYTES)
+    throw new S3Error("InvalidRequest", `A Function URL cannot send over ${MAX_HEADER_BYTES} bytes of headers.`);
+  if (!body) return response;
+  const size = headers["content-length"];
+  if (size !== undefined && Number(size) > MAX_BODY_BYTES) throw tooLarge(size);
+  return body instanceof Uint8Array ? response : { ...response, body: cutAtLimit(body) };
+}
 
 /** Lambda sends every response chunked, and may rename or drop `Content-Length`. */
 const SIZE_HEADER = "x-refract-content-length";
 
 /** The one answer to an invocation. */
-export class Reply {
+export class StreamReply {
   readonly #stream: Writable;
   readonly #requestId: string;
   #begun = false;
@@ -37,11 +69,11 @@ export class Reply {
     // The prelude goes out with the first write. Without one, an empty answer would lose its status and headers.
     stream.write("");
     const chunks: Bytes = body instanceof Uint8Array ? bytesOf(body) : (body ?? bytesOf());
-    const work = new Work(deadline);
+    const scope = new Scope(deadline);
     // Not `pipeline`, which would hand the body's own error to Lambda.
-    await work.run(async () => {
-      for await (const chunk of work.guard(chunks))
-        if (!stream.write(chunk)) await once(stream, "drain", { signal: work.signal });
+    await scope.run(async () => {
+      for await (const chunk of scope.guard(chunks))
+        if (!stream.write(chunk)) await once(stream, "drain", { signal: scope.signal });
       stream.end();
       await finished(stream, { readable: false });
     });

@@ -1,8 +1,8 @@
 // The line between the gateway's front, which speaks HTTP and knows the users, and whatever runs a function.
-import type { ObjectResponse } from "../../core/request.ts";
-import type { Trace } from "../../core/trace.ts";
-import type { Caller } from "../../transform/transform.ts";
-import type { ObjectRequest } from "../shared/http-request.ts";
+
+import type { Caller } from "../../api/transform.ts";
+import type { ObjectRequest, ObjectResponse, Trace } from "../../core/request.ts";
+import { type ListPage, type ListQuery, parseListQuery } from "../../s3/listing.ts";
 
 export type Operation = "GetObject" | "HeadObject" | "ListObjects" | "ListObjectsV2";
 
@@ -23,17 +23,24 @@ export interface Delivery extends ObjectResponse {
   reuse?(chunk: Uint8Array): void;
 }
 
-export interface Exchange {
+export interface Responder {
   /** Aborts when the caller has left. */
   signal: AbortSignal;
   /** Holds what the request cost, once `answer` has settled. */
   trace: Trace;
-  /** Sends the response. Its body is readable only until this settles. A listing's body is its XML. */
+  /** Sends the response. Its body is readable only until this settles. */
   deliver(response: Delivery): Promise<void>;
+  deliverListing(page: ListPage): Promise<void>;
 }
 
 export interface Backend {
   /** Failures are thrown, also after `deliver` was called. */
-  answer(request: GatewayRequest, exchange: Exchange): Promise<void>;
+  answer(request: GatewayRequest, responder: Responder): Promise<void>;
   close(): Promise<void>;
+}
+
+/** `undefined` for a request that is no listing. */
+export function listQueryOf({ operation, query }: Pick<GatewayRequest, "operation" | "query">): ListQuery | undefined {
+  if (!operation.startsWith("List")) return undefined;
+  return parseListQuery({ ...query, "list-type": operation === "ListObjectsV2" ? "2" : "1" });
 }

@@ -1,6 +1,6 @@
 // The gateway's front: it speaks HTTP, knows the users and keeps the limits. It never runs a function's code.
 import type { IncomingMessage, RequestListener } from "node:http";
-import { RequestLog, type RequestRecord } from "../shared/request-log.ts";
+import { RequestLog, type RequestRecord } from "../request-log.ts";
 import { Front } from "./front/front.ts";
 import type { GatewayOptions } from "./front/options.ts";
 import { listen } from "./front/server.ts";

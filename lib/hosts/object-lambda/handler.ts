@@ -1,24 +1,21 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import * as z from "zod/mini";
-import { Core } from "../../core/core.ts";
-import type { CoreRequest } from "../../core/request.ts";
-import type { Trace } from "../../core/trace.ts";
+import { assertTransform } from "../../api/define-transform.ts";
+import { declareSourceNeeds } from "../../api/needs.ts";
+import { parseOptions } from "../../api/options.ts";
+import type { AnyTransform } from "../../api/transform.ts";
+import type { CoreRequest, Trace } from "../../core/request.ts";
+import { endpointFromEnvironment, type StoreAccess } from "../../s3/client/endpoint.ts";
 import { S3Error } from "../../s3/error.ts";
 import { listPageXml, parseListQuery } from "../../s3/listing.ts";
 import { parseQuery, splitUrl } from "../../s3/uri.ts";
-import { HttpSource } from "../../sources/http-source.ts";
-import { presignedEndpoint } from "../../sources/presigned.ts";
-import { assertTransform } from "../../transform/define-transform.ts";
-import { declareSourceNeeds } from "../../transform/needs.ts";
-import { parseOptions } from "../../transform/options.ts";
-import type { AnyTransform } from "../../transform/transform.ts";
-import { coreOptions } from "../shared/core-options.ts";
-import { deadlineWithin } from "../shared/deadline.ts";
-import { settingsByHandler } from "../shared/handler-settings.ts";
-import { RequestLog, type RequestName } from "../shared/request-log.ts";
-import { type Settings, settingsShape } from "../shared/settings.ts";
-import { recordWriter } from "../shared/write-record.ts";
+import { S3Source } from "../../storage/source/s3-source.ts";
+import { createCore } from "../create-core.ts";
+import { deadlineWithin } from "../invocation.ts";
+import { RequestLog, type RequestName, recordWriter } from "../request-log.ts";
+import { type Settings, settingsByHandler, settingsShape } from "../settings.ts";
 import { getObjectContextSchema, type ObjectLambdaEvent, objectLambdaEventSchema } from "./events.ts";
+import { presignedEndpoint } from "./presigned.ts";
 import { detailedError, errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
 import { defaultClient } from "./sender/call.ts";
 import { createSender, type Sender } from "./sender/sender.ts";
@@ -77,6 +74,15 @@ function nameOf(value: unknown): RequestName {
   };
 }
 
+/** The store as the function's role reaches it: with the client's endpoint, region and credentials. */
+export async function roleAccessOf({ config }: S3Client): Promise<StoreAccess> {
+  const custom = await config.endpoint?.();
+  const endpoint = custom
+    ? `${custom.protocol}//${custom.hostname}${custom.port ? `:${custom.port}` : ""}${custom.path.replace(/\/$/, "")}`
+    : endpointFromEnvironment(process.env);
+  return { endpoint, region: await config.region(), credentials: () => config.credentials() };
+}
+
 function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S3Client, trace: Trace): CoreRequest {
   const url = inputUrlOf(event);
   const user = userRequestOf(event, url);
@@ -91,7 +97,7 @@ function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S
     ...user,
     deadline,
     trace,
-    source: new HttpSource(event.configuration.supportingAccessPointArn, endpoint, trace),
+    source: new S3Source(event.configuration.supportingAccessPointArn, endpoint, trace),
   };
 }
 
@@ -101,7 +107,7 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   declareSourceNeeds(transform);
   const settings = parseOptions("objectLambda", optionsSchema(), options);
   const client = (): S3Client => options.client ?? defaultClient();
-  const core = new Core(transform, coreOptions(settings, client));
+  const core = createCore(transform, settings, { access: () => roleAccessOf(client()) });
   const write = recordWriter(settings);
 
   async function answer(

@@ -1,10 +1,10 @@
 // The core's answers in the two shapes that S3 takes: a WriteGetObjectResponse, and a handler's return value.
 
+import { METADATA_PREFIX } from "../../api/object-headers.ts";
 import type { ObjectResponse } from "../../core/request.ts";
 import { toS3Error } from "../../s3/error.ts";
 import { asciiHeaderValue } from "../../s3/header-text.ts";
 import { errorXml } from "../../s3/xml.ts";
-import { METADATA_PREFIX } from "../../transform/object-headers.ts";
 import { CHECKSUM_FIELDS, ERROR_STATUSES, type GetObjectResponse, HEADER_BY_FIELD } from "./sender/response.ts";
 
 export interface ObjectLambdaResult {

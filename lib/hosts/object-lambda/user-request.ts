@@ -1,6 +1,6 @@
+import type { Caller } from "../../api/transform.ts";
 import { parseQuery, splitUrl, uriDecode } from "../../s3/uri.ts";
-import type { Caller } from "../../transform/transform.ts";
-import { iamCaller } from "../shared/caller.ts";
+import { iamCaller } from "../invocation.ts";
 import type { ObjectLambdaEvent } from "./events.ts";
 
 export interface UserRequest {

@@ -1,4 +1,4 @@
-import type { Principal } from "../exchange.ts";
+import type { Principal } from "../../s3/server/exchange.ts";
 import type { AclGrant, Bucket } from "../store/records.ts";
 import { ALL_USERS, AUTHENTICATED_USERS } from "./acl.ts";
 

@@ -1,5 +1,6 @@
 import { S3Error } from "../../s3/error.ts";
-import type { Exchange, Resource } from "../exchange.ts";
+import type { Resource } from "../../s3/server/exchange.ts";
+import type { Exchange } from "../exchange.ts";
 import type { ObjectSettings } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
 import { aclAllows } from "./acl-rights.ts";

@@ -1,6 +1,6 @@
+import { ACCOUNT } from "../../lambda/addresses.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { Exchange } from "../exchange.ts";
-import { ACCOUNT } from "../object-lambda/addresses.ts";
 import type { Store } from "../store/store.ts";
 
 export function checkExpectedOwner({ headers }: Exchange, header: string = "x-amz-expected-bucket-owner"): void {

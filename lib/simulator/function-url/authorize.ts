@@ -1,12 +1,11 @@
 // IAM authentication as Lambda does it, which differs from S3's in the signing name, the path and the payload.
 import { posix } from "node:path";
 import { S3Error } from "../../s3/error.ts";
+import type { Identify, Principal } from "../../s3/server/exchange.ts";
 import { readSignatureClaim, type SignatureClaim } from "../../s3/signature-claim.ts";
 import { requestSignature, sha256Hex } from "../../s3/sigv4.ts";
 import { encodeKey, parseQuery } from "../../s3/uri.ts";
 import { checkTime, same } from "../../s3/verify-signature.ts";
-import type { Principal } from "../exchange.ts";
-import type { Identify } from "../read-exchange.ts";
 import type { UrlRequest } from "./request.ts";
 
 function forbidden(message: string, code: string = "AccessDeniedException"): S3Error {

@@ -1,6 +1,6 @@
+import { ACCOUNT, principalArn } from "../../lambda/addresses.ts";
+import type { Principal } from "../../s3/server/exchange.ts";
 import { parseQuery } from "../../s3/uri.ts";
-import type { Principal } from "../exchange.ts";
-import { ACCOUNT, principalArn } from "../object-lambda/addresses.ts";
 import type { UrlAddress } from "./addresses.ts";
 import type { UrlRequest } from "./request.ts";
 

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { collect, slice } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
-import { joinHeaders } from "../../s3/incoming.ts";
+import { joinHeaders } from "../../s3/server/incoming.ts";
+import { rawBody } from "../../s3/server/read-exchange.ts";
 import { splitUrl } from "../../s3/uri.ts";
-import { rawBody } from "../read-exchange.ts";
 
 const MAX_BODY_BYTES = 6 * 2 ** 20;
 

@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { S3Error, toS3Error } from "../../s3/error.ts";
-import type { Handler } from "../exchange.ts";
+import type { Handler, Identify } from "../../s3/server/exchange.ts";
+import { startLogLine } from "../../s3/server/log-line.ts";
 import type { SimulatedAccessPoint } from "../options.ts";
-import type { Identify } from "../read-exchange.ts";
-import { startLogLine } from "../request-log.ts";
 import { readUrlAddress, type UrlAddress } from "./addresses.ts";
 import { authorize } from "./authorize.ts";
 import { functionUrlEvent } from "./event.ts";

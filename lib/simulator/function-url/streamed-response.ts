@@ -1,7 +1,6 @@
 import type { ServerResponse } from "node:http";
 import * as z from "zod/mini";
-import type { ResponseSink } from "../lambda/messages.ts";
-import { PRELUDE_DELIMITER, PRELUDE_TYPE } from "../lambda/prelude.ts";
+import { PRELUDE_DELIMITER, PRELUDE_TYPE, type ResponseSink } from "../../lambda/runtime/messages.ts";
 
 const MAX_STREAM_BYTES = 200 * 2 ** 20;
 const MAX_PRELUDE_BYTES = 16 * 1024;

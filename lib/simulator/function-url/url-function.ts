@@ -1,9 +1,9 @@
+import { functionArn, REGION } from "../../lambda/addresses.ts";
+import { startSupportingAccessPoint } from "../../lambda/object-lambda/supporting-access-point.ts";
+import { FunctionPool } from "../../lambda/runtime/function-pool.ts";
+import type { InvocationOutcome, ResponseSink } from "../../lambda/runtime/messages.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { Handler } from "../exchange.ts";
-import { FunctionPool } from "../lambda/function-pool.ts";
-import type { Outcome, ResponseSink } from "../lambda/messages.ts";
-import { functionArn, REGION } from "../object-lambda/addresses.ts";
-import { startSupportingAccessPoint } from "../object-lambda/supporting-access-point.ts";
+import type { Handler } from "../../s3/server/exchange.ts";
 import type { SimulatedAccessPoint } from "../options.ts";
 
 export interface UrlFunctionOptions {
@@ -56,7 +56,7 @@ export class UrlFunction {
     this.#options = options;
   }
 
-  async invoke(event: unknown, stream: ResponseSink): Promise<Outcome> {
+  async invoke(event: unknown, stream: ResponseSink): Promise<InvocationOutcome> {
     if (this.#closed) return { kind: "failed" };
     this.#current ??= deploy(this.#options);
     const deployment = this.#current;

@@ -1,9 +1,9 @@
 import * as z from "zod/mini";
+import { declareNeed } from "../../api/needs.ts";
+import { parseOptions } from "../../api/options.ts";
+import type { Input, Output, RequestInfo, Transform } from "../../api/transform.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
-import { declareNeed } from "../../transform/needs.ts";
-import { parseOptions } from "../../transform/options.ts";
-import type { Input, Output, RequestInfo, Transform } from "../../transform/transform.ts";
 import { describeEntry, describeStream } from "./describe.ts";
 import { detectFormat } from "./detect.ts";
 import { FORMATS, type Format, loadDecoder, type StreamFormat } from "./format.ts";

@@ -1,14 +1,14 @@
 // The name and headers of the decoded bytes.
 import mime from "mime/lite";
-import { FILENAME_PARAMETER, withFilename } from "../../transform/disposition.ts";
-import type { Input, ObjectHeaders } from "../../transform/transform.ts";
+import { mediaType } from "../../api/object-headers.ts";
+import type { Input, ObjectHeaders } from "../../api/transform.ts";
+import { FILENAME_PARAMETER, withFilename } from "../text/disposition.ts";
 import type { Format } from "./format.ts";
 import {
   contentCodings,
   formatOfCoding,
   formatOfName,
   formatOfType,
-  mediaType,
   suffixOf,
   withoutCompressionSuffix,
 } from "./labels.ts";

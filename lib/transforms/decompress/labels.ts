@@ -1,5 +1,6 @@
 // What an object's name and headers say about its compression.
-import type { Input } from "../../transform/transform.ts";
+import { mediaType } from "../../api/object-headers.ts";
+import type { Input } from "../../api/transform.ts";
 import { FORMATS, type Format } from "./format.ts";
 
 type Labelled = Pick<Input, "name" | "headers">;
@@ -45,11 +46,6 @@ function formatWith(kind: keyof Labels, label: string | undefined): Format | und
 export function suffixOf(name: string): string {
   const dot = name.lastIndexOf(".");
   return dot > name.lastIndexOf("/") ? name.slice(dot + 1).toLowerCase() : "";
-}
-
-/** A Content-Type in lower case and without parameters. */
-export function mediaType(contentType: string | undefined): string {
-  return (contentType?.split(";")[0] ?? "").trim().toLowerCase();
 }
 
 /** The codings in a Content-Encoding that change the stored bytes, the outermost last. */

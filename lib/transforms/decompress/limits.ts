@@ -1,6 +1,6 @@
+import type { Input } from "../../api/transform.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { Input } from "../../transform/transform.ts";
 import type { DecodeLimits, Decoder } from "./codec.ts";
 
 const MIB = 1024 * 1024;

@@ -1,5 +1,5 @@
+import type { Context, Input, Output, Transform } from "../../api/transform.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { Context, Input, Output, Transform } from "../../transform/transform.ts";
 import { type PiiVariant, policyDecider } from "./decide-policy.ts";
 import { Examiner } from "./examiner.ts";
 import { rewriteHeaders } from "./headers.ts";

@@ -1,4 +1,4 @@
-import type { Json } from "../../transform/transform.ts";
+import type { Json } from "../../api/transform.ts";
 import type { PiiType } from "./types.ts";
 
 /** `text.slice(start, end)` is of this type. */

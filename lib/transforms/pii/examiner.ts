@@ -1,5 +1,5 @@
-import { declareNeed } from "../../transform/needs.ts";
-import type { Context, Json } from "../../transform/transform.ts";
+import { declareNeed } from "../../api/needs.ts";
+import type { Context, Json } from "../../api/transform.ts";
 import { type AllowList, allowList } from "./allow-list.ts";
 import { BUILT_IN, loadNames } from "./built-in/detector.ts";
 import type { Detector, Finding } from "./detector.ts";

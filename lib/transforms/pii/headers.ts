@@ -1,4 +1,4 @@
-import type { ObjectHeaders } from "../../transform/transform.ts";
+import type { ObjectHeaders } from "../../api/transform.ts";
 import type { Rules } from "./rules.ts";
 import { rewriteValue } from "./structure/rewrite.ts";
 

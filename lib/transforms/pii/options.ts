@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
-import { parseOptions } from "../../transform/options.ts";
-import { READS, type Reads, type RequestInfo } from "../../transform/transform.ts";
+import { parseOptions } from "../../api/options.ts";
+import { READS, type Reads, type RequestInfo } from "../../api/transform.ts";
 import type { Detector } from "./detector.ts";
 import { type PiiPolicy, policyShape, typeNameSchema } from "./policy.ts";
 import { FORMATS, type Format } from "./rules.ts";

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import type { Context, Input, Json, Output, Transform } from "../../transform/transform.ts";
+import type { Context, Input, Json, Output, Transform } from "../../api/transform.ts";
 import { type PiiVariant, policyDecider } from "./decide-policy.ts";
 import { Examiner } from "./examiner.ts";
 import { rewriteHeaders } from "./headers.ts";

@@ -1,5 +1,5 @@
+import type { Input } from "../../api/transform.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { Input } from "../../transform/transform.ts";
 import type { Rules } from "./rules.ts";
 import { rewrite } from "./structure/rewrite.ts";
 

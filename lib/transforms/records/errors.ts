@@ -1,6 +1,7 @@
 // No message quotes a record: they reach callers and logs.
+
+import { didYouMean } from "../../api/options.ts";
 import { S3Error } from "../../s3/error.ts";
-import { didYouMean } from "../../transform/options.ts";
 
 export const MAX_DEPTH = 1000;
 export const MAX_COLUMNS = 100_000;

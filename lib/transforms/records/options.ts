@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
-import { parseOptions } from "../../transform/options.ts";
-import { type Context, READS, type Reads, type RequestInfo } from "../../transform/transform.ts";
+import { parseOptions } from "../../api/options.ts";
+import { type Context, READS, type Reads, type RequestInfo } from "../../api/transform.ts";
 
 const FORMATS = ["csv", "tsv", "jsonl", "json"] as const;
 

@@ -1,11 +1,4 @@
-import {
-  type GuessedTable,
-  guessTable,
-  hasData,
-  hasOnlyLabels,
-  type IsKnown,
-  reach,
-} from "../../transform/guess-table.ts";
+import { type GuessedTable, guessTable, hasData, hasOnlyLabels, type IsKnown, reach } from "../tables/guess-table.ts";
 import { columnsOf, fold } from "./names.ts";
 import type { CheckedOptions } from "./options.ts";
 import { RowParser } from "./row-parser.ts";

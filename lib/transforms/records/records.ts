@@ -1,5 +1,5 @@
-import { withFilename } from "../../transform/disposition.ts";
-import type { Input, Output, Transform } from "../../transform/transform.ts";
+import type { Input, Output, Transform } from "../../api/transform.ts";
+import { withFilename } from "../text/disposition.ts";
 import { convert } from "./convert.ts";
 import { checkOptions, type RecordFormat, type RecordsOptions } from "./options.ts";
 

@@ -1,5 +1,5 @@
 // Runs the user's `where` and `map`.
-import type { Context } from "../../transform/transform.ts";
+import type { Context } from "../../api/transform.ts";
 import { unknownColumn } from "./errors.ts";
 import { define, LooseRecords, withOverrides } from "./loose-record.ts";
 import { Spelling, withBigIntegers } from "./numbers.ts";

@@ -1,6 +1,6 @@
 // Drives Papa Parse over whole lines, and adds what it leaves open: line numbers, mixed line ends and a row's width.
 import Papa from "papaparse";
-import { reach } from "../../transform/guess-table.ts";
+import { reach } from "../tables/guess-table.ts";
 import { malformed, tooLong } from "./errors.ts";
 import { inSmallPieces, type Row } from "./source.ts";
 

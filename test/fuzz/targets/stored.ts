@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { BLOCK_BYTES, BlockSums, CacheMiss, readBlob } from "../../../lib/core/stored/block-sums.ts";
-import { decodeRecord, encodeRecord, type OutputRecord } from "../../../lib/core/stored/record.ts";
+import { BLOCK_BYTES, BlockSums, CacheMiss, readBlob } from "../../../lib/core/output/block-sums.ts";
+import { decodeRecord, encodeRecord, type OutputRecord } from "../../../lib/core/output/record.ts";
 import { inChunks, logBytes } from "../../support/bytes.ts";
 import { mutate } from "../mutate.ts";
 import type { Target } from "../target.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { records } from "../../../lib/index.ts";
 import { S3Error } from "../../../lib/s3/error.ts";
-import { TEXT_BLOCK_BYTES, TextCodec } from "../../../lib/transform/text-codec.ts";
+import { TEXT_BLOCK_BYTES, TextCodec } from "../../../lib/transforms/text/text-codec.ts";
 import { inChunks } from "../../support/bytes.ts";
 import { mutate, mutateText } from "../mutate.ts";
 import { attempt, outputOf, type Target } from "../target.ts";

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { parseServeFlags } from "../../../lib/cli/serve-flags.ts";
-import { withSecrets } from "../../../lib/config/secrets.ts";
+import { withSecrets } from "../../../lib/project/config/secrets.ts";
 import { TEST_USERS } from "../../support/gateway.ts";
 import { configSource, makeFolder, refract } from "../../support/project.ts";
 

@@ -1,7 +1,7 @@
 import { GetObjectCommand } from "@aws-sdk/client-s3";
 import { getSignedUrl } from "@aws-sdk/s3-request-presigner";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { accessPointAlias } from "../../../lib/simulator/object-lambda/addresses.ts";
+import { accessPointAlias } from "../../../lib/lambda/addresses.ts";
 import { startDev } from "../../support/dev-server.ts";
 import { startGateway } from "../../support/gateway.ts";
 import { s3Client } from "../../support/s3-client.ts";

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { collect } from "../../../lib/bytes/bytes.ts";
-import { addressOf } from "../../../lib/sources/address.ts";
-import { HttpSource } from "../../../lib/sources/http-source.ts";
-import { originEndpoint } from "../../../lib/sources/origin.ts";
+import { originEndpoint } from "../../../lib/hosts/gateway/origin.ts";
+import { addressOf } from "../../../lib/s3/client/endpoint.ts";
+import { S3Source } from "../../../lib/storage/source/s3-source.ts";
 import { logBytes, sha256 } from "../../support/bytes.ts";
 import { serve } from "../../support/http-server.ts";
 import { makeFolder } from "../../support/project.ts";
@@ -41,7 +41,7 @@ async function originWith(answers, { path = "", timeoutMs = 5000 } = {}) {
     answers[Math.min(seen.push(request), answers.length) - 1](request, response),
   );
   const endpoint = originEndpoint({ url: url + path, timeoutMs }, "bucket");
-  const source = new HttpSource("bucket", endpoint);
+  const source = new S3Source("bucket", endpoint);
   const read = async (span?) => sha256(await collect((await source.get("key", options(), span)).body));
   return { seen, endpoint, source, read };
 }

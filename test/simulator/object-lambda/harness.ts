@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { afterAll } from "vitest";
-import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../../lib/simulator/options.ts";
+import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../../lib/s3/access-point.ts";
 
 export function scratchDir() {
   const dir = mkdtempSync(join(tmpdir(), "refract-test-"));

@@ -1,8 +1,8 @@
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import JSZip from "jszip";
 import { describe, expect, test } from "vitest";
+import { declaredNeeds } from "../../../lib/api/needs.ts";
 import { runTransform } from "../../../lib/testing/index.ts";
-import { declaredNeeds } from "../../../lib/transform/needs.ts";
 import { decompress } from "../../../lib/transforms/decompress/decompress.ts";
 import { checkOutput, resolveLimits } from "../../../lib/transforms/decompress/limits.ts";
 import { logBytes } from "../../support/bytes.ts";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
+import type { Input } from "../../../lib/api/transform.ts";
 import { collect } from "../../../lib/bytes/bytes.ts";
-import type { Input } from "../../../lib/transform/transform.ts";
 import { openZip } from "../../../lib/transforms/decompress/formats/zip/index.ts";
 import { inChunks, logBytes } from "../../support/bytes.ts";
 

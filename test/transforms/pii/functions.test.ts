@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { GetObjectCommand, HeadObjectCommand, ListObjectsV2Command, PutObjectCommand } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { buildFunction } from "../../../lib/build/build-function.ts";
+import { buildFunction } from "../../../lib/project/build/build-function.ts";
 import { startDev } from "../../support/dev-server.ts";
 import { makeFolder } from "../../support/project.ts";
 import { s3Client } from "../../support/s3-client.ts";

@@ -1,16 +1,18 @@
+import type { ObjectRequest } from "../../../core/request.ts";
 import { checkRequest } from "../../../s3/access-point.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { checkKey } from "../../../s3/keys.ts";
-import type { ObjectRequest } from "../../shared/http-request.ts";
+import type { Principal } from "../../../s3/server/exchange.ts";
+import { iamActionOf, mayUse } from "../../../s3/server/users.ts";
 import type { Operation } from "../backend.ts";
-import type { GatewayUser, ServedAccessPoint } from "./options.ts";
-import type { Asked } from "./read-request.ts";
-import { accessDenied, type Right, rightsOn } from "./users.ts";
+import { accessDenied } from "./authenticate.ts";
+import type { ServedAccessPoint } from "./options.ts";
+import type { S3Request } from "./read-request.ts";
 
 /** A function sees a listing's other parameters, as its sizes may depend on them. The origin gets only S3's own. */
 const NOT_FOR_LISTINGS = /^(fetch-owner|versionId|response-.*)$/;
 
-export function refuseUnsupported({ method, operation }: Asked): void {
+export function refuseUnsupported({ method, operation }: S3Request): void {
   if (method !== "GET" && method !== "HEAD")
     throw new S3Error("MethodNotAllowed", "This gateway is read-only. Write to the store itself.", {
       headers: { allow: "GET, HEAD" },
@@ -20,23 +22,19 @@ export function refuseUnsupported({ method, operation }: Asked): void {
 }
 
 /** Only a user who may use every access point learns which names are not one. */
-export function noSuchAccessPoint({ allow }: GatewayUser): S3Error {
-  return allow?.includes("*") ? new S3Error("NoSuchBucket", "The specified bucket does not exist") : accessDenied();
+export function noSuchAccessPoint(principal: Principal): S3Error {
+  return mayUse(principal, "*") ? new S3Error("NoSuchBucket", "The specified bucket does not exist") : accessDenied();
 }
 
-export function authorize(asked: Asked, user: GatewayUser, accessPoint: ServedAccessPoint): void {
-  const rights = rightsOn(user, accessPoint.name);
-  const needed = rightNeeded(asked);
-  if (needed ? !rights.includes(needed) : rights.length === 0) throw accessDenied();
-}
-
-function rightNeeded({ operation, key, query }: Asked): Right | undefined {
-  if (key) return query.has("versionId") ? "read-versions" : "read";
-  return operation.startsWith("ListObjects") ? "list" : undefined;
+export function authorize(asked: S3Request, principal: Principal, { name }: ServedAccessPoint): void {
+  const { key, operation } = asked;
+  const readsKeys = key !== "" || operation.startsWith("ListObjects");
+  const isAllowed = readsKeys ? principal.may(iamActionOf(asked), { bucket: name, key }) : mayUse(principal, name);
+  if (!isAllowed) throw accessDenied();
 }
 
 /** The request as a backend gets it. Throws for one that the access point does not take. */
-export function admit(asked: Asked, operation: Operation, accessPoint: ServedAccessPoint): ObjectRequest {
+export function admit(asked: S3Request, operation: Operation, accessPoint: ServedAccessPoint): ObjectRequest {
   const { key, query } = asked;
   // On AWS such a GET would go to the bucket as it is.
   if (operation === "GetObject" && !accessPoint.actions.includes(operation))

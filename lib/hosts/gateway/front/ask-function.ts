@@ -1,31 +1,40 @@
-import type { ObjectResponse } from "../../../core/request.ts";
-import type { Trace } from "../../../core/trace.ts";
+import type { ObjectResponse, Trace } from "../../../core/request.ts";
+import { TRANSFORMED_ACTIONS } from "../../../s3/access-point.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { parseListQuery } from "../../../s3/listing.ts";
-import type { Exchange, Operation } from "../backend.ts";
+import { type ListPage, parseListQuery } from "../../../s3/listing.ts";
+import type { Principal } from "../../../s3/server/exchange.ts";
+import type { Operation, Responder } from "../backend.ts";
 import { admit } from "./admit.ts";
 import { objectAttributes } from "./attributes.ts";
-import { presentListing } from "./documents.ts";
-import type { GatewayUser, ServedAccessPoint } from "./options.ts";
-import type { Asked } from "./read-request.ts";
-import { accessDenied, rightsOn } from "./users.ts";
+import { accessDenied } from "./authenticate.ts";
+import { listingResponse } from "./documents.ts";
+import type { ServedAccessPoint } from "./options.ts";
+import type { S3Request } from "./read-request.ts";
 
-export interface Call {
+export interface Admission {
   id: string;
-  user: GatewayUser;
+  principal: Principal;
   accessPoint: ServedAccessPoint;
   deadline: number;
-  send: Exchange["deliver"];
+  send: Responder["deliver"];
 }
 
 /** Answers an authorized request for an object or a listing, through the access point's backend. */
-export async function askFunction(asked: Asked, call: Call, signal: AbortSignal, trace: Trace): Promise<void> {
-  const { id, user, accessPoint, deadline, send } = call;
+export async function askFunction(
+  asked: S3Request,
+  admission: Admission,
+  signal: AbortSignal,
+  trace: Trace,
+): Promise<void> {
+  const { id, principal, accessPoint, deadline, send } = admission;
   const { name, backend } = accessPoint;
-  const caller = { name: user.name, accessKeyId: user.accessKeyId };
+  const caller = { name: principal.name, accessKeyId: principal.accessKeyId };
   const headerNames = asked.rawHeaders.filter((_, at) => at % 2 === 0);
 
-  async function ask(what: Asked, operation: Operation, deliver: Exchange["deliver"]): Promise<void> {
+  const deliverListing = (page: ListPage): Promise<void> =>
+    send(listingResponse(page, parseListQuery(Object.fromEntries(asked.query)), asked.bucket));
+
+  async function ask(what: S3Request, operation: Operation, deliver: Responder["deliver"]): Promise<void> {
     const request = {
       id,
       accessPoint: name,
@@ -36,15 +45,15 @@ export async function askFunction(asked: Asked, call: Call, signal: AbortSignal,
       ...admit(what, operation, accessPoint),
     };
     try {
-      await backend.answer(request, { signal, trace, deliver });
+      await backend.answer(request, { signal, trace, deliver, deliverListing });
     } catch (error) {
       // As on S3, only those who may list learn that a key is missing.
       const isMissing = error instanceof S3Error && /^NoSuch(Key|Version)$/.test(error.code);
-      throw isMissing && !rightsOn(user, name).includes("list") ? accessDenied() : error;
+      throw isMissing && !principal.may("s3:ListBucket", { bucket: name, key: "" }) ? accessDenied() : error;
     }
   }
 
-  async function head(what: Asked): Promise<ObjectResponse> {
+  async function head(what: S3Request): Promise<ObjectResponse> {
     let answer: ObjectResponse | undefined;
     await ask(what, "HeadObject", async (response) => {
       answer = response;
@@ -53,16 +62,6 @@ export async function askFunction(asked: Asked, call: Call, signal: AbortSignal,
     return answer;
   }
 
-  switch (asked.operation) {
-    case "GetObject":
-    case "HeadObject":
-      return ask(asked, asked.operation, send);
-    case "ListObjects":
-    case "ListObjectsV2": {
-      const query = parseListQuery(Object.fromEntries(asked.query));
-      return ask(asked, asked.operation, async (listing) => send(await presentListing(listing, query, asked.bucket)));
-    }
-    default:
-      return send(await objectAttributes(asked, accessPoint, head));
-  }
+  const operation = TRANSFORMED_ACTIONS.find((action) => action === asked.operation);
+  return operation ? ask(asked, operation, send) : send(await objectAttributes(asked, accessPoint, head));
 }

@@ -4,15 +4,15 @@ import { checksumIn } from "../../../s3/checksums.ts";
 import { objectAttributesXml, parseAttributesRequest } from "../../../s3/object-attributes.ts";
 import { xmlResponse } from "./documents.ts";
 import type { ServedAccessPoint } from "./options.ts";
-import type { Asked } from "./read-request.ts";
+import type { S3Request } from "./read-request.ts";
 
 const KEPT_HEADER = /^(last-modified|x-amz-version-id)$/;
 const NOT_FOR_HEAD = /^(attributes|partNumber|range|x-amz-(object-attributes|max-parts|part-number-marker))$/i;
 
 export async function objectAttributes(
-  asked: Asked,
+  asked: S3Request,
   { actions, allowedFeatures }: ServedAccessPoint,
-  head: (asked: Asked) => Promise<ObjectResponse>,
+  head: (asked: S3Request) => Promise<ObjectResponse>,
 ): Promise<ObjectResponse> {
   const wishes = parseAttributesRequest((name) => asked.headers[name]);
   const forHead = ([name]: [string, string]): boolean => !NOT_FOR_HEAD.test(name);

@@ -1,9 +1,7 @@
-// The answers that the front writes or rewrites itself.
-import { collect } from "../../../bytes/bytes.ts";
 import type { ObjectResponse } from "../../../core/request.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { type ListPage, type ListQuery, listPageXml, parseListPage, withDetails } from "../../../s3/listing.ts";
-import { parseXml, xmlDocument } from "../../../s3/xml.ts";
+import { type ListPage, type ListQuery, listPageXml, withDetails } from "../../../s3/listing.ts";
+import { xmlDocument } from "../../../s3/xml.ts";
 
 /** A signature for any region is accepted, so clients are told the one that needs no setting. */
 const REGION = "us-east-1";
@@ -47,18 +45,7 @@ export function listBuckets(names: string[], user: string, query: ReadonlyMap<st
 }
 
 /** A backend's listing, under the name that the client used and with nothing about the origin. */
-export async function presentListing(
-  { body }: ObjectResponse,
-  query: ListQuery,
-  name: string,
-): Promise<ObjectResponse> {
-  const bytes = !body || body instanceof Uint8Array ? body : await collect(body);
-  let page: ListPage;
-  try {
-    page = parseListPage(parseXml(new TextDecoder().decode(bytes)), query);
-  } catch (cause) {
-    throw new Error("The function did not answer with a listing.", { cause });
-  }
+export function listingResponse(page: ListPage, query: ListQuery, name: string): ObjectResponse {
   const entries = page.entries.map((entry) =>
     entry.kind === "object" ? withDetails(entry, (detail) => SHOWN_DETAIL.test(detail)) : entry,
   );

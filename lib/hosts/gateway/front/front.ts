@@ -1,17 +1,18 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { S3Error } from "../../../s3/error.ts";
-import { newRequestId } from "../../../s3/incoming.ts";
-import { errorResponse } from "../../shared/http-response.ts";
-import { RequestLog, type RequestName } from "../../shared/request-log.ts";
+import { newRequestId } from "../../../s3/server/incoming.ts";
+import { mayUse } from "../../../s3/server/users.ts";
+import { errorResponse } from "../../http-response.ts";
+import { RequestLog, type RequestName } from "../../request-log.ts";
 import type { Delivery } from "../backend.ts";
 import { authorize, noSuchAccessPoint, refuseUnsupported } from "./admit.ts";
 import { askFunction } from "./ask-function.ts";
+import { type Authenticate, authenticator } from "./authenticate.ts";
 import { bucketLocation, headBucket, listBuckets } from "./documents.ts";
 import type { GatewayOptions, ServedAccessPoint } from "./options.ts";
 import { readRequest } from "./read-request.ts";
-import { Reply } from "./reply.ts";
+import { HttpReply } from "./reply.ts";
 import type { Traffic } from "./traffic.ts";
-import { type Authenticate, authenticator, rightsOn } from "./users.ts";
 
 /** Takes each S3 request from its first check to its log line. */
 export class Front {
@@ -36,7 +37,7 @@ export class Front {
     // Filled in as it becomes known, and never with the client's own text.
     const name: RequestName = { requestId: newRequestId(), accessPoint: "", operation: "Unknown" };
     const log = new RequestLog(name);
-    const reply = new Reply(request, response, name.requestId);
+    const reply = new HttpReply(request, response, name.requestId);
     this.#traffic.opened(reply);
     try {
       await this.#answer(request, reply, name, log);
@@ -52,7 +53,7 @@ export class Front {
     }
   }
 
-  async #answer(request: IncomingMessage, reply: Reply, name: RequestName, log: RequestLog): Promise<void> {
+  async #answer(request: IncomingMessage, reply: HttpReply, name: RequestName, log: RequestLog): Promise<void> {
     const { domain, accessPoints, limits } = this.#options;
     const send = (response: Delivery): Promise<void> => reply.send(log.sending(response));
     const asked = readRequest(request, domain);
@@ -62,19 +63,19 @@ export class Front {
     name.operation = operation;
     if (this.#traffic.draining) throw new S3Error("ServiceUnavailable", "This instance is stopping. Try again.");
 
-    const user = this.#authenticate(asked.signed);
+    const principal = this.#authenticate(asked.signed);
     refuseUnsupported(asked);
     if (operation === "ListBuckets") {
-      const usable = accessPoints.map((each) => each.name).filter((each) => rightsOn(user, each).length > 0);
-      return send(listBuckets(usable, user.name, asked.query));
+      const usable = accessPoints.map((each) => each.name).filter((each) => mayUse(principal, each));
+      return send(listBuckets(usable, principal.name, asked.query));
     }
-    if (!accessPoint) throw noSuchAccessPoint(user);
-    authorize(asked, user, accessPoint);
+    if (!accessPoint) throw noSuchAccessPoint(principal);
+    authorize(asked, principal, accessPoint);
     if (operation === "HeadBucket") return send(headBucket(asked.bucket !== accessPoint.name));
     if (operation === "GetBucketLocation") return send(bucketLocation());
 
     const deadline = Date.now() + limits.requestTimeoutMs;
-    const call = { id: name.requestId, user, accessPoint, deadline, send };
-    await this.#traffic.withinLimits(reply, () => askFunction(asked, call, reply.signal, log.trace));
+    const admission = { id: name.requestId, principal, accessPoint, deadline, send };
+    await this.#traffic.withinLimits(reply, () => askFunction(asked, admission, reply.signal, log.trace));
   }
 }

@@ -1,7 +1,7 @@
 // Prometheus metrics. Every label's values come from the config or from a fixed list, never from a client.
 import type { RequestListener } from "node:http";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { RequestRecord } from "../../shared/request-log.ts";
+import type { RequestRecord } from "../../request-log.ts";
 import type { Traffic } from "./traffic.ts";
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60, 600];

@@ -1,5 +1,6 @@
 import type { Action, Feature } from "../../../s3/access-point.ts";
-import type { RequestRecord } from "../../shared/request-log.ts";
+import type { User } from "../../../s3/server/users.ts";
+import type { RequestRecord } from "../../request-log.ts";
 import type { Backend } from "../backend.ts";
 
 export interface ServedAccessPoint {
@@ -9,14 +10,6 @@ export interface ServedAccessPoint {
   actions: readonly Action[];
   allowedFeatures: readonly Feature[];
   backend: Backend;
-}
-
-export interface GatewayUser {
-  name: string;
-  accessKeyId: string;
-  secretAccessKey: string;
-  allow?: readonly string[] | undefined;
-  grants?: Readonly<Record<string, readonly string[]>> | undefined;
 }
 
 export interface Limits {
@@ -37,7 +30,7 @@ export interface ListenOptions {
 
 export interface GatewayOptions extends ListenOptions {
   accessPoints: readonly ServedAccessPoint[];
-  users: readonly GatewayUser[];
+  users: readonly User[];
   /** The gateway's own DNS name, in lower case. */
   domain?: string | undefined;
   metricsPort?: number | undefined;

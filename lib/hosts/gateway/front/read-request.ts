@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { type Action, actionOf } from "../../../s3/access-point.ts";
 import { type Address, parseAddress } from "../../../s3/addressing.ts";
-import { joinHeaders } from "../../../s3/incoming.ts";
+import { joinHeaders } from "../../../s3/server/incoming.ts";
 import { withoutSignature } from "../../../s3/signature-claim.ts";
 import type { SignableRequest } from "../../../s3/sigv4.ts";
 import { parseQuery, splitUrl, uriDecode } from "../../../s3/uri.ts";
@@ -9,7 +9,7 @@ import { parseQuery, splitUrl, uriDecode } from "../../../s3/uri.ts";
 export type FrontOperation =
   Action | "GetObjectAttributes" | "HeadBucket" | "GetBucketLocation" | "ListBuckets" | "Unknown";
 
-export interface Asked extends Address {
+export interface S3Request extends Address {
   method: string;
   /** Without the signature. */
   query: ReadonlyMap<string, string>;
@@ -24,7 +24,7 @@ export interface Asked extends Address {
 /** Other stores' own operations, which must not be taken for a plain read. */
 const EXTENSIONS = ["append", "compliance", "compose", "select"];
 
-export function readRequest(request: IncomingMessage, domain: string | undefined): Asked {
+export function readRequest(request: IncomingMessage, domain: string | undefined): S3Request {
   const { path, query: rawQuery } = splitUrl(request.url ?? "/");
   const method = request.method ?? "GET";
   const signed = { method, path, query: parseQuery(rawQuery), headers: joinHeaders(request.rawHeaders) };
@@ -36,7 +36,7 @@ export function readRequest(request: IncomingMessage, domain: string | undefined
     if (/^x-amz-/i.test(name)) headers[name.toLowerCase()] = Buffer.from(value).toString("latin1");
     else query.set(name, value);
   }
-  const asked: Asked = {
+  const asked: S3Request = {
     method,
     bucket,
     key,
@@ -57,7 +57,7 @@ function addressOf(host: string, path: string, domain: string | undefined): Addr
   return { bucket: name.slice(0, -domain.length - 1), key: uriDecode(path.slice(1)) };
 }
 
-function operationOf(asked: Asked): FrontOperation {
+function operationOf(asked: S3Request): FrontOperation {
   const { method, bucket, key, query } = asked;
   if (!bucket) return method === "GET" && !key ? "ListBuckets" : "Unknown";
   if (EXTENSIONS.some((name) => query.has(name))) return "Unknown";

@@ -1,13 +1,13 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../../../bytes/bytes.ts";
 import { S3Error } from "../../../s3/error.ts";
-import type { HttpResponse } from "../../shared/http-response.ts";
+import type { HttpResponse } from "../../http-response.ts";
 import type { Delivery } from "../backend.ts";
 
-type Answer = HttpResponse & Pick<Delivery, "reuse">;
+type ReusableResponse = HttpResponse & Pick<Delivery, "reuse">;
 
 /** One response. It is either sent whole or its connection is destroyed, so a short body never looks whole. */
-export class Reply {
+export class HttpReply {
   /** Settles when the last byte has left, or the connection has gone. */
   readonly closed: Promise<void>;
   readonly #request: IncomingMessage;
@@ -46,7 +46,7 @@ export class Reply {
     return this.#response.headersSent;
   }
 
-  async send(answer: Answer): Promise<void> {
+  async send(answer: ReusableResponse): Promise<void> {
     const { body } = answer;
     this.signal.throwIfAborted();
     if (!body || body instanceof Uint8Array) this.#begin(answer).end(body);
@@ -61,7 +61,7 @@ export class Reply {
     this.#request.socket.destroy();
   }
 
-  async #stream(answer: Answer, body: Bytes): Promise<void> {
+  async #stream(answer: ReusableResponse, body: Bytes): Promise<void> {
     if (this.#request.httpVersion === "1.0" && answer.headers["content-length"] === undefined)
       throw new S3Error("HttpVersionNotSupported", "Use HTTP/1.1: in 1.0 a cut body would look whole.", {
         status: 505,

@@ -5,7 +5,7 @@ import { createServer as createTlsServer } from "node:https";
 import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import { S3Error } from "../../../s3/error.ts";
-import { newRequestId } from "../../../s3/incoming.ts";
+import { newRequestId } from "../../../s3/server/incoming.ts";
 import { errorXml } from "../../../s3/xml.ts";
 import type { ListenOptions } from "./options.ts";
 

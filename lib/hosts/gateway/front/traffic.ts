@@ -1,6 +1,6 @@
 import { S3Error } from "../../../s3/error.ts";
 import type { Limits } from "./options.ts";
-import type { Reply } from "./reply.ts";
+import type { HttpReply } from "./reply.ts";
 
 /** A backend keeps the deadline itself and can still send an error, so it is given a little longer. */
 const OVERTIME_MS = 5000;
@@ -11,23 +11,23 @@ export class Traffic {
   /** Those that hold one of the `maxRequests` places. */
   working: number = 0;
   readonly #limits: Limits;
-  readonly #open = new Set<Reply>();
+  readonly #open = new Set<HttpReply>();
   #onIdle: (() => void) | undefined;
 
   constructor(limits: Limits) {
     this.#limits = limits;
   }
 
-  opened(reply: Reply): void {
+  opened(reply: HttpReply): void {
     this.#open.add(reply);
   }
 
-  closed(reply: Reply): void {
+  closed(reply: HttpReply): void {
     this.#open.delete(reply);
     if (this.#open.size === 0) this.#onIdle?.();
   }
 
-  async withinLimits(reply: Reply, work: () => Promise<void>): Promise<void> {
+  async withinLimits(reply: HttpReply, scope: () => Promise<void>): Promise<void> {
     const { maxRequests, requestTimeoutMs } = this.#limits;
     if (this.working >= maxRequests)
       throw new S3Error("SlowDown", "Please reduce your request rate.", { headers: { "retry-after": "1" } });
@@ -37,7 +37,7 @@ export class Traffic {
     );
     this.working++;
     try {
-      await work();
+      await scope();
     } finally {
       this.working--;
       clearTimeout(timer);

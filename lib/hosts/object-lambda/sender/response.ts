@@ -69,10 +69,10 @@ type WithBody = { Body?: ResponseBody | undefined; ContentLength?: number | unde
 type NoBody = { Body?: undefined; ContentLength?: undefined };
 type NoErrorCode = { ErrorCode?: undefined; ErrorMessage?: undefined };
 
-type Outcome =
+type StatusAndBody =
   | ({ StatusCode?: (typeof SUCCESS_STATUSES)[number] | ErrorStatus | undefined } & WithBody & NoErrorCode)
   | ({ StatusCode: 304 } & NoBody & NoErrorCode)
   | ({ StatusCode: ErrorStatus; ErrorCode: string; ErrorMessage?: string | undefined } & NoBody);
 
 /** An answer to GetObject that S3 will accept. */
-export type GetObjectResponse = Forwarded & AtMostOneChecksum & Outcome;
+export type GetObjectResponse = Forwarded & AtMostOneChecksum & StatusAndBody;

@@ -6,8 +6,7 @@ import { logFailure } from "../../../core/log.ts";
 import { toS3Error } from "../../../s3/error.ts";
 import { callWriteGetObjectResponse, defaultClient } from "./call.ts";
 import { ERROR_STATUSES, type ErrorStatus, type GetObjectResponse, type ResponseBody } from "./response.ts";
-import { safeFields } from "./safe-fields.ts";
-import { ERROR_CODE, validateResponse } from "./validate.ts";
+import { ERROR_CODE, safeFields, validateResponse } from "./validate.ts";
 
 export interface SenderOptions {
   /** Default: one client for the process, set up from the environment. */

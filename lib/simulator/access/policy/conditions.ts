@@ -1,6 +1,7 @@
 import { matchesWildcard } from "../../../bytes/wildcard.ts";
-import type { Exchange, Resource } from "../../exchange.ts";
-import { principalArn } from "../../object-lambda/addresses.ts";
+import { principalArn } from "../../../lambda/addresses.ts";
+import type { Resource } from "../../../s3/server/exchange.ts";
+import type { Exchange } from "../../exchange.ts";
 import type { ObjectSettings } from "../../store/records.ts";
 
 /** What a policy is asked. */

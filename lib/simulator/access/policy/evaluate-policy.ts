@@ -1,6 +1,6 @@
 import { matchesWildcard } from "../../../bytes/wildcard.ts";
-import type { Principal } from "../../exchange.ts";
-import { ACCOUNT, principalArn } from "../../object-lambda/addresses.ts";
+import { ACCOUNT, principalArn } from "../../../lambda/addresses.ts";
+import type { Principal } from "../../../s3/server/exchange.ts";
 import type { Bucket } from "../../store/records.ts";
 import type { Question } from "./conditions.ts";
 import { ARN_PREFIX, type Patterns, parsePolicy, type Statement } from "./parse-policy.ts";

@@ -1,5 +1,5 @@
+import { REGION } from "../../../lambda/addresses.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { REGION } from "../../object-lambda/addresses.ts";
 import type { BucketSettings } from "../../store/records.ts";
 
 const REGION_NAME = /^[a-z]{2,4}(-[a-z]+)+-\d+$/;

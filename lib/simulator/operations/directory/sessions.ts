@@ -1,10 +1,9 @@
 // A session is a short-lived key for one directory bucket. It never may do more than the caller who created it.
-
 import { randomBytes } from "node:crypto";
 import { S3Error } from "../../../s3/error.ts";
+import type { Identify, Principal } from "../../../s3/server/exchange.ts";
 import { isAllowed } from "../../access/authorize.ts";
-import type { Exchange, Principal } from "../../exchange.ts";
-import type { Identify } from "../../read-exchange.ts";
+import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import { notImplemented } from "../../unsupported.ts";
 import { sendXml } from "../reply.ts";

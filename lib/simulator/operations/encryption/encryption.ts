@@ -1,7 +1,8 @@
 // Only a customer's key encrypts anything here. SSE-S3 and KMS are settings that are kept and reported.
+
+import { ACCOUNT, REGION } from "../../../lambda/addresses.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { Exchange } from "../../exchange.ts";
-import { ACCOUNT, REGION } from "../../object-lambda/addresses.ts";
 import type { Bucket, Encryption } from "../../store/records.ts";
 import { sendable } from "../objects/stored-headers.ts";
 import { customerEncryption, invalidEncryption, SSE, sentKey } from "./customer-key.ts";

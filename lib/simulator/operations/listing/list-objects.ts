@@ -8,11 +8,11 @@ import { OWNER, sendXml } from "../reply.ts";
 import type { Route } from "../route.ts";
 import { markerOf, tokenOf } from "./continuation-token.ts";
 import { objectDescriber } from "./listed-object.ts";
-import { LISTING_PARAMETERS, type Listing, type Page, pageElements, readListing, readPage } from "./paging.ts";
+import { LISTING_PARAMETERS, type Page, type PagingQuery, pageElements, readPage, readPagingQuery } from "./paging.ts";
 
 function listObjects(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
-  const listing = readListing(exchange, "max-keys");
+  const listing = readPagingQuery(exchange, "max-keys");
   const marker = query.get("marker") ?? "";
   const page = readPage(listing, (from) => store.objects.scan(bucket, from), marker);
   sendXml(exchange, "ListBucketResult", {
@@ -27,7 +27,7 @@ function listObjects(exchange: Exchange, store: Store): void {
 function listObjectsV2(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   if (query.get("list-type") !== "2") throw new S3Error("InvalidArgument", "Invalid List Type specified in Request");
-  const listing = readListing(exchange, "max-keys");
+  const listing = readPagingQuery(exchange, "max-keys");
   const [token, startAfter] = [query.get("continuation-token"), query.get("start-after")];
   const page = readPage(
     listing,
@@ -47,7 +47,7 @@ function listObjectsV2(exchange: Exchange, store: Store): void {
 function objectElements(
   exchange: Exchange,
   store: Store,
-  listing: Listing,
+  listing: PagingQuery,
   page: Page<ObjectSummary>,
   withOwner: boolean,
 ): Record<string, XmlContent> {

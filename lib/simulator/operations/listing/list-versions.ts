@@ -6,11 +6,11 @@ import { isVersionId } from "../../store/version-ids.ts";
 import { OWNER, sendXml } from "../reply.ts";
 import type { Route } from "../route.ts";
 import { lastModified, objectDescriber } from "./listed-object.ts";
-import { LISTING_PARAMETERS, pageElements, readListing, readPage } from "./paging.ts";
+import { LISTING_PARAMETERS, pageElements, readPage, readPagingQuery } from "./paging.ts";
 
 function listObjectVersions(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
-  const listing = readListing(exchange, "max-keys");
+  const listing = readPagingQuery(exchange, "max-keys");
   const describe = objectDescriber(exchange, store);
   const [keyMarker, versionMarker] = [query.get("key-marker") ?? "", query.get("version-id-marker") ?? ""];
   if (versionMarker && !keyMarker) throw badMarker("A version-id marker cannot be specified without a key marker.");

@@ -7,7 +7,7 @@ import { keyAfter, pastPrefix } from "../../store/scan.ts";
 
 export const LISTING_PARAMETERS: readonly string[] = ["prefix", "delimiter", "encoding-type"];
 
-export interface Listing {
+export interface PagingQuery {
   prefix: string;
   delimiter: string;
   limit: number;
@@ -26,7 +26,7 @@ export function countParameter({ query }: Exchange, name: string, maximum: numbe
   return parseCount(name, query.get(name), maximum, fallback);
 }
 
-export function readListing(exchange: Exchange, limitParameter: string): Listing {
+export function readPagingQuery(exchange: Exchange, limitParameter: string): PagingQuery {
   const { query } = exchange;
   const encodingType = query.get("encoding-type");
   return {
@@ -43,7 +43,7 @@ export function readListing(exchange: Exchange, limitParameter: string): Listing
  * `start` is for a scan that resumes within the marker's own key.
  */
 export function readPage<Entry extends { key: string }>(
-  { prefix, delimiter, limit }: Listing,
+  { prefix, delimiter, limit }: PagingQuery,
   scan: (from: Buffer) => Iterable<Entry>,
   marker: string,
   start: Buffer = keyAfter(marker),
@@ -75,7 +75,7 @@ export function readPage<Entry extends { key: string }>(
 }
 
 export function pageElements(
-  { prefix, delimiter, encodingType, encode }: Listing,
+  { prefix, delimiter, encodingType, encode }: PagingQuery,
   page: Page<unknown>,
 ): Record<string, XmlContent> {
   return {

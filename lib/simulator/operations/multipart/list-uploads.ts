@@ -7,10 +7,10 @@ import { markerOf, tokenOf } from "../listing/continuation-token.ts";
 import {
   countParameter,
   LISTING_PARAMETERS,
-  type Listing,
+  type PagingQuery,
   pageElements,
-  readListing,
   readPage,
+  readPagingQuery,
 } from "../listing/paging.ts";
 import { checksumElements, OWNER, sendXml } from "../reply.ts";
 import type { Route } from "../route.ts";
@@ -32,7 +32,7 @@ function readMarker({ bucket, query }: Exchange): Marker {
 
 function markerElements(
   { bucket, query }: Exchange,
-  { encode }: Listing,
+  { encode }: PagingQuery,
   from: Marker,
   next: Marker,
 ): Record<string, XmlContent> {
@@ -48,7 +48,7 @@ function markerElements(
 
 function listMultipartUploads(exchange: Exchange, store: Store): void {
   const { bucket } = exchange;
-  const listing = readListing(exchange, "max-uploads");
+  const listing = readPagingQuery(exchange, "max-uploads");
   const marker = readMarker(exchange);
   const resume = marker.id ? Buffer.from(marker.key) : undefined;
   const scan = (from: Buffer): Iterable<Upload> =>

@@ -12,12 +12,12 @@ import { type DeleteConditions, deleteResource } from "./deletion.ts";
 
 const MAX_OBJECTS = 1000;
 
-interface Target extends DeleteConditions {
+interface DeletionTarget extends DeleteConditions {
   key: string;
   versionId: string | undefined;
 }
 
-type Outcome = { Deleted: XmlContent } | { Error: XmlContent };
+type DeletionResult = { Deleted: XmlContent } | { Error: XmlContent };
 
 async function deleteObjects(exchange: Exchange, store: Store): Promise<void> {
   if (!("content-md5" in exchange.headers) && !declaredAlgorithm(exchange))
@@ -35,7 +35,7 @@ async function deleteObjects(exchange: Exchange, store: Store): Promise<void> {
   sendXml(exchange, "DeleteResult", quiet ? outcomes.filter((outcome) => "Error" in outcome) : outcomes);
 }
 
-function targetOf(object: XmlElement): Target {
+function targetOf(object: XmlElement): DeletionTarget {
   const key = childText(object, "Key");
   if (key === undefined) throw new S3Error("MalformedXML", "Each Object element needs a Key.");
   if (key === "") throw new S3Error("UserKeyMustBeSpecified", "User key must be specified");
@@ -48,7 +48,11 @@ function targetOf(object: XmlElement): Target {
   };
 }
 
-function deleteTarget(exchange: Exchange, store: Store, { key, versionId, ...conditions }: Target): Outcome {
+function deleteTarget(
+  exchange: Exchange,
+  store: Store,
+  { key, versionId, ...conditions }: DeletionTarget,
+): DeletionResult {
   const resource = { bucket: exchange.bucket, key, versionId };
   const named = { Key: key, VersionId: versionId };
   try {

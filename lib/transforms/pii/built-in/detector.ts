@@ -1,4 +1,4 @@
-import { declareNeed } from "../../../transform/needs.ts";
+import { declareNeed } from "../../../api/needs.ts";
 import type { DetectContext, Detector, Finding } from "../detector.ts";
 import { findAddresses } from "./addresses/index.ts";
 import { findPatterns } from "./patterns/index.ts";

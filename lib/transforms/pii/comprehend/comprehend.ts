@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
+import { declareNeed } from "../../../api/needs.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { declareNeed } from "../../../transform/needs.ts";
 import type { DetectContext, Detector, Finding } from "../detector.ts";
 import { DATE_OF_BIRTH, PII_TYPES } from "../types.ts";
 import { findingsOf, markBirthDate, withoutRepeats } from "./findings.ts";

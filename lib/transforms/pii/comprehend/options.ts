@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { parseOptions } from "../../../transform/options.ts";
+import { parseOptions } from "../../../api/options.ts";
 
 /** The quota says 100 KB, and this is the smaller reading of that. */
 const MAX_SEGMENT_BYTES = 100_000;

@@ -1,4 +1,4 @@
-import type { Table } from "../../../transform/guess-table.ts";
+import type { Table } from "../../tables/guess-table.ts";
 import type { Field, Fields } from "./fields.ts";
 import { beyondLimit, MAX_COLUMNS } from "./limits.ts";
 import type { Scanner, Window } from "./window.ts";

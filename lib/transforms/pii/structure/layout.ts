@@ -1,8 +1,9 @@
 // Tells a text's format from its name, its content type and how it starts.
-import { declaredFormat } from "../../../transform/declared-format.ts";
-import { guessTable } from "../../../transform/guess-table.ts";
-import { notText } from "../../../transform/text-codec.ts";
-import type { Input } from "../../../transform/transform.ts";
+
+import type { Input } from "../../../api/transform.ts";
+import { guessTable } from "../../tables/guess-table.ts";
+import { declaredFormat } from "../../text/declared-format.ts";
+import { notText } from "../../text/text-codec.ts";
 import type { Format, Rules } from "../rules.ts";
 import { CsvScanner } from "./csv-scanner.ts";
 import type { Fields } from "./fields.ts";

@@ -1,6 +1,6 @@
+import type { Input } from "../../../api/transform.ts";
 import type { Bytes } from "../../../bytes/bytes.ts";
-import { TextCodec } from "../../../transform/text-codec.ts";
-import type { Input } from "../../../transform/transform.ts";
+import { TextCodec } from "../../text/text-codec.ts";
 import type { Rules } from "../rules.ts";
 import { Fields } from "./fields.ts";
 import { layoutOf } from "./layout.ts";

@@ -1,5 +1,5 @@
+import type { Input } from "../../../../api/transform.ts";
 import { asBuffer, type ByteSpan, type Bytes, bytesOf, collect } from "../../../../bytes/bytes.ts";
-import type { Input } from "../../../../transform/transform.ts";
 import { corrupt, unsupported } from "../../codec.ts";
 
 /** Room for the end records and the longest comment, and about 64 KiB of trailing bytes besides. */

@@ -1,10 +1,34 @@
-import { crc32 } from "node:zlib";
+import { crc32, createInflateRaw } from "node:zlib";
 import { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { corrupt, type DecodeLimits, truncated, unsupported } from "../../codec.ts";
+import { corrupt, type DecodeLimits, type Decoder, truncated, unsupported } from "../../codec.ts";
+import { decodeStreams } from "../../zlib-driver.ts";
 import { type Archive, hasSignature, LOCAL_HEADER } from "./archive.ts";
 import type { Entry } from "./directory.ts";
-import { decoderFor } from "./methods.ts";
+
+const UNSUPPORTED_NAMES: Readonly<Record<number, string>> = { 1: "Shrink", 6: "Implode", 14: "LZMA", 98: "PPMd" };
+
+/** The rarer decoders load only when an entry needs them. */
+async function decoderFor(method: number): Promise<Decoder> {
+  switch (method) {
+    case 0:
+      return (stored) => stored;
+    case 8:
+      return (input) => decodeStreams(input, { name: "ZIP", createEngine: createInflateRaw });
+    case 9:
+      return (await import("./deflate64.ts")).inflate64;
+    case 12:
+      return (await import("../bzip2/index.ts")).decode;
+    case 93:
+      return (await import("../zstd/index.ts")).decode;
+    case 95:
+      return (await import("../xz/index.ts")).decode;
+    default: {
+      const name = UNSUPPORTED_NAMES[method];
+      throw unsupported("ZIP", `compression method ${method}${name ? ` (${name})` : ""}`);
+    }
+  }
+}
 
 const LOCAL_HEADER_BYTES = 30;
 /** A local header's name and extra field may differ from the directory's, so the range allows for the longest. */

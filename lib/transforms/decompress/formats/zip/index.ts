@@ -2,8 +2,9 @@
 // makes two reads for each entry, never checks the CRC, refuses leading or trailing bytes, garbles UTF-8 names
 // that lack their flag and has no deflate64. This takes three ranges at most (the tail, the directory and the
 // entry), and one for a small archive.
+
+import type { Input } from "../../../../api/transform.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import type { Input } from "../../../../transform/transform.ts";
 import type { DecodeLimits } from "../../codec.ts";
 import { openArchive } from "./archive.ts";
 import { findNamedEntry, findOnlyFile } from "./choose-entry.ts";

@@ -1,0 +1,85 @@
+import { S3Error } from "../s3/error.ts";
+import {
+  type Condition,
+  checkCondition,
+  holdsForInput,
+  holdsForRequest,
+  matchesKey,
+  type Predicate,
+} from "./condition.ts";
+import { assertTransform } from "./define-transform.ts";
+import { applyTransform } from "./stage.ts";
+import type { AnyTransform, Context, Input, ObjectHeaders, RequestInfo } from "./transform.ts";
+import { decideVariant } from "./variant.ts";
+
+/** What a branch's `decide` gave. */
+interface Decision {
+  variant?: unknown;
+  refusal?: Pick<S3Error, "code" | "message" | "status" | "details" | "headers">;
+}
+
+/** Holds the branch that the request chose, or both if the choice waits for the input's name or type. */
+interface Verdict {
+  met?: Decision;
+  unmet?: Decision;
+}
+
+/** Runs `transform` where the condition holds. Elsewhere it runs `otherwise`, or leaves the object untouched. */
+export function when(
+  condition: Condition | Predicate,
+  transform: AnyTransform,
+  otherwise: AnyTransform = { name: "untouched" },
+): AnyTransform {
+  const rules = typeof condition === "function" ? { test: condition } : condition;
+  checkCondition(rules);
+  const branches = [transform, otherwise];
+  for (const branch of branches) assertTransform(branch);
+  const tester: AnyTransform = {
+    name: "when",
+    reads: [...(rules.reads ?? []), ...(rules.annotation ? (["annotations"] as const) : [])],
+    decide: (request) => holdsForRequest(rules, request),
+  };
+
+  async function decide(request: RequestInfo): Promise<Verdict> {
+    if (!(await decideVariant(tester, request))) return { unmet: { variant: await decideVariant(otherwise, request) } };
+    if (!rules.contentType && (!rules.key || matchesKey(rules.key, request.key)))
+      return { met: { variant: await decideVariant(transform, request) } };
+    return { met: await decideAhead(transform, request), unmet: await decideAhead(otherwise, request) };
+  }
+
+  async function open(input: Input, context: Context<Verdict>): Promise<Input> {
+    const { met, unmet } = context.variant;
+    const holds = met && holdsForInput(rules, input);
+    const { variant, refusal } = (holds ? met : unmet) ?? {};
+    if (refusal) throw new S3Error(refusal.code, refusal.message, refusal);
+    return applyTransform(holds ? transform : otherwise, input, { ...context, variant });
+  }
+
+  async function headers(initial: ObjectHeaders, context: Context<Verdict>): Promise<ObjectHeaders> {
+    const { met, unmet } = context.variant;
+    const branch = met ? transform : otherwise;
+    return branch.headers ? branch.headers(initial, { ...context, variant: (met ?? unmet)?.variant }) : initial;
+  }
+
+  const written = JSON.stringify(rules, (_key, value) => (value instanceof RegExp ? { regExp: String(value) } : value));
+  return {
+    name: `when(${transform.name}, ${otherwise.name})`,
+    settings: [written, ...branches.map((branch) => branch.settings ?? null)],
+    deterministic: branches.every((branch) => branch.deterministic !== false),
+    reads: [...new Set([tester, ...branches].flatMap((part) => part.reads ?? []))],
+    decide,
+    // As in `pipe`, having no `open` spares a listing from opening each object.
+    ...(rules.key || rules.contentType || transform.open || otherwise.open ? { open } : { headers }),
+  };
+}
+
+/** Decides for a branch that may not be taken, so its refusal is kept until it is. */
+async function decideAhead(branch: AnyTransform, request: RequestInfo): Promise<Decision> {
+  try {
+    return { variant: await decideVariant(branch, request) };
+  } catch (error) {
+    if (!(error instanceof S3Error) || error.status >= 500) throw error;
+    const { code, message, status, details, headers } = error;
+    return { refusal: { code, message, status, details, headers } };
+  }
+}

@@ -1,0 +1,28 @@
+import { randomUUID } from "node:crypto";
+import { sha256Hex } from "../../s3/sigv4.ts";
+import type { ReadRequest } from "../request.ts";
+import type { SourceObject } from "../source.ts";
+
+/** `refract build` defines it as the hash of the bundle. */
+declare const REFRACT_FINGERPRINT: string | undefined;
+
+/** Names the running code. Unbuilt code cannot be told from its next edit, so it gets a new name each time. */
+export function codeFingerprint(): string {
+  return typeof REFRACT_FINGERPRINT === "string" ? REFRACT_FINGERPRINT : randomUUID();
+}
+
+/** Names an output by everything that it depends on, and that a listing knows too. */
+export function outputId(
+  fingerprint: string,
+  { source, key, payload, variant }: ReadRequest,
+  { etag, size, lastModified }: Pick<SourceObject, "etag" | "size" | "lastModified">,
+): string {
+  // HEAD gives whole seconds and a listing may give more; some stores quote the ETag in only one of them.
+  const state = [key, etag.replaceAll('"', ""), size, Math.floor(lastModified.getTime() / 1000)];
+  return sha256Hex(JSON.stringify([fingerprint, source.id, state, payload, { variant }]));
+}
+
+/** The suffix marks it as a one-part upload's, since rclone checks a bare 32-digit ETag as the content's MD5. */
+export function outputEtag(id: string, contentHash?: string): string {
+  return `"${(contentHash ? sha256Hex(id + contentHash) : id).slice(0, 32)}-1"`;
+}

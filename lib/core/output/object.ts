@@ -1,0 +1,151 @@
+// An output as a plain object. Untouched bytes are the source's own. Changed ones come from the first reader that has
+// them: when one fails midway, the next goes on from that byte, once it has shown that it holds the same output.
+import type { Input, ObjectHeaders } from "../../api/transform.ts";
+import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import { S3Error } from "../../s3/error.ts";
+import type { Scope } from "../scope.ts";
+import type { ObjectPart } from "../source.ts";
+import { CacheMiss } from "./block-sums.ts";
+import { outputEtag } from "./identity.ts";
+import { type OutputReader, privatePass, twoOutputs } from "./reader.ts";
+import type { Measure } from "./record.ts";
+import type { SingleFlight } from "./single-flight.ts";
+import { isDeterministic, type OutputSpec } from "./spec.ts";
+
+const MAX_REFILLS = 2;
+
+/** All that GET, HEAD and List need to know of an output. */
+export interface OutputObject {
+  /** Whether these are the source's own bytes. */
+  readonly untouched: boolean;
+  /** Unknown only while an output whose runs may differ is still being made. */
+  readonly etag: string | undefined;
+  readonly headers: ObjectHeaders;
+  /** The size, if it is known without more work. */
+  readonly size: number | undefined;
+  /** The `x-amz-checksum-*` headers, as far as they are known. */
+  readonly checksums: Readonly<Record<string, string>>;
+  measure(): Promise<number>;
+  /** `undefined` for an object that was not stored in parts. */
+  part(partNumber: number): Promise<ObjectPart | undefined>;
+  /** A span comes only from an output that has been checked to its end. */
+  read(span?: ByteSpan): Bytes;
+}
+
+/** The source's bytes under other headers. Size, ETag, checksums, parts and ranges are the source's own. */
+export function untouchedObject(
+  spec: OutputSpec,
+  input: Input,
+  headers: ObjectHeaders,
+  { signal }: Scope,
+): OutputObject {
+  const { source, key, versionId, object } = spec;
+  const { size, etag, checksums } = object;
+  const isMultipart = /-\d+"?$/.test(etag);
+  return {
+    untouched: true,
+    etag,
+    headers,
+    size,
+    checksums,
+    measure: async () => size,
+    part: async (partNumber) => (isMultipart ? source.part(key, { versionId, etag, signal }, partNumber) : undefined),
+    read: (span) => (span ? input.range(span.start, span.end) : input.body()),
+  };
+}
+
+export class ChangedObject implements OutputObject {
+  readonly untouched = false;
+  readonly #spec: OutputSpec;
+  /** The answer's headers come from this one. */
+  readonly #first: OutputReader;
+  readonly #flights: SingleFlight;
+  readonly #scope: Scope;
+
+  constructor(spec: OutputSpec, first: OutputReader, flights: SingleFlight, scope: Scope) {
+    this.#spec = spec;
+    this.#first = first;
+    this.#flights = flights;
+    this.#scope = scope;
+  }
+
+  get headers(): ObjectHeaders {
+    return this.#first.headers;
+  }
+
+  get etag(): string | undefined {
+    const { sha256 } = this.#first.known;
+    return isDeterministic(this.#spec) || sha256 ? outputEtag(this.#spec.id, sha256) : undefined;
+  }
+
+  get size(): number | undefined {
+    return this.#first.known.size;
+  }
+
+  get checksums(): Record<string, string> {
+    const { crc32 } = this.#first.known;
+    if (crc32 === undefined) return {};
+    const base64 = Buffer.from(crc32.toString(16).padStart(8, "0"), "hex").toString("base64");
+    return { "x-amz-checksum-crc32": base64, "x-amz-checksum-type": "FULL_OBJECT" };
+  }
+
+  async measure(): Promise<number> {
+    // A declared size of 0 is checked, since no client would read the object and meet its error.
+    if (this.size && isDeterministic(this.#spec)) return this.size;
+    return (await this.#first.complete(this.#scope)).size;
+  }
+
+  async part(): Promise<ObjectPart> {
+    return { span: { start: 0, end: await this.measure() }, count: 1 };
+  }
+
+  async *read(span?: ByteSpan): Bytes {
+    let { start, end } = span ?? { start: 0, end: Number.POSITIVE_INFINITY };
+    // Only a whole read may begin before the output has ended, as only it meets a failure at the end.
+    const streams = span === undefined && isDeterministic(this.#spec);
+    for await (const reader of this.#readers(streams)) {
+      const mayBeginAtOnce = streams || (span === undefined && reader === this.#first);
+      try {
+        this.#assertSame(mayBeginAtOnce ? reader.known : await reader.complete(this.#scope));
+        for await (const chunk of reader.read({ start, end }, this.#scope)) {
+          start += chunk.length;
+          yield chunk;
+        }
+        return this.#assertSame(await reader.complete(this.#scope));
+      } catch (error) {
+        if (!(error instanceof CacheMiss)) throw error;
+      }
+    }
+    if (!isDeterministic(this.#spec)) throw notStored();
+    yield* privatePass(this.#spec, this.size, { start, end }, this.#scope);
+  }
+
+  /** The first reader, and then a new one for as long as a record's bytes are missing and could be stored again. */
+  async *#readers(streams: boolean): AsyncIterable<OutputReader> {
+    for (let reader = this.#first, refills = 0; ; refills++) {
+      yield reader;
+      const { size = 0, crc32 } = this.#first.known;
+      const isTooLarge = crc32 !== undefined && size > this.#flights.cache.maxBlobBytes;
+      // Other requests may keep replacing the record. But only a checked output may be sliced by a private pass.
+      const hasTriedEnough = refills >= MAX_REFILLS && reader.known.crc32 !== undefined;
+      if (reader.serial === undefined || isTooLarge || hasTriedEnough) return;
+      const found = await this.#flights.find(this.#spec, this.#scope, { streams, lost: reader.serial });
+      if (!("changed" in found)) throw twoOutputs();
+      reader = found.changed;
+    }
+  }
+
+  #assertSame(later: Partial<Measure>): void {
+    for (const field of ["size", "crc32", "sha256"] as const) {
+      const [ours, theirs] = [this.#first.known[field], later[field]];
+      if (ours !== undefined && theirs !== undefined && ours !== theirs) throw twoOutputs();
+    }
+  }
+}
+
+function notStored(): S3Error {
+  return new S3Error(
+    "InvalidRequest",
+    "This output may differ from run to run, and the cache cannot hold it. Read it whole.",
+  );
+}

@@ -1,0 +1,62 @@
+// Changed bytes are read through one interface, wherever they are: in the cache, in a run that is making them
+// (shared-run.ts), or nowhere, so that a pass must make them again.
+import type { Input, ObjectHeaders } from "../../api/transform.ts";
+import { type ByteSpan, type Bytes, slice } from "../../bytes/bytes.ts";
+import { exactly } from "../../bytes/whole.ts";
+import { S3Error } from "../../s3/error.ts";
+import type { CacheState } from "../request.ts";
+import type { Scope } from "../scope.ts";
+import { CacheMiss } from "./block-sums.ts";
+import type { CheckedCache } from "./checked-cache.ts";
+import type { Changed, Measure, OutputRecord } from "./record.ts";
+import { type OutputSpec, openOutput } from "./spec.ts";
+
+export interface OutputReader {
+  readonly headers: ObjectHeaders;
+  /** As much as is known without more work. */
+  readonly known: Partial<Measure>;
+  /** Of the record that it reads, if it reads one. */
+  readonly serial?: string;
+  complete(scope: Scope): Promise<Measure>;
+  /** The span may reach past the end. Throws `CacheMiss` for bytes that it does not hold. */
+  read(span: ByteSpan, scope: Scope): Bytes;
+}
+
+/** What the transform made of an object. `input` is the source's body, if that is open already. */
+export type Found = { cache: CacheState } & (
+  | { untouched: ObjectHeaders; input?: Input | undefined }
+  | { changed: OutputReader }
+);
+
+export function twoOutputs(): S3Error {
+  return new S3Error("ServiceUnavailable", "The transform gave different bytes for the same object. Try again.");
+}
+
+function storedReader(stored: Changed, serial: string, cache: CheckedCache): OutputReader {
+  const { headers, size, inline, blob } = stored;
+  return {
+    headers,
+    known: stored,
+    serial,
+    complete: async () => stored,
+    async *read({ start, end }) {
+      if (inline) yield inline.subarray(start, end);
+      else if (blob) yield* cache.read(blob, size, { start, end: Math.min(end, size) });
+      else throw new CacheMiss("Only the size is stored.");
+    },
+  };
+}
+
+/** Throws the refusal that the record holds, if it holds one. */
+export function foundIn({ outcome, serial }: OutputRecord, cache: CheckedCache): Found {
+  if (outcome.kind === "untouched") return { cache: "hit", untouched: outcome.headers };
+  if (outcome.kind === "changed") return { cache: "hit", changed: storedReader(outcome, serial, cache) };
+  throw new S3Error(outcome.code, outcome.message, { status: outcome.status, permanent: true });
+}
+
+/** A span of a pass that nobody shares and nothing stores. */
+export async function* privatePass(spec: OutputSpec, size: number | undefined, span: ByteSpan, scope: Scope): Bytes {
+  const { output } = await openOutput(spec, scope);
+  const bytes = scope.guard(output.body());
+  yield* slice(size === undefined ? bytes : exactly(bytes, size, twoOutputs), span.start, span.end);
+}

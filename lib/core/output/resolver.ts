@@ -1,0 +1,102 @@
+// From a decided request and the source object that it read, to the output. It names the output, and picks the cheapest
+// way to it: the source itself where the bytes cannot change, and otherwise the cache or a run.
+import { LRUCache } from "lru-cache";
+import type { AnyTransform, Input, ObjectHeaders } from "../../api/transform.ts";
+import { isFolderMarker } from "../../s3/keys.ts";
+import type { ListedObject } from "../../s3/listing.ts";
+import { sha256Hex } from "../../s3/sigv4.ts";
+import type { Cache } from "../cache.ts";
+import { assertDecidedFor } from "../decide.ts";
+import type { ReadRequest } from "../request.ts";
+import type { Scope } from "../scope.ts";
+import type { SourceObject } from "../source.ts";
+import { CheckedCache } from "./checked-cache.ts";
+import { codeFingerprint, outputEtag, outputId } from "./identity.ts";
+import { ChangedObject, type OutputObject, untouchedObject } from "./object.ts";
+import { foundIn } from "./reader.ts";
+import { type FindOptions, SingleFlight } from "./single-flight.ts";
+import { isSettled, type OutputSpec, openOutput, sourceInput } from "./spec.ts";
+
+const CUSTOMER_KEY = "x-amz-server-side-encryption-customer-algorithm";
+
+export type SizeAndEtag = Pick<ListedObject, "size" | "etag">;
+
+function requestName({ source, key, versionId, payload, variant }: ReadRequest): string {
+  return sha256Hex(JSON.stringify([source.id, key, versionId, payload, { variant }]));
+}
+
+/** Not what is made from an object with a customer's key, nor from one that nothing would tell from its successor. */
+function mayBeShared(object: SourceObject): boolean {
+  return !object.facts[CUSTOMER_KEY] && (object.etag !== "" || isSettled(object));
+}
+
+/** A folder marker keeps its bytes, but not the words in its headers that the transform would remove or redact. */
+async function markerHeaders(spec: OutputSpec, scope: Scope): Promise<ObjectHeaders> {
+  const opened = await openOutput(spec, scope).catch(() => undefined);
+  if (opened && opened.output.body === opened.input.body) return opened.output.headers;
+  return { contentType: spec.object.headers.contentType, metadata: opened?.output.headers.metadata ?? {} };
+}
+
+export class OutputResolver {
+  readonly transform: AnyTransform;
+  readonly #fingerprint: string;
+  readonly #flights: SingleFlight;
+  readonly #changedLately = new LRUCache<string, true>({ max: 10_000 });
+
+  constructor(transform: AnyTransform, cache: Cache | undefined, environmentDigest: string | undefined) {
+    this.transform = transform;
+    this.#fingerprint = JSON.stringify([codeFingerprint(), transform.settings, environmentDigest]);
+    this.#flights = new SingleFlight(new CheckedCache(cache));
+  }
+
+  /** A guess, which spares a warm GET from opening a source body that it would not read. */
+  isLikelyStored(request: ReadRequest): boolean {
+    return this.#changedLately.size > 0 && this.#changedLately.has(requestName(request));
+  }
+
+  /** `object` comes from a read that the caller was allowed. */
+  async resolve(request: ReadRequest, object: SourceObject, options: FindOptions = {}): Promise<OutputObject> {
+    assertDecidedFor(request, object);
+    const { scope, trace } = request;
+    const { opened } = options;
+    const spec = this.#specOf(request, object);
+    const untouched = (headers: ObjectHeaders, input: Input = sourceInput(spec, scope, opened?.body)): OutputObject =>
+      untouchedObject(spec, input, headers, scope);
+    if (!this.transform.open) {
+      const { input, output } = await openOutput(spec, scope, opened?.body);
+      return untouched(output.headers, input);
+    }
+    if (isFolderMarker(request.key, object.size)) return untouched(await markerHeaders(spec, scope));
+
+    const flights = mayBeShared(object) ? this.#flights : new SingleFlight(new CheckedCache(undefined));
+    const found = await flights.find(spec, scope, options);
+    trace.met(found.cache);
+    if ("untouched" in found) {
+      if (this.#changedLately.size > 0) this.#changedLately.delete(requestName(request));
+      return untouched(found.untouched, found.input);
+    }
+    if (flights.cache.maxBlobBytes > 0) this.#changedLately.set(requestName(request), true);
+    const runTookBody = found.cache === "miss";
+    if (!runTookBody) opened?.close();
+    return new ChangedObject(spec, found.changed, flights, scope);
+  }
+
+  /** The size and ETag of a listed object's output, if they are known without asking the source. */
+  async recall(request: ReadRequest, listed: ListedObject): Promise<SizeAndEtag | undefined> {
+    const id = outputId(this.#fingerprint, request, listed);
+    const { cache } = this.#flights;
+    const record = await cache.find(id);
+    if (!record?.settled) return undefined;
+    request.trace.met("hit");
+    const found = foundIn(record, cache);
+    if ("untouched" in found) return listed;
+    const { size, sha256 } = await found.changed.complete(request.scope);
+    return { size, etag: outputEtag(id, sha256) };
+  }
+
+  #specOf(request: ReadRequest, object: SourceObject): OutputSpec {
+    const { source, key, versionId, payload, variant, trace } = request;
+    const id = outputId(this.#fingerprint, request, object);
+    return { id, transform: this.transform, source, key, versionId, object, payload, variant, trace };
+  }
+}

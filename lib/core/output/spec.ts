@@ -1,0 +1,94 @@
+import { randomUUID } from "node:crypto";
+import { applyTransform } from "../../api/stage.ts";
+import type { AnyTransform, Input } from "../../api/transform.ts";
+import { type Bytes, collect } from "../../bytes/bytes.ts";
+import { peekable } from "../../bytes/peekable.ts";
+import { sourceReplaced } from "../../s3/client/responses.ts";
+import { sha256Hex } from "../../s3/sigv4.ts";
+import type { ReadRequest } from "../request.ts";
+import type { Scope } from "../scope.ts";
+import type { SourceObject } from "../source.ts";
+import type { Outcome, OutputRecord } from "./record.ts";
+
+/** Dates have whole seconds, so a change within the same one may not show. */
+const SETTLED_AFTER_MS = 2000;
+
+/** Everything that one output is made from: one state of one source object, and what `decide` made of the caller. */
+export interface OutputSpec
+  extends Pick<ReadRequest, "source" | "key" | "versionId" | "payload" | "variant" | "trace"> {
+  id: string;
+  transform: AnyTransform;
+  object: SourceObject;
+}
+
+/** `body` is the source's whole body, if the read that authorized the caller has it. */
+export async function openOutput(
+  spec: OutputSpec,
+  scope: Scope,
+  body?: Bytes,
+): Promise<{ input: Input; output: Input }> {
+  const { transform, key, payload, variant, trace } = spec;
+  const input = sourceInput(spec, scope, body);
+  const context = { key, variant, payload, signal: scope.signal, count: trace.counts.count };
+  return { input, output: await applyTransform(transform, input, context) };
+}
+
+export function isDeterministic({ transform }: OutputSpec): boolean {
+  return transform.deterministic !== false;
+}
+
+export function sourceHeadersHash({ headers }: SourceObject): string {
+  const { metadata, ...standard } = headers;
+  return sha256Hex(JSON.stringify([Object.entries(standard).sort(), Object.entries(metadata).sort()]));
+}
+
+export function isSettled({ seenAt, lastModified }: SourceObject): boolean {
+  return seenAt.getTime() - lastModified.getTime() >= SETTLED_AFTER_MS;
+}
+
+export function recordOf({ object }: OutputSpec, outcome: Outcome): OutputRecord {
+  return { serial: randomUUID(), sourceHeaders: sourceHeadersHash(object), settled: isSettled(object), outcome };
+}
+
+/** The source as a transform reads it. Every read is pinned to the ETag, so an overwrite is an error, never a mix. */
+export function sourceInput({ source, key, versionId, object }: OutputSpec, scope: Scope, opened?: Bytes): Input {
+  const { size, etag, headers } = object;
+  const { signal } = scope;
+  let unread = opened;
+  let start: Uint8Array = new Uint8Array();
+
+  async function* range(from: number, to: number): Bytes {
+    const span = { start: Math.max(from, start.length), end: Math.min(to, size) };
+    if (from < start.length) yield start.subarray(from, to);
+    if (span.start >= span.end) return;
+    const whole = span.start === 0 && span.end === size;
+    const read = await source.get(key, { versionId, etag, signal }, whole ? undefined : span);
+    // A store may give no ETag to pin a read to.
+    if (read.object.size !== size) throw sourceReplaced();
+    yield* scope.guard(read.body);
+  }
+
+  const passes = peekable(() => {
+    const first = unread;
+    unread = undefined;
+    return first ? scope.guard(first) : range(0, size);
+  }, signal);
+
+  /** With no body open, a peek reads just its own bytes: the transform may well want no more. */
+  async function peekByRange(length: number): Promise<Uint8Array> {
+    const bytes = await collect(range(0, length));
+    if (bytes.length > start.length) start = bytes;
+    return bytes;
+  }
+
+  return {
+    key,
+    name: key,
+    headers,
+    size,
+    body: passes.body,
+    peek: opened ? passes.peek : peekByRange,
+    range,
+    measure: async () => size,
+  };
+}

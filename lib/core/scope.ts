@@ -1,0 +1,121 @@
+import { setMaxListeners } from "node:events";
+import { setImmediate } from "node:timers/promises";
+import { dismiss } from "../bytes/abortable.ts";
+import type { Bytes } from "../bytes/bytes.ts";
+import { S3Error } from "../s3/error.ts";
+
+const FINISHED = new Error("The work has ended.");
+/** A fast source can feed a transform many chunks in one turn of the event loop, which other requests need too. */
+const PAUSE_EVERY_MS = 50;
+
+export function outOfTime(detail: string = "could not be finished"): S3Error {
+  return new S3Error("RequestTimeout", `The transform ${detail} within the time limit.`);
+}
+
+/** The lifetime of some work. Whatever it opens hangs on `signal`, so `end()` closes even what was never read. */
+export class Scope {
+  deadline: number;
+  readonly #deferred: Promise<unknown>[] = [];
+  readonly #racing = new Set<(reason: unknown) => void>();
+  readonly #controller = new AbortController();
+  readonly #timer: NodeJS.Timeout | undefined;
+  readonly #parent: AbortSignal | undefined;
+  readonly #followParent = (): void => this.end(this.#parent?.reason);
+
+  constructor(deadline: number, parent?: AbortSignal) {
+    this.deadline = deadline;
+    this.#parent = parent;
+    setMaxListeners(0, this.signal);
+    if (Number.isFinite(deadline))
+      this.#timer = setTimeout(() => this.end(outOfTime()), Math.max(0, deadline - Date.now()));
+    if (parent?.aborted) this.#followParent();
+    else parent?.addEventListener("abort", this.#followParent, { once: true });
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** As `abortable` with this scope's signal, but without a listener, which is too dear for every chunk. */
+  race<T>(task: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.signal.aborted) reject(this.signal.reason);
+      else this.#racing.add(reject);
+      const leave = (): void => void this.#racing.delete(reject);
+      task.then(resolve, reject);
+      task.then(leave, leave);
+    });
+  }
+
+  /** Runs `task` until it settles or the scope is aborted, then ends the scope. */
+  async run<T>(task: () => Promise<T>): Promise<T> {
+    try {
+      return await this.race(task());
+    } finally {
+      await this.finish();
+    }
+  }
+
+  /** Keeps `finish` waiting. Lambda freezes a process once its handler returns, with whatever was left to do. */
+  defer(task: Promise<unknown>): void {
+    this.#deferred.push(task);
+  }
+
+  /** Ends the scope, then waits for what was deferred for as long as there is time. */
+  async finish(): Promise<void> {
+    this.end();
+    if (this.#deferred.length === 0) return;
+    const overtime = new Scope(this.deadline);
+    await overtime.race(Promise.all(this.#deferred)).catch(() => {});
+    overtime.end();
+  }
+
+  /** The same bytes, until the scope ends. It reads the clock too, as a busy transform keeps timers from firing. */
+  async *guard(bytes: Bytes): Bytes {
+    const iterator = bytes[Symbol.asyncIterator]();
+    try {
+      for (let pausedAt = Date.now(); ; ) {
+        if (Date.now() - pausedAt > PAUSE_EVERY_MS) {
+          await setImmediate();
+          pausedAt = Date.now();
+        }
+        this.signal.throwIfAborted();
+        const next = await this.race(Promise.resolve(iterator.next()));
+        if (next.done) return;
+        if (Date.now() > this.deadline) throw outOfTime();
+        yield next.value;
+      }
+    } finally {
+      dismiss(iterator);
+    }
+  }
+
+  end(reason: unknown = FINISHED): void {
+    clearTimeout(this.#timer);
+    this.#parent?.removeEventListener("abort", this.#followParent);
+    this.#controller.abort(reason);
+    for (const reject of this.#racing) reject(this.signal.reason);
+    this.#racing.clear();
+  }
+}
+
+/** A scope that lasts for as long as any request that holds it does. */
+export class SharedScope extends Scope {
+  #holders = 0;
+
+  constructor(firstHolder: Scope) {
+    super(Number.POSITIVE_INFINITY);
+    this.deadline = firstHolder.deadline;
+    this.holdFor(firstHolder);
+  }
+
+  holdFor({ deadline, signal }: Scope): void {
+    const release = (): void => {
+      if (--this.#holders === 0) this.end(signal.reason);
+    };
+    this.#holders++;
+    this.deadline = Math.max(this.deadline, deadline);
+    if (signal.aborted) release();
+    else signal.addEventListener("abort", release, { once: true });
+  }
+}

@@ -1,0 +1,130 @@
+// What the inspector's page and its server say to each other. Types only, and not a public interface.
+//
+// The page is dist/lib/dev/inspector/page/{index.html,app.js,app.css}, served as /_refract/, /_refract/app.js and
+// /_refract/app.css. Its CSP allows no inline script or style, and images only from `data:` and `blob:`.
+//
+// With `users`, dev prints /_refract/#token=TOKEN, and every API request needs `Authorization: Bearer TOKEN` or gets
+// 401. The three files need no token. EventSource cannot send that header, so `events` is read with fetch.
+
+/** Under /_refract/api/. `query` goes in the URL. An answer is JSON with status 200, or else an `ApiFailure`. */
+export interface Routes {
+  "GET state": { query: Record<string, never>; answer: State };
+  /** One level of a bucket, 200 entries at a time. `after` is the last page's `next`. */
+  "GET objects": { query: { bucket: string; prefix?: string; after?: string }; answer: Listing };
+  /** The body is the file. Its Content-Type is stored; without one, the key's extension decides. */
+  "PUT object": { query: ObjectName; answer: Done };
+  /** The stored object, read as `caller`, or with every right if there is none. */
+  "GET source": { query: ObjectName & { caller?: string }; answer: Preview };
+  /** `query` is what follows the `?` of the caller's request, such as `a=1&b=2`. */
+  "GET output": { query: { accessPoint: string; key: string; caller: string; query?: string }; answer: Preview };
+  "GET annotations": { query: ObjectName; answer: { annotations: Annotation[] } };
+  /** The body is the annotation's text. */
+  "PUT annotation": { query: ObjectName & { name: string }; answer: Done };
+  "DELETE annotation": { query: ObjectName & { name: string }; answer: Done };
+  /** Newest first. */
+  "GET requests": { query: Record<string, never>; answer: { requests: RequestRecord[] } };
+  /** Server-sent events, each one line `data: JSON` and an empty line. It starts with the state and every kept request. */
+  "GET events": { query: Record<string, never>; answer: LiveEvent };
+}
+
+export type ObjectName = { bucket: string; key: string };
+export type Done = Record<string, never>;
+/** Names are in lower case. */
+export type HeaderValues = Record<string, string>;
+
+export interface Problem {
+  code: string;
+  message: string;
+}
+
+export interface ApiFailure {
+  error: Problem;
+}
+
+export interface State {
+  buckets: string[];
+  accessPoints: AccessPointState[];
+  /** The config's users. `null` when it has none: then a caller is any name. */
+  callers: string[] | null;
+}
+
+export interface AccessPointState {
+  name: string;
+  bucket: string;
+  /** The function's file, as `dev` shows it. */
+  function: string;
+  build: BuildState;
+}
+
+/** A shipped function is `waiting` until its first request. `at` is in milliseconds since 1970. */
+export type BuildState =
+  { status: "waiting" } | { status: "built"; at: number } | { status: "failed"; at: number; error: string };
+
+export interface Listing {
+  /** Whole prefixes, each ending in `/`. */
+  folders: string[];
+  objects: { key: string; size: number; modified: string }[];
+  next?: string;
+}
+
+/** What a real GetObject got. A refusal by S3 or the function is a preview too, with `error` and no `body`. */
+export interface Preview {
+  status: number;
+  headers: HeaderValues;
+  /** With a `body` as well, the response broke off part-way (code `IncompleteBody`). */
+  error?: Problem;
+  /** Of the whole body as sent. `null` if it has no stated length and was not read to its end. */
+  size: number | null;
+  body?: PreviewBody;
+  /** The body is compressed, such as `gzip`. `decoded` is the start of what it holds, if that could be read. */
+  compression?: { format: string; decoded?: PreviewBody };
+  milliseconds: number;
+  /** The `id` of its `RequestRecord`, if it went to an access point. */
+  requestId?: string;
+}
+
+/** The first 256 KiB of text, or the first 4 KiB of anything else. */
+export type PreviewBody =
+  | { kind: "text"; text: string; encoding: string; truncated: boolean }
+  | { kind: "binary"; base64: string; truncated: boolean };
+
+export interface Annotation {
+  name: string;
+  size: number;
+  /** Absent when it is too large to show, or cannot be read. */
+  text?: string;
+}
+
+/** One request to an access point. It is sent again, with the same `id`, as more becomes known. */
+export interface RequestRecord {
+  id: string;
+  /** Milliseconds since 1970. */
+  startedAt: number;
+  method: string;
+  accessPoint: string;
+  key: string;
+  caller: string;
+  /** Absent while it is under way. 0 if the caller left before any answer. */
+  status?: number;
+  /** Milliseconds from the start until the function was invoked, until it answered, and until the response ended. */
+  timing: { invoked?: number; answered?: number; total?: number };
+  /** What the function was given, with secrets blanked. Absent if it was not invoked. */
+  event?: unknown;
+  /** The function's WriteGetObjectResponse call, without its body. */
+  writeGetObjectResponse?: { headers: HeaderValues };
+  /** What the function returned, which is the answer for HEAD and listings. */
+  result?: unknown;
+  logs: string[];
+  /** Lines beyond the limit. */
+  droppedLogs: number;
+  /** Such as `hit` or `miss`. Absent if the function did not say. */
+  cache?: string;
+  /** What went wrong for the caller. What the function threw is in `logs`. */
+  errors: Problem[];
+}
+
+export type LiveEvent =
+  | { type: "state"; state: State }
+  | { type: "request"; request: RequestRecord }
+  /** A function was rebuilt, or failed to build: show its output again. A `state` comes just before. */
+  | { type: "build"; accessPoint: string; build: BuildState };

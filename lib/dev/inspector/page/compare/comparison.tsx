@@ -1,0 +1,100 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Preview } from "../../api.ts";
+import type { Answer } from "../data/use-answer.ts";
+import { counted, formatDuration, formatSize } from "../parts/format.ts";
+import { Empty, Failure, Status } from "../parts/messages.tsx";
+import { Scroller } from "../parts/scroller.tsx";
+import type { Row } from "./align.ts";
+import { isChanged, type View, viewOf } from "./view.ts";
+
+function Lines({ rows, side }: { rows: Row[]; side: keyof Row }): VNode {
+  // Every live event redraws the page. Giving back the same nodes lets these thousands be skipped.
+  return useMemo(() => {
+    const Mark = side === "source" ? "del" : "ins";
+    const lines = rows.map(({ [side]: spans }, at) => (
+      <div key={at} class={spans ? (isChanged(spans) ? "line changed" : "line") : "gap"}>
+        {spans?.map(({ text, changed }, at) => (changed ? <Mark key={at}>{text.replaceAll("\r", "␍")}</Mark> : text))}
+      </div>
+    ));
+    return <>{lines}</>;
+  }, [rows, side]);
+}
+
+interface Side {
+  side: keyof Row;
+  /** Absent for the output of a bucket that no access point reads. */
+  answer?: Answer<Preview>;
+  view: View;
+}
+
+const TITLES = { source: "Source", output: "Output" };
+
+function factsOf({ size, body, compression, milliseconds }: Preview, side: keyof Row): string {
+  const shown = compression?.decoded ?? body;
+  return [
+    body && size !== null && formatSize(size),
+    compression && `${compression.format}${compression.decoded ? ", shown unpacked" : ""}`,
+    shown?.kind === "binary" && "binary",
+    shown?.kind === "text" && !/^(utf-?8|ascii)$/i.test(shown.encoding) && shown.encoding,
+    side === "output" && formatDuration(milliseconds),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+function Heading({ side, answer, view }: Side): VNode {
+  const preview = answer?.value;
+  return (
+    <div class={`pane-heading ${side}`}>
+      <h3>{TITLES[side]}</h3>
+      {preview && (side === "output" || preview.error) && (
+        <Status status={preview.status} failed={Boolean(preview.error)} />
+      )}
+      <span class="muted">{answer?.loading ? "Reading…" : preview && factsOf(preview, side)}</span>
+      {side === "output" && <output>{view.summary}</output>}
+    </div>
+  );
+}
+
+function Pane({ side, answer, view }: Side): VNode {
+  const content = view[side];
+  const problem = answer?.problem ?? answer?.value?.error;
+  return (
+    <section
+      class={`pane ${side} ${content?.kind ?? "bodiless"}`}
+      aria-label={TITLES[side]}
+      aria-busy={answer?.loading}
+    >
+      <div>
+        {problem && <Failure problem={problem} />}
+        {!answer && (
+          <Empty title="No access point">
+            Name this bucket under <code>accessPoints</code> in refract.config.ts.
+          </Empty>
+        )}
+        {content?.lines.length === 0 && <p class="note">This object is empty.</p>}
+        {content?.cut && (
+          <p class="note">
+            Only the start is shown{content.kind === "text" && `: ${counted(content.lines.length, "line")}`}.
+          </p>
+        )}
+      </div>
+      {content && <Lines rows={view.rows} side={side} />}
+    </section>
+  );
+}
+
+export function Comparison({ source, output }: { source: Answer<Preview>; output?: Answer<Preview> }): VNode {
+  const view = useMemo(() => viewOf(source.value, output?.value), [source.value, output?.value]);
+  return (
+    <div class="comparison">
+      <Heading side="source" answer={source} view={view} />
+      <Heading side="output" answer={output} view={view} />
+      <Scroller class="panes" label="Contents">
+        <Pane side="source" answer={source} view={view} />
+        <Pane side="output" answer={output} view={view} />
+      </Scroller>
+    </div>
+  );
+}

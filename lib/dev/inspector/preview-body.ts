@@ -1,0 +1,44 @@
+import { type Bytes, bytesOf, joinChunks } from "../../bytes/bytes.ts";
+import { TEXT_BLOCK_BYTES, TextCodec } from "../../transforms/text/text-codec.ts";
+import type { PreviewBody } from "./api.ts";
+
+const TEXT_BLOCKS = 4;
+const BINARY_BYTES = 4096;
+/** More than is shown, because a whole block of bzip2 must be there before any of it can be decoded. */
+const READ_BYTES = 1024 * 1024;
+
+/** The first bytes of a stream, and why there are no more. */
+export interface Start {
+  bytes: Buffer;
+  end: "whole" | "limit" | "broken";
+}
+
+export async function readStart(body: Bytes): Promise<Start> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  try {
+    for await (const chunk of body) {
+      chunks.push(chunk);
+      length += chunk.length;
+      if (length > READ_BYTES) return { bytes: joinChunks(chunks), end: "limit" };
+    }
+    return { bytes: joinChunks(chunks), end: "whole" };
+  } catch {
+    return { bytes: joinChunks(chunks), end: "broken" };
+  }
+}
+
+export async function previewBody({ bytes, end }: Start): Promise<PreviewBody> {
+  const isMoreThan = (shown: number): boolean => end !== "whole" || bytes.length > shown;
+  const codec = new TextCodec();
+  const blocks: string[] = [];
+  try {
+    for await (const block of codec.decode(bytesOf(bytes))) if (blocks.push(block) === TEXT_BLOCKS) break;
+  } catch {
+    // Text that turns into something else is shown as far as it goes.
+    if (blocks.length === 0)
+      return { kind: "binary", base64: bytes.toString("base64", 0, BINARY_BYTES), truncated: isMoreThan(BINARY_BYTES) };
+  }
+  const truncated = isMoreThan(blocks.length * TEXT_BLOCK_BYTES);
+  return { kind: "text", text: blocks.join(""), encoding: codec.encoding, truncated };
+}

@@ -1,0 +1,31 @@
+import type { AnyTransform } from "../api/transform.ts";
+import { Core, type CoreOptions } from "../core/core.ts";
+import { type CacheOptions, openCache } from "../storage/cache/open-cache.ts";
+import { environmentDigest } from "./environment.ts";
+import { type Settings, withEnvironment } from "./settings.ts";
+
+/** What a host knows of the place where it runs. */
+export type HostOptions = Omit<CacheOptions, "maxBytes">;
+
+/** Checked settings, then the environment, then the defaults. */
+export function coreOptions(settings: Settings, host: HostOptions): CoreOptions {
+  const {
+    cache = "local",
+    cacheMaxMiB,
+    listSizes,
+    listRefused,
+    listBudgetSeconds,
+  } = withEnvironment(settings, process.env);
+  return {
+    cache: openCache(cache, { ...host, maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20 }),
+    environmentDigest: environmentDigest(process.env),
+    listSizes,
+    listRefused,
+    listBudgetMs: listBudgetSeconds && listBudgetSeconds * 1000,
+  };
+}
+
+/** Every host's core is made here. */
+export function createCore(transform: AnyTransform, settings: Settings, host: HostOptions): Core {
+  return new Core(transform, coreOptions(settings, host));
+}

@@ -1,0 +1,85 @@
+// V8's own limit for a thread aborts the whole process if one large allocation passes it, and ignores Buffers.
+// So it is set far off, and the real limit is kept here.
+import { getHeapStatistics, setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+
+const BEATS = 0;
+const LAST_DECIDED = 1;
+
+const BEAT_MS = 25;
+
+/** Memory that the front shares with one thread, so that it can be used while the thread is too busy for messages. */
+export class Heartbeat {
+  readonly memory: SharedArrayBuffer;
+  readonly #cells: BigInt64Array;
+
+  constructor(memory: SharedArrayBuffer = new SharedArrayBuffer(2 * BigInt64Array.BYTES_PER_ELEMENT)) {
+    this.memory = memory;
+    this.#cells = new BigInt64Array(memory);
+  }
+
+  beat(): void {
+    Atomics.add(this.#cells, BEATS, 1n);
+  }
+
+  get beats(): bigint {
+    return Atomics.load(this.#cells, BEATS);
+  }
+
+  /** Tickets count up from 1. Each is either begun by the thread or withdrawn by the front, never both. */
+  begin(ticket: number): boolean {
+    const previous = BigInt(ticket - 1);
+    return Atomics.compareExchange(this.#cells, LAST_DECIDED, previous, BigInt(ticket)) === previous;
+  }
+
+  /** Gives the ticket after which none will be begun. */
+  withdrawUpTo(lastTicket: number): number {
+    return Number(Atomics.exchange(this.#cells, LAST_DECIDED, BigInt(lastTicket)));
+  }
+}
+
+const MIB = 2 ** 20;
+
+export function heapBackstopMiB(memoryMiB: number): number {
+  return 4 * memoryMiB + 2048;
+}
+
+export function overMemoryLimit(memoryMiB: number): Error {
+  return new Error(`The function went over its memory limit of ${memoryMiB} MiB.`);
+}
+
+/** Asked inside a thread. Garbage does not count. */
+function holdsMoreThan(memoryMiB: number): boolean {
+  const isOver = (): boolean => {
+    const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
+    return heap + buffers > memoryMiB * MIB;
+  };
+  if (!isOver()) return false;
+  setFlagsFromString("--expose-gc");
+  // Twice, as Buffers are freed in the background until the next collection.
+  runInNewContext("gc(); gc();");
+  return isOver();
+}
+
+/** A thread that does not yield cannot be asked, so it answers for what the process gains meanwhile. */
+export class SilentGrowth {
+  #before = 0;
+
+  /** Twice the limit is allowed, since garbage and other threads' work count too. */
+  exceeds(memoryMiB: number, missedBeats: number): boolean {
+    if (missedBeats === 0) return false;
+    const now = process.memoryUsage.rss();
+    if (missedBeats === 1) this.#before = now;
+    return now - this.#before > 2 * memoryMiB * MIB;
+  }
+}
+
+const MEMORY_CHECK_MS = 250;
+
+/** Shows the front that the event loop turns, and ends the thread once it holds too much memory. */
+export function startHeartbeat(heartbeat: Heartbeat, memoryMiB: number): void {
+  setInterval(() => heartbeat.beat(), BEAT_MS).unref();
+  setInterval(() => {
+    if (holdsMoreThan(memoryMiB)) throw overMemoryLimit(memoryMiB);
+  }, MEMORY_CHECK_MS).unref();
+}

@@ -1,0 +1,106 @@
+import type { Bytes } from "../../../bytes/bytes.ts";
+import type { Delivery, GatewayRequest, Responder } from "../backend.ts";
+import { type Cost, CREDIT_BYTES, charge, errorOf, type ThreadAnswer, TRANSFER_BYTES } from "./protocol.ts";
+
+/** The thread that has a call, as the call sees it. */
+export interface CallChannel {
+  credit(bytes: number, emptied: ArrayBuffer[]): void;
+  hangUp(): void;
+}
+
+/** One request, in the front: it turns a thread's messages back into a response. */
+export class ThreadCall {
+  readonly request: GatewayRequest;
+  readonly done: Promise<void>;
+  channel: CallChannel | undefined;
+  settled: boolean = false;
+  readonly #responder: Responder;
+  readonly #chunks: Buffer[] = [];
+  readonly #emptied: ArrayBuffer[] = [];
+  readonly #onAbort = (): void => this.fail(this.#responder.signal.reason);
+  #resolve!: () => void;
+  #reject!: (error: unknown) => void;
+  #wake: (() => void) | undefined;
+  #cost: Cost | undefined;
+  #owed = 0;
+  #ended = false;
+  #failure: unknown;
+
+  constructor(request: GatewayRequest, responder: Responder) {
+    this.request = request;
+    this.#responder = responder;
+    this.done = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    responder.signal.addEventListener("abort", this.#onAbort);
+  }
+
+  receive(answer: ThreadAnswer): void {
+    this.#cost = answer.cost;
+    if (answer.type === "failure") this.fail(errorOf(answer.failure));
+    else if (answer.type === "whole") this.#deliver({ ...answer.head, body: answer.body && Buffer.from(answer.body) });
+    else if (answer.type === "listing") this.#settleWith(() => this.#responder.deliverListing(answer.page));
+    else if (answer.type === "head")
+      this.#deliver({ ...answer.head, body: this.#body(), reuse: (chunk) => this.#reuse(chunk) });
+    else if (answer.type === "chunk") this.#chunks.push(Buffer.from(answer.buffer, 0, answer.length));
+    else this.#ended = true;
+    this.#wake?.();
+  }
+
+  fail(error: unknown): void {
+    if (this.settled) return;
+    this.#failure = error;
+    this.#reject(error);
+    this.#settle();
+  }
+
+  #deliver(response: Delivery): void {
+    this.#settleWith(() => this.#responder.deliver(response));
+  }
+
+  async #settleWith(deliver: () => Promise<void>): Promise<void> {
+    try {
+      await deliver();
+      this.#resolve();
+      this.#settle();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** It ends only on the thread's word. */
+  async *#body(): Bytes {
+    for (;;) {
+      if (this.settled) throw this.#failure ?? new Error("The body was read after its response had ended.");
+      const chunk = this.#chunks.shift();
+      if (chunk) {
+        this.#repay(chunk.length);
+        yield chunk;
+      } else if (this.#ended) return;
+      else await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+  }
+
+  #reuse({ buffer }: Uint8Array): void {
+    if (buffer.byteLength === TRANSFER_BYTES) this.#emptied.push(buffer as ArrayBuffer);
+  }
+
+  /** In large steps, as each is a message. */
+  #repay(bytes: number): void {
+    this.#owed += bytes;
+    if (this.#owed < CREDIT_BYTES / 2) return;
+    this.channel?.credit(this.#owed, this.#emptied.splice(0));
+    this.#owed = 0;
+  }
+
+  #settle(): void {
+    if (this.settled) return;
+    this.settled = true;
+    this.#chunks.length = 0;
+    this.#responder.signal.removeEventListener("abort", this.#onAbort);
+    if (this.#cost) charge(this.#responder.trace, this.#cost);
+    this.channel?.hangUp();
+    this.#wake?.();
+  }
+}

@@ -1,0 +1,136 @@
+// A thread's program. It is bundled with the function, so that the core knows the code's fingerprint.
+
+import { parentPort, workerData } from "node:worker_threads";
+import { assertTransform } from "../../../api/define-transform.ts";
+import type { AnyTransform } from "../../../api/transform.ts";
+import type { StoreAccess } from "../../../s3/client/endpoint.ts";
+import { sourceFault } from "../../../s3/client/responses.ts";
+import { storeEndpoint } from "../../../s3/client/store.ts";
+import type { Credentials } from "../../../s3/sigv4.ts";
+import { S3Source } from "../../../storage/source/s3-source.ts";
+import { createCore } from "../../create-core.ts";
+import { bucketLocation, type Settings, settingsByHandler, withEnvironment } from "../../settings.ts";
+import { type GatewayRequest, listQueryOf } from "../backend.ts";
+import { Heartbeat, startHeartbeat } from "./heartbeat.ts";
+import { type FromThread, Outbox, type ThreadSetup, type ToThread } from "./protocol.ts";
+import { takeBack, WorkerReply } from "./worker-reply.ts";
+
+/** The front's SDK renews credentials five minutes before they expire. */
+const KEEP_MS = 30_000;
+
+/** The origin's credentials, borrowed from the front: a function's own variables cannot change them. */
+class BorrowedCredentials {
+  readonly #ask: () => void;
+  #current: Promise<Credentials> | undefined;
+  #until = 0;
+  #settle: ((credentials: Credentials | undefined) => void) | undefined;
+
+  constructor(ask: () => void) {
+    this.#ask = ask;
+  }
+
+  get(): Promise<Credentials> {
+    if (this.#current && Date.now() < this.#until) return this.#current;
+    this.#until = Number.POSITIVE_INFINITY;
+    this.#current = new Promise((resolve, reject) => {
+      this.#settle = (credentials): void =>
+        credentials ? resolve(credentials) : reject(sourceFault("cannot be read, as this service has no credentials"));
+    });
+    this.#ask();
+    return this.#current;
+  }
+
+  receive(credentials: Credentials | undefined): void {
+    this.#until = credentials ? Date.now() + KEEP_MS : 0;
+    this.#settle?.(credentials);
+  }
+}
+
+export interface ThreadSettings extends Settings {
+  /** The cache's bucket has a name that we chose. */
+  checksOwner: boolean;
+}
+
+/** The command line's cache, then the function's code, the config and the environment. Throws if the cache is exposed. */
+function threadSettings({ name, settings, cache, servedBuckets }: ThreadSetup, inCode: Settings): ThreadSettings {
+  const given = [settings, inCode, { cache }].flatMap(Object.entries).filter(([, value]) => value !== undefined);
+  const chosen = withEnvironment(Object.fromEntries(given), process.env);
+  const checksOwner = chosen.cache === "shared";
+  if (checksOwner) chosen.cache = `s3://${name}-refract-cache`;
+  const bucket = bucketLocation(chosen.cache ?? "")?.bucket;
+  if (bucket === undefined || !servedBuckets.includes(bucket)) return { ...chosen, checksOwner };
+  throw new Error(
+    `The cache ${chosen.cache} lies in a bucket that an access point serves, so its users could read other users' ` +
+      "outputs. Give the cache a bucket of its own.",
+  );
+}
+
+/** Answers each request through the core. */
+function answerer(
+  transform: AnyTransform,
+  settings: ThreadSettings,
+  { bucket, payload, timeoutMs, cacheWriters }: ThreadSetup,
+  access: StoreAccess,
+): (request: GatewayRequest, reply: WorkerReply) => Promise<void> {
+  const core = createCore(transform, settings, {
+    access: async () => access,
+    writers: cacheWriters,
+    checksOwner: settings.checksOwner,
+  });
+  const endpoint = storeEndpoint(access, bucket, timeoutMs);
+
+  return async (asked, reply) => {
+    const { operation, key, versionId, caller, headers, query, deadline } = asked;
+    const { trace, signal } = reply;
+    const source = new S3Source(bucket, endpoint, trace);
+    const request = { source, key, versionId, caller, headers, query, payload, deadline, trace, signal };
+    if (operation === "GetObject") return core.get(request, (response) => reply.send(response));
+    const listQuery = listQueryOf(asked);
+    if (listQuery) reply.sendListing(await core.list(request, listQuery));
+    else await reply.send(await core.head(request));
+  };
+}
+
+/** If the transform came from a handler that `objectLambda` made, that handler's settings hold here too. */
+export function serveInThread(transform: AnyTransform, objectLambdaHandler: object = {}): void {
+  if (!parentPort) throw new Error("This bundle runs only under refract serve.");
+  assertTransform(transform);
+  const outbox = new Outbox<FromThread>(parentPort);
+  const setup: ThreadSetup = workerData.setup;
+  const heartbeat = new Heartbeat(workerData.heartbeat);
+  const credentials = new BorrowedCredentials(() => outbox.send({ type: "credentials" }));
+  const settings = threadSettings(setup, settingsByHandler.get(objectLambdaHandler) ?? {});
+  const answer = answerer(transform, settings, setup, { ...setup.store, credentials: () => credentials.get() });
+  const replies = new Map<number, WorkerReply>();
+  let closing = false;
+
+  function exitIfDone(): void {
+    if (!closing || replies.size > 0) return;
+    outbox.flush();
+    process.exit(0);
+  }
+
+  async function serve(ticket: number, request: GatewayRequest): Promise<void> {
+    if (!heartbeat.begin(ticket)) return;
+    const reply = new WorkerReply(outbox, ticket);
+    replies.set(ticket, reply);
+    await answer(request, reply).catch((error) => reply.fail(error));
+    replies.delete(ticket);
+    exitIfDone();
+  }
+
+  function receive(message: ToThread): void {
+    heartbeat.beat();
+    if (message.type === "credit") takeBack(message.emptied);
+    if (message.type === "request") void serve(message.ticket, message.request);
+    else if (message.type === "credit") replies.get(message.ticket)?.credit(message.bytes);
+    else if (message.type === "cancel") replies.get(message.ticket)?.cancel();
+    else if (message.type === "credentials") credentials.receive(message.credentials);
+    else closing = true;
+    exitIfDone();
+  }
+
+  parentPort.on("message", (batch: ToThread[]) => batch.forEach(receive));
+  startHeartbeat(heartbeat, setup.memoryMiB);
+  outbox.send({ type: "ready" });
+}

@@ -1,0 +1,82 @@
+import * as z from "zod/mini";
+import { parseOptions } from "../api/options.ts";
+import { isBucketName } from "../s3/addressing.ts";
+
+/** What every host lets its operator choose. None of it changes an output or its ETag. */
+export interface Settings {
+  /** `"local"` (the default), `"memory"`, `"none"`, `"s3://BUCKET/PREFIX"`, or a folder's path such as `./cache`. */
+  cache?: string | undefined;
+  /** The most that memory or disk may hold. In a bucket, the largest output. */
+  cacheMaxMiB?: number | undefined;
+  /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
+  listSizes?: "exact" | "source" | undefined;
+  /** `"hide"` leaves the keys that `decide` refuses out of listings. Default `"unreadable"`. */
+  listRefused?: "unreadable" | "hide" | undefined;
+  /** How long one page of a listing may spend measuring. Default 20. */
+  listBudgetSeconds?: number | undefined;
+  /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
+  metrics?: boolean | undefined;
+}
+
+export const SETTING_VARIABLES = {
+  cache: "REFRACT_CACHE",
+  cacheMaxMiB: "REFRACT_CACHE_MAX_MIB",
+  listSizes: "REFRACT_LIST_SIZES",
+  listRefused: "REFRACT_LIST_REFUSED",
+  listBudgetSeconds: "REFRACT_LIST_BUDGET_SECONDS",
+  metrics: "REFRACT_METRICS",
+} as const satisfies Record<keyof Settings, string>;
+
+export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
+
+/** The bucket of an `s3://` location, and its prefix: empty, or ending in a slash. */
+export function bucketLocation(location: string): { bucket: string; prefix: string } | undefined {
+  const [, bucket = "", path = ""] = /^s3:\/\/([^/]+)(?:\/(.*))?$/.exec(location) ?? [];
+  if (!isBucketName(bucket)) return undefined;
+  // Empty segments go, as they do in the cache's own keys.
+  return { bucket, prefix: `${path}/`.replace(/\/+/g, "/").replace(/^\//, "") };
+}
+
+export function isNamedCache(location: string): boolean {
+  return ["local", "memory", "none"].includes(location) || bucketLocation(location) !== undefined;
+}
+
+/** A bare word is never a folder, so that a misspelt "memory" cannot put outputs on disk. */
+function isFolder(location: string): boolean {
+  return /^(\.{0,2}|[a-z]:)[\\/]/i.test(location);
+}
+
+export function settingsShape(): {
+  [Name in keyof Required<Settings>]: z.ZodMiniOptional<z.ZodMiniType<Settings[Name]>>;
+} {
+  const rule = 'must be "local", "memory", "none", "s3://BUCKET/PREFIX" or a path that starts with "/" or "./"';
+  return {
+    cache: z.optional(z.string().check(z.refine((text) => isNamedCache(text) || isFolder(text), rule))),
+    cacheMaxMiB: z.optional(z.int().check(z.gte(1))),
+    listSizes: z.optional(z.enum(["exact", "source"])),
+    listRefused: z.optional(z.enum(["unreadable", "hide"])),
+    listBudgetSeconds: z.optional(z.number().check(z.gt(0), z.lte(900))),
+    metrics: z.optional(z.boolean()),
+  };
+}
+
+function typed(text: string): unknown {
+  if (/^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+  return /^-?\d*\.?\d+(e[+-]\d+)?$/.test(text) ? Number(text) : text;
+}
+
+/** Fills the settings that are not given from the environment. Throws a TypeError that names a bad variable. */
+export function withEnvironment(given: Settings, environment: NodeJS.ProcessEnv): Settings {
+  const shape = settingsShape();
+  const entries = SETTING_NAMES.map((name) => {
+    const variable = SETTING_VARIABLES[name];
+    const text = environment[variable]?.trim();
+    if (given[name] !== undefined || !text) return [name, given[name]];
+    const schema = z.object({ [variable]: shape[name] });
+    return [name, parseOptions("The environment", schema, { [variable]: typed(text) })[variable]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The settings that each handler was made with, for another host that serves its transform. */
+export const settingsByHandler: WeakMap<object, Settings> = new WeakMap();

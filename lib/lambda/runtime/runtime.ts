@@ -1,0 +1,83 @@
+// A program: the inside of a function process. Loads the bundle that its argument names, then serves invocations.
+import dns from "node:dns";
+import { syncBuiltinESMExports } from "node:module";
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import { inspect } from "node:util";
+import { CALLBACK_WARNING, callHandler, type LambdaHandler } from "./call-handler.ts";
+import type { InvokeMessage, RuntimeMessage, StreamMessage, TakenMessage } from "./messages.ts";
+import { callStreaming, defineAwsLambda, isStreaming } from "./response-stream.ts";
+
+function onLoopback<Lookup extends (hostname: string, ...rest: never[]) => unknown>(lookup: Lookup): Lookup {
+  const patched = (hostname: string, ...rest: never[]): unknown =>
+    lookup(/(^|\.)localhost$/i.test(hostname) ? "127.0.0.1" : hostname, ...rest);
+  // The original's symbols tell `util.promisify` how to shape the result.
+  return Object.defineProperties(patched, Object.getOwnPropertyDescriptors(lookup)) as Lookup;
+}
+
+/** The SDK puts the route or the bucket before the endpoint's host, and not every system resolves such a name. */
+function resolveLocalhostSubdomains(): void {
+  dns.lookup = onLoopback(dns.lookup);
+  dns.promises.lookup = onLoopback(dns.promises.lookup);
+  syncBuiltinESMExports();
+}
+
+const MAX_RESULT_BYTES = 6 * 1024 * 1024;
+
+// Libraries take `process.send` to mean that they may use the channel. On Lambda there is none.
+const sendToParent = process.send?.bind(process);
+delete process.send;
+
+function send(message: RuntimeMessage): void {
+  sendToParent?.(message);
+}
+
+function crash(error: unknown): void {
+  send({ kind: "crashed", error: inspect(error) });
+}
+
+async function loadHandler(bundlePath: string): Promise<LambdaHandler> {
+  process.chdir(dirname(bundlePath));
+  const bundle = await import(pathToFileURL(bundlePath).href);
+  const handler: unknown = bundle.handler ?? bundle.default?.handler;
+  if (typeof handler === "function") return handler as LambdaHandler;
+  throw new Error(`Runtime.HandlerNotFound: ${bundlePath} exports no function named handler.`);
+}
+
+/** The stream message that the parent has yet to take. */
+let pending: { requestId: string; taken(): void } | undefined;
+
+function call(handler: LambdaHandler, message: InvokeMessage): Promise<unknown> {
+  if (!isStreaming(handler)) return callHandler(handler, message);
+  const { requestId } = message;
+  const deliver = (part: StreamMessage): Promise<void> =>
+    new Promise((taken) => {
+      pending = { requestId, taken };
+      send({ ...part, requestId });
+    });
+  return callStreaming(handler, message, deliver);
+}
+
+async function invoke(handler: LambdaHandler, message: InvokeMessage): Promise<void> {
+  try {
+    const json = JSON.stringify(await call(handler, message)) ?? "null";
+    if (Buffer.byteLength(json) > MAX_RESULT_BYTES)
+      throw new Error("Function.ResponseSizeTooLarge: the handler's result is over Lambda's limit of 6 MB.");
+    send({ kind: "returned", json, peakRssKiB: process.resourceUsage().maxRSS });
+  } catch (error) {
+    send({ kind: "threw", error: inspect(error), peakRssKiB: process.resourceUsage().maxRSS });
+  }
+}
+
+process.on("uncaughtException", crash).on("unhandledRejection", crash);
+process.on("disconnect", () => process.exit());
+resolveLocalhostSubdomains();
+defineAwsLambda();
+loadHandler(process.argv[2] ?? "").then((handler) => {
+  if (handler.length >= 3 && !isStreaming(handler)) console.error(`Warning: ${CALLBACK_WARNING}`);
+  process.on("message", (message: InvokeMessage | TakenMessage) => {
+    if (!("taken" in message)) void invoke(handler, message);
+    else if (message.taken === pending?.requestId) pending.taken();
+  });
+  send({ kind: "ready" });
+}, crash);

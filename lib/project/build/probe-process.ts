@@ -1,0 +1,18 @@
+// The program that `probe` starts: it loads one function, reports on it and exits.
+import { declaredNeeds, declareSourceNeeds } from "../../api/needs.ts";
+import { importFunction } from "./function-exports.ts";
+import type { ProbeReport } from "./probe.ts";
+import { userStack } from "./user-stack.ts";
+
+async function report(url: string, isCommonJs: boolean): Promise<ProbeReport> {
+  try {
+    const { handler, transform } = await importFunction(url, isCommonJs);
+    if (transform) declareSourceNeeds(transform);
+    return { needs: declaredNeeds(), hasHandler: typeof handler === "function", hasTransform: transform !== undefined };
+  } catch (error) {
+    return { error: userStack(error) };
+  }
+}
+
+const [url = "", format] = process.argv.slice(2);
+process.send?.(await report(url, format === "commonjs"), () => process.exit(0));

@@ -1,0 +1,52 @@
+import { fork } from "node:child_process";
+import { devNull } from "node:os";
+import { pathToFileURL } from "node:url";
+import { BuildError } from "../build-error.ts";
+import type { LocalModule } from "./local-module.ts";
+import { libraryModule, packagePath } from "./package-files.ts";
+
+const TIME_LIMIT_SECONDS = 20;
+
+// Top-level code may make an AWS client. It must find neither the developer's account nor a real endpoint.
+const NO_AWS = {
+  AWS_ACCESS_KEY_ID: "refract-build",
+  AWS_SECRET_ACCESS_KEY: "refract-build",
+  AWS_REGION: "us-east-1",
+  AWS_ENDPOINT_URL: "http://127.0.0.1:9",
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_CONFIG_FILE: devNull,
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
+};
+
+export interface Findings {
+  needs: string[];
+  hasHandler: boolean;
+  hasTransform: boolean;
+}
+
+export type ProbeReport = Findings | { error: string };
+
+/** Loads a function in a process of its own, so that nothing it does at load time can harm the build. */
+export function probe(module: LocalModule, environment: Readonly<Record<string, string>>): Promise<Findings> {
+  const args = [pathToFileURL(module.path).href, module.isCommonJs ? "commonjs" : "module"];
+  const child = fork(packagePath(libraryModule("probe")), args, {
+    env: { ...NO_AWS, ...environment },
+    execArgv: ["--enable-source-maps"],
+    stdio: ["ignore", "ignore", "ignore", "ipc"],
+    timeout: TIME_LIMIT_SECONDS * 1000,
+    killSignal: "SIGKILL",
+  });
+  const stop = (): void => void child.kill("SIGKILL");
+  process.once("exit", stop);
+  return new Promise<Findings>((resolve, reject) => {
+    const fail = (reason: string): void => reject(new BuildError(`The function failed to load: ${reason}`));
+    child.once("message", (report: ProbeReport) => ("error" in report ? fail(report.error) : resolve(report)));
+    child.once("error", reject);
+    child.once("close", (status, signal) =>
+      fail(child.killed ? `it took more than ${TIME_LIMIT_SECONDS} seconds.` : `it exited (${signal ?? status}).`),
+    );
+  }).finally(() => {
+    process.off("exit", stop);
+    stop();
+  });
+}

@@ -1,0 +1,57 @@
+import type { BuildOptions, Plugin } from "esbuild";
+import type { DeployTarget } from "../../lambda/role.ts";
+import { libraryModule, packagePath } from "./package-files.ts";
+
+/** What a function's file exports. */
+export type FunctionKind = "transform" | "handler";
+
+// The entry names the user's file by an alias, so that its path cannot shape the bundle.
+const FUNCTION = "refract-function";
+const ENTRY = "refract:entry";
+
+const FIND_TRANSFORM = "const transform = exported.handler?.transform ?? exported.default.default ?? exported.default;";
+
+const FUNCTION_URL_ENTRY = `import { functionUrl } from "${libraryModule("functionUrlHost")}";
+  import * as exported from "${FUNCTION}";
+  ${FIND_TRANSFORM}
+  export const handler = functionUrl(transform, exported.handler);`;
+
+const GATEWAY_ENTRY = `import { serveInThread } from "${libraryModule("gatewayThread")}";
+  import * as exported from "${FUNCTION}";
+  ${FIND_TRANSFORM}
+  serveInThread(transform, exported.handler);`;
+
+/** For each target, the source of the bundle's entry module. */
+const ENTRIES = {
+  "object-lambda": {
+    transform: `import { objectLambda } from "s3-refract";
+      import exported from "${FUNCTION}";
+      export const transform = exported.default ?? exported;
+      export const handler = objectLambda(transform);`,
+    handler: `export { handler } from "${FUNCTION}";`,
+  },
+  "function-url": { transform: FUNCTION_URL_ENTRY, handler: FUNCTION_URL_ENTRY },
+  gateway: { transform: GATEWAY_ENTRY, handler: GATEWAY_ENTRY },
+} satisfies Record<string, Record<FunctionKind, string>>;
+
+export type Target = keyof typeof ENTRIES;
+
+/** Those that can be deployed. A gateway builds its own bundles as it starts. */
+export function targets(): DeployTarget[] {
+  return (Object.keys(ENTRIES) as Target[]).filter((target) => target !== "gateway");
+}
+
+/** The esbuild options that make `file` a function for this target. */
+export function entryOptions(file: string, kind: FunctionKind, target: Target): BuildOptions & { plugins: Plugin[] } {
+  const entry: Plugin = {
+    name: "entry",
+    setup(plugin): void {
+      plugin.onResolve({ filter: /^refract:entry$/ }, () => ({ path: "entry", namespace: "refract" }));
+      plugin.onLoad({ filter: /^entry$/, namespace: "refract" }, () => ({
+        contents: ENTRIES[target][kind],
+        resolveDir: packagePath(),
+      }));
+    },
+  };
+  return { entryPoints: [ENTRY], alias: { [FUNCTION]: file }, plugins: [entry] };
+}

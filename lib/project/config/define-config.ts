@@ -1,0 +1,62 @@
+import type { Json } from "../../api/transform.ts";
+import type { RoleConfig } from "../../lambda/role.ts";
+import type { Action, Feature } from "../../s3/access-point.ts";
+import type { Grants } from "../../s3/server/users.ts";
+
+export interface AccessPointConfig {
+  /** The bucket that holds the source objects. */
+  bucket: string;
+  /** A path relative to the config file, or a shipped function's name. */
+  function: string;
+  /** Given to the function with each request. Anything but a string is written as JSON. */
+  payload?: Json;
+  /** The operations that go through the function. Default: all four. */
+  actions?: readonly Action[];
+  /** Default: all four. */
+  allowedFeatures?: readonly Feature[];
+  /** In MiB. Default 1024. */
+  memory?: number;
+  /** In seconds. Default 60. */
+  timeout?: number;
+  environment?: Readonly<Record<string, string>>;
+  /** The ARN of the customer managed KMS key that encrypts the source objects. */
+  kmsKey?: string;
+  /** Rights for the function's role, beyond those that the build finds it needs. */
+  role?: RoleConfig;
+  /** Where outputs and their sizes are kept. `"shared"` is a bucket made for this access point. Default `"local"`. */
+  cache?: "local" | "memory" | "none" | "shared" | `s3://${string}`;
+  /** The most that memory or disk may hold. In a bucket, the largest output. */
+  cacheMaxMiB?: number;
+  /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
+  listSizes?: "exact" | "source";
+  /** `"hide"` leaves the keys that `decide` refuses out of listings. Default `"unreadable"`. */
+  listRefused?: "unreadable" | "hide";
+  /** How long one page of a listing may spend measuring. Default 20. */
+  listBudgetSeconds?: number;
+  /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
+  metrics?: boolean;
+}
+
+/** The text itself, or the environment variable that holds it when a server starts. */
+export type Secret = string | { env: string };
+
+export interface UserConfig {
+  accessKeyId: Secret;
+  secretAccessKey: Secret;
+  /** Access points and buckets, with every right; `*` is all. */
+  allow?: readonly string[];
+  /** Finer rights, by bucket or access point. For the names that it has, it takes the place of `allow`. */
+  grants?: Grants;
+}
+
+export interface Config {
+  accessPoints: Readonly<Record<string, AccessPointConfig>>;
+  users?: Readonly<Record<string, UserConfig>>;
+  /** What unsigned requests may do, by bucket. Needs `users`. */
+  anonymous?: Grants;
+}
+
+/** Gives the default export of `refract.config.ts` its type. The command checks it when it loads the file. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

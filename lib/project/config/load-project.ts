@@ -1,0 +1,50 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { compileLocally, shownPath } from "../build/local-module.ts";
+import { shippedFunctions } from "../build/package-files.ts";
+import { userStack } from "../build/user-stack.ts";
+import { BuildError } from "../build-error.ts";
+import { type Project, toProject } from "./project.ts";
+
+export const CONFIG_NAMES = ["ts", "mts", "js", "mjs"].map((extension) => `refract.config.${extension}`);
+
+/** The file that `--config` names, or the one in the working folder, if there is one. */
+export function findConfig(given: string | undefined): string | undefined {
+  if (given !== undefined && !existsSync(given)) throw new BuildError(`There is no config file ${given}.`);
+  if (given !== undefined) return resolve(given);
+  const found = CONFIG_NAMES.filter((name) => existsSync(name));
+  if (found.length > 1) throw new BuildError(`Found ${found.join(" and ")}. Remove one, or choose with --config.`);
+  return found[0] && resolve(found[0]);
+}
+
+/** With no file: each shipped function under its own name, over the bucket `samples`. */
+export async function loadProject(file: string | undefined): Promise<Project> {
+  if (file === undefined) {
+    const entries = shippedFunctions().map((name) => [name, { bucket: "samples", function: name }]);
+    return toProject("The default config", { accessPoints: Object.fromEntries(entries) }, process.cwd());
+  }
+  const config = await importConfig(file);
+  try {
+    return toProject(shownPath(file), config, dirname(file));
+  } catch (error) {
+    throw error instanceof TypeError ? new BuildError(error.message) : error;
+  }
+}
+
+async function importConfig(file: string): Promise<unknown> {
+  // It runs from a temporary folder, but must find the files beside its source.
+  const define = {
+    "import.meta.url": JSON.stringify(pathToFileURL(file).href),
+    "import.meta.filename": JSON.stringify(file),
+    "import.meta.dirname": JSON.stringify(dirname(file)),
+    __filename: JSON.stringify(file),
+    __dirname: JSON.stringify(dirname(file)),
+  };
+  const { path } = await compileLocally(file, { define });
+  const { default: config } = await import(pathToFileURL(path).href).catch((error: unknown) => {
+    throw new BuildError(`${shownPath(file)} failed to load: ${userStack(error)}`);
+  });
+  if (config !== undefined) return config;
+  throw new BuildError(`${shownPath(file)} has no default export. Write: export default defineConfig({ … })`);
+}

@@ -1,0 +1,68 @@
+import { parseOptions } from "../../api/options.ts";
+import type { Settings } from "../../hosts/settings.ts";
+import type { AccessPointSetup } from "../../lambda/deployment.ts";
+import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../s3/access-point.ts";
+import type { Grants } from "../../s3/server/users.ts";
+import { functionFile } from "../build/package-files.ts";
+import { cacheExposures, settingsGivenTwice, userMistakes } from "./mistakes.ts";
+import { configSchema } from "./schema.ts";
+import type { ConfiguredUser } from "./secrets.ts";
+
+export interface AccessPoint extends AccessPointSetup {
+  /** The function's source, as an absolute path. */
+  file: string;
+  /** `functionEnvironment` adds them to `environment`. */
+  settings: Settings;
+  kmsKey?: string | undefined;
+}
+
+/** A checked config, with its defaults filled in. */
+export interface Project {
+  folder: string;
+  accessPoints: AccessPoint[];
+  /** `withSecrets` reads the keys that are in the environment. */
+  users: ConfiguredUser[] | undefined;
+  anonymous?: Grants | undefined;
+}
+
+/** Throws a TypeError, starting with `owner`, that names each mistake. */
+export function toProject(owner: string, config: unknown, folder: string): Project {
+  const parsed = parseOptions(owner, configSchema(), config);
+  const accessPoints = Object.entries(parsed.accessPoints).map(([name, { payload = "", ...given }]) => ({
+    name,
+    bucket: given.bucket,
+    file: functionFile(given.function, folder),
+    payload: typeof payload === "string" ? payload : JSON.stringify(payload),
+    actions: given.actions ?? TRANSFORMED_ACTIONS,
+    allowedFeatures: given.allowedFeatures ?? ALLOWED_FEATURES,
+    memoryMiB: given.memory ?? 1024,
+    timeoutSeconds: given.timeout ?? 60,
+    environment: given.environment ?? {},
+    kmsKey: given.kmsKey,
+    role: given.role,
+    settings: {
+      cache: given.cache,
+      cacheMaxMiB: given.cacheMaxMiB,
+      listSizes: given.listSizes,
+      listRefused: given.listRefused,
+      listBudgetSeconds: given.listBudgetSeconds,
+      metrics: given.metrics,
+    },
+  }));
+  const users = parsed.users && Object.entries(parsed.users).map(([name, user]) => ({ name, ...user }));
+  const project = { folder, accessPoints, users, anonymous: parsed.anonymous };
+  const mistakes = [
+    ...nameClashes(accessPoints),
+    ...accessPoints.flatMap(settingsGivenTwice),
+    ...accessPoints.flatMap((accessPoint) => cacheExposures(accessPoint, project)),
+    ...userMistakes(project),
+  ];
+  if (mistakes.length > 0) throw new TypeError(`${owner}: ${mistakes.join("; ")}`);
+  return project;
+}
+
+function nameClashes(accessPoints: readonly AccessPoint[]): string[] {
+  return accessPoints
+    .filter(({ name }) => accessPoints.some(({ bucket }) => bucket === name))
+    .map(({ name }) => `"${name}" names both an access point and a bucket, which clients could not tell apart`);
+}

@@ -1,0 +1,174 @@
+// What readers call: an Object Lambda access point, or a Function URL.
+
+import { SETTING_VARIABLES } from "../../hosts/settings.ts";
+import type { DeployTarget } from "../../lambda/role.ts";
+import { functionEnvironment } from "../config/function-environment.ts";
+import {
+  attribute,
+  bucketArn,
+  type Fragment,
+  join,
+  logicalId,
+  NOT_PUBLIC,
+  policyDocument,
+  type Resource,
+  ref,
+  type Text,
+} from "./cloudformation.ts";
+import type { BuiltAccessPoint } from "./manifest.ts";
+import { type Arns, functionStatements, readerStatements } from "./statements.ts";
+
+/** The bucket that `cache: "shared"` stands for, and its policy. */
+function cacheBucketResources(id: string): Record<string, Resource> {
+  const arn = attribute(id, "Arn");
+  const expiry = {
+    Status: "Enabled",
+    ExpirationInDays: ref("CacheDays"),
+    AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 },
+  };
+  const tlsOnly = {
+    Effect: "Deny",
+    Principal: "*",
+    Action: "s3:*",
+    Resource: [arn, join(arn, "/*")],
+    Condition: { Bool: { "aws:SecureTransport": "false" } },
+  };
+  return {
+    [id]: {
+      Type: "AWS::S3::Bucket",
+      // A bucket with objects in it would stop the stack's deletion. Left behind, it empties itself.
+      DeletionPolicy: "RetainExceptOnCreate",
+      UpdateReplacePolicy: "Retain",
+      Properties: {
+        PublicAccessBlockConfiguration: NOT_PUBLIC,
+        OwnershipControls: { Rules: [{ ObjectOwnership: "BucketOwnerEnforced" }] },
+        BucketEncryption: {
+          ServerSideEncryptionConfiguration: [{ ServerSideEncryptionByDefault: { SSEAlgorithm: "AES256" } }],
+        },
+        LifecycleConfiguration: { Rules: [expiry] },
+      },
+    },
+    [`${id}Policy`]: {
+      Type: "AWS::S3::BucketPolicy",
+      Properties: { Bucket: ref(id), PolicyDocument: policyDocument([tlsOnly]) },
+    },
+  };
+}
+
+function objectLambdaFront(id: string, accessPoint: BuiltAccessPoint): Fragment {
+  const { name, bucket, payload, actions, allowedFeatures } = accessPoint;
+  const lambda = { FunctionArn: attribute(`${id}Function`, "Arn"), ...(payload && { FunctionPayload: payload }) };
+  return {
+    Resources: {
+      [`${id}Supporting`]: {
+        Type: "AWS::S3::AccessPoint",
+        Properties: { Bucket: bucket, PublicAccessBlockConfiguration: NOT_PUBLIC },
+      },
+      [`${id}ObjectLambda`]: {
+        Type: "AWS::S3ObjectLambda::AccessPoint",
+        Properties: {
+          Name: name,
+          ObjectLambdaConfiguration: {
+            SupportingAccessPoint: attribute(`${id}Supporting`, "Arn"),
+            AllowedFeatures: [...new Set(allowedFeatures)],
+            TransformationConfigurations: [
+              { Actions: [...new Set(actions)], ContentTransformation: { AwsLambda: lambda } },
+            ],
+          },
+        },
+      },
+    },
+    Outputs: {
+      [`${id}Alias`]: {
+        Description: `Give this to S3 clients as the bucket's name, to read through ${name}`,
+        Value: attribute(`${id}ObjectLambda`, "Alias.Value"),
+      },
+      [`${id}Arn`]: { Description: `The ARN of ${name}`, Value: attribute(`${id}ObjectLambda`, "Arn") },
+    },
+  };
+}
+
+function functionUrlFront(id: string, { name }: BuiltAccessPoint): Fragment {
+  return {
+    Resources: {
+      [`${id}FunctionUrl`]: {
+        Type: "AWS::Lambda::Url",
+        Properties: { TargetFunctionArn: ref(`${id}Function`), AuthType: "AWS_IAM", InvokeMode: "RESPONSE_STREAM" },
+      },
+    },
+    Outputs: {
+      [`${id}Url`]: { Description: `The URL of ${name}`, Value: attribute(`${id}FunctionUrl`, "FunctionUrl") },
+    },
+  };
+}
+
+const TRUST_LAMBDA = { Effect: "Allow", Principal: { Service: "lambda.amazonaws.com" }, Action: "sts:AssumeRole" };
+
+function arnsOf(id: string, { bucket, settings, cacheBucket }: BuiltAccessPoint, target: DeployTarget): Arns<Text> {
+  return {
+    join,
+    sourceBucket: bucketArn(bucket),
+    function: attribute(`${id}Function`, "Arn"),
+    logGroup: attribute(`${id}Logs`, "Arn"),
+    cacheBucket:
+      settings.cache === "shared" ? attribute(`${id}Cache`, "Arn") : cacheBucket && bucketArn(cacheBucket.bucket),
+    ...(target === "object-lambda" && {
+      supportingAccessPoint: attribute(`${id}Supporting`, "Arn"),
+      objectLambda: attribute(`${id}ObjectLambda`, "Arn"),
+    }),
+  };
+}
+
+function functionResource(id: string, accessPoint: BuiltAccessPoint, target: DeployTarget): Resource {
+  const variables: Record<string, Text> = functionEnvironment(accessPoint, undefined, target);
+  if (accessPoint.settings.cache === "shared") variables[SETTING_VARIABLES.cache] = join("s3://", ref(`${id}Cache`));
+  return {
+    Type: "AWS::Lambda::Function",
+    // The warning says that a local path needs `aws cloudformation package`.
+    Metadata: { "cfn-lint": { config: { ignore_checks: ["W3002"] } } },
+    Properties: {
+      Description: `Refract: ${accessPoint.name}`,
+      Code: accessPoint.zip,
+      Handler: "index.handler",
+      Runtime: "nodejs24.x",
+      Architectures: ["arm64"],
+      MemorySize: accessPoint.memoryMiB,
+      Timeout: accessPoint.timeoutSeconds,
+      Role: attribute(`${id}Role`, "Arn"),
+      LoggingConfig: { LogGroup: ref(`${id}Logs`) },
+      ...(Object.keys(variables).length > 0 && { Environment: { Variables: variables } }),
+    },
+  };
+}
+
+/** Everything that one access point takes. The source bucket and its policy stay the user's. */
+export function accessPointResources(accessPoint: BuiltAccessPoint, target: DeployTarget): Fragment {
+  const { name, needs, settings } = accessPoint;
+  const id = logicalId(name);
+  const built = { target, accessPoint, needs };
+  const arns = arnsOf(id, accessPoint, target);
+  const front = (target === "object-lambda" ? objectLambdaFront : functionUrlFront)(id, accessPoint);
+  return {
+    Resources: {
+      [`${id}Logs`]: { Type: "AWS::Logs::LogGroup", Properties: { RetentionInDays: ref("LogDays") } },
+      [`${id}Role`]: {
+        Type: "AWS::IAM::Role",
+        Properties: {
+          AssumeRolePolicyDocument: policyDocument([TRUST_LAMBDA]),
+          Policies: [{ PolicyName: "refract", PolicyDocument: policyDocument(functionStatements(built, arns)) }],
+        },
+      },
+      [`${id}Function`]: functionResource(id, accessPoint, target),
+      ...front.Resources,
+      ...(settings.cache === "shared" && cacheBucketResources(`${id}Cache`)),
+      [`${id}Reader`]: {
+        Type: "AWS::IAM::ManagedPolicy",
+        Properties: { PolicyDocument: policyDocument(readerStatements(built, arns)) },
+      },
+    },
+    Outputs: {
+      ...front.Outputs,
+      [`${id}ReaderPolicy`]: { Description: `Attach this to those who read ${name}`, Value: ref(`${id}Reader`) },
+    },
+  };
+}

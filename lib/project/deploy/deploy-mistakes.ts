@@ -1,0 +1,31 @@
+// What works locally, but would not on AWS.
+
+import type { DeployTarget } from "../../lambda/role.ts";
+import { BuildError } from "../build-error.ts";
+import type { AccessPoint } from "../config/project.ts";
+
+/** CloudFormation replaces a dynamic reference wherever it stands, even one joined from parts. It has no escape. */
+export function refuseDynamicReferences({ name, payload, settings, environment }: AccessPoint): void {
+  const variables = Object.entries(environment).map(([key, value]) => [`environment.${key}`, value]);
+  const texts = [["payload", payload], ["cache", settings.cache], ...variables];
+  const [key] = texts.find(([, text]) => text?.includes("{{resolve:")) ?? [];
+  if (key === undefined) return;
+  throw new BuildError(
+    `accessPoints.${name}.${key} holds "{{resolve:", which CloudFormation would replace with a stored value. ` +
+      "Move the text into the function's source. For a secret, let the function fetch it: see role.statements.",
+  );
+}
+
+/** IAM has one right for GET and HEAD, and one for both listings. */
+export function readerWarnings({ name, actions }: AccessPoint, target: DeployTarget): string[] {
+  if (target !== "object-lambda") return [];
+  const pairs = [
+    ["GetObject", "HeadObject", "its readers can see the raw objects' sizes, ETags and metadata"],
+    ["HeadObject", "GetObject", "its readers get neither, as one right covers both"],
+    ["ListObjects", "ListObjectsV2", "its readers get neither, as one right covers both"],
+    ["ListObjectsV2", "ListObjects", "its readers get neither, as one right covers both"],
+  ] as const;
+  return pairs
+    .filter(([present, absent]) => actions.includes(present) && !actions.includes(absent))
+    .map(([present, absent, effect]) => `accessPoints.${name}.actions has ${present} without ${absent}, so ${effect}.`);
+}

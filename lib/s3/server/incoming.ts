@@ -1,0 +1,31 @@
+// What every server that speaks S3 does with a request as it arrives.
+import { randomUUID } from "node:crypto";
+import { S3Error } from "../error.ts";
+import type { SignableRequest } from "../sigv4.ts";
+
+export function newRequestId(): string {
+  return randomUUID().replaceAll("-", "").slice(-16).toUpperCase();
+}
+
+/** Temporary credentials need their token, and a user's key has none. */
+export function checkSessionToken({ headers, query }: SignableRequest, expected: string | undefined): void {
+  const name = "x-amz-security-token";
+  const given = (headers[name] ?? query.find(([parameter]) => parameter.toLowerCase() === name)?.[1]) || undefined;
+  if (given === expected) return;
+  if (given === undefined) throw unknownKey();
+  throw new S3Error("InvalidToken", "The provided token is malformed or otherwise invalid.");
+}
+
+export function unknownKey(): S3Error {
+  return new S3Error("InvalidAccessKeyId", "The AWS Access Key Id you provided does not exist in our records.");
+}
+
+// Node's own `headers` drops some repeats and joins the rest with a space, which would break signatures.
+export function joinHeaders(raw: readonly string[]): Record<string, string> {
+  const headers: Record<string, string> = Object.create(null);
+  for (let at = 0; at < raw.length; at += 2) {
+    const [name, value] = [raw[at]?.toLowerCase() ?? "", raw[at + 1] ?? ""];
+    headers[name] = name in headers ? `${headers[name]},${value}` : value;
+  }
+  return headers;
+}

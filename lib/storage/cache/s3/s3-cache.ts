@@ -1,0 +1,122 @@
+// A blob is stored as segments of equal size, so that neither one PUT nor Lambda's small /tmp limits it.
+// Nothing here evicts. The cache's size is bounded by the bucket's lifecycle rule, which should expire the prefix.
+
+import { type ByteSpan, type Bytes, collect, slice } from "../../../bytes/bytes.ts";
+import { openScratchFile } from "../../../bytes/spool.ts";
+import { exactly } from "../../../bytes/whole.ts";
+import type { Cache, Draft } from "../../../core/cache.ts";
+import type { StoreAccess } from "../../../s3/client/endpoint.ts";
+import { BlobGone, CacheError, noRoom } from "../failures.ts";
+import { GrowingFile, lengthOf } from "../growing-file.ts";
+import { BucketClient, isMiss, refusal, type Upload, uploadOf } from "./bucket-client.ts";
+import { bucketClaims } from "./claims.ts";
+
+const DEFAULT_MAX_BYTES = 5 * 1024 ** 3;
+const SEGMENT_BYTES = 32 * 2 ** 20;
+/** One read of a scratch file, which closing the file waits for. */
+const STAGED_READ_BYTES = 512 * 1024;
+
+export interface S3CacheOptions {
+  bucket: string;
+  prefix: string;
+  /** The bound on one blob. */
+  maxBytes: number | undefined;
+  /** We chose the bucket's name, so a stranger could have taken it. */
+  checksOwner: boolean | undefined;
+  access(): Promise<StoreAccess>;
+}
+
+/** Each segment that a span touches, with the part of the span that lies in it. */
+function* segmentsOf({ start, end }: ByteSpan): Iterable<[index: number, within: ByteSpan]> {
+  for (let index = Math.floor(start / SEGMENT_BYTES); start < end && index * SEGMENT_BYTES < end; index++) {
+    const offset = index * SEGMENT_BYTES;
+    yield [index, { start: Math.max(0, start - offset), end: Math.min(SEGMENT_BYTES, end - offset) }];
+  }
+}
+
+export function s3Cache({ bucket, prefix, maxBytes = DEFAULT_MAX_BYTES, checksOwner, access }: S3CacheOptions): Cache {
+  const client = new BucketClient(bucket, access, checksOwner);
+  const claim = bucketClaims(client);
+  const root = [...prefix.split("/").filter(Boolean), "refract-v1"].join("/");
+  const segmentKey = (name: string, index: number): string => `${root}/${name}.blob${index > 0 ? `.${index}` : ""}`;
+
+  async function store(key: string, upload: Upload): Promise<void> {
+    const response = await client.call({ method: "PUT", key, upload });
+    if (response.status !== 200) throw refusal(response);
+  }
+
+  async function* readSegment(key: string, { start, end }: ByteSpan): Bytes {
+    const response = await client.stream({ method: "GET", key, headers: { range: `bytes=${start}-${end - 1}` } });
+    if (response.status >= 300) throw isMiss(response) ? new BlobGone() : refusal(response);
+    // A store that ignores Range sends the whole object.
+    const body = response.status === 200 ? slice(response.body, start, end) : response.body;
+    yield* exactly(body, end - start, () => new CacheError("a stored output has the wrong length"));
+  }
+
+  async function* read(name: string, span: ByteSpan): Bytes {
+    for (const [index, within] of segmentsOf(span)) yield* readSegment(segmentKey(name, index), within);
+  }
+
+  /** Only the last segment is on this machine. */
+  async function draft(name: string): Promise<Draft> {
+    let staged = new GrowingFile(await openScratchFile());
+    let uploaded = 0;
+    let isCommitted = false;
+    const upload = (file: GrowingFile): Promise<void> =>
+      store(segmentKey(name, uploaded), { size: file.size, bytes: () => file.read({ start: 0, end: file.size }) });
+
+    async function startNextSegment(): Promise<void> {
+      const full = staged;
+      await upload(full);
+      staged = new GrowingFile(await openScratchFile());
+      uploaded++;
+      await full.close();
+    }
+
+    return {
+      async append(chunks) {
+        if (uploaded * SEGMENT_BYTES + staged.size + lengthOf(chunks) > maxBytes) throw noRoom();
+        let rest = chunks;
+        while (staged.size + lengthOf(rest) > SEGMENT_BYTES) {
+          const [joined, room] = [Buffer.concat(rest), SEGMENT_BYTES - staged.size];
+          await staged.append([joined.subarray(0, room)]);
+          await startNextSegment();
+          rest = [joined.subarray(room)];
+        }
+        await staged.append(rest);
+      },
+      async *read({ start, end }) {
+        for (let at = start; at < end; ) {
+          const offset = uploaded * SEGMENT_BYTES;
+          const stop = Math.min(end, at < offset ? offset : at + STAGED_READ_BYTES);
+          if (at < offset) yield* read(name, { start: at, end: stop });
+          else yield await collect(staged.read({ start: at - offset, end: stop - offset }));
+          at = stop;
+        }
+      },
+      async commit() {
+        await upload(staged);
+        isCommitted = true;
+      },
+      async close() {
+        await staged.close();
+        while (!isCommitted && uploaded > 0)
+          await client.call({ method: "DELETE", key: segmentKey(name, --uploaded) }).catch(() => {});
+      },
+    };
+  }
+
+  return {
+    maxBlobBytes: maxBytes,
+    async get(name) {
+      const response = await client.call({ method: "GET", key: `${root}/${name}.record` });
+      if (response.status === 200) return response.body;
+      if (isMiss(response)) return undefined;
+      throw refusal(response);
+    },
+    put: (name, record) => store(`${root}/${name}.record`, uploadOf(record)),
+    read,
+    draft,
+    claim: (name) => claim(`${root}/${name}.claim`),
+  };
+}

@@ -1,0 +1,63 @@
+import * as z from "zod/mini";
+import { parseOptions } from "../api/options.ts";
+import type { Context, Transform } from "../api/transform.ts";
+import type { Bytes } from "../bytes/bytes.ts";
+import { S3Error } from "../s3/error.ts";
+import { TextCodec } from "./text/text-codec.ts";
+
+/** Gets a line without its end. Returns the new line, or `undefined` to drop it. */
+export type LineMapper = (line: string, context: Context) => string | undefined | Promise<string | undefined>;
+
+export interface MapLinesOptions {
+  /** A longer line is refused. Default: 16 Mi characters. */
+  maxLineLength?: number | undefined;
+}
+
+const optionsSchema = z.strictObject({ maxLineLength: z.optional(z.int().check(z.positive())) });
+
+/** Batches of whole lines, as `[line, end, line, end, ...]`. */
+async function* lineBatches(pieces: AsyncIterable<string>, maxLineLength: number): AsyncIterable<string[]> {
+  let unfinished = "";
+  let heldReturn = "";
+  for await (const piece of pieces) {
+    // A CR at the very end may be half of a CRLF.
+    const text = heldReturn + (piece.endsWith("\r") ? piece.slice(0, -1) : piece);
+    heldReturn = piece.endsWith("\r") ? "\r" : "";
+    const parts = text.split(/(\r\n|\n|\r)/);
+    parts[0] = unfinished + parts[0];
+    if (parts.some((line) => line.length > maxLineLength)) {
+      const message = `This object has a line of over ${maxLineLength} characters, the limit (maxLineLength).`;
+      throw new S3Error("EntityTooLarge", message, { permanent: true });
+    }
+    unfinished = parts.pop() ?? "";
+    yield parts;
+  }
+  yield unfinished || heldReturn ? [unfinished, heldReturn] : [];
+}
+
+async function* mapBody(bytes: Bytes, map: LineMapper, context: Context, maxLineLength: number): Bytes {
+  const codec = new TextCodec();
+  for await (const parts of lineBatches(codec.decode(bytes), maxLineLength)) {
+    let output = "";
+    for (let index = 0; index < parts.length; index += 2) {
+      const result = map(parts[index] ?? "", context);
+      const line = result instanceof Promise ? await result : result;
+      if (line === undefined) continue;
+      if (typeof line !== "string")
+        throw new TypeError("mapLines: the function must return a string, or undefined to drop the line.");
+      output += line + parts[index + 1];
+    }
+    yield codec.encode(output);
+  }
+}
+
+/** Rewrites or drops each line of a text. The encoding, the BOM and each line's end stay as they were. */
+export function mapLines(map: LineMapper = (line) => line, options: MapLinesOptions = {}): Transform {
+  if (typeof map !== "function") throw new TypeError("mapLines takes a function from a line to the new line.");
+  const { maxLineLength = 16 * 2 ** 20 } = parseOptions("mapLines", optionsSchema, options);
+  return {
+    name: "mapLines",
+    settings: { maxLineLength },
+    open: (input, context) => ({ body: () => mapBody(input.body(), map, context, maxLineLength) }),
+  };
+}

@@ -1,0 +1,100 @@
+import { constants } from "node:buffer";
+import * as z from "zod/mini";
+import { type Hooks, partOptions } from "../api/hooks.ts";
+import type { Context, Input, Output, Transform } from "../api/transform.ts";
+import { type Bytes, bytesOf, inBlocks } from "../bytes/bytes.ts";
+import { S3Error } from "../s3/error.ts";
+import { TextCodec } from "./text/text-codec.ts";
+
+type Mapper<Content, Variant> = (
+  content: Content,
+  context: Context<Variant>,
+) => Mapped<Content> | Promise<Mapped<Content>>;
+type Mapped<Content> = Content extends string ? string : Uint8Array | string;
+
+interface WholeOptions<Content, Variant> extends Hooks<Variant> {
+  map: Mapper<Content, Variant>;
+  /** A larger input is refused. Default: 64 MiB. */
+  maxBytes?: number | undefined;
+}
+
+export type MapBytesOptions<Variant = undefined> = WholeOptions<Buffer, Variant>;
+export type MapTextOptions<Variant = undefined> = WholeOptions<string, Variant>;
+
+const OUTPUT_BLOCK_BYTES = 256 * 1024;
+
+/** Rewrites an object that is held in memory whole. Text that `map` returns is written as UTF-8. */
+export function mapBytes<Variant = undefined>(
+  mapOrOptions: Mapper<Buffer, Variant> | MapBytesOptions<Variant>,
+  options?: Omit<MapBytesOptions<Variant>, "map" | "decide" | "reads">,
+): Transform<Variant> {
+  return mapWhole<Buffer, Variant>(
+    "mapBytes",
+    constants.MAX_LENGTH,
+    [mapOrOptions, options],
+    async (bytes, map, context) => {
+      const chunks: Uint8Array[] = [];
+      for await (const chunk of bytes) chunks.push(chunk);
+      // Always a copy, so that `map` may change it in place.
+      const result = await map(Buffer.concat(chunks), context);
+      if (typeof result === "string") return Buffer.from(result);
+      if (result instanceof Uint8Array) return result;
+      throw new TypeError("mapBytes: the function must return bytes or a string.");
+    },
+  );
+}
+
+/** Rewrites a text that is held in memory whole. The encoding and the BOM stay as they were. */
+export function mapText<Variant = undefined>(
+  mapOrOptions: Mapper<string, Variant> | MapTextOptions<Variant>,
+  options?: Omit<MapTextOptions<Variant>, "map" | "decide" | "reads">,
+): Transform<Variant> {
+  return mapWhole<string, Variant>(
+    "mapText",
+    constants.MAX_STRING_LENGTH,
+    [mapOrOptions, options],
+    async (bytes, map, context) => {
+      const codec = new TextCodec();
+      let text = "";
+      for await (const piece of codec.decode(bytes)) text += piece;
+      const result = await map(text, context);
+      if (typeof result !== "string") throw new TypeError("mapText: the function must return a string.");
+      return codec.encode(result);
+    },
+  );
+}
+
+function mapWhole<Content, Variant>(
+  name: string,
+  ceiling: number,
+  given: readonly [unknown, object | undefined],
+  rewrite: (bytes: Bytes, map: Mapper<Content, Variant>, context: Context<Variant>) => Promise<Uint8Array>,
+): Transform<Variant> {
+  const limit = z.optional(z.int().check(z.positive(), z.lte(ceiling)));
+  const options = partOptions<WholeOptions<Content, Variant>>(name, "map", given, { maxBytes: limit });
+  const { map, maxBytes = 64 * 2 ** 20, settings, ...hooks } = options;
+  return {
+    ...hooks,
+    name,
+    settings: { maxBytes, settings },
+    async open(input: Input, context: Context<Variant>): Promise<Output> {
+      const output = await rewrite(withinLimit(input, maxBytes), map, context);
+      return { size: output.length, body: () => inBlocks(bytesOf(output), OUTPUT_BLOCK_BYTES) };
+    },
+  };
+}
+
+async function* withinLimit(input: Input, maxBytes: number): Bytes {
+  const check = (size: number): void => {
+    if (size <= maxBytes) return;
+    const message = `This object has over ${maxBytes} bytes, the most that this function reads whole (maxBytes).`;
+    throw new S3Error("EntityTooLarge", message, { permanent: true });
+  };
+  check(input.size ?? 0);
+  let size = 0;
+  for await (const chunk of input.body()) {
+    size += chunk.length;
+    check(size);
+    yield chunk;
+  }
+}

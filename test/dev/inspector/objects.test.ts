@@ -1,0 +1,142 @@
+import { Agent, request } from "node:http";
+import { brotliCompressSync, gzipSync } from "node:zlib";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { logBytes } from "../../support/bytes.ts";
+import { startDev } from "../../support/dev-server.ts";
+import { s3Client } from "../../support/s3-client.ts";
+import { inspectorApi, send } from "./api-client.ts";
+
+const bucket = "files";
+let dev, api, s3;
+
+beforeAll(async () => {
+  const many = Array.from({ length: 205 }, (_, n) => [`seed/paged/many/${n}.txt`, ""]);
+  dev = await startDev({
+    config: { accessPoints: { plain: { bucket, function: "decompress" } } },
+    files: Object.fromEntries([...many, ["seed/paged/top.txt", "top"]]),
+    args: ["--seed", "seed"],
+  });
+  [api, s3] = [inspectorApi(dev.endpoint), s3Client(dev.endpoint)];
+});
+afterAll(() => dev.stop());
+
+async function previewOf(key, content) {
+  expect(await api("PUT object", { bucket, key }, content)).toEqual({});
+  return api("GET source", { bucket, key });
+}
+
+test("the state names buckets and access points, and any caller will do", async () => {
+  expect(dev.output()).toContain(`Inspector: ${dev.endpoint}/_refract/\n`);
+  expect(await api("GET state")).toEqual({
+    buckets: ["files", "paged"],
+    accessPoints: [
+      { name: "plain", bucket, function: expect.stringContaining("decompress"), build: { status: "waiting" } },
+    ],
+    callers: null,
+  });
+});
+
+test("a bucket is browsed by folder and by page", async () => {
+  const top = await api("GET objects", { bucket: "paged" });
+  expect(top).toEqual({ folders: ["many/"], objects: [{ key: "top.txt", size: 3, modified: expect.any(String) }] });
+  const first = await api("GET objects", { bucket: "paged", prefix: "many/" });
+  const second = await api("GET objects", { bucket: "paged", prefix: "many/", after: first.next });
+  expect([first.objects.length, second.objects.length, second.next]).toEqual([200, 5, undefined]);
+  expect(new Set([...first.objects, ...second.objects].map(({ key }) => key)).size).toBe(205);
+});
+
+test.each(["a b+c%41&d=?#.csv", "<img src=x>.csv", "é\u0001日本.csv", "../up.csv"])(
+  "the key %j stays itself",
+  async (name) => {
+    const key = `odd/${name}`;
+    expect(await previewOf(key, "a,b")).toMatchObject({
+      body: { text: "a,b" },
+      headers: { "content-type": "text/csv" },
+    });
+    const { objects } = await api("GET objects", { bucket, prefix: key });
+    expect(objects.map((object) => object.key)).toEqual([key]);
+  },
+);
+
+test.each([
+  ["ascii", Buffer.from(""), ""],
+  ["utf-8", Buffer.from("\ufeffcafé €\r\n"), "café €\r\n"],
+  ["utf-16le", Buffer.from("\ufeffcafé €", "utf16le"), "café €"],
+  ["windows-1252", Buffer.from("caf\xe9 \x80", "latin1"), "café €"],
+])("%s is shown as its text", async (encoding, bytes, text) => {
+  const { body, size } = await previewOf("text.txt", bytes);
+  expect({ body, size }).toEqual({ body: { kind: "text", text, encoding, truncated: false }, size: bytes.length });
+});
+
+test("large and binary objects give a bounded start", async () => {
+  const large = await previewOf("large.txt", "€".repeat(1_000_000));
+  expect(large).toMatchObject({ size: 3_000_000, body: { truncated: true } });
+  expect(large.body.text).toBe("€".repeat(Math.floor((256 * 1024) / 3)));
+  const binary = await previewOf("zeros.bin", Buffer.alloc(5000));
+  expect(binary.body).toEqual({ kind: "binary", base64: Buffer.alloc(4096).toString("base64"), truncated: true });
+});
+
+test.each([
+  ["a.txt.gz", "gzip", gzipSync],
+  ["a.txt.br", "brotli", brotliCompressSync],
+])("%s is decoded for comparing with its output", async (key, format, compress) => {
+  const source = await previewOf(key, compress("hello\n"));
+  expect(source.compression).toMatchObject({ format, decoded: { text: "hello\n", truncated: false } });
+  const output = await api("GET output", { accessPoint: "plain", key, caller: "ann" });
+  expect(output).toMatchObject({ status: 200, size: 6, body: { text: "hello\n" } });
+  expect(output.compression).toBeUndefined();
+});
+
+test("the start of a large compressed object is decoded", async () => {
+  const log = logBytes(3_000_000);
+  const { compression } = await previewOf("log.gz", gzipSync(log, { level: 0 }));
+  const output = await api("GET output", { accessPoint: "plain", key: "log.gz", caller: "ann" });
+  expect([compression.decoded.truncated, output.body.truncated]).toEqual([true, true]);
+  expect(compression.decoded.text.length).toBeGreaterThan(200_000);
+  expect(log.toString().startsWith(compression.decoded.text)).toBe(true);
+  expect(output.body.text).toBe(compression.decoded.text);
+});
+
+test("annotations are put, listed and deleted", async () => {
+  const object = { bucket, key: "noted.txt" };
+  await api("PUT object", object, "x");
+  expect(await api("PUT annotation", { ...object, name: "owner" }, "Zoë")).toEqual({});
+  expect(await api("GET annotations", object)).toEqual({ annotations: [{ name: "owner", size: 4, text: "Zoë" }] });
+  expect(await api("DELETE annotation", { ...object, name: "owner" })).toEqual({});
+  expect(await api("GET annotations", object)).toEqual({ annotations: [] });
+  expect((await api("GET source", object)).body.text).toBe("x");
+});
+
+test("an upload that breaks off leaves the old object", async () => {
+  await api("PUT object", { bucket, key: "kept.txt" }, "old");
+  const url = `${dev.endpoint}/_refract/api/object?bucket=${bucket}&key=kept.txt`;
+  const upload = request(url, { method: "PUT", headers: { "content-length": 1e8 } }).on("error", () => {});
+  upload.write(Buffer.alloc(16e6), () => upload.destroy());
+  await expect.poll(dev.output, { timeout: 10_000 }).toMatch(/PUT files\/kept.txt .*IncompleteBody/);
+  expect(await (await s3.getObject({ Bucket: bucket, Key: "kept.txt" })).Body.transformToString()).toBe("old");
+});
+
+test.each([
+  ["PUT object", { bucket: "absent", key: "a" }, "NoSuchBucket"],
+  ["PUT object", { bucket, key: "" }, "InvalidArgument"],
+  ["GET objects", { bucket: "_refract" }, "InvalidBucketName"],
+  ["GET source", { bucket, key: "absent" }, "NoSuchKey"],
+  ["GET output", { accessPoint: "plain", key: "absent", caller: "ann" }, "NoSuchKey"],
+  ["GET output", { accessPoint: bucket, key: "a", caller: "ann" }, "NoSuchAccessPoint"],
+  ["GET output", { accessPoint: "plain", key: "a", caller: "a\nb" }, "InvalidArgument"],
+  ["PUT annotation", { bucket, key: "absent", name: "a" }, "NoSuchKey"],
+  ["DELETE object", { bucket, key: "a" }, "NotFound"],
+])("%s with %j gives %s", async (route, query, code) => {
+  const body = route === "PUT object" ? Buffer.alloc(4e6) : route === "PUT annotation" ? "x" : undefined;
+  expect((await api(route, query, body)).error).toEqual({ code, message: expect.any(String) });
+});
+
+test("a refused upload is read to its end, so that its connection serves again", async () => {
+  const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+  const path = "/_refract/api/object?bucket=absent&key=a";
+  for (let n = 0; n < 5; n++) {
+    const { json } = await send(dev.endpoint, path, { method: "PUT", body: Buffer.alloc(16e6), agent });
+    expect(json.error.code).toBe("NoSuchBucket");
+  }
+  agent.destroy();
+});
