@@ -1,4 +1,4 @@
-# The gateway as an image. Untested: it has never been built. See docs/containers.md.
+# The gateway as an image. Untested: it has never been built. See docs/gateway.md.
 FROM node:24-slim AS package
 WORKDIR /source
 COPY . .

@@ -35,18 +35,26 @@ test("every relative link and anchor resolves", () => {
   ).toEqual([]);
 });
 
-test.each(Object.entries(COMMANDS))("cli.md has every flag in the help of %s", (name, { flags }) => {
-  const section = read("docs/cli.md")
-    .split(/^## /m)
+test.each(Object.entries(COMMANDS))("reference.md has every flag in the help of %s", (name, { flags }) => {
+  const section = read("docs/reference.md")
+    .split(/^#+ /m)
     .find((text) => text.startsWith(`\`refract ${name}`));
   expect(section).toBeDefined();
   for (const flag of Object.keys(flags).flatMap((flag) => (flags[flag].help ? `--${flag}` : [])))
     expect(section).toMatch(new RegExp(`\`${flag}[ \`]`));
 });
 
-test("development.md has every npm script and every folder of lib", () => {
-  const scripts = Object.keys(JSON.parse(read("package.json")).scripts);
+test("development.md has every npm script, and architecture.md every folder of lib", () => {
+  const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`${name}\``));
   const folders = readdirSync("lib").map((name) => `lib/${name}`);
-  const page = read("docs/development.md");
-  expect([...scripts, ...folders].filter((name) => !page.includes(`${name}\``))).toEqual([]);
+  expect(missingFrom("docs/development.md", Object.keys(JSON.parse(read("package.json")).scripts))).toEqual([]);
+  expect(missingFrom("docs/architecture.md", folders)).toEqual([]);
+});
+
+test("every path of the repository that the docs name exists", () => {
+  const paths = pages.flatMap(
+    (page) => prose(page).match(/(?<=`)(lib|test|bench|infra|scripts)\/[\w./-]+(?=`)/g) ?? [],
+  );
+  expect(paths.length).toBeGreaterThan(20);
+  expect(paths.filter((path) => !existsSync(path))).toEqual([]);
 });

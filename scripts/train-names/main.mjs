@@ -1,4 +1,4 @@
-// Trains the name model: node scripts/train-names/main.mjs FOLDER. See docs/name-model.md.
+// Trains the name model: node scripts/train-names/main.mjs FOLDER. See docs/development.md.
 import { readFileSync, writeFileSync } from "node:fs";
 import { Chain, sigmoid } from "../../lib/transforms/pii/built-in/names/chain.ts";
 import { FEATURES, Features, WORD_FEATURES } from "../../lib/transforms/pii/built-in/names/features.ts";

@@ -14,7 +14,7 @@ function loadModel(): Model {
   return model;
 }
 
-/** Finds people's names. docs/name-model.md describes how. */
+/** Finds people's names. docs/pii.md describes how. */
 export const findNames: Finder = (text, wants, findings) => {
   if (!wants("NAME")) return;
   tagger ??= new Tagger(loadModel());
