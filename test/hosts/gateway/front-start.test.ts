@@ -1,11 +1,13 @@
 import { rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { parseArguments } from "../../../lib/cli/arguments.ts";
 import { parseServeFlags } from "../../../lib/cli/serve-flags.ts";
 import { withSecrets } from "../../../lib/project/config/secrets.ts";
 import { TEST_USERS } from "../../support/gateway.ts";
 import { configSource, makeFolder, refract } from "../../support/project.ts";
 
 const ORIGIN = ["--origin", "http://127.0.0.1:9"];
+const serveFlags = (args) => parseServeFlags(parseArguments("serve", args).values);
 const accessPoints = { plain: { bucket: "source", function: "./function.ts" } };
 const fromEnvironment = { ann: { accessKeyId: "ann", secretAccessKey: { env: "UNSET_SECRET" }, allow: ["*"] } };
 
@@ -34,7 +36,7 @@ test("two variables may not hold one access key", () => {
 });
 
 test("it listens on loopback, without metrics, unless told otherwise", () => {
-  expect(parseServeFlags(ORIGIN).front).toMatchObject({ host: "127.0.0.1", metricsPort: undefined });
+  expect(serveFlags(ORIGIN).front).toMatchObject({ host: "127.0.0.1", metricsPort: undefined });
 });
 
 test.each([
@@ -47,5 +49,5 @@ test.each([
   [[...ORIGIN, "--grace", "soon"], "--grace must be"],
   [[...ORIGIN, "--cache", "s3://Not_A_Bucket"], "--cache must be"],
 ])("the flags %j are refused", (args, message) => {
-  expect(() => parseServeFlags(args)).toThrow(message);
+  expect(() => serveFlags(args)).toThrow(message);
 });
