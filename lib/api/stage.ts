@@ -3,6 +3,7 @@ import type { Bytes } from "../bytes/bytes.ts";
 import { peekable } from "../bytes/peekable.ts";
 import { type Spool, spool } from "../bytes/spool.ts";
 import { exactly } from "../bytes/whole.ts";
+import { seekable, seekerOf } from "./seekable.ts";
 import type { AnyTransform, Context, Input, ObjectHeaders, Output } from "./transform.ts";
 
 interface WatchedInput {
@@ -38,9 +39,9 @@ function watch(input: Input): WatchedInput {
   };
 }
 
-async function* checkedPass(name: string, output: Output, { rethrow }: WatchedInput): Bytes {
+async function* checkedPass(name: string, read: () => Bytes, { rethrow }: WatchedInput): Bytes {
   try {
-    for await (const chunk of output.body()) {
+    for await (const chunk of read()) {
       if (!(chunk instanceof Uint8Array)) {
         throw new TypeError(`Transform "${name}" yielded a ${typeof chunk}. Yield bytes, such as Buffer.from(text).`);
       }
@@ -55,8 +56,8 @@ async function* checkedPass(name: string, output: Output, { rethrow }: WatchedIn
 
 function changedInput(name: string, output: Output, source: WatchedInput, signal: AbortSignal): Input {
   const { size } = output;
-  const pass = (): Bytes => {
-    const bytes = checkedPass(name, output, source);
+  const wholePass = (read: () => Bytes): Bytes => {
+    const bytes = checkedPass(name, read, source);
     if (size === undefined) return bytes;
     return exactly(
       bytes,
@@ -64,7 +65,14 @@ function changedInput(name: string, output: Output, source: WatchedInput, signal
       (count) => new RangeError(`Transform "${name}" promised ${size} bytes but gave ${count}.`),
     );
   };
-  const { peek, body } = peekable(pass, signal);
+  const { peek, body } = peekable(() => wholePass(() => output.body()), signal);
+  const seeker = seekerOf(output.body);
+  if (seeker) {
+    seekable(body, {
+      index: (mark) => wholePass(() => seeker.index(mark)),
+      resume: (from, until) => checkedPass(name, () => seeker.resume(from, until), source),
+    });
+  }
   let spooled: Promise<Spool> | undefined;
   const onDisk = (): Promise<Spool> => {
     spooled ??= spool(body(), signal);

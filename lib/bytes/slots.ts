@@ -7,28 +7,43 @@ interface Waiter {
 
 /** Lets tasks run at once until they have taken all the slots. The others wait in order. */
 export class Slots {
+  readonly size: number;
   readonly #waiting = new Set<Waiter>();
   #free: number;
 
   constructor(size: number) {
+    this.size = size;
     this.#free = size;
   }
 
-  async run<T>(task: () => Promise<T>, signal: AbortSignal, slots: number = 1): Promise<T> {
+  /** Waits for the slots, and gives the function that returns them. That may be called more than once. */
+  async take(slots: number, signal: AbortSignal): Promise<() => void> {
     signal.throwIfAborted();
     const waiter: Waiter = { slots, admit: () => {} };
     const admitted = new Promise<void>((resolve) => {
       waiter.admit = resolve;
     });
+    const leave = (): void => {
+      const wasWaiting = this.#waiting.delete(waiter);
+      if (!wasWaiting) this.#free += waiter.slots;
+      waiter.slots = 0;
+      this.#admitWhoFits();
+    };
     this.#waiting.add(waiter);
     this.#admitWhoFits();
+    await abortable(admitted, signal).catch((error) => {
+      leave();
+      throw error;
+    });
+    return leave;
+  }
+
+  async run<T>(task: () => Promise<T>, signal: AbortSignal, slots: number = 1): Promise<T> {
+    const leave = await this.take(slots, signal);
     try {
-      await abortable(admitted, signal);
       return await task();
     } finally {
-      // A task that is still waiting holds no slot.
-      if (!this.#waiting.delete(waiter)) this.#free += slots;
-      this.#admitWhoFits();
+      leave();
     }
   }
 

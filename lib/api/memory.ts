@@ -1,0 +1,46 @@
+// Memory is admitted, not policed: work that needs much of it waits its turn, so that it cannot end others' work.
+import { Slots } from "../bytes/slots.ts";
+import { S3Error } from "../s3/error.ts";
+
+const MIB = 2 ** 20;
+const DEFAULT_MEMORY_MIB = 1024;
+/** Smaller needs are bounded by the number of requests. */
+const MIN_ADMITTED_BYTES = 4 * MIB;
+/** Whoever holds the memory may be waiting for a slow reader, or for more memory. */
+const MAX_WAIT_MS = 20_000;
+
+let budget: Slots | undefined;
+
+/** Lets admitted work have a share of the function's memory. The rest is for the code, buffers and garbage. */
+export function setMemoryLimit(memoryMiB: number): Slots {
+  budget = new Slots(Math.floor((memoryMiB * MIB) / 3));
+  return budget;
+}
+
+/**
+ * Waits until `bytes` are free, and gives the function that frees them again. An abort of `signal` frees them too.
+ * A need larger than the whole budget is admitted alone.
+ */
+export async function admitMemory(bytes: number, signal: AbortSignal): Promise<() => void> {
+  if (bytes < MIN_ADMITTED_BYTES) return () => {};
+  const slots = budget ?? setMemoryLimit(Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE) || DEFAULT_MEMORY_MIB);
+  const waiting = new AbortController();
+  const leave = (): void => waiting.abort(signal.reason);
+  const timer = setTimeout(() => waiting.abort(noMemory()), MAX_WAIT_MS);
+  signal.throwIfAborted();
+  signal.addEventListener("abort", leave);
+  const free = await slots.take(Math.min(bytes, slots.size), waiting.signal).finally(() => {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", leave);
+  });
+  if (signal.aborted) free();
+  else signal.addEventListener("abort", free, { once: true });
+  return () => {
+    signal.removeEventListener("abort", free);
+    free();
+  };
+}
+
+function noMemory(): S3Error {
+  return new S3Error("SlowDown", "Other requests are using the memory that this object needs. Try again.");
+}
