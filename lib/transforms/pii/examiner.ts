@@ -9,7 +9,7 @@ import { ownDetectors } from "./own-detectors.ts";
 import type { PiiPolicy } from "./policy.ts";
 import type { Rules } from "./rules.ts";
 import { runDetector } from "./run-detector.ts";
-import { reportedType, typeFilter } from "./types.ts";
+import { reportedType, typeFilter, withFurtherTypes } from "./types.ts";
 
 /** Turns the options into the rules for one request. What is done with a match is its owner's business. */
 export class Examiner {
@@ -44,10 +44,11 @@ export class Examiner {
     const names = wants("NAME") && this.#detectors.includes(BUILT_IN) ? await loadNames() : undefined;
 
     const ask = async (detector: Detector, text: string): Promise<Finding[]> => {
-      const findings = await runDetector(detector, text, { wants, language, signal }, detectorTimeoutSeconds * 1000);
+      const context = { wants: detector === BUILT_IN ? wants : withFurtherTypes(wants), language, signal };
+      const findings = await runDetector(detector, text, context, detectorTimeoutSeconds * 1000);
       const isOwn = this.#own.includes(detector);
       return findings.filter(
-        ({ type, start, end, score }) => start < end && score >= threshold && (isOwn || wants(type)),
+        ({ type, start, end, score }) => start < end && score >= threshold && (isOwn || context.wants(type)),
       );
     };
     return {

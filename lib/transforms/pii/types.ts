@@ -1,5 +1,5 @@
 /** Amazon Comprehend's names for what can be found. */
-export const PII_TYPES = [
+export const COMPREHEND_TYPES = [
   "ADDRESS",
   "AGE",
   "AWS_ACCESS_KEY",
@@ -38,7 +38,21 @@ export const PII_TYPES = [
   "VEHICLE_IDENTIFICATION_NUMBER",
 ] as const;
 
-/** One of Comprehend's types, or a name of your own. */
+/** What the built-in detector finds beyond those. A value that Comprehend has a name for, such as an SSN, keeps it. */
+const FURTHER_TYPES = [
+  // An IMEI or an IMSI.
+  "DEVICE_ID",
+  "INSURANCE_ID",
+  "NATIONAL_ID",
+  "PATIENT_ID",
+  // A key, a token or a cookie.
+  "SECRET",
+  "TAX_ID",
+] as const;
+
+export const PII_TYPES = [...COMPREHEND_TYPES, ...FURTHER_TYPES] as const;
+
+/** One of the built-in types, or a name of your own. */
 export type PiiType = (typeof PII_TYPES)[number] | (string & {});
 
 /** Selected apart from other dates, and reported as `DATE_TIME`, which is all that Comprehend knows. */
@@ -54,11 +68,16 @@ export function reportedType(type: string): string {
 /** A type's name goes into logs, errors and output, so it cannot be just any text. */
 export const TYPE_NAME = /^[A-Z][A-Z0-9_]{0,63}$/;
 
-/** Whether a selection takes a type. A type that Comprehend lacks is the user's own, and always taken. */
+/** Whether a selection takes a type. A type that is not built in is the user's own, and always taken. */
 export function typeFilter(types: readonly string[] | "all" | undefined): (type: string) => boolean {
   const spared = new Set<string>(
     types === "all" ? [] : types ? PII_TYPES.filter((type) => !types.includes(type)) : SPARED_BY_DEFAULT,
   );
   if (types && spared.has("DATE_TIME")) spared.add(DATE_OF_BIRTH);
   return (type) => !spared.has(type);
+}
+
+/** A user's detector may have its own `PATIENT_ID`, which counts whatever the selection, as all its own types do. */
+export function withFurtherTypes(wants: (type: string) => boolean): (type: string) => boolean {
+  return (type) => wants(type) || FURTHER_TYPES.some((further) => further === type);
 }

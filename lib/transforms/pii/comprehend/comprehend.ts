@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { declareNeed } from "../../../api/needs.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { DetectContext, Detector, Finding } from "../detector.ts";
-import { DATE_OF_BIRTH, PII_TYPES } from "../types.ts";
+import { COMPREHEND_TYPES, DATE_OF_BIRTH } from "../types.ts";
 import { findingsOf, markBirthDate, withoutRepeats } from "./findings.ts";
 import { type ComprehendOptions, readOptions } from "./options.ts";
 import { COMPREHEND_NEED } from "./sdk.ts";
@@ -24,7 +24,7 @@ export function comprehend(options: ComprehendOptions = {}): Detector {
       throw new S3Error("InvalidRequest", `Comprehend finds PII only in the languages "en" and "es", not ${given}.`);
     }
     const wantsBirthDates = context.wants(DATE_OF_BIRTH);
-    if (!wantsBirthDates && !PII_TYPES.some((type) => context.wants(type))) return [];
+    if (!wantsBirthDates && !COMPREHEND_TYPES.some((type) => context.wants(type))) return [];
     const found = await allOrNone(context.signal, (signal) =>
       segments(text, settings.segmentBytes).map(async (segment) =>
         findingsOf(await service.detect(segment.text, language, signal), segment),
