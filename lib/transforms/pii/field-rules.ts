@@ -32,7 +32,7 @@ export function fieldRules(
   function judge(type: string, fits: (value: string) => boolean, explicit: boolean): FieldRule {
     const typeOf = (value: string): string | undefined =>
       fits(value.trim()) && !allowed.has(value.trim()) ? type : undefined;
-    return { kind: "judge", typeOf, explicit };
+    return { kind: "judge", type, typeOf, explicit };
   }
 
   return (path) => {

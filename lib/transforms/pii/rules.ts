@@ -23,6 +23,7 @@ export type FieldRule =
   | { kind: "doubt"; rejects(finding: Finding, value: string): boolean }
   | {
       kind: "judge";
+      type: string;
       /** The type of this whole decoded value, given the field's name. Without one, it is searched like any text. */
       typeOf(value: string): string | undefined;
       /** The user named this field, so it applies to everything nested below it too. */

@@ -1,0 +1,71 @@
+import type { Rules } from "../rules.ts";
+import { Fields } from "../structure/fields.ts";
+import { WINDOW_SIZES } from "../structure/limits.ts";
+import { findPairs } from "../structure/pairs.ts";
+import { findingSpans, merged, pairSpans, valueSpans } from "../structure/spans.ts";
+import { View } from "../structure/view.ts";
+import { Window } from "../structure/window.ts";
+import type { Verdict } from "./verdict.ts";
+
+/** What a detector sees between two values: the end of a cell and of a row. */
+const GAP = "\t\n";
+
+/** The values with every match replaced, as in a CSV but with no escaping. One that has no match comes back equal. */
+export async function redactColumn(
+  rules: Rules,
+  path: readonly string[],
+  verdict: Verdict,
+  values: readonly string[],
+): Promise<string[]> {
+  if (verdict.holds === "keep") return [...values];
+  const fields = new Fields(rules);
+  const field = { ...fields.root, path, name: path.at(-1), rule: verdict.rule };
+  const window = new Window(Number.POSITIVE_INFINITY);
+  const redacted: string[] = [];
+  while (redacted.length < values.length) {
+    const batch = batchFrom(values, redacted.length);
+    window.clear();
+    window.raw = batch.join(GAP);
+    let start = 0;
+    for (const { length } of batch) {
+      window.add(start, start + length, "text", field);
+      start += length + GAP.length;
+    }
+    for (const value of await redactBatch(batch, window, rules, fields)) redacted.push(value);
+  }
+  return redacted;
+}
+
+/** As many values as fill a window, and at least one. */
+function batchFrom(values: readonly string[], first: number): string[] {
+  let end = first;
+  for (let length = 0; end < values.length && length < WINDOW_SIZES.step; end++)
+    length += (values[end] as string).length + GAP.length;
+  return values.slice(first, end);
+}
+
+async function redactBatch(batch: readonly string[], window: Window, rules: Rules, fields: Fields): Promise<string[]> {
+  const { raw } = window;
+  const view = new View(raw, "text");
+  const spans = merged(
+    valueSpans(window, view, raw.length, undefined).concat(
+      pairSpans(window, view, findPairs(view.text, fields, true)),
+      findingSpans(window, view, await rules.detect(view.text)),
+    ),
+  );
+  let next = 0;
+  let at = 0;
+  return batch.map((value) => {
+    const valueEnd = at + value.length;
+    let output = "";
+    for (let span = spans[next]; span && span.start < valueEnd; span = spans[++next]) {
+      const { type, start, end, field } = span;
+      output += raw.slice(at, start);
+      output += rules.replace({ type, text: view.slice(start, end), literal: raw.slice(start, end), field });
+      at = end;
+    }
+    output += raw.slice(at, valueEnd);
+    at = valueEnd + GAP.length;
+    return output;
+  });
+}
