@@ -11,7 +11,32 @@ export interface DecodeLimits {
  * It reads only as fast as it is read, yields chunks of at most about 1 MiB, and closes `input` however it ends.
  * An error from `input` passes through as it is.
  */
-export type Decoder = (input: Bytes, limits: DecodeLimits) => Bytes;
+export type Decoder = (input: Bytes, limits: DecodeLimits, seek?: Seek) => Bytes;
+
+export interface Codec {
+  decode: Decoder;
+  /** Whether `decode` heeds `seek`. */
+  canSeek?(): boolean;
+}
+
+/** A place between two bytes of the input, and between two of the output. */
+export interface Place {
+  input: number;
+  output: number;
+}
+
+/** Takes note of the places where a decoder could start. */
+export interface PointRecorder {
+  isDue(place: Place): boolean;
+  /** The input before `place` must yield all the output before it. The input after it, with `state`, gives the rest. */
+  add(place: Place, state?: Uint8Array): void;
+}
+
+export interface Seek {
+  points?: PointRecorder;
+  /** The state of the point at which the input begins. */
+  from?: Buffer | undefined;
+}
 
 /** `reason` completes "This object is not readable as gzip: ...". It never quotes the content. */
 export function corrupt(format: string, reason: string): S3Error {

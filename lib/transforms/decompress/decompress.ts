@@ -1,14 +1,16 @@
 import * as z from "zod/mini";
 import { declareNeed } from "../../api/needs.ts";
 import { parseOptions } from "../../api/options.ts";
+import { seekable } from "../../api/seekable.ts";
 import type { Input, Output, RequestInfo, Transform } from "../../api/transform.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
 import { describeEntry, describeStream } from "./describe.ts";
 import { detectFormat } from "./detect.ts";
-import { FORMATS, type Format, loadDecoder, type StreamFormat } from "./format.ts";
+import { FORMATS, type Format, loadCodec, type StreamFormat } from "./format.ts";
 import { claimedFormat, isPackage } from "./labels.ts";
 import { checkOutput, decodeWithinLimits, type LimitOptions, type Limits, resolveLimits } from "./limits.ts";
+import { seekerFor } from "./seeker.ts";
 
 export interface DecompressOptions extends LimitOptions {
   /** The formats to decode, and the only ones bundled. Default: all. */
@@ -64,8 +66,10 @@ function notEnabled(format: Format, formats: readonly Format[]): S3Error {
 }
 
 async function openStream(input: Input, format: StreamFormat, limits: Limits): Promise<Output> {
-  const decode = await loadDecoder(format);
-  return { ...describeStream(input, format), body: (): Bytes => decodeWithinLimits(decode, input, limits) };
+  const { decode, canSeek } = await loadCodec(format);
+  const body = (): Bytes => decodeWithinLimits(decode, input, limits);
+  if (input.size !== undefined && canSeek?.()) seekable(body, seekerFor(decode, input, input.size, limits));
+  return { ...describeStream(input, format), body };
 }
 
 async function openArchive(input: Input, wantedEntry: string | undefined, limits: Limits): Promise<Output> {

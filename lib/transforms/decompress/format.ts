@@ -1,4 +1,4 @@
-import type { Decoder } from "./codec.ts";
+import type { Codec, Decoder } from "./codec.ts";
 
 export const FORMATS = ["gzip", "zlib", "brotli", "zstd", "bzip2", "snappy", "lz4", "xz", "zip"] as const;
 
@@ -8,7 +8,7 @@ export type Format = (typeof FORMATS)[number];
 export type StreamFormat = Exclude<Format, "zip">;
 
 // Imported on first use, so that a cold start pays only for the format it meets.
-const MODULES: Record<StreamFormat, () => Promise<{ decode: Decoder }>> = {
+const MODULES: Record<StreamFormat, () => Promise<Codec>> = {
   gzip: () => import("./formats/gzip/index.ts"),
   zlib: () => import("./formats/zlib/index.ts"),
   brotli: () => import("./formats/brotli/index.ts"),
@@ -19,6 +19,10 @@ const MODULES: Record<StreamFormat, () => Promise<{ decode: Decoder }>> = {
   xz: () => import("./formats/xz/index.ts"),
 };
 
+export function loadCodec(format: StreamFormat): Promise<Codec> {
+  return MODULES[format]();
+}
+
 export async function loadDecoder(format: StreamFormat): Promise<Decoder> {
-  return (await MODULES[format]()).decode;
+  return (await loadCodec(format)).decode;
 }

@@ -1,7 +1,7 @@
 import type { Input } from "../../api/transform.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
-import type { DecodeLimits, Decoder } from "./codec.ts";
+import type { DecodeLimits, Decoder, Seek } from "./codec.ts";
 
 const MIB = 1024 * 1024;
 const GIB = 1024 * MIB;
@@ -43,7 +43,7 @@ export function checkOutput(outputBytes: number, inputBytes: number, limits: Lim
     throw tooLarge(`${limits.maxExpansion} times its size`, "maxExpansion");
 }
 
-export async function* decodeWithinLimits(decode: Decoder, input: Input, limits: Limits): Bytes {
+export async function* decodeWithinLimits(decode: Decoder, input: Input, limits: Limits, seek?: Seek): Bytes {
   let read = 0;
   let written = 0;
   async function* countedBody(): Bytes {
@@ -52,7 +52,7 @@ export async function* decodeWithinLimits(decode: Decoder, input: Input, limits:
       yield chunk;
     }
   }
-  for await (const chunk of decode(countedBody(), limits)) {
+  for await (const chunk of decode(countedBody(), limits, seek)) {
     written += chunk.length;
     checkOutput(written, limits.expansionBasis === "whole" ? (input.size ?? read) : read, limits);
     yield chunk;

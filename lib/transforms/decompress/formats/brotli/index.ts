@@ -1,4 +1,4 @@
-import { createBrotliDecompress } from "node:zlib";
+import { constants, createBrotliDecompress } from "node:zlib";
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
 import { checkWindow, corrupt, type DecodeLimits, type Decoder } from "../../codec.ts";
@@ -8,6 +8,7 @@ export const decode: Decoder = (input: Bytes, limits: DecodeLimits): Bytes =>
   decodeStreams(input, {
     name: "brotli",
     createEngine: createBrotliDecompress,
+    finishFlush: constants.BROTLI_OPERATION_FINISH,
     async beforeStream(reader: ByteReader): Promise<void> {
       checkWindow("brotli", 2 ** windowBits((await reader.peek(1)).readUInt8(0)), limits);
     },

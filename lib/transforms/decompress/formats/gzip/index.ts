@@ -1,16 +1,54 @@
-import { createGunzip } from "node:zlib";
-import type { ByteReader } from "../../../../bytes/byte-reader.ts";
+// zlib inflates each member's data. The headers and trailers are read here, so that a pass knows where members begin,
+// and so that one which starts inside a member can still verify its checksum.
+import { createGunzip, createInflateRaw } from "node:zlib";
+import { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import type { Decoder } from "../../codec.ts";
+import type { DecodeLimits, Decoder, Seek } from "../../codec.ts";
+import { skipPadding } from "../../padding.ts";
 import { decodeStreams } from "../../zlib-driver.ts";
+import { handleWorks } from "../../zlib-handle.ts";
+import { type StepWatcher, SyncDecoder } from "../../zlib-sync.ts";
+import { decodeBlockStart, primer } from "./block-start.ts";
+import { addOutput, skipHeader, type Totals, verifyTrailer } from "./member.ts";
+import { PointFinder } from "./point-finder.ts";
 
-export const decode: Decoder = (input: Bytes): Bytes =>
-  decodeStreams(input, { name: "gzip", createEngine: createGunzip, afterStream: skipPadding });
+export const canSeek: () => boolean = handleWorks;
 
-/** Block devices and tar pad with zeros. Node stops there, though another member may follow. */
-async function skipPadding(reader: ByteReader): Promise<void> {
-  for await (const chunk of reader.take()) {
-    const end = chunk.findIndex((byte) => byte !== 0);
-    if (end >= 0) return reader.unread(chunk.subarray(end));
+export const decode: Decoder = (input: Bytes, _limits: DecodeLimits, seek: Seek = {}): Bytes =>
+  handleWorks()
+    ? decodeMembers(input, seek)
+    : decodeStreams(input, { name: "gzip", createEngine: createGunzip, afterStream: skipPadding });
+
+async function* decodeMembers(input: Bytes, { points, from }: Seek): Bytes {
+  const reader = new ByteReader(input);
+  let midway = from?.length ? decodeBlockStart(from) : undefined;
+  const history = midway && { dictionary: midway.window };
+  const decoder = new SyncDecoder({
+    name: "gzip",
+    createEngine: (options) => createInflateRaw({ ...options, ...history }),
+  });
+  const place = { input: 0, output: 0 };
+  try {
+    do {
+      place.input = reader.position;
+      if (points?.isDue(place)) points.add(place);
+      if (midway) reader.unread(primer(midway.loose));
+      else await skipHeader(reader);
+      const totals = midway?.totals ?? { crc: 0, size: 0 };
+      midway = undefined;
+      place.input = reader.position;
+      yield* decoder.decodeStream(reader, points ? new PointFinder(points, place, totals) : counter(totals));
+      await verifyTrailer(reader, totals);
+      // Block devices and tar pad with zeros, and another member may follow them.
+      await skipPadding(reader);
+    } while (!(await reader.atEnd()));
+    yield* decoder.heldOutput();
+  } finally {
+    decoder.close();
+    await reader.close();
   }
+}
+
+function counter(totals: Totals): StepWatcher {
+  return { afterStep: ({ output }) => addOutput(totals, output) };
 }

@@ -1,9 +1,10 @@
 // Node's own libzstd, from 22.15 on, is faster than the WASM and runs off the main thread.
 // It misses truncation and drops later frames, so it is only ever given one whole frame.
 import zlib from "node:zlib";
-import type { ByteReader } from "../../../../bytes/byte-reader.ts";
+import { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { decodeStreams, type Engine } from "../../zlib-driver.ts";
+import { decodeInPool } from "../../zlib-driver.ts";
+import type { Engine } from "../../zlib-handle.ts";
 import { explain, LARGEST_WINDOW_LOG } from "./errors.ts";
 import { frameBytes } from "./frame-bytes.ts";
 import { BLOCK_HEADER_BYTES, blockAt, frameLayout } from "./frame-header.ts";
@@ -22,7 +23,7 @@ export function decodeNatively(reader: ByteReader, start: Buffer): Bytes | undef
   const first = blockAt(start, layout.headerBytes);
   if (first.isLast || first.bytes < MIN_FIRST_BLOCK_BYTES) return undefined;
   const params = { [ZSTD_D_WINDOW_LOG_MAX]: LARGEST_WINDOW_LOG };
-  return decodeStreams(frameBytes(reader, layout), {
+  return decodeInPool(new ByteReader(frameBytes(reader, layout)), {
     name: "zstd",
     createEngine: () => createZstdDecompress({ chunkSize: CHUNK_BYTES, params }),
     explain: (error) => (error.code?.startsWith("ZSTD_") && error.errno ? explain(error.errno) : error),

@@ -1,0 +1,88 @@
+import { setImmediate } from "node:timers/promises";
+import { constants } from "node:zlib";
+import type { ByteReader } from "../../bytes/byte-reader.ts";
+import type { Bytes } from "../../bytes/bytes.ts";
+import { explain, type ZlibFormat } from "./zlib-format.ts";
+import { ZlibHandle } from "./zlib-handle.ts";
+
+const SLAB_BYTES = 256 * 1024;
+const NOTHING = Buffer.alloc(0);
+
+export interface Step {
+  /** The input that it consumed. */
+  input: Buffer;
+  output: Buffer;
+  /** Whether it stopped with both input and room to spare: at the end of the stream, or of a block if asked to. */
+  stopped: boolean;
+}
+
+/** Follows a stream through its steps, and may steer them. */
+export interface StepWatcher {
+  /** Whether the next step should stop at the end of a deflate block. */
+  readonly wantsBlockEnd?: boolean;
+  /** Exactly how much input the next step should get, if that matters. */
+  readonly wantedBytes?: number | undefined;
+  afterStep(step: Step): void;
+}
+
+/** Decodes streams on this thread, one after another. Their output shares slabs, so tiny streams make no tiny chunks. */
+export class SyncDecoder {
+  readonly #format: ZlibFormat;
+  readonly #handle: ZlibHandle;
+  #slab = Buffer.allocUnsafe(SLAB_BYTES);
+  #taken = 0;
+  #filled = 0;
+
+  constructor(format: ZlibFormat) {
+    this.#format = format;
+    this.#handle = new ZlibHandle(format.createEngine({ chunkSize: constants.Z_MIN_CHUNK }));
+  }
+
+  /** Leaves `reader` just behind the stream. The last of the output is held for the next stream, or `heldOutput`. */
+  async *decodeStream(reader: ByteReader, watcher?: StepWatcher): Bytes {
+    for (let wasFull = false; ; ) {
+      const wanted = watcher?.wantedBytes;
+      // A full slab may have left output in the engine, which must come out though the input has no more.
+      const input = wanted ? await reader.read(wanted) : wasFull ? NOTHING : await reader.readSome();
+      if (!input) {
+        this.#step(NOTHING, this.#format.finishFlush ?? constants.Z_FINISH);
+        return;
+      }
+      const stopsAtBlock = watcher?.wantsBlockEnd;
+      const step = this.#step(input, stopsAtBlock ? constants.Z_BLOCK : constants.Z_NO_FLUSH);
+      reader.unread(input.subarray(step.input.length));
+      watcher?.afterStep(step);
+      if (step.stopped && !stopsAtBlock) return this.#handle.reset();
+      wasFull = this.#filled === SLAB_BYTES;
+      if (!step.stopped) yield* this.heldOutput();
+      if (wasFull) await this.#startSlab();
+    }
+  }
+
+  heldOutput(): Buffer[] {
+    const output = this.#slab.subarray(this.#taken, this.#filled);
+    this.#taken = this.#filled;
+    return output.length > 0 ? [output] : [];
+  }
+
+  close(): void {
+    this.#handle.close();
+  }
+
+  #step(input: Buffer, flush: number): Step {
+    const room = this.#slab.subarray(this.#filled);
+    const { consumed, written, error } = this.#handle.write(input, room, flush);
+    if (error) throw explain(this.#format, error);
+    this.#filled += written;
+    const stopped = consumed < input.length && written < room.length;
+    return { input: input.subarray(0, consumed), output: room.subarray(0, written), stopped };
+  }
+
+  async #startSlab(): Promise<void> {
+    // Decoding holds the thread: let sockets, timers and other requests have a turn.
+    await setImmediate();
+    this.#slab = Buffer.allocUnsafe(SLAB_BYTES);
+    this.#taken = 0;
+    this.#filled = 0;
+  }
+}
