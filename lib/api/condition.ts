@@ -110,11 +110,16 @@ export async function holdsForRequest(condition: Condition, request: RequestInfo
 }
 
 /** Whether the parts about the bytes hold. Earlier stages may have changed their name and type. */
-export function holdsForInput({ key, contentType }: Condition, input: Input): boolean {
+export function holdsForInput(condition: Condition, input: Input): boolean {
+  const { contentType } = condition;
+  return holdsForName(condition, input) && (!contentType || matchesType(contentType, input.headers.contentType));
+}
+
+export function holdsForName({ key: pattern }: Condition, { key, name }: Pick<Input, "key" | "name">): boolean {
+  if (!pattern) return true;
   // A ZIP entry counts as lying beside its archive: its own folders must not pass for the bucket's.
-  const renamed = input.key.slice(0, input.key.lastIndexOf("/") + 1) + input.name.split("/").at(-1);
-  if (key && !matchesKey(key, input.key) && !matchesKey(key, renamed)) return false;
-  return !contentType || matchesType(contentType, input.headers.contentType);
+  const renamed = key.slice(0, key.lastIndexOf("/") + 1) + name.split("/").at(-1);
+  return matchesKey(pattern, key) || matchesKey(pattern, renamed);
 }
 
 function matchesPayload(wanted: NonNullable<Condition["payload"]>, payload: string): boolean {

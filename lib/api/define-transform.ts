@@ -1,7 +1,15 @@
 import { type AnyTransform, READS, type Transform } from "./transform.ts";
 
 const HOOKS = ["decide", "open", "headers"] as const;
-const KEYS: readonly string[] = ["name", "settings", "deterministic", "reads", ...HOOKS];
+const KEYS: readonly string[] = ["name", "settings", "deterministic", "reads", "suffixes", ...HOOKS];
+const SUFFIX = /^(\.[\w+~-]+)*$/;
+
+function areSuffixes(value: unknown): boolean {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return false;
+  return Object.entries(value).every((pair) =>
+    pair.every((suffix) => typeof suffix === "string" && SUFFIX.test(suffix)),
+  );
+}
 
 /** Throws unless `value` is a transform. A misspelt hook would silently serve the source, so unknown keys are errors. */
 export function assertTransform(value: unknown): asserts value is AnyTransform {
@@ -18,9 +26,13 @@ export function assertTransform(value: unknown): asserts value is AnyTransform {
     throw new TypeError(`Transform "${transform.name}" has the unknown key "${unknown}". Use: ${KEYS.join(", ")}.`);
   const broken = HOOKS.find((hook) => transform[hook] !== undefined && typeof transform[hook] !== "function");
   if (broken) throw new TypeError(`Transform "${transform.name}": ${broken} must be a function.`);
-  const { reads = [] } = transform;
+  const { reads = [], suffixes = {} } = transform;
   if (!Array.isArray(reads) || reads.some((kind) => !READS.includes(kind)))
     throw new TypeError(`Transform "${transform.name}": reads must be a list of "${READS.join('" or "')}".`);
+  if (!areSuffixes(suffixes))
+    throw new TypeError(
+      `Transform "${transform.name}": suffixes must be like { ".csv": ".jsonl" }. Each is empty, or starts with a dot.`,
+    );
 }
 
 /** Checks a transform, and infers the type of its variant from `decide`. */

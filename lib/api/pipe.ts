@@ -1,4 +1,5 @@
 import { assertTransform } from "./define-transform.ts";
+import { combined, type Named, namingOf, withNaming } from "./naming.ts";
 import { applyTransform } from "./stage.ts";
 import type { AnyTransform, Context, Input, ObjectHeaders, RequestInfo, Transform } from "./transform.ts";
 import { decideVariant } from "./variant.ts";
@@ -35,7 +36,14 @@ export function pipe(...stages: AnyTransform[]): Transform<StageVariants> {
     return result;
   }
 
-  return {
+  const namings = stages.map(namingOf);
+  const follow = (stored: Named, variants: unknown): Named =>
+    namings.reduce(
+      (named, naming, index) => naming.follow(named, (variants as StageVariants | undefined)?.[index]?.variant),
+      stored,
+    );
+
+  const piped = {
     name: stages.map((stage) => stage.name).join(" | "),
     settings: stages.map((stage) => stage.settings ?? null),
     deterministic: stages.every((stage) => stage.deterministic !== false),
@@ -44,4 +52,5 @@ export function pipe(...stages: AnyTransform[]): Transform<StageVariants> {
     // Having no `open` is how the core knows, without reading, that the bytes are untouched.
     ...(stages.some((stage) => stage.open) ? { open } : { headers }),
   };
+  return withNaming(piped, combined(namings, follow));
 }

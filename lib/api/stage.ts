@@ -3,6 +3,7 @@ import type { Bytes } from "../bytes/bytes.ts";
 import { peekable } from "../bytes/peekable.ts";
 import { type Spool, spool } from "../bytes/spool.ts";
 import { exactly } from "../bytes/whole.ts";
+import { renamer } from "./naming.ts";
 import { seekable, seekerOf } from "./seekable.ts";
 import type { AnyTransform, Context, Input, ObjectHeaders, Output } from "./transform.ts";
 
@@ -99,7 +100,8 @@ function checkedHeaders(name: string, headers: ObjectHeaders | undefined): Objec
 
 /** The transform's output. Its `body` is the very `input.body` if the bytes are untouched. */
 export async function applyTransform(transform: AnyTransform, input: Input, context: Context<unknown>): Promise<Input> {
-  let result = input;
+  const rename = renamer(transform.suffixes);
+  let result = { ...input, name: rename(input.name) };
   if (transform.open) {
     const watched = watch(input);
     let output: Output;
@@ -117,9 +119,10 @@ export async function applyTransform(transform: AnyTransform, input: Input, cont
     const own = inherited && !untouched ? { body: () => output.body() } : output;
     const bytes = untouched ? input : changedInput(transform.name, own, watched, context.signal);
     const headers = output.headers === input.headers ? undefined : output.headers;
+    const name = inherited && !untouched && output.name === input.name ? undefined : output.name;
     result = {
       ...bytes,
-      name: output.name ?? input.name,
+      name: name ?? rename(input.name),
       headers: checkedHeaders(transform.name, headers ?? bytes.headers),
     };
   }

@@ -49,7 +49,10 @@ export type Reads = readonly (typeof READS)[number][];
 
 /** What `decide` sees. For a listing, it is called once for each object. */
 export interface RequestInfo extends SourceReader {
+  /** The key that the bytes are stored under, whatever name the caller asked for. */
   key: string;
+  /** The path inside the archive, where `archives()` shows `key` as a folder. */
+  member?: string | undefined;
   versionId?: string | undefined;
   caller: Caller;
   /** The caller's headers, with lower-case names. */
@@ -97,9 +100,12 @@ export interface Output {
   readonly size?: number | undefined;
   /** Default: the input's headers, less `contentEncoding` if the bytes changed. */
   readonly headers?: ObjectHeaders | undefined;
-  /** Default: the input's name. */
+  /** Default: the input's name, changed as the transform's `suffixes` say. */
   readonly name?: string | undefined;
 }
+
+/** Each old suffix with its new one: `{ ".csv": ".jsonl" }`. The longest counts, in any case, and `""` fits every name. */
+export type Suffixes = Readonly<Record<string, string>>;
 
 /** Turns one source object into one output object. The hooks run in this order: `decide`, `open`, `headers`. */
 export interface Transform<Variant = undefined> {
@@ -110,6 +116,8 @@ export interface Transform<Variant = undefined> {
   readonly deterministic?: boolean | undefined;
   /** What `decide` reads of the source. The function's role gets the right to just that. */
   readonly reads?: Reads | undefined;
+  /** What it does to file names. With `keys: "output"`, objects are listed and read under the new names. */
+  readonly suffixes?: Suffixes | undefined;
   /** The only hook that sees the caller, and never cached. Returns a small JSON value, or throws `S3Error`. */
   decide?(request: RequestInfo): Variant | Promise<Variant>;
   /** Without it, the bytes are untouched. */

@@ -3,11 +3,13 @@ import {
   type Condition,
   checkCondition,
   holdsForInput,
+  holdsForName,
   holdsForRequest,
   matchesKey,
   type Predicate,
 } from "./condition.ts";
 import { assertTransform } from "./define-transform.ts";
+import { changesKeys, combined, type Naming, namingOf, withNaming } from "./naming.ts";
 import { applyTransform } from "./stage.ts";
 import type { AnyTransform, Context, Input, ObjectHeaders, RequestInfo } from "./transform.ts";
 import { decideVariant } from "./variant.ts";
@@ -62,7 +64,7 @@ export function when(
   }
 
   const written = JSON.stringify(rules, (_key, value) => (value instanceof RegExp ? { regExp: String(value) } : value));
-  return {
+  const chooser = {
     name: `when(${transform.name}, ${otherwise.name})`,
     settings: [written, ...branches.map((branch) => branch.settings ?? null)],
     deterministic: branches.every((branch) => branch.deterministic !== false),
@@ -70,6 +72,22 @@ export function when(
     decide,
     // As in `pipe`, having no `open` spares a listing from opening each object.
     ...(rules.key || rules.contentType || transform.open || otherwise.open ? { open } : { headers }),
+  };
+  return withNaming(chooser, branchNaming(rules, namingOf(transform), namingOf(otherwise)));
+}
+
+/** Chooses the branch as `open` does, but from names alone. */
+function branchNaming(rules: Condition, ifMet: Naming, ifUnmet: Naming): Naming {
+  const naming = combined([ifMet, ifUnmet], (named, variant) => {
+    const { met, unmet }: Verdict = variant ?? { met: {} };
+    return met && holdsForName(rules, named) ? ifMet.follow(named, met.variant) : ifUnmet.follow(named, unmet?.variant);
+  });
+  if (!changesKeys(naming)) return naming;
+  const { caller, payload, annotation, test, contentType } = rules;
+  return {
+    ...naming,
+    needsVariant: naming.needsVariant || Boolean(caller || payload || annotation || test),
+    needsContentType: naming.needsContentType || contentType !== undefined,
   };
 }
 

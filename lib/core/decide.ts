@@ -50,7 +50,7 @@ export async function decide(
   }
   const { annotation, annotationNames, attributes } = sourceReader(request, authorizeOnce, signal);
   const info = { key, versionId, caller, headers, query, payload, signal, annotation, annotationNames, attributes };
-  const variant = await decideVariant(transform, info);
+  const variant = await decideVariant(transform, request.member ? { ...info, member: request.member.name } : info);
   // Node 20 is slow to add fields to an object that a spread began.
   return Object.assign({}, request, { scope, trace, variant, inspected });
 }

@@ -1,14 +1,22 @@
 import { Counts } from "../api/counts.ts";
-import type { Caller } from "../api/transform.ts";
+import type { Caller, Input, Output } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
 import type { Scope } from "./scope.ts";
 import type { Source, SourceObject } from "./source.ts";
+
+/** Bytes inside a stored object, which the transform gets in place of the object's own. */
+export interface Member {
+  name: string;
+  open(stored: Input, object: SourceObject, scope: Scope): Promise<Output>;
+}
 
 /** A GET, HEAD or List, as every host hands it to the core. */
 export interface CoreRequest {
   source: Source;
   /** Empty for a listing. */
   key: string;
+  /** Hosts give none. The core sets it, and makes `key` the archive's. */
+  member?: Member | undefined;
   versionId: string | undefined;
   caller: Caller;
   /** Lower-case names, and values as they were on the wire. */

@@ -42,6 +42,7 @@ export function compress(options: CompressOptions = {}): Transform {
     name: "compress",
     // Another build of the library may choose other bytes, and ranges of two builds must never share an ETag.
     settings: { format, level, as, library: process.versions[FORMATS[format].library], arch: process.arch },
+    ...(as === "file" && { suffixes: { "": FORMATS[format].suffix } }),
     open(input: Input, { signal }: Context): Output {
       if (input.size === 0 && input.key.endsWith("/")) return input;
       return { ...describe(input, format), body: () => encode(input.body(), format, level, signal) };

@@ -14,12 +14,12 @@ export function codeFingerprint(): string {
 /** Names an output by everything that it depends on, and that a listing knows too. */
 export function outputId(
   fingerprint: string,
-  { source, key, payload, variant }: ReadRequest,
+  { source, key, member, payload, variant }: ReadRequest,
   { etag, size, lastModified }: Pick<SourceObject, "etag" | "size" | "lastModified">,
 ): string {
   // HEAD gives whole seconds and a listing may give more; some stores quote the ETag in only one of them.
   const state = [key, etag.replaceAll('"', ""), size, Math.floor(lastModified.getTime() / 1000)];
-  return sha256Hex(JSON.stringify([fingerprint, source.id, state, payload, { variant }]));
+  return sha256Hex(JSON.stringify([fingerprint, source.id, state, payload, { variant, member: member?.name }]));
 }
 
 /** The suffix marks it as a one-part upload's, since rclone checks a bare 32-digit ETag as the content's MD5. */

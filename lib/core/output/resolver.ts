@@ -21,8 +21,8 @@ const CUSTOMER_KEY = "x-amz-server-side-encryption-customer-algorithm";
 
 export type SizeAndEtag = Pick<ListedObject, "size" | "etag">;
 
-function requestName({ source, key, versionId, payload, variant }: ReadRequest): string {
-  return sha256Hex(JSON.stringify([source.id, key, versionId, payload, { variant }]));
+function requestName({ source, key, member, versionId, payload, variant }: ReadRequest): string {
+  return sha256Hex(JSON.stringify([source.id, key, member?.name, versionId, payload, { variant }]));
 }
 
 /** Not what is made from an object with a customer's key, nor from one that nothing would tell from its successor. */
@@ -95,8 +95,8 @@ export class OutputResolver {
   }
 
   #specOf(request: ReadRequest, object: SourceObject): OutputSpec {
-    const { source, key, versionId, payload, variant, trace } = request;
+    const { source, key, member, versionId, payload, variant, trace } = request;
     const id = outputId(this.#fingerprint, request, object);
-    return { id, transform: this.transform, source, key, versionId, object, payload, variant, trace };
+    return { id, transform: this.transform, source, key, member, versionId, object, payload, variant, trace };
   }
 }

@@ -15,7 +15,7 @@ const SETTLED_AFTER_MS = 2000;
 
 /** Everything that one output is made from: one state of one source object, and what `decide` made of the caller. */
 export interface OutputSpec
-  extends Pick<ReadRequest, "source" | "key" | "versionId" | "payload" | "variant" | "trace"> {
+  extends Pick<ReadRequest, "source" | "key" | "member" | "versionId" | "payload" | "variant" | "trace"> {
   id: string;
   transform: AnyTransform;
   object: SourceObject;
@@ -27,10 +27,13 @@ export async function openOutput(
   scope: Scope,
   body?: Bytes,
 ): Promise<{ input: Input; output: Input }> {
-  const { transform, key, payload, variant, trace } = spec;
+  const { transform, key, member, object, payload, variant, trace } = spec;
   const input = sourceInput(spec, scope, body);
   const context = { key, variant, payload, signal: scope.signal, count: trace.counts.count };
-  return { input, output: await applyTransform(transform, input, context) };
+  const inner = member
+    ? await applyTransform({ name: "archives", open: (stored) => member.open(stored, object, scope) }, input, context)
+    : input;
+  return { input, output: await applyTransform(transform, inner, context) };
 }
 
 export function isDeterministic({ transform }: OutputSpec): boolean {

@@ -1,6 +1,6 @@
 // What an object's name and headers say about its compression.
 import { mediaType } from "../../api/object-headers.ts";
-import type { Input } from "../../api/transform.ts";
+import type { Input, Suffixes } from "../../api/transform.ts";
 import { FORMATS, type Format } from "./format.ts";
 
 type Labelled = Pick<Input, "name" | "headers">;
@@ -84,4 +84,10 @@ export function withoutCompressionSuffix(name: string): string {
   const stem = name.slice(0, name.lastIndexOf("."));
   if (TAR_SUFFIX.test(suffix)) return `${stem}.tar`;
   return suffix === "svgz" ? `${stem}.svg` : stem || name;
+}
+
+/** What `withoutCompressionSuffix` does to the names of these formats. */
+export function suffixesOf(formats: readonly Format[]): Suffixes {
+  const suffixes = formats.flatMap((format) => LABELS[format].suffixes);
+  return Object.fromEntries(suffixes.map((suffix) => [`.${suffix}`, withoutCompressionSuffix(`a.${suffix}`).slice(1)]));
 }

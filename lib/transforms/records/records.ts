@@ -1,4 +1,5 @@
-import type { Input, Output, Transform } from "../../api/transform.ts";
+import { renamer } from "../../api/naming.ts";
+import type { Input, Output, Suffixes, Transform } from "../../api/transform.ts";
 import { withFilename } from "../text/disposition.ts";
 import { convert } from "./convert.ts";
 import { checkOptions, type RecordFormat, type RecordsOptions } from "./options.ts";
@@ -9,10 +10,15 @@ const CONTENT_TYPES: Readonly<Record<RecordFormat, string>> = {
   jsonl: "application/x-ndjson",
   json: "application/json",
 };
-const SUFFIX = /\.(?:csv|psv|tsv|tab|jsonl?|ndjson|txt|log)$/i;
+/** Any other name keeps its suffix, and gets the new one after it. */
+const REPLACED_SUFFIXES = [".csv", ".psv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", ".txt", ".log", ""];
+
+function suffixesFor(format: RecordFormat): Suffixes {
+  return Object.fromEntries(REPLACED_SUFFIXES.map((suffix) => [suffix, `.${format}`]));
+}
 
 function describe({ name, headers }: Input, format: RecordFormat): Pick<Output, "name" | "headers"> {
-  const rename = (old: string): string => `${old.replace(SUFFIX, "")}.${format}`;
+  const rename = renamer(suffixesFor(format));
   return {
     name: rename(name),
     headers: {
@@ -31,6 +37,7 @@ export function records<Variant = undefined>(options: RecordsOptions<Variant> = 
   return {
     name: "records",
     settings: { to, from, delimiter, select, drop, maxRecordLength },
+    ...(to && { suffixes: suffixesFor(to) }),
     ...(reads && { reads }),
     ...(options.decide && { decide: options.decide }),
     open: (input, context) => ({ body: () => convert(input, checked, context), ...(to && describe(input, to)) }),

@@ -1,0 +1,71 @@
+// What a transform does to keys, known without reading any object. The core needs that to list keys in order, and to
+// find the stored key behind a name. Only suffixes change, so that a name never moves far from its stored key.
+import type { ArchiveReader } from "./archive.ts";
+import type { AnyTransform, Suffixes } from "./transform.ts";
+
+export interface Named {
+  /** The stored key. */
+  key: string;
+  /** As `Input.name`, after the stages so far. */
+  name: string;
+  /** Set once a stage has chosen to show the object as a folder. */
+  reader?: ArchiveReader;
+}
+
+export interface Naming {
+  /** Each suffix that it may take off or put on. */
+  suffixes: readonly string[];
+  readers: readonly ArchiveReader[];
+  /** If not, `follow` may be called without a variant. */
+  needsVariant: boolean;
+  /** Whether it depends on an object's content type, which no listing gives. */
+  needsContentType: boolean;
+  follow(named: Named, variant: unknown): Named;
+}
+
+/** The key under which `pipe`, `when` and `archives` keep theirs. It is no part of the public API. */
+export const NAMING: unique symbol = Symbol("naming");
+
+export function withNaming<T extends AnyTransform>(transform: T, naming: Naming): T {
+  return { ...transform, [NAMING]: naming };
+}
+
+/** A suffix is never a whole file name: `.gz` has none. */
+export function hasSuffix(name: string, suffix: string): boolean {
+  const stemEnd = name.length - suffix.length;
+  return stemEnd > 0 && name[stemEnd - 1] !== "/" && name.slice(stemEnd).toLowerCase() === suffix.toLowerCase();
+}
+
+/** Replaces the longest suffix that the name has. */
+export function renamer(suffixes: Suffixes = {}): (name: string) => string {
+  const rules = Object.entries(suffixes).sort(([left], [right]) => right.length - left.length);
+  return (name) => {
+    const rule = rules.find(([from]) => hasSuffix(name, from));
+    return rule ? name.slice(0, name.length - rule[0].length) + rule[1] : name;
+  };
+}
+
+/** A naming that is made of others, and `follow`s them in its own way. */
+export function combined(parts: readonly Naming[], follow: Naming["follow"]): Naming {
+  return {
+    suffixes: parts.flatMap(({ suffixes }) => suffixes),
+    readers: parts.flatMap(({ readers }) => readers),
+    needsVariant: parts.some(({ needsVariant }) => needsVariant),
+    needsContentType: parts.some(({ needsContentType }) => needsContentType),
+    follow,
+  };
+}
+
+export function namingOf(transform: AnyTransform & { [NAMING]?: Naming }): Naming {
+  const { suffixes, [NAMING]: own } = transform;
+  if (own && !suffixes) return own;
+  const rename = renamer(suffixes);
+  return {
+    ...combined([], (named) => ({ ...named, name: rename(named.name) })),
+    suffixes: Object.entries(suffixes ?? {}).flat(),
+  };
+}
+
+export function changesKeys({ suffixes, readers }: Naming): boolean {
+  return suffixes.length > 0 || readers.length > 0;
+}
