@@ -3,6 +3,11 @@ import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
 /** A claim that is not renewed for this long has lapsed: its holder died, or waits for a slow reader. */
 export const CLAIM_LEASE_MS = 4000;
 
+/** A draft evicts others until it takes this share of a cache. It grows further only into room that is free. */
+export const EVICTING_SHARE = 1 / 2;
+/** Records that hold only a size are evicted last, for as long as they take no more than this share. */
+export const SIZES_SHARE = 1 / 4;
+
 /** A blob that is being written. Nobody else looks for it before `commit`. */
 export interface Draft {
   /** Calls never overlap. Throws when there is no room. */

@@ -1,19 +1,15 @@
 import type { AnyTransform } from "../api/transform.ts";
 import type { ListPage, ListQuery } from "../s3/listing.ts";
-import type { Cache } from "./cache.ts";
 import { getObject, headObject } from "./get.ts";
 import { listObjects } from "./list.ts";
 import type { ListOptions } from "./list-entry.ts";
-import { OutputResolver } from "./output/resolver.ts";
+import { notReady, type OutputJob, worthRetrying } from "./output/background.ts";
+import { OutputResolver, type ResolverOptions } from "./output/resolver.ts";
 import type { CoreRequest, ObjectResponse } from "./request.ts";
-import { Scope } from "./scope.ts";
+import { isTimeout, Scope } from "./scope.ts";
+import { finishJob, warmObject } from "./warm.ts";
 
-export interface CoreOptions extends ListOptions {
-  /** Without one, nothing is kept between requests. */
-  cache?: Cache | undefined;
-  /** Stands for the variables that the function may read. It goes into each output's identity. */
-  environmentDigest?: string | undefined;
-}
+export interface CoreOptions extends ListOptions, ResolverOptions {}
 
 /** Answers GET, HEAD and List as a plain object holding a transform's output would. Failures are thrown. */
 export class Core {
@@ -21,27 +17,43 @@ export class Core {
   readonly #options: CoreOptions;
 
   constructor(transform: AnyTransform, options: CoreOptions = {}) {
-    this.#resolver = new OutputResolver(transform, options.cache, options.environmentDigest);
+    this.#resolver = new OutputResolver(transform, options);
     this.#options = options;
   }
 
   /** The body is readable only until `deliver` settles. Then everything is closed, whether it was read or not. */
-  async get(request: CoreRequest, deliver: (response: ObjectResponse) => Promise<void>): Promise<void> {
-    const scope = new Scope(request.deadline, request.signal);
-    try {
-      await deliver(await scope.race(getObject(this.#resolver, request, scope)));
-    } finally {
-      await scope.finish();
-    }
+  get(request: CoreRequest, deliver: (response: ObjectResponse) => Promise<void>): Promise<void> {
+    return this.#within(request, async (scope) => deliver(await scope.race(getObject(this.#resolver, request, scope))));
   }
 
   head(request: CoreRequest): Promise<ObjectResponse> {
-    const scope = new Scope(request.deadline, request.signal);
-    return scope.run(() => headObject(this.#resolver, request, scope));
+    return this.#within(request, (scope) => scope.race(headObject(this.#resolver, request, scope)));
   }
 
   list(request: CoreRequest, query: ListQuery): Promise<ListPage> {
-    const scope = new Scope(request.deadline, request.signal);
-    return scope.run(() => listObjects(this.#resolver, request, query, scope, this.#options));
+    return this.#within(request, (scope) =>
+      scope.race(listObjects(this.#resolver, request, query, scope, this.#options)),
+    );
+  }
+
+  /** Makes and stores what this caller would get. The key is the one that the object is stored under. */
+  warm(request: CoreRequest): Promise<void> {
+    return this.#within(request, (scope) => scope.race(warmObject(this.#resolver, request, scope)));
+  }
+
+  /** Makes and stores an output that another process handed over. That process has authorized and decided. */
+  finish(job: OutputJob, request: CoreRequest): Promise<void> {
+    return this.#within(request, (scope) => scope.race(finishJob(this.#resolver, job, request, scope)));
+  }
+
+  async #within<T>({ deadline, signal, trace }: CoreRequest, task: (scope: Scope) => Promise<T>): Promise<T> {
+    const scope = new Scope(deadline, signal);
+    try {
+      return await task(scope);
+    } catch (error) {
+      throw isTimeout(error) && trace && worthRetrying.has(trace) ? notReady() : error;
+    } finally {
+      await scope.finish();
+    }
   }
 }

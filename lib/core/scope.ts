@@ -12,9 +12,13 @@ export function outOfTime(detail: string = "could not be finished"): S3Error {
   return new S3Error("RequestTimeout", `The transform ${detail} within the time limit.`);
 }
 
+export function isTimeout(error: unknown): boolean {
+  return error instanceof S3Error && error.code === "RequestTimeout";
+}
+
 /** The lifetime of some work. Whatever it opens hangs on `signal`, so `end()` closes even what was never read. */
 export class Scope {
-  deadline: number;
+  readonly deadline: number;
   readonly #deferred: Promise<unknown>[] = [];
   readonly #racing = new Set<(reason: unknown) => void>();
   readonly #controller = new AbortController();
@@ -34,6 +38,10 @@ export class Scope {
 
   get signal(): AbortSignal {
     return this.#controller.signal;
+  }
+
+  get hasTimedOut(): boolean {
+    return isTimeout(this.signal.reason);
   }
 
   /** As `abortable` with this scope's signal, but without a listener, which is too dear for every chunk. */
@@ -82,7 +90,8 @@ export class Scope {
         this.signal.throwIfAborted();
         const next = await this.race(Promise.resolve(iterator.next()));
         if (next.done) return;
-        if (Date.now() > this.deadline) throw outOfTime();
+        if (Date.now() > this.deadline) this.end(outOfTime());
+        this.signal.throwIfAborted();
         yield next.value;
       }
     } finally {
@@ -101,20 +110,22 @@ export class Scope {
 
 /** A scope that lasts for as long as any request that holds it does. */
 export class SharedScope extends Scope {
+  /** Called as a holder leaves, while there is still time to add another. */
+  beforeRelease: ((holder: Scope) => void) | undefined;
   #holders = 0;
 
   constructor(firstHolder: Scope) {
     super(Number.POSITIVE_INFINITY);
-    this.deadline = firstHolder.deadline;
     this.holdFor(firstHolder);
   }
 
-  holdFor({ deadline, signal }: Scope): void {
+  holdFor(holder: Scope): void {
+    const { signal } = holder;
     const release = (): void => {
+      this.beforeRelease?.(holder);
       if (--this.#holders === 0) this.end(signal.reason);
     };
     this.#holders++;
-    this.deadline = Math.max(this.deadline, deadline);
     if (signal.aborted) release();
     else signal.addEventListener("abort", release, { once: true });
   }

@@ -76,14 +76,23 @@ export async function* checkedSpan({ size, read, sumAt }: SummedBytes, { start, 
   if (checkedTo < stop) throw new CacheMiss("The stored output is damaged.");
 }
 
-/** Reads a span of a committed blob, and only the part of its table that covers the span. */
-export async function* readBlob(name: string, size: number, read: SummedBytes["read"], span: ByteSpan): Bytes {
+export function tableBytes(size: number): number {
+  return (Math.ceil(size / BLOCK_BYTES) + 1) * SUM_BYTES;
+}
+
+interface StoredSums extends Omit<SummedBytes, "sumAt"> {
+  /** The name that the table was mixed with. */
+  name: string;
+  table(span: ByteSpan): Bytes;
+}
+
+/** As `checkedSpan`, with a stored table, of which it reads only the part that covers the span. */
+export async function* readSummed({ name, size, table, read }: StoredSums, span: ByteSpan): Bytes {
   const first = Math.floor(span.start / BLOCK_BYTES);
-  const count = Math.ceil(span.end / BLOCK_BYTES) - first + 1;
-  const start = size + first * SUM_BYTES;
-  const table = await collect(read({ start, end: start + count * SUM_BYTES })).catch(() => undefined);
-  if (table?.length !== count * SUM_BYTES) throw new CacheMiss("The stored output is gone.");
+  const wanted = { start: first * SUM_BYTES, end: tableBytes(span.end) };
+  const sums = await collect(table(wanted)).catch(() => undefined);
+  if (sums?.length !== wanted.end - wanted.start) throw new CacheMiss("The stored output is gone.");
   const salt = crc32(name);
-  const sumAt = (boundary: number): number => (table.readInt32BE((boundary - first) * SUM_BYTES) ^ salt) >>> 0;
+  const sumAt = (boundary: number): number => (sums.readInt32BE((boundary - first) * SUM_BYTES) ^ salt) >>> 0;
   yield* checkedSpan({ size, read, sumAt }, span);
 }

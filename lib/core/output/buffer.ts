@@ -4,15 +4,25 @@ import { type ByteSpan, type Bytes, joinChunks } from "../../bytes/bytes.ts";
 import type { Draft } from "../cache.ts";
 import { BLOCK_BYTES, BlockSums, CacheMiss, checkedSpan } from "./block-sums.ts";
 import type { CheckedCache } from "./checked-cache.ts";
-import { type Changed, MAX_INLINE_BYTES } from "./record.ts";
+import { MAX_INLINE_BYTES, type Whereabouts } from "./record.ts";
 
-const WINDOW_BYTES = 2 * 2 ** 20;
-const WRITE_BYTES = 2 * 2 ** 20;
+/** Large writes are cheaper, but all the buffers of a process share one budget. */
+const BUDGET_BYTES = 8 * 2 ** 20;
+const MAX_SHARE_BYTES = 2 * 2 ** 20;
+const MIN_SHARE_BYTES = 2 * MAX_INLINE_BYTES;
+
+const openBuffers = new Set<OutputBuffer>();
+
+/** How much a buffer gathers for one write, and keeps in its window afterwards. */
+function share(): number {
+  return Math.max(MIN_SHARE_BYTES, Math.min(MAX_SHARE_BYTES, BUDGET_BYTES / openBuffers.size));
+}
 
 export class OutputBuffer {
+  readonly blob: string;
+  readonly sums: BlockSums = new BlockSums();
   readonly #cache: CheckedCache;
-  readonly #blob: string;
-  readonly #sums = new BlockSums();
+  readonly #expectedSize: () => number;
   readonly #window: Uint8Array[] = [];
   #windowStart = 0;
   readonly #unwritten: Uint8Array[] = [];
@@ -23,13 +33,12 @@ export class OutputBuffer {
   #hasRoom = true;
   size = 0;
 
-  constructor(cache: CheckedCache, blob: string) {
-    this.#blob = blob;
+  /** An output that is expected to outgrow the cache is not drafted, since it would evict others for nothing. */
+  constructor(cache: CheckedCache, blob: string, expectedSize: () => number) {
+    this.blob = blob;
     this.#cache = cache;
-  }
-
-  get crc32(): number {
-    return this.#sums.crc32;
+    this.#expectedSize = expectedSize;
+    openBuffers.add(this);
   }
 
   /** Whether a reader could still start at the first byte. */
@@ -38,11 +47,11 @@ export class OutputBuffer {
   }
 
   async append(chunk: Uint8Array): Promise<void> {
-    this.#sums.add(chunk);
+    this.sums.add(chunk);
     this.#window.push(chunk);
     this.#unwritten.push(chunk);
     this.size += chunk.length;
-    if (this.size - this.#handedOver < WRITE_BYTES) return;
+    if (this.size - this.#handedOver < share()) return;
     // One write runs beside the transform; a second one waits for it.
     await this.#writing;
     this.#writing = this.#write();
@@ -60,18 +69,19 @@ export class OutputBuffer {
   }
 
   /** Stores the finished output, and says where it is. */
-  async commit(): Promise<Pick<Changed, "blob" | "inline">> {
+  async commit(): Promise<Whereabouts> {
     if (this.size <= MAX_INLINE_BYTES) return { inline: joinChunks(this.#window) };
     await this.#writing;
-    await this.#write(this.#sums.table(this.#blob));
+    await this.#write(this.sums.table(this.blob));
     const stored = await this.#draft?.commit().then(
       () => true,
       () => false,
     );
-    return stored ? { blob: this.#blob } : {};
+    return stored ? { blob: this.blob } : { unstoredAt: Date.now() };
   }
 
   async close(): Promise<void> {
+    openBuffers.delete(this);
     await this.#writing;
     await this.#dropDraft();
   }
@@ -80,8 +90,11 @@ export class OutputBuffer {
     const chunks = [...this.#unwritten.splice(0), ...trailer];
     const end = this.size;
     this.#handedOver = end;
-    if (!this.#hasRoom || end > this.#cache.maxBlobBytes) return this.#dropDraft();
-    this.#draft ??= await this.#cache.draft(this.#blob);
+    const { maxBlobBytes } = this.#cache;
+    // A guess made from the first bytes says little, and a small draft does little harm.
+    const willNotFit = end > maxBlobBytes || (end > maxBlobBytes / 8 && this.#expectedSize() > maxBlobBytes);
+    if (!this.#hasRoom || willNotFit) return this.#dropDraft();
+    this.#draft ??= await this.#cache.draft(this.blob);
     const done = await this.#draft?.append(chunks).then(
       () => true,
       () => false,
@@ -100,7 +113,7 @@ export class OutputBuffer {
   #shrinkWindow(): void {
     // The draft is read back in whole blocks.
     const readable = this.#hasRoom ? this.#written - (this.#written % BLOCK_BYTES) : this.size;
-    const limit = Math.min(readable, this.size - WINDOW_BYTES);
+    const limit = Math.min(readable, this.size - share());
     for (let first = this.#window[0]; first && this.#windowStart + first.length <= limit; first = this.#window[0]) {
       this.#windowStart += first.length;
       this.#window.shift();
@@ -121,7 +134,7 @@ export class OutputBuffer {
     const draft = this.#draft;
     if (!draft) throw new CacheMiss("The cache had no room for the output.");
     return checkedSpan(
-      { size: this.#written, read: (span) => draft.read(span), sumAt: (boundary) => this.#sums.at(boundary) },
+      { size: this.#written, read: (span) => draft.read(span), sumAt: (boundary) => this.sums.at(boundary) },
       { start, end: Math.min(end, this.#windowStart) },
     );
   }

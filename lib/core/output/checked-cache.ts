@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
-import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import { asBuffer, type ByteSpan, type Bytes } from "../../bytes/bytes.ts";
 import type { Cache, Claim, Draft } from "../cache.ts";
-import { CacheMiss, readBlob } from "./block-sums.ts";
+import { BlockSums, CacheMiss, readSummed } from "./block-sums.ts";
 import { decodeRecord, encodeRecord, type OutputRecord } from "./record.ts";
 
 const RECENT_BYTES = 16 * 2 ** 20;
@@ -57,7 +57,32 @@ export class CheckedCache {
   read(blob: string, size: number, span: ByteSpan): Bytes {
     const cache = this.#cache;
     if (!cache) throw new CacheMiss("There is no cache.");
-    return readBlob(blob, size, (part) => cache.read(blob, part), span);
+    const read = (part: ByteSpan): Bytes => cache.read(blob, part);
+    const table = ({ start, end }: ByteSpan): Bytes => read({ start: size + start, end: size + end });
+    return readSummed({ name: blob, size, table, read }, span);
+  }
+
+  /** Stores a blob that is all in memory. False if that failed. */
+  async store(blob: string, content: Uint8Array): Promise<boolean> {
+    const sums = new BlockSums();
+    sums.add(content);
+    const draft = await this.draft(blob);
+    const write = (): Promise<boolean> | undefined =>
+      draft
+        ?.append([content, sums.table(blob)])
+        .then(() => draft.commit())
+        .then(() => true);
+    return attempt(write, false).finally(() => draft?.close());
+  }
+
+  /** A note is a hint that no answer depends on, so it is not checked. */
+  async readNote(name: string): Promise<string | undefined> {
+    const note = await attempt(() => this.#cache?.get(name), undefined);
+    return note && asBuffer(note).toString();
+  }
+
+  writeNote(name: string, text: string): Promise<void> {
+    return attempt(() => this.#cache?.put(name, Buffer.from(text)), undefined);
   }
 
   draft(name: string): Promise<Draft | undefined> {

@@ -1,7 +1,8 @@
 // An output as a plain object. Untouched bytes are the source's own. Changed ones come from the first reader that has
 // them: when one fails midway, the next goes on from that byte, once it has shown that it holds the same output.
+// A range that no reader has is decoded through the seek index, or else cut from a replay.
 import type { Input, ObjectHeaders } from "../../api/transform.ts";
-import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import { type ByteSpan, type Bytes, slice } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { Scope } from "../scope.ts";
 import type { ObjectPart } from "../source.ts";
@@ -9,10 +10,12 @@ import { CacheMiss } from "./block-sums.ts";
 import { outputEtag } from "./identity.ts";
 import { type OutputReader, privatePass, twoOutputs } from "./reader.ts";
 import type { Measure } from "./record.ts";
+import { IndexedOutput } from "./seek-index.ts";
 import type { SingleFlight } from "./single-flight.ts";
-import { isDeterministic, type OutputSpec } from "./spec.ts";
+import { isDeterministic, type OutputSpec, sourceHeadersHash } from "./spec.ts";
 
 const MAX_REFILLS = 2;
+const RETRY_STORING_MS = 10 * 60_000;
 
 /** All that GET, HEAD and List need to know of an output. */
 export interface OutputObject {
@@ -26,6 +29,8 @@ export interface OutputObject {
   /** The `x-amz-checksum-*` headers, as far as they are known. */
   readonly checksums: Readonly<Record<string, string>>;
   measure(): Promise<number>;
+  /** Makes the whole output, if the cache does not have it. */
+  warm(): Promise<void>;
   /** `undefined` for an object that was not stored in parts. */
   part(partNumber: number): Promise<ObjectPart | undefined>;
   /** A span comes only from an output that has been checked to its end. */
@@ -49,6 +54,7 @@ export function untouchedObject(
     size,
     checksums,
     measure: async () => size,
+    warm: async () => {},
     part: async (partNumber) => (isMultipart ? source.part(key, { versionId, etag, signal }, partNumber) : undefined),
     read: (span) => (span ? input.range(span.start, span.end) : input.body()),
   };
@@ -95,44 +101,73 @@ export class ChangedObject implements OutputObject {
     return (await this.#first.complete(this.#scope)).size;
   }
 
+  async warm(): Promise<void> {
+    const { serial, known } = this.#first;
+    const isOnlyDeclared = serial !== undefined && known.crc32 === undefined;
+    const options = { lost: { serial: serial ?? "", size: known.size }, isBackground: true };
+    const found = isOnlyDeclared
+      ? await this.#flights.find(this.#spec, this.#scope, options)
+      : { changed: this.#first };
+    if ("changed" in found) await found.changed.complete(this.#scope);
+  }
+
   async part(): Promise<ObjectPart> {
     return { span: { start: 0, end: await this.measure() }, count: 1 };
   }
 
   async *read(span?: ByteSpan): Bytes {
-    let { start, end } = span ?? { start: 0, end: Number.POSITIVE_INFINITY };
+    const rest = { ...(span ?? { start: 0, end: Number.POSITIVE_INFINITY }) };
     // Only a whole read may begin before the output has ended, as only it meets a failure at the end.
     const streams = span === undefined && isDeterministic(this.#spec);
     for await (const reader of this.#readers(streams)) {
       const mayBeginAtOnce = streams || (span === undefined && reader === this.#first);
-      try {
-        this.#assertSame(mayBeginAtOnce ? reader.known : await reader.complete(this.#scope));
-        for await (const chunk of reader.read({ start, end }, this.#scope)) {
-          start += chunk.length;
-          yield chunk;
-        }
+      this.#assertSame(mayBeginAtOnce ? reader.known : await reader.complete(this.#scope));
+      if (yield* untilMiss(reader.read({ ...rest }, this.#scope), rest))
         return this.#assertSame(await reader.complete(this.#scope));
-      } catch (error) {
-        if (!(error instanceof CacheMiss)) throw error;
-      }
+      if (span && (yield* untilMiss(this.#seek(reader, { ...rest }), rest))) return;
     }
     if (!isDeterministic(this.#spec)) throw notStored();
-    yield* privatePass(this.#spec, this.size, { start, end }, this.#scope);
+    yield* span ? this.#replay(rest) : slice(privatePass(this.#spec, this.size, this.#scope), rest.start);
   }
 
   /** The first reader, and then a new one for as long as a record's bytes are missing and could be stored again. */
   async *#readers(streams: boolean): AsyncIterable<OutputReader> {
     for (let reader = this.#first, refills = 0; ; refills++) {
       yield reader;
-      const { size = 0, crc32 } = this.#first.known;
-      const isTooLarge = crc32 !== undefined && size > this.#flights.cache.maxBlobBytes;
-      // Other requests may keep replacing the record. But only a checked output may be sliced by a private pass.
-      const hasTriedEnough = refills >= MAX_REFILLS && reader.known.crc32 !== undefined;
-      if (reader.serial === undefined || isTooLarge || hasTriedEnough) return;
-      const found = await this.#flights.find(this.#spec, this.#scope, { streams, lost: reader.serial });
+      const { serial, known } = reader;
+      // Only a checked output may be sliced from a pass that nothing stores, so any other must be run.
+      const isChecked = known.crc32 !== undefined;
+      // Other requests may keep replacing the record.
+      const isHopeless = refills >= MAX_REFILLS || !(await this.#isWorthRefilling(reader, streams));
+      if (serial === undefined || (isChecked && isHopeless)) return;
+      const lost = { serial, size: known.size };
+      const found = await this.#flights.find(this.#spec, this.#scope, { streams, lost });
       if (!("changed" in found)) throw twoOutputs();
       reader = found.changed;
     }
+  }
+
+  /** A whole read costs a pass anyway. A range pays for one only if it is likely to bring back the bytes or the index. */
+  async #isWorthRefilling(reader: OutputReader, streams: boolean): Promise<boolean> {
+    const fits = (reader.known.size ?? 0) <= this.#flights.cache.maxBlobBytes;
+    if (streams) return fits;
+    const { index, unstoredAt = 0 } = await reader.whereabouts(this.#scope);
+    return index !== undefined || (fits && Date.now() - unstoredAt > RETRY_STORING_MS);
+  }
+
+  async *#seek(reader: OutputReader, span: ByteSpan): Bytes {
+    const { index } = await reader.whereabouts(this.#scope);
+    if (!index) throw new CacheMiss("The output has no index.");
+    const { cache, replays } = this.#flights;
+    yield* new IndexedOutput(this.#spec, await this.measure(), index, cache, replays).read(span, this.#scope);
+  }
+
+  async *#replay(span: ByteSpan): Bytes {
+    const spec = this.#spec;
+    const size = await this.measure();
+    const open = (scope: Scope): Bytes => privatePass(spec, size, scope);
+    const name = `${spec.id} ${sourceHeadersHash(spec.object)}`;
+    yield* this.#flights.replays.read({ name, size, open, trace: spec.trace }, span, this.#scope);
   }
 
   #assertSame(later: Partial<Measure>): void {
@@ -140,6 +175,20 @@ export class ChangedObject implements OutputObject {
       const [ours, theirs] = [this.#first.known[field], later[field]];
       if (ours !== undefined && theirs !== undefined && ours !== theirs) throw twoOutputs();
     }
+  }
+}
+
+/** Moves `rest.start` on as it goes. Gives false if the bytes ran out in a `CacheMiss`. */
+async function* untilMiss(bytes: Bytes, rest: ByteSpan): AsyncGenerator<Uint8Array, boolean> {
+  try {
+    for await (const chunk of bytes) {
+      rest.start += chunk.length;
+      yield chunk;
+    }
+    return true;
+  } catch (error) {
+    if (error instanceof CacheMiss) return false;
+    throw error;
   }
 }
 

@@ -1,14 +1,14 @@
 // Changed bytes are read through one interface, wherever they are: in the cache, in a run that is making them
-// (shared-run.ts), or nowhere, so that a pass must make them again.
+// (shared-run.ts), or nowhere, so that they must be made again (seek-index.ts, replays.ts).
 import type { Input, ObjectHeaders } from "../../api/transform.ts";
-import { type ByteSpan, type Bytes, slice } from "../../bytes/bytes.ts";
+import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
 import { exactly } from "../../bytes/whole.ts";
 import { S3Error } from "../../s3/error.ts";
 import type { CacheState } from "../request.ts";
 import type { Scope } from "../scope.ts";
 import { CacheMiss } from "./block-sums.ts";
 import type { CheckedCache } from "./checked-cache.ts";
-import type { Changed, Measure, OutputRecord } from "./record.ts";
+import type { Changed, Measure, OutputRecord, Whereabouts } from "./record.ts";
 import { type OutputSpec, openOutput } from "./spec.ts";
 
 export interface OutputReader {
@@ -18,6 +18,7 @@ export interface OutputReader {
   /** Of the record that it reads, if it reads one. */
   readonly serial?: string;
   complete(scope: Scope): Promise<Measure>;
+  whereabouts(scope: Scope): Promise<Whereabouts>;
   /** The span may reach past the end. Throws `CacheMiss` for bytes that it does not hold. */
   read(span: ByteSpan, scope: Scope): Bytes;
 }
@@ -39,6 +40,7 @@ function storedReader(stored: Changed, serial: string, cache: CheckedCache): Out
     known: stored,
     serial,
     complete: async () => stored,
+    whereabouts: async () => stored,
     async *read({ start, end }) {
       if (inline) yield inline.subarray(start, end);
       else if (blob) yield* cache.read(blob, size, { start, end: Math.min(end, size) });
@@ -54,9 +56,9 @@ export function foundIn({ outcome, serial }: OutputRecord, cache: CheckedCache):
   throw new S3Error(outcome.code, outcome.message, { status: outcome.status, permanent: true });
 }
 
-/** A span of a pass that nobody shares and nothing stores. */
-export async function* privatePass(spec: OutputSpec, size: number | undefined, span: ByteSpan, scope: Scope): Bytes {
+/** A pass that nothing stores. */
+export async function* privatePass(spec: OutputSpec, size: number | undefined, scope: Scope): Bytes {
   const { output } = await openOutput(spec, scope);
   const bytes = scope.guard(output.body());
-  yield* slice(size === undefined ? bytes : exactly(bytes, size, twoOutputs), span.start, span.end);
+  yield* size === undefined ? bytes : exactly(bytes, size, twoOutputs);
 }

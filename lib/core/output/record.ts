@@ -16,11 +16,24 @@ export interface Measure {
   sha256?: string | undefined;
 }
 
-export interface Changed extends Measure {
-  kind: "changed";
-  headers: ObjectHeaders;
+export interface StoredIndex {
+  blob: string;
+  size: number;
+  points: number;
+}
+
+/** Where an output's bytes can be had. */
+export interface Whereabouts {
   blob?: string | undefined;
   inline?: Uint8Array | undefined;
+  index?: StoredIndex | undefined;
+  /** When the cache had no room for the bytes, in milliseconds since the epoch. */
+  unstoredAt?: number | undefined;
+}
+
+export interface Changed extends Measure, Whereabouts {
+  kind: "changed";
+  headers: ObjectHeaders;
 }
 
 export type Outcome =

@@ -10,6 +10,7 @@ import { assertDecidedFor } from "../decide.ts";
 import type { ReadRequest } from "../request.ts";
 import type { Scope } from "../scope.ts";
 import type { SourceObject } from "../source.ts";
+import type { Background } from "./background.ts";
 import { CheckedCache } from "./checked-cache.ts";
 import { codeFingerprint, outputEtag, outputId } from "./identity.ts";
 import { ChangedObject, type OutputObject, untouchedObject } from "./object.ts";
@@ -37,16 +38,25 @@ async function markerHeaders(spec: OutputSpec, scope: Scope): Promise<ObjectHead
   return { contentType: spec.object.headers.contentType, metadata: opened?.output.headers.metadata ?? {} };
 }
 
+export interface ResolverOptions {
+  /** Without one, nothing is kept between requests. */
+  cache?: Cache | undefined;
+  /** Stands for the variables that the function may read. It goes into each output's identity. */
+  environmentDigest?: string | undefined;
+  /** Without one, a run stops with its last request. */
+  background?: Background | undefined;
+}
+
 export class OutputResolver {
   readonly transform: AnyTransform;
   readonly #fingerprint: string;
   readonly #flights: SingleFlight;
   readonly #changedLately = new LRUCache<string, true>({ max: 10_000 });
 
-  constructor(transform: AnyTransform, cache: Cache | undefined, environmentDigest: string | undefined) {
+  constructor(transform: AnyTransform, { cache, environmentDigest, background }: ResolverOptions) {
     this.transform = transform;
     this.#fingerprint = JSON.stringify([codeFingerprint(), transform.settings, environmentDigest]);
-    this.#flights = new SingleFlight(new CheckedCache(cache));
+    this.#flights = new SingleFlight(new CheckedCache(cache), cache && background);
   }
 
   /** A guess, which spares a warm GET from opening a source body that it would not read. */

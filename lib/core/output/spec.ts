@@ -26,9 +26,10 @@ export async function openOutput(
   spec: OutputSpec,
   scope: Scope,
   body?: Bytes,
+  progress?: { read: number },
 ): Promise<{ input: Input; output: Input }> {
   const { transform, key, member, object, payload, variant, trace } = spec;
-  const input = sourceInput(spec, scope, body);
+  const input = sourceInput(spec, scope, body, progress);
   const context = { key, variant, payload, signal: scope.signal, count: trace.counts.count };
   const inner = member
     ? await applyTransform({ name: "archives", open: (stored) => member.open(stored, object, scope) }, input, context)
@@ -54,11 +55,23 @@ export function recordOf({ object }: OutputSpec, outcome: Outcome): OutputRecord
 }
 
 /** The source as a transform reads it. Every read is pinned to the ETag, so an overwrite is an error, never a mix. */
-export function sourceInput({ source, key, versionId, object }: OutputSpec, scope: Scope, opened?: Bytes): Input {
+export function sourceInput(
+  { source, key, versionId, object }: OutputSpec,
+  scope: Scope,
+  opened?: Bytes,
+  progress: { read: number } = { read: 0 },
+): Input {
   const { size, etag, headers } = object;
   const { signal } = scope;
   let unread = opened;
   let start: Uint8Array = new Uint8Array();
+
+  async function* metered(body: Bytes): Bytes {
+    for await (const chunk of scope.guard(body)) {
+      progress.read += chunk.length;
+      yield chunk;
+    }
+  }
 
   async function* range(from: number, to: number): Bytes {
     const span = { start: Math.max(from, start.length), end: Math.min(to, size) };
@@ -68,13 +81,13 @@ export function sourceInput({ source, key, versionId, object }: OutputSpec, scop
     const read = await source.get(key, { versionId, etag, signal }, whole ? undefined : span);
     // A store may give no ETag to pin a read to.
     if (read.object.size !== size) throw sourceReplaced();
-    yield* scope.guard(read.body);
+    yield* metered(read.body);
   }
 
   const passes = peekable(() => {
     const first = unread;
     unread = undefined;
-    return first ? scope.guard(first) : range(0, size);
+    return first ? metered(first) : range(0, size);
   }, signal);
 
   /** With no body open, a peek reads just its own bytes: the transform may well want no more. */

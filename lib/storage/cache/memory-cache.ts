@@ -1,12 +1,14 @@
 import { LRUCache } from "lru-cache";
 import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
-import { type Cache, CLAIM_LEASE_MS, type Claim, type Draft } from "../../core/cache.ts";
+import { type Cache, CLAIM_LEASE_MS, type Claim, type Draft, EVICTING_SHARE, SIZES_SHARE } from "../../core/cache.ts";
 import { BlobGone, noRoom } from "./failures.ts";
 import { copyOf, lengthOf } from "./growing-file.ts";
 
 export const DEFAULT_MEMORY_BYTES = 64 * 1024 * 1024;
 /** About what an entry's name and bookkeeping take. */
 const ENTRY_OVERHEAD = 512;
+/** A larger record holds more than a size and headers. */
+const SMALL_RECORD_BYTES = 1024;
 
 interface Block {
   start: number;
@@ -31,12 +33,22 @@ async function* readBlocks(blocks: readonly Block[], { start, end }: ByteSpan): 
 
 export function memoryCache(maxBytes: number = DEFAULT_MEMORY_BYTES): Cache {
   const entries = new LRUCache<string, readonly Block[]>({ maxSize: maxBytes });
+  /** The keys of the newest small records. */
+  const sizes = new LRUCache<string, true>({
+    max: Math.ceil((maxBytes * SIZES_SHARE) / (SMALL_RECORD_BYTES + ENTRY_OVERHEAD)),
+  });
   const claims = new Map<string, { renewedAt: number }>();
   let draftBytes = 0;
 
-  function makeRoom(bytes: number): void {
-    if (draftBytes + bytes > maxBytes) throw noRoom();
-    while (entries.calculatedSize + draftBytes + bytes > maxBytes) entries.pop();
+  function makeRoom(bytes: number, mayEvict: boolean = true): void {
+    const fits = (): boolean => entries.calculatedSize + draftBytes + bytes <= maxBytes;
+    if (draftBytes + bytes > maxBytes || (!mayEvict && !fits())) throw noRoom();
+    // A size that comes up for eviction goes to the back of the line, until only sizes are left.
+    for (let spared = 0; !fits(); ) {
+      const oldest = entries.rkeys().next().value as string;
+      if (sizes.has(oldest) && spared++ < sizes.size) entries.get(oldest);
+      else entries.pop();
+    }
   }
 
   function store(key: string, blocks: readonly Block[], bytes: number): void {
@@ -57,7 +69,7 @@ export function memoryCache(maxBytes: number = DEFAULT_MEMORY_BYTES): Cache {
     return {
       async append(chunks) {
         const length = lengthOf(chunks);
-        makeRoom(length);
+        makeRoom(length, reserved + length <= maxBytes * EVICTING_SHARE);
         blocks.push({ start: reserved, bytes: copyOf(chunks) });
         reserved += length;
         draftBytes += length;
@@ -90,7 +102,10 @@ export function memoryCache(maxBytes: number = DEFAULT_MEMORY_BYTES): Cache {
     // One output must leave room for the records.
     maxBlobBytes: Math.floor((maxBytes * 7) / 8),
     get: async (name) => entries.get(`record/${name}`)?.[0]?.bytes,
-    put: async (name, record) => store(`record/${name}`, [{ start: 0, bytes: copyOf([record]) }], record.length),
+    async put(name, record) {
+      store(`record/${name}`, [{ start: 0, bytes: copyOf([record]) }], record.length);
+      if (record.length <= SMALL_RECORD_BYTES) sizes.set(`record/${name}`, true);
+    },
     async *read(name, span) {
       const blocks = entries.get(`blob/${name}`);
       if (!blocks) throw new BlobGone();

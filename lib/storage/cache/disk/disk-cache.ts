@@ -49,7 +49,7 @@ export function diskCache({ dir, maxBytes, writers, inSharedPlace = false }: Dis
 
     async function reserveUpTo(size: number): Promise<void> {
       const needed = Math.max(1, Math.ceil(size / BLOCK_BYTES)) * BLOCK_BYTES;
-      if (needed > reserved) await space.reserve(needed - reserved);
+      if (needed > reserved) await space.reserve(needed - reserved, needed);
       reserved = needed;
     }
 

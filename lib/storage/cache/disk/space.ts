@@ -1,6 +1,7 @@
 import { lstat, readdir, statfs, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { EVICTING_SHARE, SIZES_SHARE } from "../../../core/cache.ts";
 import { noRoom } from "../failures.ts";
 import { type FileKind, ifMissing, kindOf } from "./folder.ts";
 
@@ -39,6 +40,14 @@ async function ownFiles(folder: string): Promise<OwnFile[]> {
   return files;
 }
 
+/** The least recently used first, but the newest small records last: a size takes one block, and a pass to learn. */
+function evictionOrder(entries: readonly OwnFile[], bound: number): OwnFile[] {
+  const oldestFirst = entries.toSorted((a, b) => a.usedAt - b.usedAt);
+  const sizes = oldestFirst.filter(({ kind, bytes }) => kind === "record" && bytes === BLOCK_BYTES);
+  const favoured = new Set(sizes.slice(-Math.ceil((bound * SIZES_SHARE) / BLOCK_BYTES)));
+  return [...oldestFirst.filter((file) => !favoured.has(file)), ...favoured];
+}
+
 /**
  * Keeps a folder within its bound. Only a scan shows what other processes wrote, so each process scans
  * after writing a sixteenth of the bound, and evicts until an eighth is free. More than two writers split that eighth.
@@ -64,12 +73,13 @@ export class DiskSpace {
     return Math.floor((this.#bound * 7) / 8);
   }
 
-  /** Call before each write. Throws if drafts leave no room for it. */
-  async reserve(bytes: number): Promise<void> {
+  /** Call before each write, with the size that the file will then have. Throws if there is no room for it. */
+  async reserve(bytes: number, fileBytes: number): Promise<void> {
     if (bytes > this.#bound) throw noRoom();
+    const mayEvict = fileBytes <= this.#bound * EVICTING_SHARE;
     const fits = (): boolean => (this.#heldAtSweep ?? 0) + this.#writtenSince + bytes <= this.#bound;
     const due = this.#heldAtSweep === undefined || this.#writtenSince + bytes > this.#bound / 8 / this.#writers;
-    if (due || !fits()) await this.#sweepOnce(() => this.keptBytes - bytes);
+    if (due || !fits()) await this.#sweepOnce((held) => (mayEvict ? this.keptBytes - bytes : held));
     if (!fits()) throw noRoom();
     this.#writtenSince += bytes;
   }
@@ -104,7 +114,7 @@ export class DiskSpace {
     const isEntry = (file: OwnFile): boolean => file.kind === "record" || file.kind === "blob";
     const limit = target(held);
     for (const file of files) if (!isEntry(file) && Date.now() - file.usedAt > ABANDONED_MS) await remove(file);
-    for (const file of files.filter(isEntry).sort((a, b) => a.usedAt - b.usedAt)) {
+    for (const file of evictionOrder(files.filter(isEntry), this.#bound)) {
       if (held <= limit) break;
       await remove(file);
     }

@@ -11,7 +11,6 @@ import { GrowingFile, lengthOf } from "../growing-file.ts";
 import { BucketClient, isMiss, refusal, type Upload, uploadOf } from "./bucket-client.ts";
 import { bucketClaims } from "./claims.ts";
 
-const DEFAULT_MAX_BYTES = 5 * 1024 ** 3;
 const SEGMENT_BYTES = 32 * 2 ** 20;
 /** One read of a scratch file, which closing the file waits for. */
 const STAGED_READ_BYTES = 512 * 1024;
@@ -34,7 +33,13 @@ function* segmentsOf({ start, end }: ByteSpan): Iterable<[index: number, within:
   }
 }
 
-export function s3Cache({ bucket, prefix, maxBytes = DEFAULT_MAX_BYTES, checksOwner, access }: S3CacheOptions): Cache {
+export function s3Cache({
+  bucket,
+  prefix,
+  maxBytes = Number.POSITIVE_INFINITY,
+  checksOwner,
+  access,
+}: S3CacheOptions): Cache {
   const client = new BucketClient(bucket, access, checksOwner);
   const claim = bucketClaims(client);
   const root = [...prefix.split("/").filter(Boolean), "refract-v1"].join("/");

@@ -1,0 +1,99 @@
+// Work outlives its reader. When a request that waits for a run's end leaves or times out, the run is handed to the
+// host's background, and a retry finds it further on. A long-lived host pulls the run itself, with `BackgroundRuns`.
+// Lambda freezes a process between requests, so there the run is described as a job, and made again elsewhere.
+import { setTimeout as sleep } from "node:timers/promises";
+import { S3Error } from "../../s3/error.ts";
+import type { Trace } from "../request.ts";
+import { outOfTime, Scope } from "../scope.ts";
+import type { OutputSpec } from "./spec.ts";
+
+const MAX_RUNS = 8;
+const MAX_RUN_MS = 2 * 3600_000;
+/** A run that neither reads nor writes for this long is given up, so that a retry can start afresh. */
+const STALL_MS = 60_000;
+/** While requests are being answered, the background works for one slice of time in four. */
+const SLICE_MS = 25;
+const REST_SLICES = 3;
+
+export interface UnfinishedRun {
+  readonly spec: OutputSpec;
+  readonly startedAt: number;
+  /** Bytes read and bytes made. */
+  readonly progress: { read: number; made: number };
+  /** Settles once it has stored what it learnt. */
+  readonly retired: Promise<void>;
+  holdFor(scope: Scope): void;
+  /** Makes the next chunk. False once the output has ended. */
+  advance(scope: Scope): Promise<boolean>;
+}
+
+export interface Background {
+  /** Whether the output will be finished. The run ends with its last request, unless this holds it. */
+  take(run: UnfinishedRun, left: Scope): boolean;
+}
+
+/** All that another process needs to make an output, as plain data. */
+export type OutputJob = Omit<OutputSpec, "id" | "transform" | "source" | "member" | "object" | "trace">;
+
+export function jobOf({ key, versionId, payload, variant }: OutputSpec): OutputJob {
+  return { key, versionId, payload, variant };
+}
+
+/** The requests, by their traces, that waited for an output which will be finished without them. */
+export const worthRetrying: WeakSet<Trace> = new WeakSet();
+
+export function notReady(): S3Error {
+  const message = "The output is still being made, and the work goes on. Try again.";
+  return new S3Error("SlowDown", message, { headers: { "retry-after": "1" } });
+}
+
+export interface BackgroundOptions {
+  hasLiveRequests(): boolean;
+  /** Told of each run as it is taken. `finished` rejects if the run fails or is given up. */
+  onTaken(run: UnfinishedRun, finished: Promise<void>): void;
+}
+
+export class BackgroundRuns implements Background {
+  readonly #options: BackgroundOptions;
+  #count = 0;
+
+  constructor(options: BackgroundOptions) {
+    this.#options = options;
+  }
+
+  take(run: UnfinishedRun): boolean {
+    if (this.#count >= MAX_RUNS) return false;
+    const scope = new Scope(Date.now() + MAX_RUN_MS);
+    const watchdog = endIfStalled(run, scope);
+    run.holdFor(scope);
+    this.#count++;
+    const finished = scope
+      .run(() => this.#pull(run, scope))
+      .finally(() => {
+        clearInterval(watchdog);
+        this.#count--;
+      });
+    this.#options.onTaken(run, finished);
+    return true;
+  }
+
+  /** A retry that has joined the run pulls it too, at full speed. */
+  async #pull(run: UnfinishedRun, scope: Scope): Promise<void> {
+    for (let restedAt = Date.now(); await run.advance(scope); ) {
+      const worked = Date.now() - restedAt;
+      if (worked < SLICE_MS) continue;
+      if (this.#options.hasLiveRequests()) await sleep(Math.min(worked, 10 * SLICE_MS) * REST_SLICES);
+      restedAt = Date.now();
+    }
+    await run.retired;
+  }
+}
+
+function endIfStalled(run: UnfinishedRun, scope: Scope): NodeJS.Timeout {
+  let before = -1;
+  return setInterval(() => {
+    const now = run.progress.read + run.progress.made;
+    if (now === before) scope.end(outOfTime("made no progress"));
+    before = now;
+  }, STALL_MS).unref();
+}

@@ -1,0 +1,184 @@
+// Bytes that the cache cannot hold are made again for each range. A copy tool asks for ten ranges at a time, in order,
+// and a pass from the start for each would take quadratic time. So ranges share a replay: a pass that serves them in
+// the order of their offsets, and then pauses for a while in case the next range follows on.
+import type { ByteSpan, Bytes } from "../../bytes/bytes.ts";
+import type { Trace } from "../request.ts";
+import { Scope } from "../scope.ts";
+
+const LINGER_MS = 5000;
+const MAX_PAUSED = 4;
+/** Consecutive ranges may overlap, since they are checked in whole blocks. */
+const WINDOW_BYTES = 128 * 1024;
+/** A reader that takes nothing for this long is left behind. */
+const STALL_MS = 10_000;
+/** A reader that waits this long for its turn starts a replay of its own, before its client gives up at 60 s. */
+const PATIENCE_MS = 45_000;
+
+/** Bytes that can be made again from their start, the same each time. */
+export interface Stretch {
+  name: string;
+  size: number;
+  open(scope: Scope): Bytes;
+  /** Counts what `open` reads of the source. */
+  trace: Trace;
+}
+
+class Replay {
+  readonly stretch: Stretch;
+  readonly #scope = new Scope(Number.POSITIVE_INFINITY);
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  /** What each reader still needs. */
+  readonly #readers = new Set<ByteSpan>();
+  readonly #window: Uint8Array[] = [];
+  readonly #sleepers = new Set<() => void>();
+  #step: Promise<void> | undefined;
+  #lingering: NodeJS.Timeout | undefined;
+  #end = 0;
+  #movedAt = Date.now();
+  /** The earliest byte that it can still give. */
+  start = 0;
+
+  constructor(stretch: Stretch, onClosed: () => void) {
+    this.stretch = stretch;
+    this.#chunks = this.#scope.guard(stretch.open(this.#scope))[Symbol.asyncIterator]();
+    this.#scope.signal.addEventListener("abort", onClosed);
+  }
+
+  get isPaused(): boolean {
+    return this.#readers.size === 0;
+  }
+
+  /** Moves `wanted.start` on as it goes. It ends early for a reader that was left behind, or has waited too long. */
+  async *read(wanted: ByteSpan, scope: Scope, trace: Trace): Bytes {
+    const leave = (): void => this.#leave(wanted);
+    const giveUpAt = Date.now() + PATIENCE_MS;
+    clearTimeout(this.#lingering);
+    this.#readers.add(wanted);
+    scope.signal.addEventListener("abort", leave);
+    try {
+      scope.signal.throwIfAborted();
+      while (wanted.start < wanted.end && wanted.start >= this.start && this.#readers.has(wanted)) {
+        if (wanted.start < this.#end) yield this.#take(wanted);
+        else if (!this.#isHeldUp()) await scope.race(this.#advance(trace));
+        else if (wanted.start > this.#end && Date.now() > giveUpAt) return;
+        else await scope.race(this.#nextChange());
+      }
+    } finally {
+      scope.signal.removeEventListener("abort", leave);
+      leave();
+    }
+  }
+
+  close(): void {
+    clearTimeout(this.#lingering);
+    this.#scope.end();
+    void this.#chunks.return?.().catch(() => {});
+  }
+
+  #isHeldUp(): boolean {
+    const isBehind = ({ start, end }: ByteSpan): boolean => start < Math.min(end, this.#end);
+    const behind = [...this.#readers].filter(isBehind);
+    if (Date.now() - this.#movedAt < STALL_MS) return behind.length > 0;
+    for (const stalled of behind) this.#leave(stalled);
+    return false;
+  }
+
+  #take(wanted: ByteSpan): Uint8Array {
+    let offset = this.start;
+    let index = 0;
+    for (; offset + (this.#window[index] as Uint8Array).length <= wanted.start; index++)
+      offset += (this.#window[index] as Uint8Array).length;
+    const piece = (this.#window[index] as Uint8Array).subarray(wanted.start - offset, wanted.end - offset);
+    wanted.start += piece.length;
+    this.#movedAt = Date.now();
+    this.#wakeAll();
+    return piece;
+  }
+
+  /** What it reads of the source is charged to the request that asked for it. */
+  #advance(payer: Trace): Promise<void> {
+    const { trace } = this.stretch;
+    const before = trace.bytesIn;
+    this.#step ??= this.#makeChunk().then(
+      () => {
+        this.#step = undefined;
+        const cost = trace.bytesIn - before;
+        trace.bytesIn -= cost;
+        payer.bytesIn += cost;
+      },
+      (error) => {
+        this.close();
+        throw error;
+      },
+    );
+    return this.#step;
+  }
+
+  async #makeChunk(): Promise<void> {
+    const next = await this.#chunks.next();
+    if (next.done) throw new Error("A replay ended before the bytes that its first pass had.");
+    for (let first = this.#window[0]; first && this.#end - this.start - first.length >= WINDOW_BYTES; ) {
+      this.start += first.length;
+      this.#window.shift();
+      first = this.#window[0];
+    }
+    this.#window.push(next.value);
+    this.#end += next.value.length;
+    this.#movedAt = Date.now();
+  }
+
+  /** Also settles each second, so that the time limits are looked at. */
+  #nextChange(): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        clearTimeout(timer);
+        this.#sleepers.delete(wake);
+        resolve();
+      };
+      const timer = setTimeout(wake, 1000);
+      this.#sleepers.add(wake);
+    });
+  }
+
+  #wakeAll(): void {
+    for (const wake of this.#sleepers) wake();
+  }
+
+  #leave(reader: ByteSpan): void {
+    if (!this.#readers.delete(reader)) return;
+    this.#wakeAll();
+    if (!this.isPaused) return;
+    if (this.#end >= this.stretch.size) this.close();
+    else this.#lingering = setTimeout(() => this.close(), LINGER_MS).unref();
+  }
+}
+
+export class Replays {
+  readonly #open = new Set<Replay>();
+
+  /** The span lies within the stretch. */
+  async *read(stretch: Stretch, span: ByteSpan, scope: Scope): Bytes {
+    const wanted = { ...span };
+    const shared = this.#nearest(stretch.name, wanted.start);
+    try {
+      if (shared) yield* shared.read(wanted, scope, stretch.trace);
+    } catch {
+      // It read the source as an earlier request, whose presigned URL may have expired.
+      scope.signal.throwIfAborted();
+    }
+    while (wanted.start < wanted.end) yield* this.#start(stretch).read(wanted, scope, stretch.trace);
+  }
+
+  #nearest(name: string, offset: number): Replay | undefined {
+    const usable = [...this.#open].filter((replay) => replay.stretch.name === name && replay.start <= offset);
+    return usable.sort((a, b) => b.start - a.start)[0];
+  }
+
+  #start(stretch: Stretch): Replay {
+    const paused = [...this.#open].filter((replay) => replay.isPaused);
+    for (const oldest of paused.slice(0, -MAX_PAUSED)) oldest.close();
+    const replay: Replay = new Replay(stretch, () => this.#open.delete(replay));
+    this.#open.add(replay);
+    return replay;
+  }
+}
