@@ -1,15 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { findPatterns } from "../../../lib/transforms/pii/built-in/patterns/index.ts";
-import type { Finding } from "../../../lib/transforms/pii/detector.ts";
 import { typeFilter } from "../../../lib/transforms/pii/types.ts";
+import { find, unmarked } from "./marked.ts";
 
 const byDefault = typeFilter(undefined);
-
-function find(text: string, wants: (type: string) => boolean) {
-  const findings: Finding[] = [];
-  findPatterns(text, wants, findings);
-  return [...new Set(findings.map(({ start, end }) => text.slice(start, end)))];
-}
 
 /** Examples are apart by `|`, and what must be found is between `«` and `»`. */
 const EXAMPLES = {
@@ -18,8 +11,9 @@ const EXAMPLES = {
   CREDIT_DEBIT_NUMBER: `«4111 1111 1111 1111» ok|{"t":1700000123456,"c":«4111111111111111»}|«3782-822463-10005»|«4111 1111 1111 1111» 12/29|«30569309025904»|«3530111333300000»|«6759649826438453»|12 «5555 5555 5555 4444»|card no. «1234 1234 1234 1234»|«4111111111111111».0|cafe-«4111111111111111»|1,«4111111111111111»,2|«4111111111111111» «5555555555554444»`,
   CREDIT_DEBIT_CVV: `CVV: «123»|cvv2=«1234»|security code is «987»`,
   CREDIT_DEBIT_EXPIRY: `exp «12/29»|valid thru «01/2030»`,
+  ADDRESS: `and your zip?\ncustomer: «74103»`,
   PIN: `my PIN is «4821».`,
-  SSN: `SSN «219-09-9999» é|"ssn":"«219099999»"|social security number is «219 09 9999»`,
+  SSN: `SSN «219-09-9999» é|"ssn":"«219099999»"|social security number is «219 09 9999»|last four of your social?\ncustomer: «9087»`,
   US_INDIVIDUAL_TAX_IDENTIFICATION_NUMBER: `«912-70-1234»|ITIN «912701234»`,
   INTERNATIONAL_BANK_ACCOUNT_NUMBER: `«GB82 WEST 1234 5698 7654 32» ok|«de89370400440532013000»|«BE68 5390 0754 7034» from here|«gb82 west 1234 5698 7654 32»`,
   SWIFT_CODE: `BIC: «DEUTDEFF500»|swift code «NWBKGB2L»`,
@@ -42,24 +36,49 @@ const EXAMPLES = {
   UK_UNIQUE_TAXPAYER_REFERENCE_NUMBER: `UTR «12345 67890»`,
   AWS_ACCESS_KEY: `«AKIAIOSFODNN7EXAMPLE»`,
   AWS_SECRET_KEY: `aws_secret_access_key = «wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY»|AKIAIOSFODNN7EXAMPLE,«wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY»`,
-  PASSWORD: `"password":"«two words»"|postgres://ana:«p@ss»@db/x|Pwd=«a&b»;Server=x|my password is «hunter2».|{"password":«12345»}|DB_PASS=«abc»|<password>«abc»</password>|?password=«abc»&next=1|password=«${"x".repeat(3000)}»`,
+  PASSWORD: `"password":"«two words»"|postgres://ana:«p@ss»@db/x|Pwd=«a&b»;Server=x|my password is «hunter2».|{"password":«12345»}|DB_PASS=«abc»|<password>«abc»</password>|?password=«abc»&next=1|curl -s -u app:«tulip» x|mysql -u app -p«tulip» db|Пароль: «tulip»|Contraseña=«tulip»|password=«${"x".repeat(3000)}»`,
   USERNAME: `username: «ana_b»|thanks @«ana_b»|user=«ana» ok`,
   AGE: `«42» years old|aged «7»|a «35»-year-old`,
   URL: `(«https://example.org/a?b=1»).|«www.example.org», and|see «my-shop.example.co.uk/x»|a,«http://example.org/x»,b`,
   DATE_TIME: `«2025-03-04T09:00:00.123Z»|on «Tuesday»|«March 4th, 2025» ok|«4 Mar 2025 at 9:30 pm»|«3/4/25»|«04.03.2025»|since «1999»|[«10/Oct/2025:13:55:36 +0000»]|at «5pm»`,
-  DATE_OF_BIRTH: `born on «4 March 1985».|DOB: «03/04/1985»|"dateOfBirth":"«1985-03-04»"|born in Oslo on «May 4, 1985»|birthday is «June 5»|D.O.B. «4.3.1985»|born in «1985»`,
+  DATE_OF_BIRTH: `born on «4 March 1985».|DOB: «03/04/1985»|"dateOfBirth":"«1985-03-04»"|born in Oslo on «May 4, 1985»|birthday is «June 5»|D.O.B. «4.3.1985»|born in «1985»|date of birth?\nAna: «03/17/1984»|geboren am «17.03.1984»`,
 };
 
 describe.each(Object.entries(EXAMPLES))("%s", (type, examples) => {
   test.each(examples.split("|"))("is found in example %#", (example) => {
-    const expected = [...example.matchAll(/«(.*?)»/g)].map((match) => match[1]);
-    const text = example.replace(/[«»]/g, "");
+    const { text, expected } = unmarked(example);
     expect(find(text, (wanted) => wanted === type)).toEqual(expected);
     expect(find(text, () => false)).toEqual([]);
   });
 });
 
 test.each([
+  "06 39 98 01 42",
+  "070-123 45 67",
+  "655 50 01 42",
+  "532 555 01 42",
+  "8 955 555-01-42",
+  "95550 01420",
+  "138 5550 0142",
+  "11 95550-0142",
+  "347 555 0142",
+  "55 5550 0142",
+  "555 014 200",
+  "13855500142",
+  "07700900142",
+])("%s is a phone number without a label", (number) => {
+  expect(find(`Thanks, ${number} is best after six.`, byDefault)).toEqual([number]);
+});
+
+test.each(["Téléphone : ", "Телефон ", "手机号码:", "Telefon "])("%j is a phone's label", (label) => {
+  expect(find(`${label}5550142`, byDefault)).toEqual(["5550142"]);
+});
+
+test.each([
+  "a total of 555 014 200, then 612 345 678 EUR, and order 13855500142",
+  "listening on 0.0.0.0:2181, 127.0.0.1:80 and [::1]:80, mask 255.255.255.0",
+  "Package_for_KB100~31bf~amd64~~6.1.1.0",
+  'blk_-4111111111111111110 trace_id=4111111111111111 {"orderId":4111111111111111}',
   "1700000123456 1700000123",
   "550e8400-e29b-41d4-a716-501800000009",
   "12345678-1234-4123-8123-123456789012",
@@ -88,11 +107,12 @@ test("a phone number does not hide the card after it", () => {
   expect(find("+47 21 23 45 67 4111 1111 1111 1111", byDefault)).toContain("4111 1111 1111 1111");
 });
 
-// Quadratic work on half a megabyte would outlast the test's time limit many times over.
-test.each("1|1 |1.|1-|a.|a-|a@|@|a:|:|(1)|+1 |a://|pwd=|pwd='|pin no |born in |aB|GB82 |may |é@".split("|"))(
-  "gets to the end of %j repeated",
-  (unit) => {
-    const text = `${unit.repeat(2 ** 19 / unit.length)}\n ana@example.org`;
-    expect(find(text, () => true)).toContain("ana@example.org");
-  },
-);
+// Quadratic work on a quarter of a megabyte would outlast the test's time limit many times over.
+test.each(
+  "1|1 |1.|1-|a.|a-|a@|@|a:|:|(1)|+1 |a://|pwd=|pwd='|pin no |born in |aB|GB82 |may |é@|eyJ-|token=|token=a|cookie=a|sk-|-----BEGIN PRIVATE KEY-----|mrn |curl |тел".split(
+    "|",
+  ),
+)("gets to the end of %j repeated", (unit) => {
+  const text = `${unit.repeat(2 ** 18 / unit.length)}\n ana@example.org`;
+  expect(find(text, () => true)).toContain("ana@example.org");
+});

@@ -1,5 +1,6 @@
 import { matchAt } from "../../characters.ts";
 import { passesMod97, passesVinCheck } from "./checksums.ts";
+import { matchIdCode } from "./id-shapes.ts";
 import { CERTAIN, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 const IBAN = /[a-z]{2}\d\d(?:[a-z\d]{11,30}|(?:[ \u00a0-][a-z\d]{4}){2,7}(?:[ \u00a0-][a-z\d]{1,4})?)(?![a-z\d])/iy;
@@ -53,5 +54,5 @@ export function matchCode(scan: Scan, start: number): number {
     const end = endOf(pattern, scan.text, start);
     if (end && (!check || check(scan.text.slice(start, end)))) return report(scan, type, start, end, LIKELY);
   }
-  return matchAwsKeys(scan, start) || matchIban(scan, start);
+  return matchIdCode(scan, start) || matchAwsKeys(scan, start) || matchIban(scan, start);
 }

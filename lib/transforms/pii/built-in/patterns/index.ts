@@ -3,10 +3,11 @@ import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
 import { matchCode } from "./codes.ts";
 import { matchAge, matchDateTime } from "./dates.ts";
-import { DATE_WORD_HASHES, hashLetter, matchLabelled, mayBeLabel } from "./keywords.ts";
+import { DATE_WORD_HASHES, hashLetter, matchLabelled, matchNonAsciiLabel, mayBeLabel } from "./keywords.ts";
 import { matchEmail, matchHandle, matchIpv6, matchMac, matchUrl, matchUrlPassword } from "./network.ts";
 import { matchNumber } from "./numbers.ts";
 import type { Scan } from "./scan.ts";
+import { matchToken, mayBeToken } from "./tokens.ts";
 
 const DIGIT = 1;
 const UPPER = 2;
@@ -101,11 +102,13 @@ export const findPatterns: Finder = (text, wants, findings) => {
   const codes = codeUnitsOf(text);
   const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0 };
   const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
+  const secrets = wants("SECRET");
   // A bundler makes variables of a module's constants, which a loop would then load at every turn.
   const table = KINDS;
   let shapeEnd = 0;
   let dateEnd = 0;
   let urlEnd = 0;
+  let tokenEnd = 0;
   for (let at = 0, { length } = text; at < length; ) {
     let code = codes[at] as number;
     let kind = table[code] as number;
@@ -118,7 +121,7 @@ export const findPatterns: Finder = (text, wants, findings) => {
         if (next === SLASH) matchUrlPassword(scan, at);
         else if (next === COLON && at >= shapeEnd && (at === 0 || !kindOf(codeAt(codes, at - 1))))
           shapeEnd = matchIpv6(scan, at);
-      }
+      } else if (code > 127) matchNonAsciiLabel(scan, at);
       at++;
       continue;
     }
@@ -137,6 +140,7 @@ export const findPatterns: Finder = (text, wants, findings) => {
     if (first !== DIGIT) {
       if (rest & (DIGIT | UPPER)) matchInnerLabels(scan, start, at);
       else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
+      if (secrets && start >= tokenEnd && mayBeToken(codes, start)) tokenEnd = matchToken(scan, start);
     }
     if (start >= shapeEnd && (kinds & (DIGIT | UPPER) || !(kinds & NOT_HEX)))
       shapeEnd = matchShapes(scan, start, at, kinds);

@@ -1,43 +1,6 @@
-import { DATE_OF_BIRTH, type PiiType } from "../../types.ts";
+import { DATE_OF_BIRTH } from "../../types.ts";
 import { DATE, YEAR } from "./dates.ts";
-
-/** A value that is known by the words before it. */
-export interface Label {
-  type: PiiType;
-  /** The words that trigger it, in lower case and apart by spaces. */
-  words: string;
-  /** Matches from the end of such a word. The value is the first group that took part, and ends the match. */
-  pattern: RegExp;
-}
-
-const FILLER =
-  "numbers?|num|nbr|nr\\.?|no\\.?|id|code|card|value|date|is|was|are|reads|be|will|should|as|to|at|on|in|of|me|us|him|her|my|the|it|s|new|now|following|here";
-const PUNCTUATION = String.raw`(?:[ \t"'’:=#_()>*?-]|(?<=:)\r?\n|\[(?="))`;
-/** Never a comma, nor a line end unless a colon comes before it: the next field is not this label's value. */
-const LINK = `(?:${PUNCTUATION}{0,6}(?:${FILLER})(?![a-z]{12})){0,5}\\.?${PUNCTUATION}{0,12}`;
-const ASSIGN = String.raw`["']?[ \t]{0,8}(?:=>|:=|[:=])[ \t]{0,8}`;
-const NOT_A_VALUE = String.raw`(?!(?:null|none|nil|true|false|undefined|\*+)(?![^\s,;"'}])|[{[]|\$\{)`;
-const QUOTED = String.raw`"${NOT_A_VALUE}([^"\r\n]+)|'${NOT_A_VALUE}([^'\r\n]+)`;
-const BARE = String.raw`(?!["'])(?:(?![&;,](?:[\w ]{1,30}=|[\s"]|$)|\.(?:\s|$)|\}+(?:[,\]\r\n]|$)|</)[^\s"])+`;
-
-function label(type: PiiType, words: string, value: string, rest: string = ""): Label {
-  return { type, words, pattern: new RegExp(String.raw`${rest}${LINK}(?<![a-z\d])(${value})(?![a-z\d]|[.-]\d)`, "iy") };
-}
-
-/** For values of any shape, which only `=`, `:` or a look unlike any word can mark. */
-function assigned(type: PiiType, words: string, rest: string = ""): Label {
-  const stated = String.raw`(?: (?:for|of|on) [\w .@-]{1,30}?)? (?:is|was|to)(?: now)?:? `;
-  const unlikeAWord = String.raw`(?=\S{0,30}[\d@#$%^&*_])(?=\S{4})`;
-  const values = [
-    `(?:${ASSIGN}|${stated})(?:${QUOTED})`,
-    String.raw`(?:${ASSIGN}(?<!= +(?=\w+=))|>(?=[^<\s]{1,128}</)|(?:${stated}| )${unlikeAWord}| is:? (?=\w{4,30}(?:[\r\n]|$))(?![a-z]+(?:ed|ing|ong|id|ct|ty|ak|ory)\b))${NOT_A_VALUE}(${BARE})`,
-  ];
-  return { type, words, pattern: new RegExp(`${rest}(?:${values.join("|")})`, "iy") };
-}
-
-const digits = (fewest: number, most: number): string => String.raw`\d(?:[ -]?\d){${fewest - 1},${most - 1}}`;
-const after = (before: string, word: string): string => `(?<=(?:${before})[ _-]?(?:${word}))`;
-const next = (words: string): string => `[ _-]?(?:${words})`;
+import { ASSIGN, after, assigned, digits, type Label, label, next } from "./label.ts";
 
 const DOCUMENT = String.raw`(?=[a-z *-]{0,8}\d[a-z -]{0,3}\d)(?:[a-z]{1,2} (?=\d{6}))?[a-z\d*]{1,20}(?:-[a-z\d]{1,8}| \d{2,6}){0,4}(?<=[a-z\d *-]{5})(?<!\b\d{4}-\d\d-\d\d)(?<!\W\d{1,4}(?<![\d-] ?\d{1,4}))`;
 const PHONE = String.raw`(?!\d{4}-\d\d-\d\d|\d\d?[.-]\d\d?[.-]\d{4}\b|1\d{12}|\d+\.\d+(?![.\d])|\d{1,3}(?:\.\d{1,3}){3}(?![.\d]))[+(]{0,2}\d(?:[ ().-]{0,2}\d){6,14}(?: ?(?:x|ext\.? ?)\d{1,6})?`;
@@ -48,8 +11,17 @@ const BIRTH_PLACE = String.raw`(?: (?:in|at) [a-z ,'-]{2,40}? (?:on|in)| \([a-z/
 export const LABELS: readonly Label[] = [
   label(DATE_OF_BIRTH, "born dob birth birthday birthdate dateofbirth bday", BIRTH_DATE, `(?:day)?${BIRTH_PLACE}`),
   label(DATE_OF_BIRTH, "b", BIRTH_DATE, String.raw`(?<=d\.o\.b|\(b)`),
+  label(DATE_OF_BIRTH, "geboren geburtsdatum naissance nacimiento nascimento nascita рождения", BIRTH_DATE, "(?: am)?"),
+  label("ADDRESS", "zip zipcode", String.raw`\d{5}(?:-\d{4})?`, "(?<![.\\w]zip)"),
   label("AGE", "age aged", String.raw`1[01]\d|\d\d?`, "(?<!(?:max|min|cache)[_-]?age)"),
   label("PHONE", "phone telephone tel mobile mob cell cellphone fax whatsapp msisdn landline hotline", PHONE),
+  label("PHONE", "telefon telefono telefone telefoon teléfono téléphone tél tlf handy mobil móvil celular", PHONE),
+  label(
+    "PHONE",
+    "cellulare portable телефон тел моб 电话 電話 手机 手機 携帯 전화 전화번호",
+    PHONE,
+    "(?:番号|nummer)?",
+  ),
   label("PHONE", "call dial text reach reached contact ring", PHONE, "(?= (?:me|us|him|her|at|on|number|[+(0]))"),
   label("CREDIT_DEBIT_NUMBER", "card creditcard cc", digits(12, 19)),
   label("CREDIT_DEBIT_CVV", "cvv cvc csc", String.raw`\d{3,4}`, "2?"),
@@ -63,12 +35,17 @@ export const LABELS: readonly Label[] = [
   label("US_INDIVIDUAL_TAX_IDENTIFICATION_NUMBER", "itin taxpayer", `(?=9)${digits(9, 9)}`),
   label("SSN", "ssn ss", digits(9, 9)),
   label("SSN", "social", digits(9, 9), `(?:${next("security")})?`),
+  label("SSN", "ssn social", String.raw`\d{4}`, `(?<=last (?:four|4)[a-z ]{1,30})(?:${next("security")})?`),
   label(
     "INTERNATIONAL_BANK_ACCOUNT_NUMBER",
     "iban",
     String.raw`[a-z]{2}\d\d(?:[a-z\d]{11,30}|(?: [a-z\d]{4})(?: (?=[a-z]{0,3}\d)[a-z\d]{1,4}){2,7})`,
   ),
-  label("SWIFT_CODE", "swift bic", String.raw`[a-z]{6}[a-z\d]{2}(?:[a-z\d]{3})?`),
+  {
+    ...label("SWIFT_CODE", "swift bic", String.raw`[a-z]{6}[a-z\d]{2}(?:[a-z\d]{3})?`),
+    // Only its capitals tell it from a word of eight letters.
+    accepts: (value) => !/^[A-Za-z][a-z]+$/.test(value),
+  },
   label("BANK_ROUTING", "routing aba rtn", digits(9, 9), `(?:${next("transit")})?`),
   label("BANK_ROUTING", "sort", digits(6, 6), next("code")),
   label(
@@ -107,6 +84,13 @@ export const LABELS: readonly Label[] = [
   label("UK_UNIQUE_TAXPAYER_REFERENCE_NUMBER", "utr taxpayer", digits(10, 10), `(?:${next("reference")})?`),
   label("AWS_SECRET_KEY", "secret secretkey secretaccesskey", "[a-z\\d/+]{40}", `(?:${next("access|key")}){0,2}`),
   assigned("PASSWORD", "password passwd pwd passphrase passcode passwort pgpassword dbpassword userpassword"),
+  assigned("PASSWORD", "kennwort wachtwoord senha contraseña hasło lösenord пароль 密码 密碼 パスワード 비밀번호"),
+  {
+    type: "PASSWORD",
+    words: "curl",
+    pattern: /(?: [^\r\n]{0,200}?)? (?:-u ?|--user[ =])["']?[^\s:"']{1,64}:(?!\$)([^\s"']+)/y,
+  },
+  { type: "PASSWORD", words: "mysql mysqldump mariadb", pattern: /(?: [^\r\n]{0,200}?)? -p["']?(?!\$)([^\s"']+)/y },
   assigned("PASSWORD", "pass pw", `(?:(?<=_pass|_pw)(?=${ASSIGN})|(?==))`),
   assigned("USERNAME", "username login nickname screenname userid"),
   assigned("USERNAME", "user", `(?:${next("name|id")})?`),

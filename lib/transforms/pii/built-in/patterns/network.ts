@@ -20,7 +20,7 @@ export function matchEmail(scan: Scan, at: number): void {
 }
 
 const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|[01]?\d?\d)`;
-const VERSION_LABEL = String.raw`(?:[vV]ersion|VERSION|\bver|\bbuild|\brelease)["':= ]{1,4}|(?:Chrome|Safari|Edg|Firefox|OPR|Linux)/|\.jar:`;
+const VERSION_LABEL = String.raw`(?:[vV]ersion|VERSION|\bver|\bbuild|\brelease)["':= ]{1,4}|(?:Chrome|Safari|Edg|Firefox|OPR|Linux)/|\.jar:|\w~~?|\w_\w{16}_`;
 const IPV4 = new RegExp(
   String.raw`(?<!\d\.|${VERSION_LABEL})(?!0\d(?:\.\d\d){4})${OCTET}(?:\.${OCTET}){3}(?![a-zA-Z\d]|\.\d\b|\.\d+\.\d|\.(?:jar|dll|nupkg|whl)\b)`,
   "y",
@@ -29,9 +29,13 @@ const IPV4 = new RegExp(
 /** As EC2 writes an address in a host's name. */
 const IPV4_IN_HOST = new RegExp(String.raw`(?<=\b(?:ip|ec2)-)${OCTET}(?:-${OCTET}){3}(?![a-zA-Z\d])`, "y");
 
+/** Every machine's own address, no address, and netmasks. */
+const NOBODYS = /127\.|0\.0\.0\.0|255\.255\.|::1(?![\w:])|(?:0:){7}[01](?!\w)/y;
+
 export function matchIpv4(scan: Scan, start: number, separator: "." | "-"): number {
   const end = endOf(separator === "." ? IPV4 : IPV4_IN_HOST, scan.text, start);
-  return end && report(scan, "IP_ADDRESS", start, end, CERTAIN);
+  if (!end || endOf(NOBODYS, scan.text, start)) return end;
+  return report(scan, "IP_ADDRESS", start, end, CERTAIN);
 }
 
 const MAC =
@@ -55,10 +59,10 @@ export function matchIpv6(scan: Scan, start: number): number {
   const address = scan.text.slice(start, end);
   // Without a digit it is more likely code, such as `Face::add`.
   if (!/\d/.test(address) || FINGERPRINT.test(address)) return 0;
-  return report(scan, "IP_ADDRESS", start, end, CERTAIN);
+  return endOf(NOBODYS, scan.text, start) ? end : report(scan, "IP_ADDRESS", start, end, CERTAIN);
 }
 
-const URL_PASSWORD = /(:\/\/[^\s:/"'<>]{0,128}:)[^\s/"<>]{1,256}(?=@[\w[])/y;
+const URL_PASSWORD = /(:\/\/[^\s:/"'<>]{0,128}:)[^\s/"<>]+(?=@[\w[])/y;
 
 /** `colon` is where `://` starts. */
 export function matchUrlPassword(scan: Scan, colon: number): void {

@@ -1,5 +1,7 @@
 import { isDigit, matchAt } from "../../characters.ts";
+import { kindOfLineAt } from "../log-lines.ts";
 import { passesLuhn, passesNhsCheck, passesVerhoeff } from "./checksums.ts";
+import { matchIdNumber } from "./id-shapes.ts";
 import { matchIpv4 } from "./network.ts";
 import { matchPhone } from "./phones.ts";
 import { CERTAIN, digitsOf, endOf, LIKELY, report, type Scan } from "./scan.ts";
@@ -20,6 +22,19 @@ const ISSUED = new RegExp(`^(?:${ISSUERS.map((issuer) => issuer.source).join("|"
 const CARD =
   /(?<!\b\d{1,11}\.|[\da-f]{4}-[\da-f]{4}-)(?:\d{12,19}(?!\.(?!0\b)\d)|\d{4}([ .\u00a0\u2013-]| - | {2})\d{4,6}(?:\1\d{1,7}){1,3})(?![a-z\d])/iy;
 
+const CARD_CUE = /card|\b(?:cc|pan|visa|amex|maestro|pa(?:id|y)|charg)/i;
+const NAMED_AS_OTHER =
+  /(?:(?:\b|_)(?:id|ID|ts|seq|serial|order|trace|span|block|blk|offset|size|bytes|time|timestamp|inode|nonce|hash|session)|[a-z](?:Id|ID|Time))["']?[ :=#_]{1,3}["']?-?$/;
+
+/** One random number in ten passes the checksum, so digits with no grouping count only if nothing speaks against it. */
+function isOtherNumber(text: string, start: number, length: number): boolean {
+  const before = text.slice(Math.max(0, start - 40), start);
+  if (CARD_CUE.test(before)) return false;
+  if (NAMED_AS_OTHER.test(before)) return true;
+  const hasUsualLength = length === 15 || length === 16;
+  return !hasUsualLength && (/(?:_|\W-|_-)$/.test(before) || kindOfLineAt(text, start) === "system");
+}
+
 function matchCard(scan: Scan, start: number): number {
   const match = matchAt(CARD, scan.text, start);
   if (!match) return 0;
@@ -27,7 +42,7 @@ function matchCard(scan: Scan, start: number): number {
   // The last group may be something else, such as an expiry month.
   for (let candidate = match[0]; ; ) {
     const digits = digitsOf(candidate);
-    if (ISSUED.test(digits) && passesLuhn(digits))
+    if (ISSUED.test(digits) && passesLuhn(digits) && (separator || !isOtherNumber(scan.text, start, digits.length)))
       return report(scan, "CREDIT_DEBIT_NUMBER", start, start + candidate.length, CERTAIN);
     if (!separator || digits.length <= 16) return 0;
     candidate = candidate.slice(0, candidate.lastIndexOf(separator));
@@ -90,7 +105,9 @@ export function matchNumber(scan: Scan, start: number, end: number): number {
   const address = length <= 3 && hasFourParts(scan.codes, end) ? matchIpv4(scan, start, text[end] as "." | "-") : 0;
   if (address || !hasEnoughDigits(scan.codes, start)) return address;
   const taken =
-    (length === 4 && endOf(ISO_DATE, text, start)) || ((length === 4 || length >= 12) && matchCard(scan, start));
+    (length === 4 && endOf(ISO_DATE, text, start)) ||
+    matchIdNumber(scan, start, length) ||
+    ((length === 4 || length >= 12) && matchCard(scan, start));
   if (taken) return taken;
   const grouped = length === 3 || length === 4 ? matchGrouped(scan, start) : 0;
   // An NHS number is grouped like a North American phone number, and either may be true.

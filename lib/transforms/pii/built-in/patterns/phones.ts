@@ -1,4 +1,6 @@
 import { matchAt } from "../../characters.ts";
+import { kindOfLineAt } from "../log-lines.ts";
+import { isNational, isPlainAmongWords } from "./phone-layouts.ts";
 import { digitsOf, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 const GAP = String.raw`[ .\u00a0\u2011\u2013-]`;
@@ -12,7 +14,7 @@ const NORTH_AMERICAN =
 const AREA_CODE = /^(?:\d{1,3}[ -]?)?\((?!(?:19|20)\d\d\))\+?\d{2,5}\)/;
 const TRUNK_PREFIX = /^0(?:0[1-9]\d{0,2}|[1-9]\d{0,3})[ ./-]+\d\d/;
 const SOMETHING_ELSE =
-  /^(?:\d{4}([./-])[01]?\d\1[0-3]?\d|[0-3]?\d([./-])[0-3]?\d\2\d{4})(?!\d|[.-]\d)|^[+-]?\d+\.\d+$|^(?:19|20)\d\d[ \u2013-](?:19|20)\d\d$|\d\.\d\d? |^\d{5}-\d{4}$/;
+  /^(?:\d{4}([./-])[01]?\d\1[0-3]?\d|[0-3]?\d([./-])[0-3]?\d\2\d{4})(?!\d|[.-]\d)|^[+-]?\d+\.\d+$|^(?:19|20)\d\d[ \u2013-](?:19|20)\d\d$|\d\.\d\d? |^\d{5}-\d{4}$|^[01]\d[/-][0-3]\d[/-]\d\d \d\d/;
 const NATIONAL_THEN_OTHER = /^0[1-9](?: ?\d){8,9}(?= \d{3,}[ .-]\d)/;
 const THOUSANDS = /^[1-9]\d{0,2}(?:[ .\u00a0]\d{3})+$/;
 const CUE_BEFORE =
@@ -23,8 +25,18 @@ const IN_ACCESS_LOG = /(?<=(?:HTTP\/\d(?:\.\d)?"|\d\.\d{3} \d{1,4}\.\d{3}) (?:[1
 const LINE_START = /(?<=\n ?)/y;
 const LINE_END = / ?[\r\n]/y;
 
+/** In a log, "call", "message" and "home" are about programs. */
+const CUE_IN_LOG =
+  /(?:phone|\b(?:tel|mobile|fax|sms|whatsapp|call(?:ed|ing|er)?|dial(?:l?ed|l?ing)?))\b[a-z :]{0,16}$/i;
+
 function hasCue(text: string, start: number, end: number): boolean {
   return endOf(CUE_AFTER, text, end) > 0 || CUE_BEFORE.test(text.slice(Math.max(0, start - 56), start));
+}
+
+/** As in a log line's time and process ids, a dump of bytes or an identifier. */
+function isAmongNumbers(text: string, start: number, end: number): boolean {
+  const before = text.slice(Math.max(0, start - 4), start);
+  return /(?:^|[\n_[]|\d +|\b[\da-f]{2} )$/.test(before) || /^(?:_| [\da-f]{2}\b)/.test(text.slice(end, end + 4));
 }
 
 function isPhone(text: string, start: number, number: string): boolean {
@@ -33,9 +45,12 @@ function isPhone(text: string, start: number, number: string): boolean {
   if (number.startsWith("+")) return digits >= 8 && number[1] !== "0";
   if (AREA_CODE.test(number)) return true;
   const end = start + number.length;
+  const isSystemLine = (): boolean => kindOfLineAt(text, start) === "system";
+  if (isPlainAmongWords(text, start, number) && !isSystemLine()) return true;
   if (digits === number.length) return digits <= 12 && endOf(CUE_AFTER, text, end) > 0;
-  if (digits >= 9 && digits <= 14 && TRUNK_PREFIX.test(number) && !/\D\d\b/.test(number)) return true;
-  if (hasCue(text, start, end)) return true;
+  const isDialled = digits >= 9 && digits <= 14 && TRUNK_PREFIX.test(number) && !/\D\d\b/.test(number);
+  if (isDialled || isNational(number)) return !isSystemLine() || !isAmongNumbers(text, start, end);
+  if (hasCue(text, start, end)) return !isSystemLine() || CUE_IN_LOG.test(text.slice(Math.max(0, start - 32), start));
   // Alone on its line, as in a signature.
   const alone = endOf(LINE_START, text, start) && endOf(LINE_END, text, end);
   return Boolean(alone) && digits <= 12 && /^\d{2,5}(?:[ -]\d{2,8})+$/.test(number) && !THOUSANDS.test(number);

@@ -16,6 +16,8 @@ export interface Scan {
 export const CERTAIN = 0.95;
 /** A common shape, or a value that follows its label. */
 export const LIKELY = 0.8;
+/** A value of a broad type, such as `NATIONAL_ID`, which gives way where a narrower one fits. */
+export const BROAD = 0.75;
 
 /** Returns `end`, from where the caller may go on. */
 export function report(scan: Scan, type: PiiType, start: number, end: number, score: number): number {

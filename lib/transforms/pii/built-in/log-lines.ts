@@ -1,0 +1,34 @@
+// A log is full of numbers and capitalised words that only resemble PII, so weak evidence counts for less in one.
+
+/** How far back a line's start is looked for, which keeps the time linear. */
+const LONGEST_LINE = 2048;
+const HEAD_LENGTH = 160;
+
+const TIMESTAMP = /\d:\d\d?:\d\d?\b|\d:\d\d:\d\dZ|(?:^|[ [(])1\d{9}(?:\d{3})?[ .\]]|^\d{6,8}[ T-]\d{6}\b/;
+const SYSTEM_MARKS = [
+  /\b(?:TRACE|DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|SEVERE|FATAL|CRITICAL|LOG)\b/,
+  /\w\[\d+\]|\w\.exe\b|\|\w+\|\d+\|| HTTP\/\d/,
+  /^(?:<\d+>)?[A-Z][a-z]{2} [ \d]?\d \d\d:\d\d:\d\d [\w.-]+ [^:]{1,40}:/, // syslog
+  /^[IWEF]\d{4} \d|\d +[VDIWEF][ /]\w/, // glog, logcat
+  /^\[ *\d+\.\d{6}\]|^\s+at [\w$.<>/]+ ?\(/, // dmesg, a stack trace
+];
+const SYSTEM_MARK = new RegExp(SYSTEM_MARKS.map(({ source }) => source).join("|"));
+const LEVEL = /(?:[[<|]|level"?[=:] ?"?|\d,? +)(?:trace|debug|info|notice|warn|warning|error|crit|fatal)\b/i;
+
+/** A `system` line has a level or a process in it. A `timed` one has only a time, as a chat or a table's row may. */
+export type LineKind = "system" | "timed" | "prose";
+
+export function lineStart(text: string, at: number): number {
+  const from = Math.max(0, at - LONGEST_LINE);
+  return from + text.slice(from, at).lastIndexOf("\n") + 1;
+}
+
+export function kindOfLine(text: string, start: number): LineKind {
+  const [head = ""] = text.slice(start, start + HEAD_LENGTH).split("\n", 1);
+  if (SYSTEM_MARK.test(head) || LEVEL.test(head)) return "system";
+  return TIMESTAMP.test(head) ? "timed" : "prose";
+}
+
+export function kindOfLineAt(text: string, at: number): LineKind {
+  return kindOfLine(text, lineStart(text, at));
+}

@@ -1,0 +1,61 @@
+// Numbers that are labelled as a person's ID. The label is evidence enough: a mistyped number still identifies.
+// Each word is tried in ids.test.ts.
+import type { PiiType } from "../../types.ts";
+import { after, type Label, label, next } from "./label.ts";
+import { BROAD, digitsOf } from "./scan.ts";
+
+const GROUP = String.raw`[a-z\d]{1,36}`;
+const VALUE = String.raw`(?:[a-z]{1,4}[ -]?(?=\d)|(?=[a-z/-]{0,12}\d))${GROUP}(?:[./+-]${GROUP}| (?=\d\d|\d\b)${GROUP}){0,7}(?: [b-hj-z]\b)?`;
+const YEAR_OR_DATE = /^(?:19|20)\d\d(?:-\d\d(?:-\d\d)?)?$|^\d\d?[./]\d\d?[./]\d{4}$|^\d+\.\d\d?$/;
+
+function isId(value: string): boolean {
+  return value.length >= 4 && digitsOf(value).length >= 3 && !YEAR_OR_DATE.test(value) && !/^[A-Z]?[a-z]+ /.test(value);
+}
+
+function id(type: PiiType, words: string, rest: string = ""): Label {
+  return { ...label(type, words, VALUE, rest), accepts: isId, score: BROAD };
+}
+
+/** For acronyms that are also words in some language. */
+function inCapitals(type: PiiType, words: string): Label {
+  const accepts = (value: string, word: string): boolean =>
+    word === word.toUpperCase() && isId(value) && digitsOf(value).length >= 6;
+  return { ...id(type, words), accepts };
+}
+
+const NUMBERED = `(?=\\.?${next("id|identifi|number|num|no|nr|code|card|#")})(?:${next("identifi(?:er|cation)")})?`;
+
+export const ID_LABELS: readonly Label[] = [
+  id(
+    "NATIONAL_ID",
+    "national resident citizen personal government civil",
+    `(?:${next("identity|registration|register")})?${NUMBERED}`,
+  ),
+  id("NATIONAL_ID", "emirates", next("id")),
+  id("NATIONAL_ID", "identity identification", `(?=${next("card|number|no|document")})(?:${next("document")})?`),
+  id("NATIONAL_ID", "id", `(?=${next("card")})`),
+  id("NATIONAL_ID", "nationalid dni cpf curp pesel nric hkid cnic bsn burgerservicenummer ppsn nir insee hetu cpr"),
+  id("NATIONAL_ID", "personnummer fødselsnummer henkilötunnus personalausweis personalausweisnummer ausweisnummer"),
+  id("NATIONAL_ID", "sozialversicherungsnummer rijksregisternummer ahv tckn kimlik cédula cedula mykad iqama jmbg"),
+  id("NATIONAL_ID", "снилс паспорт 身份证 身份證 身分證 マイナンバー 個人番号 주민등록번호"),
+  id("NATIONAL_ID", "sociale", after("s[eé]curit[eé]", "sociale")),
+  inCapitals("NATIONAL_ID", "nie nin nik nic cin cnp rut rg rrn oib pps avs nss egn"),
+  id("TAX_ID", "tax taxpayer", `(?:${next("payer|file|reference")})?${NUMBERED}`),
+  id("TAX_ID", "steuer", next("id|nr|nummer|identifikationsnummer")),
+  id("TAX_ID", "taxid tfn nif cuit cuil npwp idnr steuerid steuernummer steueridentifikationsnummer инн"),
+  id("TAX_ID", "fiscale fiscal", after("codice|num[eé]ro", "fiscale?")),
+  inCapitals("TAX_ID", "tin ein nip inn ird afm"),
+  label("TAX_ID", "rfc", String.raw`[a-z]{4}\d{6}[a-z\d]{3}`),
+  id("PATIENT_ID", "mrn nhi patientid patientennummer 病历号 病歷號"),
+  id("PATIENT_ID", "patient chart hospital", NUMBERED),
+  id("PATIENT_ID", "medical health", next("record")),
+  id("INSURANCE_ID", "medicare medicaid mbi hicn ehic kvnr versichertennummer versicherungsnummer омс полис 医保卡"),
+  id(
+    "INSURANCE_ID",
+    "insurance insured beneficiary",
+    `(?<!(?:national|social).insurance)(?:${next("policy")})?${NUMBERED}`,
+  ),
+  id("INSURANCE_ID", "policy", `(?=${next("number|num|no|#")})`),
+  id("INSURANCE_ID", "member subscriber", `(?<=(?:insurance|insurer|health|plan)[^\\n]{1,60})${NUMBERED}`),
+  label("DEVICE_ID", "imei imsi iccid meid", String.raw`\d(?:[ -]?\d){13,19}`),
+];
