@@ -20,6 +20,8 @@ export interface Caller {
   arn?: string | undefined;
   accountId?: string | undefined;
   accessKeyId?: string | undefined;
+  /** From the config's user, or from the claims of an OIDC token. AWS gives none. */
+  attributes?: Readonly<Record<string, string>> | undefined;
 }
 
 /** The source object, as opposed to any output. */

@@ -43,7 +43,7 @@ export const COMMANDS = {
     positionals: [],
     synopsis: "--origin URL",
     flags: {
-      config: { value: "FILE", help: "Default: refract.config.ts. It must have users" },
+      config: { value: "FILE", help: "Default: refract.config.ts" },
       origin: { value: "URL", help: "The store. Its keys come from the AWS SDK's usual chain" },
       "origin-region": { value: "NAME", help: "Default: the SDK's region, or us-east-1" },
       "origin-style": {
@@ -56,6 +56,10 @@ export const COMMANDS = {
       domain: { value: "NAME", help: "The gateway's DNS name, so that ACCESS_POINT.NAME works too" },
       "tls-cert": { value: "FILE", help: "Serve HTTPS with this PEM certificate chain" },
       "tls-key": { value: "FILE", help: "and this PEM key" },
+      "users-file": { value: "FILE", help: "More users, as JSON. It is read again when it changes" },
+      "audit-log": { value: "FILE", help: "Append a line for each request, with who asked for what. - is stdout" },
+      "audit-failure": { value: "MODE", help: "While that file cannot be written: serve (the default) or refuse" },
+      "trusted-proxy": { value: "CIDR", repeats: true, help: "Believe its X-Forwarded-For; may be repeated" },
       "metrics-port": { value: "N", help: "Serve Prometheus metrics at /metrics, to anyone who can reach that port" },
       threads: { value: "N", help: "For each access point's transform. Default: one for each core" },
       "max-requests": { value: "N", help: "At a time; more get 503 SlowDown. Default: 256" },

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { BlockList, isIP } from "node:net";
 import { resolve } from "node:path";
 import { createSecureContext } from "node:tls";
 import type { GatewayOptions, ListenOptions } from "../hosts/gateway/front/options.ts";
@@ -9,12 +10,15 @@ import { type Arguments, DEFAULT_PORT, parsePort, UsageError } from "./arguments
 const MAX_SECONDS = 7 * 24 * 3600;
 
 type Values = Arguments<"serve">["values"];
+type SingleFlag = Exclude<keyof Values, "trusted-proxy">;
 
 export interface ServeFlags {
   config: string | undefined;
   cache: string | undefined;
   threads: number | undefined;
   origin: Origin;
+  usersFile: string | undefined;
+  auditLog: string | undefined;
   front: Omit<GatewayOptions, "accessPoints" | "users" | "log">;
 }
 
@@ -28,7 +32,10 @@ export function parseServeFlags(values: Values): ServeFlags {
     cache: values.cache && cacheOf(values.cache),
     threads: count(values, "threads", 1024),
     origin,
+    usersFile: values["users-file"],
+    auditLog: values["audit-log"],
     front: {
+      ...auditOptionsOf(values),
       host: values.host ?? "127.0.0.1",
       port: port === undefined ? DEFAULT_PORT : parsePort(port),
       metricsPort: metricsPort === undefined ? undefined : parsePort(metricsPort, "--metrics-port"),
@@ -60,6 +67,28 @@ function originOf(values: Values): Origin {
   };
 }
 
+function auditOptionsOf(values: Values): Pick<GatewayOptions, "requiresAudit" | "trustedProxies"> {
+  const { "audit-log": file, "audit-failure": failure, "trusted-proxy": proxies } = values;
+  if (file === undefined && (failure || proxies))
+    throw new UsageError(`--${failure ? "audit-failure" : "trusted-proxy"} needs --audit-log`);
+  if (failure !== undefined && failure !== "serve" && failure !== "refuse")
+    throw new UsageError(`--audit-failure must be serve or refuse, not "${failure}"`);
+  if (failure && file === "-") throw new UsageError("--audit-failure is for a file, not for stdout");
+  return { requiresAudit: failure === "refuse", trustedProxies: proxies && networksOf(proxies) };
+}
+
+function networksOf(texts: readonly string[]): BlockList {
+  const networks = new BlockList();
+  for (const text of texts) {
+    const [, address = "", bits] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
+    const [family, allBits] = isIP(address) === 6 ? (["ipv6", 128] as const) : (["ipv4", 32] as const);
+    if (!isIP(address) || Number(bits) > allBits)
+      throw new UsageError(`--trusted-proxy must be an address, or a network such as 10.0.0.0/16, not "${text}"`);
+    networks.addSubnet(address, Number(bits ?? allBits), family);
+  }
+  return networks;
+}
+
 function cacheOf(place: string): string {
   if (isNamedCache(place)) return place;
   if (/^\w{2,}:/.test(place)) throw new UsageError(`--cache must be a folder or s3://BUCKET/PREFIX, not "${place}"`);
@@ -78,14 +107,14 @@ function tlsOf({ "tls-cert": certFile, "tls-key": keyFile }: Values): ListenOpti
   }
 }
 
-function count(values: Values, flag: keyof Values, max: number): number | undefined {
+function count(values: Values, flag: SingleFlag, max: number): number | undefined {
   const text = values[flag];
   if (text === undefined) return undefined;
   if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
   throw new UsageError(`--${flag} must be a whole number from 1 to ${max}, not "${text}"`);
 }
 
-function milliseconds(values: Values, flag: keyof Values, minSeconds: number = 0.1): number | undefined {
+function milliseconds(values: Values, flag: SingleFlag, minSeconds: number = 0.1): number | undefined {
   const text = values[flag];
   if (text === undefined) return undefined;
   if (Number(text) >= minSeconds && Number(text) <= MAX_SECONDS) return Math.round(Number(text) * 1000);

@@ -1,5 +1,7 @@
+import { AuditFile } from "../hosts/gateway/front/audit/audit-file.ts";
+import type { AuditLog } from "../hosts/gateway/front/options.ts";
 import { startGateway } from "../hosts/gateway/gateway.ts";
-import { type RequestRecord, recordWriter, writeSoon } from "../hosts/request-log.ts";
+import { type RecordWriter, recordWriter, writeSoon } from "../hosts/request-log.ts";
 import { findConfig, loadProject } from "../project/config/load-project.ts";
 import type { AccessPoint } from "../project/config/project.ts";
 import { withSecrets } from "../project/config/secrets.ts";
@@ -7,21 +9,33 @@ import { isLoopback } from "../s3/addressing.ts";
 import type { Arguments } from "./arguments.ts";
 import { startBackends } from "./serve-backends.ts";
 import { parseServeFlags } from "./serve-flags.ts";
+import { singleSignOnOf, UsersFile } from "./serve-users.ts";
 import { stopSignal } from "./stop-signal.ts";
 
 export async function run({ values }: Arguments<"serve">): Promise<number> {
   const flags = parseServeFlags(values);
   const project = await loadProject(findConfig(flags.config));
-  if (!project.users)
+  if (!project.users && !project.oidc && flags.usersFile === undefined)
     throw new Error(
-      "The gateway does not start without users. Add to the config: " +
+      "The gateway does not start without users. Give it --users-file, or add oidc or this to the config: " +
         'users: { NAME: { accessKeyId: "…", secretAccessKey: { env: "VARIABLE" }, allow: ["ACCESS_POINT"] } }',
     );
-  const users = withSecrets(project.users, process.env);
+  const usersFile = flags.usersFile === undefined ? undefined : new UsersFile(flags.usersFile, project);
+  const users = usersFile ? await usersFile.read() : withSecrets(project.users ?? [], process.env);
+  const singleSignOn = singleSignOnOf(project);
+  const audit = auditLogAt(flags.auditLog);
   const log = logFor(project.accessPoints);
   const backends = await startBackends(project.accessPoints, flags);
   try {
-    const gateway = await startGateway({ ...flags.front, accessPoints: backends.served, users, log });
+    const gateway = await startGateway({
+      ...flags.front,
+      accessPoints: backends.served,
+      users,
+      singleSignOn,
+      audit,
+      log,
+    });
+    usersFile?.follow(gateway.replaceUsers);
     const stopped = stopSignal();
     if (project.anonymous) console.error("The gateway ignores anonymous: every request must be signed.");
     if (!flags.front.tls && !isLoopback(flags.front.host))
@@ -32,12 +46,17 @@ export async function run({ values }: Arguments<"serve">): Promise<number> {
     await gateway.drain();
     return 0;
   } finally {
-    await backends.close();
+    await Promise.all([backends.close(), audit?.close()]);
   }
 }
 
-function logFor(accessPoints: readonly AccessPoint[]): (record: RequestRecord) => void {
+function auditLogAt(path: string | undefined): AuditLog | undefined {
+  if (path === "-") return { isFailing: false, write: writeSoon, close: async () => {} };
+  return path === undefined ? undefined : new AuditFile(path);
+}
+
+function logFor(accessPoints: readonly AccessPoint[]): RecordWriter {
   const writers = new Map(accessPoints.map(({ name, settings }) => [name, recordWriter(settings, writeSoon)]));
   const other = recordWriter({}, writeSoon);
-  return (record) => (writers.get(record.accessPoint) ?? other)(record);
+  return (record, access) => (writers.get(record.accessPoint) ?? other)(record, access);
 }

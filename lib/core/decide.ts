@@ -1,8 +1,11 @@
 // Every answer starts with the transform's `decide`. Nothing here is cached, so a changed annotation counts at once.
+
 import type { AnyTransform, SourceReader } from "../api/transform.ts";
 import { decideVariant } from "../api/variant.ts";
 import { sourceReplaced } from "../s3/client/responses.ts";
+import { S3Error } from "../s3/error.ts";
 import { headerBytesToText } from "../s3/header-text.ts";
+import { isWithin } from "../s3/prefixes.ts";
 import { type CoreRequest, type ReadRequest, Trace } from "./request.ts";
 import type { Scope } from "./scope.ts";
 import type { SourceObject } from "./source.ts";
@@ -37,6 +40,7 @@ export async function decide(
   authorize: Authorize,
 ): Promise<ReadRequest> {
   const { key, versionId, caller, query, payload, trace = new Trace() } = request;
+  if (!isWithin(request.prefixes, key)) throw new S3Error("AccessDenied", "Access Denied");
   const { signal } = scope;
   const headers = Object.fromEntries(
     Object.entries(request.headers).map(([name, value]) => [name, headerBytesToText(value)]),

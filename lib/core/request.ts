@@ -1,6 +1,7 @@
 import { Counts } from "../api/counts.ts";
 import type { Caller, Input, Output } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
+import type { Prefixes } from "../s3/prefixes.ts";
 import type { Scope } from "./scope.ts";
 import type { Source, SourceObject } from "./source.ts";
 
@@ -19,6 +20,8 @@ export interface CoreRequest {
   member?: Member | undefined;
   versionId: string | undefined;
   caller: Caller;
+  /** The caller's grant. The host checked the key that was asked for, and the stored key may be another. */
+  prefixes?: Prefixes;
   /** Lower-case names, and values as they were on the wire. */
   headers: Readonly<Record<string, string>>;
   query: Readonly<Record<string, string>>;

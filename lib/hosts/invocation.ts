@@ -1,4 +1,6 @@
+import * as z from "zod/mini";
 import type { Caller } from "../api/transform.ts";
+import type { Prefixes } from "../s3/prefixes.ts";
 
 /** What AWS tells a function of the principal that signed a request. Any of it may be missing. */
 export interface IamIdentity {
@@ -23,6 +25,20 @@ export function iamCaller({ arn, accountId, accessKeyId, otherName }: IamIdentit
     accountId: accountId ?? undefined,
     accessKeyId: accessKeyId ?? undefined,
   };
+}
+
+const simulatedEvent = z.object({
+  refract: z.object({
+    attributes: z.optional(z.record(z.string(), z.string())),
+    prefixes: z.optional(z.array(z.string())),
+  }),
+});
+
+/** The caller, with what the simulator adds to an event from the config's users. AWS adds nothing. */
+export function withConfigured(caller: Caller, event: object): { caller: Caller; prefixes?: Prefixes } {
+  if (!("refract" in event)) return { caller };
+  const { attributes, prefixes } = simulatedEvent.parse(event).refract;
+  return { caller: { ...caller, attributes }, prefixes };
 }
 
 /** When work must stop, so that enough of the available time is left to send an error. */

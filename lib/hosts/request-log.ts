@@ -1,4 +1,4 @@
-// One record for each request. It has no object key, caller or header, since any of them may be personal.
+// One record for each request. It has no header, and no key or caller unless asked to, as any of them may be personal.
 import type { Bytes } from "../bytes/bytes.ts";
 import { logFailure } from "../core/log.ts";
 import { type CacheState, type ObjectResponse, Trace } from "../core/request.ts";
@@ -23,9 +23,18 @@ export interface RequestRecord extends RequestName {
   counts?: Record<string, number> | undefined;
 }
 
+/** Who asked for which object. */
+export interface Access {
+  user?: string | undefined;
+  key?: string | undefined;
+}
+
+export type RecordWriter = (record: RequestRecord, access?: Access) => void;
+
 /** Follows one request. Give the core its `trace`, tell it the answer, and write what `end` returns. */
 export class RequestLog {
   readonly trace: Trace = new Trace();
+  access: Access | undefined;
   readonly #name: RequestName;
   readonly #started: number = performance.now();
   #status: number = 200;
@@ -131,10 +140,10 @@ export function writeSoon(text: string): void {
 }
 
 /** Writes each record as a line of JSON. Not through `console`, to which Lambda adds a prefix. */
-export function recordWriter(
-  settings: Settings,
-  write: (line: string) => void = writeNow,
-): (record: RequestRecord) => void {
-  const { metrics } = withEnvironment(settings, process.env);
-  return (record) => write(`${JSON.stringify(metrics ? withMetrics(record) : record)}\n`);
+export function recordWriter(settings: Settings, write: (line: string) => void = writeNow): RecordWriter {
+  const { metrics, logCaller } = withEnvironment(settings, process.env);
+  return (record, access) => {
+    const line = logCaller ? { ...record, user: access?.user, key: access?.key || undefined } : record;
+    write(`${JSON.stringify(metrics ? withMetrics(line) : line)}\n`);
+  };
 }

@@ -16,6 +16,8 @@ export interface Settings {
   listBudgetSeconds?: number | undefined;
   /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
   metrics?: boolean | undefined;
+  /** Adds the caller's name and the key to each request's log line. Default `false`. */
+  logCaller?: boolean | undefined;
 }
 
 export const SETTING_VARIABLES = {
@@ -25,6 +27,7 @@ export const SETTING_VARIABLES = {
   listRefused: "REFRACT_LIST_REFUSED",
   listBudgetSeconds: "REFRACT_LIST_BUDGET_SECONDS",
   metrics: "REFRACT_METRICS",
+  logCaller: "REFRACT_LOG_CALLER",
 } as const satisfies Record<keyof Settings, string>;
 
 export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
@@ -57,6 +60,7 @@ export function settingsShape(): {
     listRefused: z.optional(z.enum(["unreadable", "hide"])),
     listBudgetSeconds: z.optional(z.number().check(z.gt(0), z.lte(900))),
     metrics: z.optional(z.boolean()),
+    logCaller: z.optional(z.boolean()),
   };
 }
 

@@ -17,8 +17,8 @@ export function supportingAccessPointArn(name: string): string {
   return `arn:aws:s3:${REGION}:${ACCOUNT}:accesspoint/${name}`;
 }
 
-export function principalArn({ name, isRole }: Principal): string {
-  return `arn:aws:iam::${ACCOUNT}:${isRole ? "role" : "user"}/${name}`;
+export function principalArn({ name, isRole, arn }: Principal): string {
+  return arn ?? `arn:aws:iam::${ACCOUNT}:${isRole ? "role" : "user"}/${name}`;
 }
 
 export function functionArn(name: string): string {

@@ -40,8 +40,8 @@ function xmlElement(name: string, content: XmlContent): string {
 }
 
 /** A response document. An array of objects as `content` puts their elements in order, for lists that mix names. */
-export function xmlDocument(root: string, content: XmlContent): string {
-  return `${DECLARATION}<${root} xmlns="${NAMESPACE}">${xmlContent(content)}</${root}>`;
+export function xmlDocument(root: string, content: XmlContent, namespace: string = NAMESPACE): string {
+  return `${DECLARATION}<${root} xmlns="${namespace}">${xmlContent(content)}</${root}>`;
 }
 
 export function errorXml(error: S3Error, requestId: string): string {

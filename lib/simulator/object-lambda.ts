@@ -6,6 +6,7 @@ import { type Action, actionOf, checkRequest } from "../s3/access-point.ts";
 import { S3Error } from "../s3/error.ts";
 import { type Exchange, type Handler, withQueryHeaders } from "../s3/server/exchange.ts";
 import { iamActionOf, mayOnly, mayUse } from "../s3/server/users.ts";
+import { listThroughFunction } from "./access/limited-listing.ts";
 import type { Extension } from "./extension.ts";
 import type { SimulatedAccessPoint } from "./options.ts";
 
@@ -92,7 +93,10 @@ export async function startObjectLambda(options: ObjectLambdaServiceOptions): Pr
     checkRequest(exchange, action, allowedFeatures);
     await codeOf(point);
     if (exchange.response.destroyed) return;
-    return point.transform({ ...exchange, observer }, action);
+    if (exchange.key) return point.transform({ ...exchange, observer }, action);
+    return listThroughFunction(exchange, name, (query, response) =>
+      point.transform({ ...exchange, query, response, observer }, action),
+    );
   }
 
   return {

@@ -8,7 +8,7 @@ import { S3Error } from "../../s3/error.ts";
 import { S3Source } from "../../storage/source/s3-source.ts";
 import { createCore } from "../create-core.ts";
 import { errorResponse } from "../http-response.ts";
-import { deadlineWithin } from "../invocation.ts";
+import { deadlineWithin, withConfigured } from "../invocation.ts";
 import { RequestLog, recordWriter } from "../request-log.ts";
 import { settingsByHandler } from "../settings.ts";
 import { callerOf, headersOf, objectRequestOf, parseEvent } from "./event.ts";
@@ -59,7 +59,14 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
     const asked = objectRequestOf({ method, path, query: rawQueryString ?? "", headers: headersOf(event) });
     if (!asked.key) throw new S3Error("NotImplemented", "A Function URL cannot list objects. Put a key in the path.");
     const source = new S3Source(bucket, endpoint, trace);
-    return { ...asked, caller: callerOf(event), payload: environment[PAYLOAD_VARIABLE] ?? "", source, deadline, trace };
+    return {
+      ...asked,
+      ...withConfigured(callerOf(event), event),
+      payload: environment[PAYLOAD_VARIABLE] ?? "",
+      source,
+      deadline,
+      trace,
+    };
   }
 
   return lambdaRuntime().streamifyResponse(async (event, stream, context) => {
@@ -72,6 +79,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
     try {
       const deadline = deadlineWithin(context.getRemainingTimeInMillis());
       const request = coreRequest(event, deadline, log.trace);
+      log.access = { user: request.caller.name, key: request.key };
       if (method === "HEAD") await reply.send(log.sending(withinLimits(await core.head(request))));
       else await core.get(request, (response) => reply.send(log.sending(withinLimits(response)), deadline));
     } catch (error) {
@@ -79,7 +87,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
       if (reply.begun) throw cutBy(error);
       await reply.send(errorResponse(error, method, requestId));
     } finally {
-      write(log.end());
+      write(log.end(), log.access);
     }
   });
 }

@@ -3,6 +3,7 @@
 import type { Caller } from "../../api/transform.ts";
 import type { ObjectRequest, ObjectResponse, Trace } from "../../core/request.ts";
 import { type ListPage, type ListQuery, parseListQuery } from "../../s3/listing.ts";
+import type { Prefixes } from "../../s3/prefixes.ts";
 
 export type Operation = "GetObject" | "HeadObject" | "ListObjects" | "ListObjectsV2";
 
@@ -12,6 +13,7 @@ export interface GatewayRequest extends ObjectRequest {
   accessPoint: string;
   operation: Operation;
   caller: Caller;
+  prefixes?: Prefixes;
   /** As the caller spelled them, which is how a plain handler expects them. */
   headerNames?: readonly string[] | undefined;
   /** When work must stop, in milliseconds since the epoch. */

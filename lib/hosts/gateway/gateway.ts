@@ -1,6 +1,10 @@
 // The gateway's front: it speaks HTTP, knows the users and keeps the limits. It never runs a function's code.
+
 import type { IncomingMessage, RequestListener } from "node:http";
+import type { User } from "../../s3/server/users.ts";
 import { RequestLog, type RequestRecord } from "../request-log.ts";
+import { peerAddress } from "./front/audit/client-address.ts";
+import { auditLine, newVisit, type Visit } from "./front/audit/visit.ts";
 import { Front } from "./front/front.ts";
 import type { GatewayOptions } from "./front/options.ts";
 import { listen } from "./front/server.ts";
@@ -11,34 +15,38 @@ const HEALTH_PATH = "/_refract/health";
 export interface Gateway {
   url: string;
   metricsUrl: string | undefined;
+  /** Holds from the next request on. */
+  replaceUsers(users: readonly User[]): void;
   /** Refuses new requests, gives the others their grace period, and stops listening. */
   drain(): Promise<void>;
 }
 
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const { limits, metricsPort } = options;
-  const traffic = new Traffic(limits);
+  const traffic = new Traffic(limits, options.accessPoints.length);
   const metrics =
     metricsPort === undefined
       ? undefined
       : (await import("./front/metrics.ts")).createMetrics(traffic, limits.maxRequests);
-  const log = (record: RequestRecord): void => {
+  const log = (record: RequestRecord, visit: Visit): void => {
     metrics?.count(record);
-    options.log(record);
+    options.log(record, visit);
+    options.audit?.write(auditLine(visit, record));
   };
   const front = new Front({ ...options, log }, traffic);
   const onRequest: RequestListener = (request, response) => {
     if (!isHealthCheck(request)) front.serve(request, response).catch(() => response.destroy());
-    else if (traffic.draining) response.writeHead(503, { connection: "close" }).end("stopping\n");
+    else if (front.outage) response.writeHead(503, { connection: "close" }).end(`${front.outage}\n`);
     else response.end("ok\n");
   };
 
   const metricsServer =
     metrics && (await listen({ ...options, port: metricsPort ?? 0 }, limits.clientTimeoutMs, metrics.onRequest));
-  const server = await listen(options, limits.clientTimeoutMs, onRequest, (error, requestId) => {
-    const refused = new RequestLog({ requestId, accessPoint: "", operation: "Unknown" });
+  const server = await listen(options, limits.clientTimeoutMs, onRequest, (error, requestId, socket) => {
+    const visit = newVisit(peerAddress(socket), requestId);
+    const refused = new RequestLog(visit);
     refused.failed(error);
-    log(refused.end());
+    log(refused.end(), visit);
   }).catch((error: unknown) => {
     metricsServer?.close();
     throw error;
@@ -46,6 +54,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   return {
     url: server.url,
     metricsUrl: metricsServer && `${metricsServer.url}/metrics`,
+    replaceUsers: (users) => front.keyring.replaceUsers(users),
     async drain(): Promise<void> {
       await traffic.drain();
       server.close();

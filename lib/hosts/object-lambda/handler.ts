@@ -118,6 +118,7 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   ): Promise<ObjectLambdaResult> {
     const event = parseEvent(value);
     const request = coreRequest(event, deadline, client, log.trace);
+    log.access = { user: request.caller.name, key: request.key };
     if (sender) {
       await core.get(request, (response) => sender.send(getResponse(log.sending(response))));
       return { statusCode: 200 };
@@ -141,7 +142,7 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
       if (sender && !sender.used) await (detailed ? sender.send(detailed) : sender.sendError(error));
       return errorResult(error);
     } finally {
-      write(log.end());
+      write(log.end(), log.access);
     }
   }
 

@@ -1,12 +1,14 @@
 import type { Caller } from "../../api/transform.ts";
+import type { Prefixes } from "../../s3/prefixes.ts";
 import { parseQuery, splitUrl, uriDecode } from "../../s3/uri.ts";
-import { iamCaller } from "../invocation.ts";
+import { iamCaller, withConfigured } from "../invocation.ts";
 import type { ObjectLambdaEvent } from "./events.ts";
 
 export interface UserRequest {
   key: string;
   versionId: string | undefined;
   caller: Caller;
+  prefixes?: Prefixes;
   headers: Record<string, string>;
   query: Record<string, string>;
   payload: string;
@@ -56,7 +58,7 @@ export function userRequestOf(event: ObjectLambdaEvent, inputS3Url: string): Use
   return {
     key,
     versionId: parseQuery(query).find(([name]) => name === "versionId")?.[1],
-    caller: callerOf(event),
+    ...withConfigured(callerOf(event), event),
     headers: Object.fromEntries(
       Object.entries(event.userRequest.headers).map(([name, value]) => [name.toLowerCase(), value]),
     ),

@@ -1,4 +1,5 @@
 import type { Action } from "../../s3/access-point.ts";
+import { iamActionOf } from "../../s3/server/users.ts";
 import { sha256Hex } from "../../s3/sigv4.ts";
 import { uriEncode } from "../../s3/uri.ts";
 import { ACCOUNT, accessPointArn, arnHostLabel, principalArn, REGION, supportingAccessPointArn } from "../addresses.ts";
@@ -42,13 +43,20 @@ function userUrl({ key, query }: AccessPointCall, name: string): string {
 function userIdentity({ principal, withUserName }: AccessPointCall): object {
   const { name, accessKeyId } = principal;
   return {
-    type: "IAMUser",
+    type: principal.arn ? "AssumedRole" : "IAMUser",
     principalId: `AIDA${sha256Hex(name).slice(0, 17).toUpperCase()}`,
     arn: principalArn(principal),
     accountId: ACCOUNT,
     accessKeyId: accessKeyId ?? "",
     ...(withUserName && { userName: name }),
   };
+}
+
+/** What the config says of the caller, and AWS could not. An event has it only if there is something to say. */
+function configured(call: AccessPointCall, accessPoint: string): object | undefined {
+  const { attributes } = call.principal;
+  const prefixes = call.principal.prefixes?.(iamActionOf(call), accessPoint);
+  return (attributes || prefixes) && { refract: { attributes, prefixes } };
 }
 
 export function objectLambdaEvent(
@@ -68,5 +76,6 @@ export function objectLambdaEvent(
     userRequest: { url: userUrl(call, name), headers: userHeaders(call.request.rawHeaders) },
     userIdentity: userIdentity(call),
     protocolVersion: "1.00",
+    ...configured(call, name),
   };
 }

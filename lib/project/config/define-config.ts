@@ -1,6 +1,7 @@
 import type { Json } from "../../api/transform.ts";
 import type { RoleConfig } from "../../lambda/role.ts";
 import type { Action, Feature } from "../../s3/access-point.ts";
+import type { OidcRole } from "../../s3/server/oidc-role.ts";
 import type { Grants } from "../../s3/server/users.ts";
 
 export interface AccessPointConfig {
@@ -35,6 +36,8 @@ export interface AccessPointConfig {
   listBudgetSeconds?: number;
   /** Makes each request's log line a set of CloudWatch metrics too. Default `false`. */
   metrics?: boolean;
+  /** Adds the caller's name and the key to each request's log line. Default `false`. */
+  logCaller?: boolean;
 }
 
 /** The text itself, or the environment variable that holds it when a server starts. */
@@ -43,6 +46,10 @@ export type Secret = string | { env: string };
 export interface UserConfig {
   accessKeyId: Secret;
   secretAccessKey: Secret;
+  /** Accepted as well, so that a key can be replaced without a gap. */
+  secondKey?: { accessKeyId: Secret; secretAccessKey: Secret };
+  /** For `caller.attributes`, and for `${NAME}` in a grant's prefixes. */
+  attributes?: Readonly<Record<string, string>>;
   /** Access points and buckets, with every right; `*` is all. */
   allow?: readonly string[];
   /** Finer rights, by bucket or access point. For the names that it has, it takes the place of `allow`. */
@@ -54,6 +61,10 @@ export interface Config {
   users?: Readonly<Record<string, UserConfig>>;
   /** What unsigned requests may do, by bucket. Needs `users`. */
   anonymous?: Grants;
+  /** Roles that the gateway lets the holders of OIDC tokens assume, by name. */
+  oidc?: Readonly<Record<string, OidcRole>>;
+  /** Signs the credentials that `oidc` gives out. At least 32 characters, and the same on every instance. */
+  sessionKey?: Secret;
 }
 
 /** Gives the default export of `refract.config.ts` its type. The command checks it when it loads the file. */

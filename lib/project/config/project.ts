@@ -4,7 +4,9 @@ import type { AccessPointSetup } from "../../lambda/deployment.ts";
 import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../s3/access-point.ts";
 import type { Grants } from "../../s3/server/users.ts";
 import { functionFile } from "../build/package-files.ts";
-import { cacheExposures, settingsGivenTwice, userMistakes } from "./mistakes.ts";
+import type { Config } from "./define-config.ts";
+import { identityMistakes } from "./identity-mistakes.ts";
+import { cacheExposures, settingsGivenTwice } from "./mistakes.ts";
 import { configSchema } from "./schema.ts";
 import type { ConfiguredUser } from "./secrets.ts";
 
@@ -17,7 +19,7 @@ export interface AccessPoint extends AccessPointSetup {
 }
 
 /** A checked config, with its defaults filled in. */
-export interface Project {
+export interface Project extends Pick<Config, "oidc" | "sessionKey"> {
   folder: string;
   accessPoints: AccessPoint[];
   /** `withSecrets` reads the keys that are in the environment. */
@@ -47,15 +49,23 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
       listRefused: given.listRefused,
       listBudgetSeconds: given.listBudgetSeconds,
       metrics: given.metrics,
+      logCaller: given.logCaller,
     },
   }));
   const users = parsed.users && Object.entries(parsed.users).map(([name, user]) => ({ name, ...user }));
-  const project = { folder, accessPoints, users, anonymous: parsed.anonymous };
+  const project = {
+    folder,
+    accessPoints,
+    users,
+    anonymous: parsed.anonymous,
+    oidc: parsed.oidc,
+    sessionKey: parsed.sessionKey,
+  };
   const mistakes = [
     ...nameClashes(accessPoints),
     ...accessPoints.flatMap(settingsGivenTwice),
     ...accessPoints.flatMap((accessPoint) => cacheExposures(accessPoint, project)),
-    ...userMistakes(project),
+    ...identityMistakes(project),
   ];
   if (mistakes.length > 0) throw new TypeError(`${owner}: ${mistakes.join("; ")}`);
   return project;

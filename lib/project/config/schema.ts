@@ -3,10 +3,9 @@ import type { Json } from "../../api/transform.ts";
 import { isNamedCache, settingsShape } from "../../hosts/settings.ts";
 import { type RoleConfig, SOURCE_ACTIONS } from "../../lambda/role.ts";
 import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../s3/access-point.ts";
-import { isDirectoryBucket } from "../../s3/directory-buckets.ts";
-import { GRANTS, type Grants } from "../../s3/server/users.ts";
-import type { AccessPointConfig, Config, Secret, UserConfig } from "./define-config.ts";
-import { ACCESS_KEY_ID, ACCESS_KEY_ID_RULE } from "./secrets.ts";
+import { bucketName, notReserved } from "./bucket-name.ts";
+import type { AccessPointConfig, Config } from "./define-config.ts";
+import { grantsSchema, oidcSchema, secret, usersSchema } from "./identity-schema.ts";
 
 const RESERVED_VARIABLE =
   /^(AWS_(ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|EXECUTION_ENV|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|INITIALIZATION_TYPE))|LAMBDA_(TASK_ROOT|RUNTIME_DIR))$/;
@@ -14,8 +13,10 @@ const RESERVED_VARIABLE =
 export function configSchema(): z.ZodMiniType<Config> {
   return z.strictObject({
     accessPoints: z.record(accessPointName(), accessPointSchema()),
-    users: z.optional(z.record(userName(), userSchema())),
+    users: z.optional(usersSchema()),
     anonymous: z.optional(grantsSchema()),
+    oidc: z.optional(oidcSchema()),
+    sessionKey: z.optional(secret()),
   });
 }
 
@@ -59,50 +60,9 @@ function cacheLocation(): z.ZodMiniType<AccessPointConfig["cache"]> {
   return z.custom((text) => typeof text === "string" && (text === "shared" || isNamedCache(text)), rule);
 }
 
-function userSchema(): z.ZodMiniType<UserConfig> {
-  return z.strictObject({
-    accessKeyId: secret(z.string().check(z.regex(ACCESS_KEY_ID, ACCESS_KEY_ID_RULE))),
-    secretAccessKey: secret(z.string().check(z.minLength(1))),
-    allow: z.optional(z.array(z.string().check(z.minLength(1)))),
-    grants: z.optional(grantsSchema()),
-  });
-}
-
-function secret(text: z.ZodMiniString<string>): z.ZodMiniType<Secret> {
-  const variable = z.strictObject({ env: z.string().check(z.regex(/^[a-zA-Z_]\w*$/, "must be a variable's name")) });
-  return z.union([text, variable], 'must be text, or { env: "NAME" } to read it from the environment');
-}
-
-function grantsSchema(): z.ZodMiniType<Grants> {
-  return z.record(bucketName(), z.array(z.enum(GRANTS)));
-}
-
 function accessPointName(): z.ZodMiniString<string> {
   const rule = "must be 3 to 45 lower-case letters, digits and hyphens, with no hyphen at either end";
   return z.string().check(z.regex(/^[a-z0-9][a-z0-9-]{1,43}[a-z0-9]$/, rule), notReserved());
-}
-
-function bucketName(): z.ZodMiniString<string> {
-  const rule =
-    "must be 3 to 63 lower-case letters, digits, single dots and hyphens, with a letter or digit at each end";
-  return z.string().check(
-    z.regex(/^(?!.*\.\.)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, rule),
-    z.refine((name) => !/^\d+(\.\d+){3}$/.test(name), "must not look like an IP address"),
-    z.refine((name) => !isDirectoryBucket(name), {
-      error: "must not be a directory bucket: those have no Object Lambda",
-      abort: true,
-    }),
-    notReserved(),
-  );
-}
-
-function notReserved(): z.core.$ZodCheck<string> {
-  const reserved = /^(xn--|sthree-)|(-s3alias|--ol-s3|--x-s3|--table-s3|\.mrap)$/;
-  return z.refine((name) => !reserved.test(name), "must not have a prefix or suffix that AWS reserves");
-}
-
-function userName(): z.ZodMiniString<string> {
-  return z.string().check(z.regex(/^[\w+=,.@-]{1,64}$/, "must be 1 to 64 letters, digits and _+=,.@-"));
 }
 
 function variableName(): z.ZodMiniString<string> {

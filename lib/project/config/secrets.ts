@@ -1,33 +1,63 @@
-import type { User } from "../../s3/server/users.ts";
-import type { UserConfig } from "./define-config.ts";
-import { sharedKey } from "./mistakes.ts";
+import type { AccessKey, User } from "../../s3/server/users.ts";
+import type { Secret, UserConfig } from "./define-config.ts";
 
 export const ACCESS_KEY_ID = /^[^\s/,]+$/;
 export const ACCESS_KEY_ID_RULE = "must be text without spaces, commas or slashes";
 
-type KeyField = "accessKeyId" | "secretAccessKey";
+const MIN_SESSION_KEY_LENGTH = 32;
+
+type KeyField = keyof AccessKey | "secondKey";
 export type ConfiguredUser = Omit<User, KeyField> & Pick<UserConfig, KeyField>;
+
+function secretText(given: Secret, environment: NodeJS.ProcessEnv): string {
+  // A secret that was stored from a file often ends in a line break.
+  return typeof given === "string" ? given : (environment[given.env]?.trim() ?? "");
+}
 
 /** Only a server calls this, so a build needs no secrets. The error names each variable, and never a value. */
 export function withSecrets(users: readonly ConfiguredUser[], environment: NodeJS.ProcessEnv): User[] {
   const mistakes: string[] = [];
-  const read = (user: ConfiguredUser, field: KeyField): string => {
-    const given = user[field];
-    if (typeof given === "string") return given;
-    // A secret that was stored from a file often ends in a line break.
-    const value = environment[given.env]?.trim() ?? "";
-    const origin = `users.${user.name}.${field} comes from the environment variable ${given.env}`;
+  function read(owner: string, key: Record<keyof AccessKey, Secret>, field: keyof AccessKey): string {
+    const given = key[field];
+    const value = secretText(given, environment);
+    if (typeof given === "string") return value;
+    const origin = `users.${owner}.${field} comes from the environment variable ${given.env}`;
     if (!value) mistakes.push(`${origin}, which is not set or is empty`);
     else if (field === "accessKeyId" && !ACCESS_KEY_ID.test(value))
       mistakes.push(`${origin}, which ${ACCESS_KEY_ID_RULE}`);
     return value;
-  };
-  const resolved = users.map((user) => ({
+  }
+  const readKey = (owner: string, key: Record<keyof AccessKey, Secret>): AccessKey => ({
+    accessKeyId: read(owner, key, "accessKeyId"),
+    secretAccessKey: read(owner, key, "secretAccessKey"),
+  });
+  const resolved = users.map(({ secondKey, ...user }) => ({
     ...user,
-    accessKeyId: read(user, "accessKeyId"),
-    secretAccessKey: read(user, "secretAccessKey"),
+    ...readKey(user.name, user),
+    ...(secondKey && { secondKey: readKey(`${user.name}.secondKey`, secondKey) }),
   }));
-  if (mistakes.length === 0) mistakes.push(...resolved.flatMap((user) => sharedKey(user, resolved)));
+  if (mistakes.length === 0) mistakes.push(...sharedKeys(resolved));
   if (mistakes.length > 0) throw new Error(mistakes.join("; "));
   return resolved;
+}
+
+export function sharedKeys(users: readonly ConfiguredUser[]): string[] {
+  const owners = new Map<string, string>();
+  const keys = users.flatMap(({ name, accessKeyId, secondKey }) => [
+    { owner: name, accessKeyId },
+    ...(secondKey ? [{ owner: `${name}.secondKey`, accessKeyId: secondKey.accessKeyId }] : []),
+  ]);
+  return keys.flatMap(({ owner, accessKeyId }) => {
+    const first = owners.get(JSON.stringify(accessKeyId));
+    if (first !== undefined) return [`users.${owner} has the same accessKeyId as users.${first}`];
+    owners.set(JSON.stringify(accessKeyId), owner);
+    return [];
+  });
+}
+
+export function sessionKeyOf(given: Secret, environment: NodeJS.ProcessEnv): string {
+  const key = secretText(given, environment);
+  if (key.length >= MIN_SESSION_KEY_LENGTH) return key;
+  const origin = typeof given === "string" ? "" : `, from the environment variable ${given.env},`;
+  throw new Error(`sessionKey${origin} must have at least ${MIN_SESSION_KEY_LENGTH} random characters.`);
 }

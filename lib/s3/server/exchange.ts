@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Bytes } from "../../bytes/bytes.ts";
+import type { Prefixes } from "../prefixes.ts";
 
 /** A bucket or an access point (with an empty key), an object, or one version of it. */
 export interface Resource {
@@ -15,8 +16,13 @@ export interface Principal {
   accessKeyId: string | undefined;
   /** A function's role, not a user. */
   isRole?: boolean;
+  /** For someone who logged in with an OIDC token. */
+  arn?: string | undefined;
+  attributes?: Readonly<Record<string, string>> | undefined;
   /** Whether its own rights hold an IAM action. `isAllowed` adds what the bucket's policy and ACLs say. */
   may(action: string, resource: Resource): boolean;
+  /** The keys to which an action is limited. Whoever answers a listing that `may` allowed must keep to them. */
+  prefixes?(action: string, bucket: string): Prefixes;
 }
 
 /** Who holds this key (`undefined`: the request is unsigned), or `undefined` to refuse. A secret demands a signature. */

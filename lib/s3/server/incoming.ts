@@ -7,13 +7,19 @@ export function newRequestId(): string {
   return randomUUID().replaceAll("-", "").slice(-16).toUpperCase();
 }
 
-/** Temporary credentials need their token, and a user's key has none. */
-export function checkSessionToken({ headers, query }: SignableRequest, expected: string | undefined): void {
+export function sessionTokenOf({ headers, query }: SignableRequest): string | undefined {
   const name = "x-amz-security-token";
-  const given = (headers[name] ?? query.find(([parameter]) => parameter.toLowerCase() === name)?.[1]) || undefined;
-  if (given === expected) return;
-  if (given === undefined) throw unknownKey();
-  throw new S3Error("InvalidToken", "The provided token is malformed or otherwise invalid.");
+  return (headers[name] ?? query.find(([parameter]) => parameter.toLowerCase() === name)?.[1]) || undefined;
+}
+
+/** Temporary credentials need their token, and a user's key has none. */
+export function checkSessionToken(request: SignableRequest, expected: string | undefined): void {
+  const given = sessionTokenOf(request);
+  if (given !== expected) throw given === undefined ? unknownKey() : invalidSessionToken();
+}
+
+export function invalidSessionToken(): S3Error {
+  return new S3Error("InvalidToken", "The provided token is malformed or otherwise invalid.");
 }
 
 export function unknownKey(): S3Error {

@@ -1,20 +1,41 @@
 // Users and their rights, for the gateway and the simulator alike. A grant stands for some IAM actions.
+import { fillPrefixes, isWithin, type Prefixes } from "../prefixes.ts";
 import type { Exchange, Identify, Principal } from "./exchange.ts";
 
 export const GRANTS = ["read", "read-versions", "list", "write", "annotate"] as const;
 
 export type Grant = (typeof GRANTS)[number];
-/** By the name of a bucket or an access point. */
-export type Grants = Readonly<Record<string, readonly Grant[]>>;
 
-export interface User {
-  name: string;
-  accessKeyId: string;
-  secretAccessKey: string;
+export interface LimitedGrant {
+  rights: readonly Grant[];
+  /** The rights hold only for keys that start with one of these. `${user}` and `${ATTRIBUTE}` are filled in. */
+  prefixes?: readonly string[] | undefined;
+}
+
+/** By the name of a bucket or an access point. */
+export type Grants = Readonly<Record<string, readonly Grant[] | LimitedGrant>>;
+
+export interface Rights {
   /** Access points and buckets; `*` is all. */
   allow?: readonly string[] | undefined;
   /** For the names that it has, these rights take the place of `allow`. */
   grants?: Grants | undefined;
+}
+
+export interface AccessKey {
+  accessKeyId: string;
+  secretAccessKey: string;
+}
+
+export interface User extends Rights, AccessKey {
+  name: string;
+  secondKey?: AccessKey | undefined;
+  attributes?: Principal["attributes"];
+}
+
+export interface KeyHolder {
+  principal: Principal;
+  secretAccessKey: string;
 }
 
 const iam = (names: string): string[] => names.split(/\s+/).map((name) => `s3:${name}`);
@@ -45,23 +66,44 @@ export function mayOnly(rights: readonly Right[]): Principal["may"] {
     );
 }
 
-function mayByGrants(grants: Grants): Principal["may"] {
-  return mayOnly(
-    Object.entries(grants).map(([bucket, given]) => ({
-      bucket,
-      actions: given.flatMap((grant) => GRANT_ACTIONS[grant]),
-    })),
-  );
+export function limitedGrant(given: Grants[string]): LimitedGrant {
+  return "rights" in given ? given : { rights: given };
 }
 
+type Holder = Rights & Pick<Principal, "name" | "accessKeyId" | "attributes">;
+
 /** Where `grants` names a bucket or an access point, `allow` adds nothing to it. */
-export function principalOf({ name, accessKeyId, allow = [], grants = {} }: User): Principal {
-  const granted = mayByGrants(grants);
-  const may: Principal["may"] = (action, resource) => {
-    if (Object.hasOwn(grants, resource.bucket)) return granted(action, resource);
-    return action === "s3:ListAllMyBuckets" || allow.includes("*") || allow.includes(resource.bucket);
+export function principalOf({ name, accessKeyId, attributes, allow = [], grants = {} }: Holder): Principal {
+  const values = new Map([...Object.entries(attributes ?? {}), ["user", name]]);
+  const granted = new Map<string, { actions: string[]; prefixes: Prefixes }>();
+  for (const [bucket, given] of Object.entries(grants)) {
+    const { rights, prefixes } = limitedGrant(given);
+    const actions = rights.flatMap((right) => GRANT_ACTIONS[right]);
+    granted.set(bucket, { actions, prefixes: prefixes && fillPrefixes(prefixes, values) });
+  }
+  return {
+    name,
+    accessKeyId,
+    attributes,
+    may(action, { bucket, key }) {
+      const grant = granted.get(bucket);
+      if (!grant) return action === "s3:ListAllMyBuckets" || allow.includes("*") || allow.includes(bucket);
+      return grant.actions.includes(action) && (GRANT_ACTIONS.list.includes(action) || isWithin(grant.prefixes, key));
+    },
+    prefixes(action, bucket) {
+      const grant = granted.get(bucket);
+      return grant?.actions.includes(action) ? grant.prefixes : undefined;
+    },
   };
-  return { name, accessKeyId, may };
+}
+
+/** By access key ID. */
+export function keyHolders(users: readonly User[]): Map<string, KeyHolder> {
+  const holders = new Map<string, KeyHolder>();
+  for (const user of users)
+    for (const { accessKeyId, secretAccessKey } of user.secondKey ? [user, user.secondKey] : [user])
+      holders.set(accessKeyId, { principal: principalOf({ ...user, accessKeyId }), secretAccessKey });
+  return holders;
 }
 
 /** With no users, every key and every unsigned request may do everything. */
@@ -70,11 +112,11 @@ export function identifyUsers(users: readonly User[], anonymous: Grants = {}): I
     return (accessKeyId) => ({
       principal: { name: accessKeyId === undefined ? "anonymous" : "developer", accessKeyId, may: () => true },
     });
-  const identities = new Map<string | undefined, ReturnType<Identify>>(
-    users.map((user) => [user.accessKeyId, { principal: principalOf(user), secretAccessKey: user.secretAccessKey }]),
-  );
-  identities.set(undefined, { principal: { name: "anonymous", accessKeyId: undefined, may: mayByGrants(anonymous) } });
-  return (accessKeyId) => identities.get(accessKeyId);
+  const holders = keyHolders(users);
+  const unsigned = principalOf({ name: "anonymous", accessKeyId: undefined, grants: anonymous });
+  const may: Principal["may"] = (action, resource) =>
+    action !== "s3:ListAllMyBuckets" && unsigned.may(action, resource);
+  return (accessKeyId) => (accessKeyId === undefined ? { principal: { ...unsigned, may } } : holders.get(accessKeyId));
 }
 
 /** What a read or a listing through an access point needs. */
@@ -86,5 +128,7 @@ export function iamActionOf({ key, query }: Pick<Exchange, "key" | "query">): st
 /** Whether it has any right to an access point, which is enough to learn that it exists. */
 export function mayUse(principal: Principal, accessPoint: string): boolean {
   const actions = ["s3:GetObject", "s3:GetObjectVersion", "s3:ListBucket"];
-  return actions.some((action) => principal.may(action, { bucket: accessPoint, key: "" }));
+  return actions.some(
+    (action) => principal.may(action, { bucket: accessPoint, key: "" }) || principal.prefixes?.(action, accessPoint),
+  );
 }

@@ -57,5 +57,6 @@ export function functionUrlEvent(
     },
     body: body.length > 0 ? body.toString("base64") : undefined,
     isBase64Encoded: body.length > 0,
+    refract: principal.attributes && { attributes: principal.attributes },
   };
 }

@@ -2,6 +2,7 @@ import type { ObjectRequest } from "../../../core/request.ts";
 import { checkRequest } from "../../../s3/access-point.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { checkKey } from "../../../s3/keys.ts";
+import { overlaps } from "../../../s3/prefixes.ts";
 import type { Principal } from "../../../s3/server/exchange.ts";
 import { iamActionOf, mayUse } from "../../../s3/server/users.ts";
 import type { Operation } from "../backend.ts";
@@ -27,10 +28,11 @@ export function noSuchAccessPoint(principal: Principal): S3Error {
 }
 
 export function authorize(asked: S3Request, principal: Principal, { name }: ServedAccessPoint): void {
-  const { key, operation } = asked;
-  const readsKeys = key !== "" || operation.startsWith("ListObjects");
-  const isAllowed = readsKeys ? principal.may(iamActionOf(asked), { bucket: name, key }) : mayUse(principal, name);
+  const { key, operation, query } = asked;
+  const [action, lists] = [iamActionOf(asked), operation.startsWith("ListObjects")];
+  const isAllowed = key !== "" || lists ? principal.may(action, { bucket: name, key }) : mayUse(principal, name);
   if (!isAllowed) throw accessDenied();
+  if (lists && !overlaps(principal.prefixes?.(action, name), query.get("prefix") ?? "")) throw accessDenied();
 }
 
 /** The request as a backend gets it. Throws for one that the access point does not take. */

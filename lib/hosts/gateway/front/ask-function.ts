@@ -1,8 +1,10 @@
 import type { ObjectResponse, Trace } from "../../../core/request.ts";
 import { TRANSFORMED_ACTIONS } from "../../../s3/access-point.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { type ListPage, parseListQuery } from "../../../s3/listing.ts";
+import { type ListPage, type ListQuery, parseListQuery } from "../../../s3/listing.ts";
 import type { Principal } from "../../../s3/server/exchange.ts";
+import { listWithin, withListQuery } from "../../../s3/server/list-within.ts";
+import { iamActionOf } from "../../../s3/server/users.ts";
 import type { Operation, Responder } from "../backend.ts";
 import { admit } from "./admit.ts";
 import { objectAttributes } from "./attributes.ts";
@@ -19,6 +21,10 @@ export interface Admission {
   send: Responder["deliver"];
 }
 
+async function unexpected(): Promise<never> {
+  throw new Error("The function answered another operation.");
+}
+
 /** Answers an authorized request for an object or a listing, through the access point's backend. */
 export async function askFunction(
   asked: S3Request,
@@ -28,24 +34,28 @@ export async function askFunction(
 ): Promise<void> {
   const { id, principal, accessPoint, deadline, send } = admission;
   const { name, backend } = accessPoint;
-  const caller = { name: principal.name, accessKeyId: principal.accessKeyId };
+  const caller = {
+    name: principal.name,
+    accessKeyId: principal.accessKeyId,
+    arn: principal.arn,
+    attributes: principal.attributes,
+  };
+  const prefixes = principal.prefixes?.(iamActionOf(asked), name);
   const headerNames = asked.rawHeaders.filter((_, at) => at % 2 === 0);
 
-  const deliverListing = (page: ListPage): Promise<void> =>
-    send(listingResponse(page, parseListQuery(Object.fromEntries(asked.query)), asked.bucket));
-
-  async function ask(what: S3Request, operation: Operation, deliver: Responder["deliver"]): Promise<void> {
+  async function ask(what: S3Request, operation: Operation, receiver: Partial<Responder>): Promise<void> {
     const request = {
       id,
       accessPoint: name,
       operation,
       caller,
+      prefixes,
       headerNames,
       deadline,
       ...admit(what, operation, accessPoint),
     };
     try {
-      await backend.answer(request, { signal, trace, deliver, deliverListing });
+      await backend.answer(request, { signal, trace, deliver: unexpected, deliverListing: unexpected, ...receiver });
     } catch (error) {
       // As on S3, only those who may list learn that a key is missing.
       const isMissing = error instanceof S3Error && /^NoSuch(Key|Version)$/.test(error.code);
@@ -55,13 +65,31 @@ export async function askFunction(
 
   async function head(what: S3Request): Promise<ObjectResponse> {
     let answer: ObjectResponse | undefined;
-    await ask(what, "HeadObject", async (response) => {
-      answer = response;
+    await ask(what, "HeadObject", {
+      deliver: async (response) => {
+        answer = response;
+      },
     });
     if (!answer) throw new Error("The function did not answer a HEAD.");
     return answer;
   }
 
+  async function list(operation: Operation, query: ListQuery): Promise<ListPage> {
+    let answer: ListPage | undefined;
+    const what = prefixes ? { ...asked, query: withListQuery(asked.query, query) } : asked;
+    await ask(what, operation, {
+      deliverListing: async (page) => {
+        answer = page;
+      },
+    });
+    if (!answer) throw new Error("The function did not answer a listing.");
+    return answer;
+  }
+
   const operation = TRANSFORMED_ACTIONS.find((action) => action === asked.operation);
-  return operation ? ask(asked, operation, send) : send(await objectAttributes(asked, accessPoint, head));
+  if (!operation) return send(await objectAttributes(asked, accessPoint, head));
+  if (asked.key) return ask(asked, operation, { deliver: send });
+  const query = parseListQuery(Object.fromEntries(asked.query));
+  const page = await listWithin(prefixes, query, (part) => list(operation, part));
+  return send(listingResponse(page, query, asked.bucket));
 }

@@ -1,31 +1,40 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { S3Error } from "../../../s3/error.ts";
-import { newRequestId } from "../../../s3/server/incoming.ts";
+import { rawBody } from "../../../s3/server/read-exchange.ts";
 import { mayUse } from "../../../s3/server/users.ts";
-import { errorResponse } from "../../http-response.ts";
-import { RequestLog, type RequestName } from "../../request-log.ts";
+import { errorResponse, type HttpResponse } from "../../http-response.ts";
+import { RequestLog, type RequestRecord } from "../../request-log.ts";
 import type { Delivery } from "../backend.ts";
 import { authorize, noSuchAccessPoint, refuseUnsupported } from "./admit.ts";
 import { askFunction } from "./ask-function.ts";
-import { type Authenticate, authenticator } from "./authenticate.ts";
+import { clientAddress } from "./audit/client-address.ts";
+import { newVisit, type Visit } from "./audit/visit.ts";
+import { Keyring } from "./authenticate.ts";
 import { bucketLocation, headBucket, listBuckets } from "./documents.ts";
 import type { GatewayOptions, ServedAccessPoint } from "./options.ts";
 import { readRequest } from "./read-request.ts";
 import { HttpReply } from "./reply.ts";
+import { isForSts, LOGIN, Sts, stsErrorResponse } from "./sso/sts.ts";
 import type { Traffic } from "./traffic.ts";
+
+interface FrontOptions extends Omit<GatewayOptions, "log"> {
+  log(record: RequestRecord, visit: Visit): void;
+}
 
 /** Takes each S3 request from its first check to its log line. */
 export class Front {
-  readonly #options: GatewayOptions;
+  readonly keyring: Keyring;
+  readonly #options: FrontOptions;
   readonly #traffic: Traffic;
-  readonly #authenticate: Authenticate;
+  readonly #sts: Sts | undefined;
   readonly #byName: ReadonlyMap<string, ServedAccessPoint>;
 
-  constructor(options: GatewayOptions, traffic: Traffic) {
-    const { accessPoints, users } = options;
+  constructor(options: FrontOptions, traffic: Traffic) {
+    const { accessPoints, users, singleSignOn } = options;
     this.#options = options;
     this.#traffic = traffic;
-    this.#authenticate = authenticator(users);
+    this.#sts = singleSignOn && new Sts(singleSignOn);
+    this.keyring = new Keyring(users, this.#sts?.sessions);
     // A real name comes last, so that it wins over another's alias.
     this.#byName = new Map([
       ...accessPoints.flatMap((accessPoint) => accessPoint.aliases.map((alias) => [alias, accessPoint] as const)),
@@ -33,37 +42,54 @@ export class Front {
     ]);
   }
 
+  /** Why no request can be served now, if that is so. */
+  get outage(): string | undefined {
+    const { audit, requiresAudit } = this.#options;
+    if (this.#traffic.draining) return "stopping";
+    return requiresAudit && audit?.isFailing ? "unable to write its audit log" : undefined;
+  }
+
   async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    // Filled in as it becomes known, and never with the client's own text.
-    const name: RequestName = { requestId: newRequestId(), accessPoint: "", operation: "Unknown" };
-    const log = new RequestLog(name);
-    const reply = new HttpReply(request, response, name.requestId);
+    const { audit, trustedProxies } = this.#options;
+    const visit = newVisit(audit && clientAddress(request, trustedProxies));
+    const log = new RequestLog(visit);
+    const reply = new HttpReply(request, response, visit.requestId);
     this.#traffic.opened(reply);
     try {
-      await this.#answer(request, reply, name, log);
+      await this.#answer(request, response, reply, visit, log);
     } catch (thrown) {
       const error = reply.signal.aborted ? reply.signal.reason : thrown;
       log.failed(error, reply.begun);
       if (this.#traffic.draining) response.shouldKeepAlive = false;
       if (reply.begun) reply.cut(error);
-      else await reply.send(errorResponse(error, request.method ?? "", name.requestId)).catch((why) => reply.cut(why));
+      else await reply.send(refusal(error, request, visit)).catch((why) => reply.cut(why));
     } finally {
-      this.#options.log(log.end());
+      this.#options.log(log.end(), visit);
       this.#traffic.closed(reply);
     }
   }
 
-  async #answer(request: IncomingMessage, reply: HttpReply, name: RequestName, log: RequestLog): Promise<void> {
+  async #answer(
+    request: IncomingMessage,
+    response: ServerResponse,
+    reply: HttpReply,
+    visit: Visit,
+    log: RequestLog,
+  ): Promise<void> {
     const { domain, accessPoints, limits } = this.#options;
-    const send = (response: Delivery): Promise<void> => reply.send(log.sending(response));
+    const send = (answer: Delivery): Promise<void> => reply.send(log.sending(answer));
     const asked = readRequest(request, domain);
     const accessPoint = this.#byName.get(asked.bucket);
     const { operation } = asked;
-    name.accessPoint = accessPoint?.name ?? "";
-    name.operation = operation;
-    if (this.#traffic.draining) throw new S3Error("ServiceUnavailable", "This instance is stopping. Try again.");
+    const sts = isForSts(asked) ? this.#sts : undefined;
+    visit.asked = asked;
+    visit.key = asked.key;
+    visit.accessPoint = accessPoint?.name ?? "";
+    visit.operation = sts ? LOGIN : operation;
+    if (this.outage) throw new S3Error("ServiceUnavailable", `This instance is ${this.outage}. Try again.`);
+    if (sts) return send(await sts.logIn(asked, rawBody(request, response), this.keyring, visit));
 
-    const principal = this.#authenticate(asked.signed);
+    const principal = this.keyring.authenticate(asked.signed, visit);
     refuseUnsupported(asked);
     if (operation === "ListBuckets") {
       const usable = accessPoints.map((each) => each.name).filter((each) => mayUse(principal, each));
@@ -75,7 +101,12 @@ export class Front {
     if (operation === "GetBucketLocation") return send(bucketLocation());
 
     const deadline = Date.now() + limits.requestTimeoutMs;
-    const admission = { id: name.requestId, principal, accessPoint, deadline, send };
-    await this.#traffic.withinLimits(reply, () => askFunction(asked, admission, reply.signal, log.trace));
+    const admission = { id: visit.requestId, principal, accessPoint, deadline, send };
+    const claimant = { user: principal.name, accessPoint: accessPoint.name };
+    await this.#traffic.withinLimits(claimant, reply, () => askFunction(asked, admission, reply.signal, log.trace));
   }
+}
+
+function refusal(error: unknown, { method = "" }: IncomingMessage, { operation, requestId }: Visit): HttpResponse {
+  return operation === LOGIN ? stsErrorResponse(error, requestId) : errorResponse(error, method, requestId);
 }

@@ -1,6 +1,8 @@
+import type { BlockList } from "node:net";
 import type { Action, Feature } from "../../../s3/access-point.ts";
+import type { SingleSignOn } from "../../../s3/server/oidc-role.ts";
 import type { User } from "../../../s3/server/users.ts";
-import type { RequestRecord } from "../../request-log.ts";
+import type { RecordWriter } from "../../request-log.ts";
 import type { Backend } from "../backend.ts";
 
 export interface ServedAccessPoint {
@@ -28,12 +30,25 @@ export interface ListenOptions {
   tls?: { cert: Buffer; key: Buffer } | undefined;
 }
 
+export interface AuditLog {
+  readonly isFailing: boolean;
+  write(line: string): void;
+  /** Writes what is left. */
+  close(): Promise<void>;
+}
+
 export interface GatewayOptions extends ListenOptions {
   accessPoints: readonly ServedAccessPoint[];
   users: readonly User[];
+  singleSignOn?: SingleSignOn | undefined;
   /** The gateway's own DNS name, in lower case. */
   domain?: string | undefined;
   metricsPort?: number | undefined;
   limits: Limits;
-  log(record: RequestRecord): void;
+  log: RecordWriter;
+  audit?: AuditLog | undefined;
+  /** Requests are refused while the audit log is failing. */
+  requiresAudit?: boolean | undefined;
+  /** Peers whose `X-Forwarded-For` is believed. */
+  trustedProxies?: BlockList | undefined;
 }

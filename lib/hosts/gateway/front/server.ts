@@ -2,8 +2,7 @@
 import { once } from "node:events";
 import { createServer, type RequestListener, type ServerResponse, STATUS_CODES } from "node:http";
 import { createServer as createTlsServer } from "node:https";
-import { type AddressInfo, isIPv6 } from "node:net";
-import type { Duplex } from "node:stream";
+import { type AddressInfo, isIPv6, type Socket } from "node:net";
 import { S3Error } from "../../../s3/error.ts";
 import { newRequestId } from "../../../s3/server/incoming.ts";
 import { errorXml } from "../../../s3/xml.ts";
@@ -23,7 +22,7 @@ export async function listen(
   { host, port, tls }: ListenOptions,
   clientTimeoutMs: number,
   onRequest: RequestListener,
-  onMalformed: (error: S3Error, requestId: string) => void = () => {},
+  onMalformed: (error: S3Error, requestId: string, socket: Socket) => void = () => {},
 ): Promise<Listening> {
   const options = {
     maxHeaderSize: MAX_HEADER_BYTES,
@@ -37,20 +36,20 @@ export async function listen(
     ? createTlsServer({ ...options, ...tls, handshakeTimeout: clientTimeoutMs })
     : createServer(options);
   server.timeout = clientTimeoutMs;
-  const latest = new WeakMap<Duplex, ServerResponse>();
+  const latest = new WeakMap<Socket, ServerResponse>();
   const accept: RequestListener = (request, response) => {
     latest.set(request.socket, response);
     onRequest(request, response);
   };
   // Without `100 Continue`, an upload is refused before its body is sent.
   server.on("request", accept).on("checkContinue", accept);
-  server.on("clientError", (cause: NodeJS.ErrnoException, socket: Duplex) => {
+  server.on("clientError", (cause: NodeJS.ErrnoException, socket: Socket) => {
     const [error, response] = [malformed(cause), latest.get(socket)];
     // An error written into an unfinished response would become part of its body.
     if (error && socket.writable && (!response || (response.writableFinished && response.req.complete))) {
       const requestId = newRequestId();
       socket.write(rawResponse(error, requestId));
-      onMalformed(error, requestId);
+      onMalformed(error, requestId, socket);
     }
     socket.destroy();
   });

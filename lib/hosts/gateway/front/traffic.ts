@@ -1,4 +1,5 @@
 import { S3Error } from "../../../s3/error.ts";
+import { type Claimant, FairShare } from "./fair-share.ts";
 import type { Limits } from "./options.ts";
 import type { HttpReply } from "./reply.ts";
 
@@ -8,14 +9,19 @@ const OVERTIME_MS = 5000;
 /** The requests under way: how many there may be, how long they may take, and how they end when the gateway stops. */
 export class Traffic {
   draining: boolean = false;
-  /** Those that hold one of the `maxRequests` places. */
-  working: number = 0;
+  readonly #places: FairShare;
   readonly #limits: Limits;
   readonly #open = new Set<HttpReply>();
   #onIdle: (() => void) | undefined;
 
-  constructor(limits: Limits) {
+  constructor(limits: Limits, accessPoints: number) {
     this.#limits = limits;
+    this.#places = new FairShare(limits.maxRequests, accessPoints);
+  }
+
+  /** Those that hold one of the `maxRequests` places. */
+  get working(): number {
+    return this.#places.taken;
   }
 
   opened(reply: HttpReply): void {
@@ -27,19 +33,18 @@ export class Traffic {
     if (this.#open.size === 0) this.#onIdle?.();
   }
 
-  async withinLimits(reply: HttpReply, scope: () => Promise<void>): Promise<void> {
-    const { maxRequests, requestTimeoutMs } = this.#limits;
-    if (this.working >= maxRequests)
+  async withinLimits(claimant: Claimant, reply: HttpReply, scope: () => Promise<void>): Promise<void> {
+    const { requestTimeoutMs } = this.#limits;
+    if (!this.#places.take(claimant))
       throw new S3Error("SlowDown", "Please reduce your request rate.", { headers: { "retry-after": "1" } });
     const timer = setTimeout(
       () => reply.cut(new S3Error("RequestTimeout", "The request took longer than --request-timeout.")),
       requestTimeoutMs + OVERTIME_MS,
     );
-    this.working++;
     try {
       await scope();
     } finally {
-      this.working--;
+      this.#places.release(claimant);
       clearTimeout(timer);
     }
   }

@@ -33,6 +33,7 @@ function environmentOf(accessPoint: DeployedAccessPoint): Record<string, string>
 
 function callOf(request: GatewayRequest, action: Action, response: FunctionAnswer): AccessPointCall {
   const { id, key, query, headers, headerNames = [], caller, deadline } = request;
+  const { name, accessKeyId, arn, attributes } = caller;
   const spellings = new Map(headerNames.map((name) => [name.toLowerCase(), name]));
   return {
     id,
@@ -41,7 +42,7 @@ function callOf(request: GatewayRequest, action: Action, response: FunctionAnswe
     query: new Map(Object.entries(query)),
     headers,
     // The front has allowed this request, and its presigned URL is good for no other.
-    principal: { name: caller.name, accessKeyId: caller.accessKeyId, may: () => true },
+    principal: { name, accessKeyId, arn, attributes, may: () => true },
     request: { rawHeaders: Object.entries(headers).flatMap(([name, value]) => [spellings.get(name) ?? name, value]) },
     response,
     deadline,

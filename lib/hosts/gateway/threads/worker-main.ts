@@ -80,10 +80,10 @@ function answerer(
   const endpoint = storeEndpoint(access, bucket, timeoutMs);
 
   return async (asked, reply) => {
-    const { operation, key, versionId, caller, headers, query, deadline } = asked;
+    const { operation, key, versionId, caller, prefixes, headers, query, deadline } = asked;
     const { trace, signal } = reply;
     const source = new S3Source(bucket, endpoint, trace);
-    const request = { source, key, versionId, caller, headers, query, payload, deadline, trace, signal };
+    const request = { source, key, versionId, caller, prefixes, headers, query, payload, deadline, trace, signal };
     if (operation === "GetObject") return core.get(request, (response) => reply.send(response));
     const listQuery = listQueryOf(asked);
     if (listQuery) reply.sendListing(await core.list(request, listQuery));

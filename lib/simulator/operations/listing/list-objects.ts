@@ -1,6 +1,7 @@
 import { S3Error } from "../../../s3/error.ts";
 import { encodeSparingly } from "../../../s3/listing.ts";
 import type { XmlContent } from "../../../s3/xml.ts";
+import { visibleOnly } from "../../access/limited-listing.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { ObjectSummary } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
@@ -10,11 +11,15 @@ import { markerOf, tokenOf } from "./continuation-token.ts";
 import { objectDescriber } from "./listed-object.ts";
 import { LISTING_PARAMETERS, type Page, type PagingQuery, pageElements, readPage, readPagingQuery } from "./paging.ts";
 
+function scanOf(exchange: Exchange, store: Store): (from: Buffer) => Iterable<ObjectSummary> {
+  return visibleOnly(exchange, (from) => store.objects.scan(exchange.bucket, from));
+}
+
 function listObjects(exchange: Exchange, store: Store): void {
   const { bucket, query } = exchange;
   const listing = readPagingQuery(exchange, "max-keys");
   const marker = query.get("marker") ?? "";
-  const page = readPage(listing, (from) => store.objects.scan(bucket, from), marker);
+  const page = readPage(listing, scanOf(exchange, store), marker);
   sendXml(exchange, "ListBucketResult", {
     Name: bucket,
     Marker: listing.encode(marker),
@@ -29,11 +34,7 @@ function listObjectsV2(exchange: Exchange, store: Store): void {
   if (query.get("list-type") !== "2") throw new S3Error("InvalidArgument", "Invalid List Type specified in Request");
   const listing = readPagingQuery(exchange, "max-keys");
   const [token, startAfter] = [query.get("continuation-token"), query.get("start-after")];
-  const page = readPage(
-    listing,
-    (from) => store.objects.scan(bucket, from),
-    token ? markerOf(token) : (startAfter ?? ""),
-  );
+  const page = readPage(listing, scanOf(exchange, store), token ? markerOf(token) : (startAfter ?? ""));
   sendXml(exchange, "ListBucketResult", {
     Name: bucket,
     StartAfter: startAfter && listing.encode(startAfter),

@@ -1,4 +1,5 @@
 import { S3Error } from "../../../s3/error.ts";
+import { visibleOnly } from "../../access/limited-listing.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { ObjectSummary } from "../../store/records.ts";
 import type { Store } from "../../store/store.ts";
@@ -19,7 +20,7 @@ function listObjectVersions(exchange: Exchange, store: Store): void {
   const resumed = versionMarker ? Buffer.from(keyMarker) : undefined;
   const scan = (from: Buffer): Iterable<ObjectSummary> =>
     store.objects.scanVersions(bucket, from, resumed?.equals(from) ? versionMarker : undefined);
-  const page = readPage(listing, scan, keyMarker, resumed);
+  const page = readPage(listing, visibleOnly(exchange, scan), keyMarker, resumed);
   const { CommonPrefixes, ...elements } = pageElements(listing, page);
   const entries = page.entries.map((object) => {
     const identity = { Key: listing.encode(object.key), VersionId: object.versionId, IsLatest: object.isLatest };

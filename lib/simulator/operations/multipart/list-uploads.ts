@@ -1,5 +1,6 @@
 import { isDirectoryBucket } from "../../../s3/directory-buckets.ts";
 import type { XmlContent } from "../../../s3/xml.ts";
+import { visibleOnly } from "../../access/limited-listing.ts";
 import type { Exchange } from "../../exchange.ts";
 import type { Store } from "../../store/store.ts";
 import type { Upload } from "../../store/uploads.ts";
@@ -53,7 +54,7 @@ function listMultipartUploads(exchange: Exchange, store: Store): void {
   const resume = marker.id ? Buffer.from(marker.key) : undefined;
   const scan = (from: Buffer): Iterable<Upload> =>
     store.uploads.scan(bucket, from, resume?.equals(from) ? marker.id : "");
-  const page = readPage(listing, scan, marker.key, resume);
+  const page = readPage(listing, visibleOnly(exchange, scan), marker.key, resume);
   // Unlike other listings, this one names where it stopped on its last page too.
   const final = page.entries.at(-1);
   const last = page.next ?? { key: final?.key ?? "", entry: final };

@@ -1,0 +1,24 @@
+import type { IncomingMessage } from "node:http";
+import { type BlockList, isIP, isIPv6, type Socket } from "node:net";
+
+/** Without the port that some proxies add, and without IPv6's wrapping of an IPv4 address. */
+function bare(address: string): string {
+  return address.trim().replace(/^\[(.*)\](?::\d+)?$|^(?:::ffff:)?([\d.]+)(?::\d+)?$/i, "$1$2");
+}
+
+export function peerAddress({ remoteAddress }: Socket): string | undefined {
+  return remoteAddress && bare(remoteAddress);
+}
+
+/** Each proxy adds its peer to the end of `X-Forwarded-For`, so that is believed backwards, while they are trusted. */
+export function clientAddress(request: IncomingMessage, trusted: BlockList | undefined): string | undefined {
+  let address = peerAddress(request.socket);
+  if (!trusted) return address;
+  const hops = String(request.headers["x-forwarded-for"] ?? "").split(",");
+  while (address && trusted.check(address, isIPv6(address) ? "ipv6" : "ipv4")) {
+    const earlier = bare(hops.pop() ?? "");
+    if (!isIP(earlier)) break;
+    address = earlier;
+  }
+  return address;
+}
