@@ -9,4 +9,4 @@ async function decide(request: RequestInfo): Promise<"exempt" | undefined> {
   throw new S3Error("AccessDenied", `This object's access annotation ${reason}.`);
 }
 
-export default pipe(decompress(), redactPii({ reads: ["annotations"], decide }));
+export default pipe(decompress({ layers: "all" }), redactPii({ reads: ["annotations"], decide }));

@@ -66,12 +66,19 @@ function changedInput(name: string, output: Output, source: WatchedInput, signal
       (count) => new RangeError(`Transform "${name}" promised ${size} bytes but gave ${count}.`),
     );
   };
-  const { peek, body } = peekable(() => wholePass(() => output.body()), signal);
+  const { peek, body, drop } = peekable(() => wholePass(() => output.body()), signal);
   const seeker = seekerOf(output.body);
   if (seeker) {
+    // A pass that a peek left open holds memory that these would wait for.
     seekable(body, {
-      index: (mark) => wholePass(() => seeker.index(mark)),
-      resume: (from, until) => checkedPass(name, () => seeker.resume(from, until), source),
+      index(mark) {
+        drop();
+        return wholePass(() => seeker.index(mark));
+      },
+      resume(from, until) {
+        drop();
+        return checkedPass(name, () => seeker.resume(from, until), source);
+      },
     });
   }
   let spooled: Promise<Spool> | undefined;

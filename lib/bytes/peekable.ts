@@ -4,6 +4,8 @@ import type { Bytes } from "./bytes.ts";
 export interface Peekable {
   peek(length: number): Promise<Uint8Array>;
   body(): Bytes;
+  /** Ends the pass that a peek started, for a reader that will not continue it. */
+  drop(): void;
 }
 
 /** Lets the pass that a peek started serve as the next body, so that looking first costs no second pass. */
@@ -12,6 +14,10 @@ export function peekable(startPass: () => Bytes, signal: AbortSignal): Peekable 
   const close = (): void => void started?.then((reader) => reader.close()).catch(() => {});
 
   return {
+    drop() {
+      close();
+      started = undefined;
+    },
     peek(length) {
       signal.addEventListener("abort", close, { once: true });
       const reader = started ?? Promise.resolve(new ByteReader(startPass()));

@@ -4,6 +4,8 @@ import { S3Error } from "../../s3/error.ts";
 export interface DecodeLimits {
   /** The most that a decoder may hold as its window, dictionary or single block. */
   maxWindowBytes: number;
+  /** Ends a wait for that memory, and frees it. */
+  signal?: AbortSignal | undefined;
 }
 
 /**

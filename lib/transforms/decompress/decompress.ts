@@ -2,13 +2,14 @@ import * as z from "zod/mini";
 import { declareNeed } from "../../api/needs.ts";
 import { parseOptions } from "../../api/options.ts";
 import { seekable } from "../../api/seekable.ts";
-import type { Input, Output, RequestInfo, Transform } from "../../api/transform.ts";
-import type { Bytes } from "../../bytes/bytes.ts";
+import type { Context, Input, Output, RequestInfo, Transform } from "../../api/transform.ts";
+import { type Bytes, bytesOf } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
 import { describeEntry, describeStream } from "./describe.ts";
 import { detectFormat } from "./detect.ts";
 import { FORMATS, type Format, loadCodec, type StreamFormat } from "./format.ts";
 import { claimedFormat, isPackage } from "./labels.ts";
+import { openAllLayers } from "./layers.ts";
 import { checkOutput, decodeWithinLimits, type LimitOptions, type Limits, resolveLimits } from "./limits.ts";
 import { seekerFor } from "./seeker.ts";
 
@@ -19,7 +20,7 @@ export interface DecompressOptions extends LimitOptions {
   entry?: string | undefined;
 }
 
-/** Decodes gzip, zlib, brotli, zstd, bzip2, snappy, lz4, xz and ZIP. Any other object passes through untouched. */
+/** Decodes gzip, zlib, brotli, zstd, bzip2, snappy, lz4, xz, lzma, lzip and ZIP. Other objects pass through untouched. */
 export function decompress(options: DecompressOptions = {}): Transform<string | undefined> {
   const { formats: named = FORMATS, entry, ...limitOptions } = checkOptions(options);
   const formats = FORMATS.filter((format) => named.includes(format));
@@ -31,17 +32,29 @@ export function decompress(options: DecompressOptions = {}): Transform<string | 
     name: "decompress",
     settings: { formats, entry, ...limits },
     decide: (request: RequestInfo): string | undefined => (callerPicksEntry ? requestedEntry(request) : undefined),
-    async open(input: Input, { variant }: { variant: string | undefined }): Promise<Output> {
-      const format = await detectFormat(input);
-      const wantedEntry = entry ?? variant ?? undefined;
-      if (!format || (format === "zip" && wantedEntry === undefined && isPackage(input))) return input;
-      if (!formats.includes(format)) {
-        if (claimedFormat(input)) throw notEnabled(format, formats);
-        return input;
-      }
-      return format === "zip" ? openArchive(input, wantedEntry, limits) : openStream(input, format, limits);
+    open(input: Input, context: Context<string | undefined>): Promise<Output> {
+      const wantedEntry = entry ?? context.variant ?? undefined;
+      const ownLimits = { ...limits, signal: context.signal };
+      const open = openLayer.bind(undefined, formats);
+      if (limits.maxLayers === 1) return open(input, wantedEntry, ownLimits);
+      return openAllLayers(open, input, wantedEntry, ownLimits, context);
     },
   };
+}
+
+async function openLayer(
+  formats: readonly Format[],
+  input: Input,
+  wantedEntry: string | undefined,
+  limits: Limits,
+): Promise<Output> {
+  const format = await detectFormat(input);
+  if (!format || (format === "zip" && wantedEntry === undefined && isPackage(input))) return input;
+  if (!formats.includes(format)) {
+    if (claimedFormat(input)) throw notEnabled(format, formats);
+    return input;
+  }
+  return format === "zip" ? openArchive(input, wantedEntry, limits) : openStream(input, format, limits);
 }
 
 function checkOptions(options: DecompressOptions): DecompressOptions {
@@ -49,6 +62,7 @@ function checkOptions(options: DecompressOptions): DecompressOptions {
   const schema = z.strictObject({
     formats: z.optional(z.array(z.enum(FORMATS)).check(z.minLength(1))),
     entry: z.optional(z.string().check(z.minLength(1))),
+    layers: z.optional(z.enum(["one", "all"])),
     maxOutputBytes: byteCount,
     maxExpansion: z.optional(z.number().check(z.gte(1))),
     maxWindowBytes: byteCount,
@@ -66,9 +80,14 @@ function notEnabled(format: Format, formats: readonly Format[]): S3Error {
 }
 
 async function openStream(input: Input, format: StreamFormat, limits: Limits): Promise<Output> {
+  // AWS's load balancers write such a file for an interval with no requests.
+  if ((await input.peek(1)).length === 0) return { ...describeStream(input, format), size: 0, body: () => bytesOf() };
   const { decode, canSeek } = await loadCodec(format);
   const body = (): Bytes => decodeWithinLimits(decode, input, limits);
-  if (input.size !== undefined && canSeek?.()) seekable(body, seekerFor(decode, input, input.size, limits));
+  // A range of an inner layer's input would cost a pass over the outer one.
+  const isOutermost = limits.outermostBytes === undefined;
+  if (input.size !== undefined && isOutermost && canSeek?.())
+    seekable(body, seekerFor(decode, input, input.size, limits));
   return { ...describeStream(input, format), body };
 }
 

@@ -1,9 +1,9 @@
 import { constants, inflateSync } from "node:zlib";
 import type { Input } from "../../api/transform.ts";
 import { asBuffer } from "../../bytes/bytes.ts";
-import { corrupt } from "./codec.ts";
+import { corrupt, unsupported } from "./codec.ts";
 import type { Format } from "./format.ts";
-import { claimedFormat } from "./labels.ts";
+import { claimedFormat, suffixOf } from "./labels.ts";
 
 /**
  * zlib's two-byte header also begins ordinary text (`x^2`, `80,`, `HK`), so the first bytes are inflated on trial.
@@ -33,6 +33,7 @@ function hasControlBytes(head: Buffer): boolean {
   return head.some((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1b));
 }
 
+const SIGNATURE_BYTES = 14;
 const PEEK_BYTES = 4096;
 /** How far to look for the first real frame behind skippable ones. */
 const SKIPPABLE_PEEK_BYTES = 1024 * 1024;
@@ -43,13 +44,21 @@ const SIGNATURES: readonly (readonly [Format, RegExp])[] = [
   ["zstd", /^28b52ffd/],
   ["bzip2", /^425a683[1-9](314159265359|177245385090)/],
   ["snappy", /^(ff060000734e61507059|82534e4150505900)/],
-  ["lz4", /^(04224d18|02214c18)/],
+  ["lz4", /^(04224d18|02214c18|4c5a34426c6f636b[12].{7}0[0-2])/],
   ["xz", /^fd377a585a00/],
+  ["lzma", /^5d0000.{4}f{16}00/],
+  ["lzip", /^4c5a49500[01]/],
   ["zip", /^((504b0708|504b3030)?504b0304|504b0506|504b0606)/],
 ];
 
 /** Formats whose valid files may lack a signature at the start. Their decoders judge them. */
-const UNSIGNED: readonly Format[] = ["brotli", "snappy", "lz4", "zlib", "zip"];
+const UNSIGNED: readonly Format[] = ["brotli", "snappy", "lz4", "zlib", "lzma", "zip"];
+
+/** Compressors that have no decoder here. A file with the suffix and the signature of one must not pass for its content. */
+const UNDECODABLE = [
+  { name: "Unix compress", suffix: "z", signature: "1f9d" },
+  { name: "lzop", suffix: "lzo", signature: "894c5a4f000d0a1a0a" },
+] as const;
 
 /** The object's format, or `undefined` if it is not compressed. Throws if it is called compressed and cannot be. */
 export async function detectFormat(input: Input): Promise<Format | undefined> {
@@ -59,15 +68,22 @@ export async function detectFormat(input: Input): Promise<Format | undefined> {
     return (await formatBehindSkippableFrames(input, head)) ?? (claimed === "lz4" ? "lz4" : "zstd");
   const signed = formatBySignature(head, 0);
   if (signed) return signed;
+  refuseUndecodable(input.name, head);
   if (looksLikeZlib(head, head.length < PEEK_BYTES)) return "zlib";
   if (!claimed || isFolderMarker(input.key, head) || isParquet(input.name, head)) return undefined;
-  if (head.length === 0) throw corrupt(claimed, "it is empty");
-  if (UNSIGNED.includes(claimed)) return claimed;
+  if (head.length === 0 && claimed === "zip") throw corrupt(claimed, "it is empty");
+  if (head.length === 0 || UNSIGNED.includes(claimed)) return claimed;
   throw corrupt(claimed, `its name or headers call it ${claimed}, but it does not begin with that format's signature`);
 }
 
+function refuseUndecodable(name: string, head: Buffer): void {
+  const hex = head.toString("hex", 0, SIGNATURE_BYTES);
+  const format = UNDECODABLE.find(({ suffix, signature }) => suffixOf(name) === suffix && hex.startsWith(signature));
+  if (format) throw unsupported("compressed", `the ${format.name} format`);
+}
+
 function formatBySignature(head: Buffer, offset: number): Format | undefined {
-  const hex = head.toString("hex", offset, offset + 10);
+  const hex = head.toString("hex", offset, offset + SIGNATURE_BYTES);
   return SIGNATURES.find(([, signature]) => signature.test(hex))?.[0];
 }
 

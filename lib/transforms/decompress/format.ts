@@ -1,6 +1,18 @@
 import type { Codec, Decoder } from "./codec.ts";
 
-export const FORMATS = ["gzip", "zlib", "brotli", "zstd", "bzip2", "snappy", "lz4", "xz", "zip"] as const;
+export const FORMATS = [
+  "gzip",
+  "zlib",
+  "brotli",
+  "zstd",
+  "bzip2",
+  "snappy",
+  "lz4",
+  "xz",
+  "lzma",
+  "lzip",
+  "zip",
+] as const;
 
 export type Format = (typeof FORMATS)[number];
 
@@ -17,6 +29,8 @@ const MODULES: Record<StreamFormat, () => Promise<Codec>> = {
   snappy: () => import("./formats/snappy/index.ts"),
   lz4: () => import("./formats/lz4/index.ts"),
   xz: () => import("./formats/xz/index.ts"),
+  lzma: () => import("./formats/lzma/index.ts"),
+  lzip: () => import("./formats/lzip/index.ts"),
 };
 
 export function loadCodec(format: StreamFormat): Promise<Codec> {

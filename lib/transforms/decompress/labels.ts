@@ -23,16 +23,18 @@ const LABELS: Record<Format, Labels> = {
   zstd: { suffixes: ["zst", "zstd", "tzst"], encodings: ["zstd"], subtypes: ["zstd"] },
   bzip2: { suffixes: ["bz2", "bzip2", "tbz2", "tbz"], encodings: ["bzip2"], subtypes: ["bzip2", "bzip"] },
   snappy: {
-    suffixes: ["snappy", "sz", "snz"],
+    suffixes: ["snappy", "sz", "snz", "hsnappy"],
     encodings: ["snappy", "snappy-framed", "hadoop-snappy"],
     subtypes: ["snappy", "snappy-framed"],
   },
   lz4: { suffixes: ["lz4", "tlz4"], encodings: ["lz4"], subtypes: ["lz4"] },
   xz: { suffixes: ["xz", "txz"], encodings: ["xz"], subtypes: ["xz"] },
+  lzma: { suffixes: ["lzma"], encodings: ["lzma"], subtypes: ["lzma"] },
+  lzip: { suffixes: ["lz", "tlz"], encodings: ["lzip"], subtypes: ["lzip"] },
   zip: { suffixes: ["zip"], encodings: [], subtypes: ["zip", "zip-compressed"] },
 };
 
-const TAR_SUFFIX = /^t(gz|zst|bz2?|lz4|xz)$/;
+const TAR_SUFFIX = /^t(gz|zst|bz2?|lz4?|xz)$/;
 const PACKAGE_SUFFIX =
   /^((doc|dot|xls|xlt|ppt|pot|pps|vsd)[xm]|xlsb|xlam|o[dt][tspg]|od[fb]|[jwea]ar|apk|aab|ipa|epub|whl|egg|s?nupkg|vsix|xpi|appx|msix|kmz|npz|pth?|keras|3mf|usdz|o?xps|pages|numbers|key|sketch|cbz|pbix|twbx)$/;
 const PACKAGE_TYPE =

@@ -6,7 +6,12 @@ import type { DecodeLimits, Decoder, Seek } from "./codec.ts";
 const MIB = 1024 * 1024;
 const GIB = 1024 * MIB;
 
+/** Far more than any real pipeline stacks up, and what stops a file that holds itself. */
+const MAX_LAYERS = 8;
+
 export interface LimitOptions {
+  /** Whether to go on while the output is itself compressed. Default: `"one"`. */
+  layers?: "one" | "all" | undefined;
   /** The largest output. Default: 64 GiB. */
   maxOutputBytes?: number | undefined;
   /** The largest ratio of output to input, for outputs over 1 MiB. Default: 500, for outputs over 1 GiB. */
@@ -16,6 +21,9 @@ export interface LimitOptions {
 }
 
 export interface Limits extends DecodeLimits {
+  maxLayers: number;
+  /** For an inner layer: the size of the stored object, so that the ratios of layers cannot multiply. */
+  outermostBytes?: number;
   maxOutputBytes: number;
   maxExpansion: number;
   /** `maxExpansion` does not apply to an output of up to this size. */
@@ -24,8 +32,14 @@ export interface Limits extends DecodeLimits {
   expansionBasis: "read" | "whole";
 }
 
-export function resolveLimits({ maxOutputBytes, maxExpansion, maxWindowBytes }: LimitOptions): Limits {
+export function resolveLimits({
+  layers,
+  maxOutputBytes,
+  maxExpansion,
+  maxWindowBytes,
+}: LimitOptions): Omit<Limits, "signal"> {
   return {
+    maxLayers: layers === "all" ? MAX_LAYERS : 1,
     maxOutputBytes: maxOutputBytes ?? 64 * GIB,
     // Deflate cannot pass 1,032 to 1, so a higher default would stop no gzip or ZIP bomb.
     maxExpansion: maxExpansion ?? 500,
@@ -39,7 +53,8 @@ export function resolveLimits({ maxOutputBytes, maxExpansion, maxWindowBytes }: 
 
 export function checkOutput(outputBytes: number, inputBytes: number, limits: Limits): void {
   if (outputBytes > limits.maxOutputBytes) throw tooLarge(`${limits.maxOutputBytes} bytes`, "maxOutputBytes");
-  if (outputBytes > limits.expansionFloorBytes && outputBytes > inputBytes * limits.maxExpansion)
+  const storedBytes = Math.min(inputBytes, limits.outermostBytes ?? inputBytes);
+  if (outputBytes > limits.expansionFloorBytes && outputBytes > storedBytes * limits.maxExpansion)
     throw tooLarge(`${limits.maxExpansion} times its size`, "maxExpansion");
 }
 

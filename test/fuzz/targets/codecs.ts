@@ -5,6 +5,7 @@ import { decompress } from "../../../lib/index.ts";
 import { runTransform } from "../../../lib/testing/run-transform.ts";
 import { logBytes } from "../../support/bytes.ts";
 import { snappyFramed, snappyHadoop, snappyRaw, snappyXerial } from "../../support/snappy.ts";
+import { javaBlocks } from "../../transforms/decompress/lz4-java.ts";
 import { skippableFrame, ZSTD_A, ZSTD_LINES } from "../../transforms/decompress/zstd-frames.ts";
 import { mutate } from "../mutate.ts";
 import { outputOf, type Target } from "../target.ts";
@@ -47,7 +48,10 @@ export const CODECS: Record<string, Target> = {
   brotli: codec("br", [brotliCompressSync(LOG)], false),
   zstd: codec("zst", [ZSTD_LINES, Buffer.concat([skippableFrame(5), ZSTD_A])], true),
   bzip2: codec("bz2", fixtures("bzip2", "small.bz2 empty.bz2"), true),
-  xz: codec("xz", fixtures("xz", "crc32.xz crc64.xz blocks.xz uncompressed-chunk.xz"), true),
+  xz: codec("xz", fixtures("xz", "crc32.xz crc64.xz blocks.xz uncompressed-chunk.xz sha256.xz bcj.xz delta.xz"), true),
+  lzma: codec("lzma", fixtures("lzma", "log.lzma"), false),
+  lzip: codec("lz", fixtures("lzma", "log.lz"), true),
+  "Java's lz4": codec("lz4", [await javaBlocks(LOG)], true),
   lz4: codec("lz4", fixtures("lz4", "small.lz4 stored.lz4"), true),
   "legacy lz4": codec("lz4", fixtures("lz4", "legacy.lz4"), false),
   "framed snappy": codec("sz", [snappyFramed(LOG)], true),

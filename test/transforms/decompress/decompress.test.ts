@@ -14,6 +14,8 @@ const XZ = hex(
   "fd377a585a000004e6d6b4460200210116000000742fe5a301000468656c6c6f00000000b137b9dbe5da1e9b00011d05b82d80af1fb6f37d010000000004595a",
 );
 const LZ4 = hex("04224d186440a70500008068656c6c6f00000000f97700fb");
+const LZMA = hex("5d00008000ffffffffffffffff00341949ee8e6821ffffffb9e00000");
+const LZIP = hex("4c5a4950010c00341949ee8e6821ffffffb9e0000086a6103605000000000000002900000000000000");
 const GZIP = gzipSync("hello");
 const BROTLI = brotliCompressSync("hello");
 const MIB = 1 << 20;
@@ -42,6 +44,9 @@ describe("detection", () => {
     ["Hadoop lz4", hex("00000005000000065068656c6c6f"), "data.lz4"],
     ["raw snappy", hex("051068656c6c6f"), "data.snappy"],
     ["Hadoop snappy", hex("0000000500000007051068656c6c6f"), "data.snappy"],
+    ["Firehose's Hadoop snappy", hex("0000000500000007051068656c6c6f"), "data.hsnappy"],
+    ["lzma", LZMA, "data"],
+    ["lzip", LZIP, "data"],
   ])("decodes %s", async (_title, bytes, key) => {
     expect(await text(bytes, key)).toBe("hello");
   });
@@ -69,6 +74,8 @@ describe("detection", () => {
     ["80,12,7\n", "a.csv"],
     ["BZh9 is a name", "a"],
     ["PK is a primary key", "a"],
+    ["LZ4Block,LZIP\n1,2\n", "a.csv"],
+    ["plain", "a.Z"],
     ["", "empty"],
     ["", "logs.gz/"],
     ["plain", "logs.gz/readme"],
@@ -90,7 +97,9 @@ describe("detection", () => {
   });
 
   test.each([
-    ["gzip", "", "a.gz", {}],
+    ["zip", "", "a.zip", {}],
+    ["lzma", "plain text, and more of it", "a.lzma", {}],
+    ["lzip", "plain text", "a.lz", {}],
     ["gzip", "plain text", "a.GZ", {}],
     ["gzip", "plain text", "a", { contentEncoding: "gzip" }],
     ["zstd", "plain text", "a", { contentType: "application/zstd" }],
@@ -100,6 +109,17 @@ describe("detection", () => {
   ])("refuses false %s: %j in %s with %o", async (format, content, key, headers) => {
     const message = expect.stringMatching(new RegExp(format, "i"));
     await expect(run(content, key, { headers })).rejects.toMatchObject({ code: "InvalidCompressedData", message });
+  });
+
+  test.each(["gz", "zst", "bz2", "snappy", "xz"])("a .%s file of no bytes is an empty file", async (suffix) => {
+    expect(await run("", `a.csv.${suffix}`)).toMatchObject({ text: "", headers: { contentType: "text/csv" } });
+  });
+
+  test.each([
+    ["Unix compress", "1f9d9068", "a.Z"],
+    ["lzop", "894c5a4f000d0a1a0a10", "a.lzo"],
+  ])("refuses %s by name", async (name, bytes, key) => {
+    await expect(run(hex(bytes), key)).rejects.toThrow(`the ${name} format`);
   });
 
   test("a format that is not named passes, unless the object is called compressed", async () => {
@@ -171,6 +191,43 @@ describe("ZIP", () => {
     expect((await run(zip, "Report.DOCX", { headers: { contentType: "application/zip" } })).untouched).toBe(true);
     expect((await run(zip, "lib", { headers: { contentType: "application/java-archive" } })).untouched).toBe(true);
     expect(await text(zip, "report.docx", { query: { entry: "a.xml" } })).toBe("A");
+  });
+});
+
+describe("layers", () => {
+  const all = { layers: "all" };
+  const gzipped = (bytes, times) => (times === 0 ? bytes : gzipSync(gzipped(bytes, times - 1)));
+
+  test("one comes off by default, and all on request", async () => {
+    expect((await run(gzipSync(GZIP), "a.gz")).body).toEqual(GZIP);
+    expect(await run(gzipSync(XZ), "a.csv.xz.gz", {}, all)).toMatchObject({
+      text: "hello",
+      headers: { contentType: "text/csv" },
+    });
+    expect(await text(gzipSync(BROTLI), "a", { headers: { contentEncoding: "br, gzip" } }, all)).toBe("hello");
+    expect((await run("plain", "a.txt", {}, all)).untouched).toBe(true);
+  });
+
+  test("an entry picks from the outermost ZIP, and a document inside stays whole", async () => {
+    const docx = await zipOf({ "a.xml": "A" });
+    const zip = gzipSync(await zipOf({ "inner.zip": await zipOf({ "a.gz": GZIP }), "a.docx": docx }));
+    expect(await text(zip, "x.zip.gz", { query: { entry: "inner.zip" } }, all)).toBe("hello");
+    expect((await run(zip, "x.zip.gz", { query: { entry: "a.docx" } }, all)).body).toEqual(docx);
+  });
+
+  test("a cut in an inner layer is an error", async () => {
+    await expect(run(gzipSync(GZIP.subarray(0, -1)), "a", {}, all)).rejects.toThrow("truncated");
+  });
+
+  test("eight is the limit", async () => {
+    expect(await text(gzipped("hello", 8), "a", {}, all)).toBe("hello");
+    await expect(run(gzipped("hello", 9), "a", {}, all)).rejects.toThrow("more than 8 times");
+  });
+
+  test("their ratios do not multiply", async () => {
+    const inner = Buffer.concat(Array(64).fill(gzipSync(logBytes(32_768))));
+    expect((await run(inner, "a", {}, { ...all, maxExpansion: 50 })).body.length).toBe(2 * MIB);
+    await expect(run(gzipSync(inner), "a", {}, { ...all, maxExpansion: 50 })).rejects.toThrow("maxExpansion");
   });
 });
 

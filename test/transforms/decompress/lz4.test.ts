@@ -11,6 +11,7 @@ import {
   itKeepsTheContract,
   itStreams,
 } from "./block-decoder-checks.ts";
+import { javaBlocks } from "./lz4-java.ts";
 
 const plain = logBytes(1500);
 const small = fixture("lz4/small.lz4");
@@ -70,4 +71,12 @@ describe("lz4", () => {
 
   it("respects the window limit", () =>
     expect(decodeAll(decode, fixture("lz4/zeros.lz4"), { maxWindowBytes: 2 ** 20 })).rejects.toThrow("maxWindowBytes"));
+});
+
+describe("lz4-java's blocks", async () => {
+  const plain = Buffer.from('{"Event":"SparkListenerTaskEnd"}\n');
+  const encoded = await javaBlocks(plain);
+  itKeepsTheContract(decode, { encoded, plain, checksummed: true });
+
+  it("reads concatenated streams", () => expectDecodes(decode, Buffer.concat([encoded, encoded]), `${plain}${plain}`));
 });

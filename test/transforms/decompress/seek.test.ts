@@ -3,10 +3,14 @@ import { describe, expect, test } from "vitest";
 import { seekerOf } from "../../../lib/api/seekable.ts";
 import { collect } from "../../../lib/bytes/bytes.ts";
 import { decompress } from "../../../lib/transforms/decompress/decompress.ts";
+import { decode as bzip2 } from "../../../lib/transforms/decompress/formats/bzip2/index.ts";
 import { primer } from "../../../lib/transforms/decompress/formats/gzip/block-start.ts";
 import { decode as gzip } from "../../../lib/transforms/decompress/formats/gzip/index.ts";
+import { decode as xz } from "../../../lib/transforms/decompress/formats/xz/index.ts";
+import { decode as zstd } from "../../../lib/transforms/decompress/formats/zstd/index.ts";
 import { inChunks, logBytes, seededRandom } from "../../support/bytes.ts";
-import { LIMITS } from "./block-decoder-checks.ts";
+import { decodeAll, fixture, LIMITS } from "./block-decoder-checks.ts";
+import { skippableFrame, storedFrame, ZSTD_A, ZSTD_LINES } from "./zstd-frames.ts";
 
 const MIB = 2 ** 20;
 const LOG = logBytes(MIB);
@@ -112,6 +116,21 @@ describe("gzip", () => {
     const plain = repeated(LOG.subarray(0, 20_000), 700);
     expect(await expectSpans(gzipSync(plain), plain)).toEqual([]);
   });
+});
+
+test.each([
+  ["bzip2 blocks", bzip2, ["two-blocks", "empty", "small"].map((name) => fixture(`bzip2/${name}.bz2`)), 3],
+  ["xz blocks", xz, [fixture("xz/blocks.xz"), Buffer.alloc(8), fixture("xz/sha256.xz")], 3],
+  ["zstd frames", zstd, [ZSTD_LINES, skippableFrame(9), storedFrame(LOG.subarray(0, 300_000)), ZSTD_A], 4],
+])("%s are points, in every stream", async (_, decode, parts, atLeast) => {
+  const file = Buffer.concat(parts);
+  const points = await expectEveryPoint(decode, file, await decodeAll(decode, file), 1000);
+  expect(points.length).toBeGreaterThanOrEqual(atLeast);
+});
+
+test("zstd frames of 1 MiB give a point every 4 MiB", async () => {
+  const points = await expectSpans(repeated(storedFrame(LOG), 9), repeated(LOG, 9));
+  expect(points.map(({ at }) => at)).toEqual([4 * MIB, 8 * MIB]);
 });
 
 test("an input of unknown size has no seeker", async () => {

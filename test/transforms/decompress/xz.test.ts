@@ -12,7 +12,9 @@ const fixture = (name: string) => readFileSync(new URL(`../../fixtures/xz/${name
 const read = (bytes: Uint8Array, chunkSize?: number) => collect(decode(inChunks(bytes, chunkSize), LIMITS));
 
 describe("xz", () => {
-  it.each(["crc32", "crc64", "none", "blocks", "level-9"])("reads %s, whole and a byte at a time", async (name) => {
+  const kinds = ["crc32", "crc64", "sha256", "none", "blocks", "level-9", "dictionary-96m", "bcj", "delta"];
+
+  it.each(kinds)("reads %s, whole and a byte at a time", async (name) => {
     expect(await read(fixture(name))).toEqual(LOG);
     expect(await read(fixture(name), 1)).toEqual(LOG);
   });
@@ -31,15 +33,10 @@ describe("xz", () => {
     await expect(read(Buffer.concat([fixture("crc64"), Buffer.from(junk, "latin1")]))).rejects.toThrow(message);
   });
 
-  it.each([
-    ["sha256", /SHA-256/],
-    ["bcj", /BCJ/],
-    ["delta", /delta/],
-    ["dictionary-96m", /dictionary over 64 MiB/],
-  ])("refuses %s by name", async (name, message) => {
-    await expect(read(fixture(name))).rejects.toMatchObject({
+  it("names a filter that it lacks", async () => {
+    await expect(read(fixture("ia64"))).rejects.toMatchObject({
       code: "UnsupportedCompression",
-      message: expect.stringMatching(message),
+      message: expect.stringContaining("IA-64"),
     });
   });
 

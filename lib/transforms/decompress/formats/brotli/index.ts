@@ -1,18 +1,22 @@
 import { constants, createBrotliDecompress } from "node:zlib";
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { checkWindow, corrupt, type DecodeLimits, type Decoder } from "../../codec.ts";
+import { corrupt, type Decoder } from "../../codec.ts";
+import { type WindowMemory, windowedDecoder } from "../../window-memory.ts";
 import { decodeStreams } from "../../zlib-driver.ts";
 
-export const decode: Decoder = (input: Bytes, limits: DecodeLimits): Bytes =>
-  decodeStreams(input, {
-    name: "brotli",
-    createEngine: createBrotliDecompress,
-    finishFlush: constants.BROTLI_OPERATION_FINISH,
-    async beforeStream(reader: ByteReader): Promise<void> {
-      checkWindow("brotli", 2 ** windowBits((await reader.peek(1)).readUInt8(0)), limits);
-    },
-  });
+export const decode: Decoder = windowedDecoder(
+  "brotli",
+  (source: ByteReader, memory: WindowMemory): Bytes =>
+    decodeStreams(source.take(), {
+      name: "brotli",
+      createEngine: createBrotliDecompress,
+      finishFlush: constants.BROTLI_OPERATION_FINISH,
+      async beforeStream(reader: ByteReader): Promise<void> {
+        await memory.admit(2 ** windowBits((await reader.peek(1)).readUInt8(0)));
+      },
+    }),
+);
 
 /** RFC 7932, section 9.1. */
 function windowBits(firstByte: number): number {

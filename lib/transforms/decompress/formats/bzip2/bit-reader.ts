@@ -5,6 +5,9 @@ const CAPACITY = 128 * 1024;
 /** `peek` loads a whole word even at the last byte. */
 const SLACK = 4;
 
+/** A byte, and how many of its last bits are unread. */
+export type LooseBits = [byte: number, count: number];
+
 /** Big-endian bits, read synchronously from a buffer that the caller tops up with `fill`. */
 export class BitReader {
   /** Whether the buffer holds all that is left of the input. */
@@ -22,6 +25,23 @@ export class BitReader {
   /** Whole bytes that are buffered and unread. */
   get available(): number {
     return (this.#endBit - this.#bit) >> 3;
+  }
+
+  /** Of the first byte of the input that is wholly unread. */
+  get position(): number {
+    return this.#reader.position - this.available;
+  }
+
+  /** The unread bits before `position`. */
+  get looseBits(): LooseBits {
+    return [this.#bytes[this.#bit >> 3] as number, -this.#bit & 7];
+  }
+
+  /** Puts bits in front of the input. */
+  async beginWith([byte, count]: LooseBits): Promise<void> {
+    this.#reader.unread(Buffer.of(byte));
+    await this.fill(1);
+    this.skip(8 - count);
   }
 
   /** Buffers at least `length` bytes, unless the input ends. Fills up entirely, so that moving the rest is rare. */

@@ -1,7 +1,8 @@
-import { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { checkWindow, corrupt, type DecodeLimits, type Decoder } from "../../codec.ts";
-import { BitReader } from "./bit-reader.ts";
+import { corrupt, type Decoder, type Seek } from "../../codec.ts";
+import { type WindowMemory, windowedDecoder } from "../../window-memory.ts";
+import { BitReader, type LooseBits } from "./bit-reader.ts";
 import { MAX_HEADER_BYTES, readBlockHeader } from "./block-header.ts";
 import { BlockOutput } from "./block-output.ts";
 import { BlockSymbols, MAX_GROUP_BYTES } from "./block-symbols.ts";
@@ -11,36 +12,56 @@ const BLOCK_MARK = 0x314159265359;
 const END_MARK = 0x177245385090;
 const BLOCK_BYTES_PER_LEVEL = 100_000;
 
-export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimits): Bytes {
-  const reader = new ByteReader(input);
-  try {
-    const bits = new BitReader(reader);
-    const symbols = new BlockSymbols();
-    const output = new BlockOutput();
-    do yield* decodeStream(bits, symbols, output, limits);
-    while (await hasAnotherStream(bits));
-  } finally {
-    await reader.close();
-  }
-};
+/** What carries over from one block of a stream to the next. */
+interface Stream {
+  blockBytes: number;
+  crc: number;
+}
 
-async function* decodeStream(bits: BitReader, symbols: BlockSymbols, output: BlockOutput, limits: DecodeLimits): Bytes {
-  await bits.fill(MAX_HEADER_BYTES);
-  const blockBytes = readBlockSize(bits);
-  checkWindow("bzip2", blockBytes, limits);
-  let streamCrc = 0;
-  while (startsBlock(bits)) {
-    const header = readBlockHeader(bits);
-    symbols.begin(header, blockBytes);
-    while (!symbols.readAvailable(bits)) await bits.fill(MAX_GROUP_BYTES);
-    output.begin(symbols.unsort(), header.origin);
-    while (!output.done) yield output.next();
-    if (output.crc !== header.crc) throw corrupt("bzip2", "a block's checksum does not match");
-    streamCrc = ((streamCrc << 1) | (streamCrc >>> 31)) ^ header.crc;
+export const canSeek = (): boolean => true;
+
+export const decode: Decoder = windowedDecoder("bzip2", decodeStreams);
+
+async function* decodeStreams(reader: ByteReader, memory: WindowMemory, { points, from }: Seek): Bytes {
+  const bits = new BitReader(reader);
+  const symbols = new BlockSymbols();
+  const block = new BlockOutput();
+  let midway = from && (await restore(from, bits));
+  let output = 0;
+  do {
     await bits.fill(MAX_HEADER_BYTES);
-  }
-  if (bits.readInt32() !== streamCrc) throw corrupt("bzip2", "the stream's checksum does not match");
-  bits.alignToByte();
+    const stream = midway ?? { blockBytes: readBlockSize(bits), crc: 0 };
+    midway = undefined;
+    await memory.admit(stream.blockBytes);
+    while (startsBlock(bits)) {
+      const header = readBlockHeader(bits);
+      symbols.begin(header, stream.blockBytes);
+      while (!symbols.readAvailable(bits)) await bits.fill(MAX_GROUP_BYTES);
+      block.begin(symbols.unsort(), header.origin);
+      while (!block.done) {
+        const chunk = block.next();
+        output += chunk.length;
+        yield chunk;
+      }
+      if (block.crc !== header.crc) throw corrupt("bzip2", "a block's checksum does not match");
+      stream.crc = ((stream.crc << 1) | (stream.crc >>> 31)) ^ header.crc;
+      await bits.fill(MAX_HEADER_BYTES);
+      const place = { input: bits.position, output };
+      if (points?.isDue(place)) points.add(place, save(stream, bits));
+    }
+    if (bits.readInt32() !== stream.crc) throw corrupt("bzip2", "the stream's checksum does not match");
+    bits.alignToByte();
+  } while (await hasAnotherStream(bits));
+}
+
+function save({ blockBytes, crc }: Stream, bits: BitReader): Buffer {
+  return Buffer.from(JSON.stringify([blockBytes, crc, ...bits.looseBits]));
+}
+
+async function restore(state: Buffer, bits: BitReader): Promise<Stream> {
+  const [blockBytes, crc, ...looseBits] = JSON.parse(state.toString()) as [number, number, ...LooseBits];
+  await bits.beginWith(looseBits);
+  return { blockBytes, crc };
 }
 
 function readBlockSize(bits: BitReader): number {

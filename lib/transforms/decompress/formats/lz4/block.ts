@@ -13,9 +13,14 @@ export function compressedBound(length: number): number {
   return length + Math.floor(length / 255) + 16;
 }
 
+/** The most that `length` compressed bytes can give. */
+export function plainBound(length: number): number {
+  return length * MAX_EXPANSION;
+}
+
 /** Decodes a block of at most `room` plain bytes onto the window. The result is valid until the window's next use. */
 export function decodeBlock(block: Buffer, window: MatchWindow, room: number): Uint8Array {
-  const possible = Math.min(room, block.length * MAX_EXPANSION);
+  const possible = Math.min(room, plainBound(block.length));
   window.reserve(possible, HISTORY_BYTES);
   const start = window.end;
   window.end = runSequences(viewOf(block), block.length, window, start + possible);

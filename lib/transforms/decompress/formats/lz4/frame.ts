@@ -3,10 +3,11 @@ import type { IHasher } from "hash-wasm";
 import xxhash32Build from "hash-wasm/dist/xxhash32.umd.min.js";
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { checkWindow, corrupt, type DecodeLimits, unsupported } from "../../codec.ts";
+import { corrupt, unsupported } from "../../codec.ts";
 import type { MatchWindow } from "../../match-window.ts";
 import { readExactly } from "../../read-exactly.ts";
-import { copyOut, decodeBlock, storeBlock, tooLong } from "./block.ts";
+import type { WindowMemory } from "../../window-memory.ts";
+import { copyOut, decodeBlock, plainBound, storeBlock, tooLong } from "./block.ts";
 
 const DICTIONARY = 0x01;
 const RESERVED = 0x02;
@@ -30,9 +31,8 @@ interface Descriptor {
   contentSize: number | undefined;
 }
 
-export async function createHashers(): Promise<Hashers> {
-  const { createXXHash32 } = xxhash32Build as typeof import("hash-wasm");
-  return { content: await createXXHash32(), part: await createXXHash32() };
+export function createHasher(seed: number = 0): Promise<IHasher> {
+  return (xxhash32Build as typeof import("hash-wasm")).createXXHash32(seed);
 }
 
 export async function readWord(reader: ByteReader): Promise<number> {
@@ -44,15 +44,15 @@ export async function* decodeFrame(
   reader: ByteReader,
   window: MatchWindow,
   hashers: Hashers,
-  limits: DecodeLimits,
+  memory: WindowMemory,
 ): Bytes {
   const { flags, blockBytes, contentSize } = await readDescriptor(reader, hashers.part);
-  checkWindow("lz4", blockBytes, limits);
   hashers.content.init();
   let size = 0;
   for (let word = await readWord(reader); word !== 0; word = await readWord(reader)) {
     const length = word & ~STORED_BLOCK;
     if (length > blockBytes) throw tooLong();
+    await memory.admit(blockBytes, plainBound(length));
     const block = await readExactly("lz4", reader, length);
     if (flags & BLOCK_CHECKSUMS) await verify(reader, hashers.part.init().update(block), "a block's");
     if (size === 0 || flags & INDEPENDENT_BLOCKS) window.end = 0;
@@ -83,6 +83,6 @@ async function verify(reader: ByteReader, hasher: IHasher, owner: string): Promi
   if (digest(hasher) !== (await readWord(reader))) throw corrupt("lz4", `${owner} checksum does not match`);
 }
 
-function digest(hasher: IHasher): number {
+export function digest(hasher: IHasher): number {
   return Number.parseInt(hasher.digest(), 16);
 }

@@ -1,11 +1,13 @@
-import { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { checkWindow, corrupt, type DecodeLimits, type Decoder, truncated } from "../../codec.ts";
+import { corrupt, type Decoder, truncated } from "../../codec.ts";
 import { decodeHadoopBlocks } from "../../hadoop-blocks.ts";
 import { MatchWindow } from "../../match-window.ts";
 import { readExactly } from "../../read-exactly.ts";
-import { compressedBound, copyOut, decodeBlock, tooLong } from "./block.ts";
-import { createHashers, decodeFrame, readWord } from "./frame.ts";
+import { type WindowMemory, windowedDecoder } from "../../window-memory.ts";
+import { compressedBound, copyOut, decodeBlock, plainBound, tooLong } from "./block.ts";
+import { createHasher, decodeFrame, readWord } from "./frame.ts";
+import { decodeJavaBlocks, JAVA_SIGNATURE } from "./java-blocks.ts";
 
 const FRAME = 0x184d2204;
 const LEGACY_FRAME = 0x184c2102;
@@ -14,16 +16,16 @@ const SKIPPABLE_FRAME = 0x184d2a50;
 /** The legacy format's block size, and 32 times Hadoop's default. */
 const BARE_BLOCK_BYTES = 8 * 2 ** 20;
 
-export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimits): Bytes {
-  const reader = new ByteReader(input);
-  try {
+export const decode: Decoder = windowedDecoder(
+  "lz4",
+  async function* (reader: ByteReader, memory: WindowMemory): Bytes {
     const window = new MatchWindow();
-    if (!isHadoop(await reader.peek(8))) yield* decodeFrames(reader, window, limits);
-    else yield* decodeHadoopBlocks("lz4", reader, (length, room) => decodeBare(reader, window, length, room, limits));
-  } finally {
-    await reader.close();
-  }
-};
+    const head = await reader.peek(8);
+    if (head.toString("latin1") === JAVA_SIGNATURE) yield* decodeJavaBlocks(reader, window, memory);
+    else if (!isHadoop(head)) yield* decodeFrames(reader, window, memory);
+    else yield* decodeHadoopBlocks("lz4", reader, (length, room) => decodeBare(reader, window, length, room, memory));
+  },
+);
 
 /** Hadoop's container has no signature: it opens with a plain length and a compressed length that suits it. */
 function isHadoop(head: Buffer): boolean {
@@ -39,23 +41,23 @@ function isSkippable(signature: number): boolean {
   return (signature & ~0xf) === SKIPPABLE_FRAME;
 }
 
-async function* decodeFrames(reader: ByteReader, window: MatchWindow, limits: DecodeLimits): Bytes {
-  const hashers = await createHashers();
+async function* decodeFrames(reader: ByteReader, window: MatchWindow, memory: WindowMemory): Bytes {
+  const hashers = { content: await createHasher(), part: await createHasher() };
   do {
     const signature = await readWord(reader);
-    if (signature === FRAME) yield* decodeFrame(reader, window, hashers, limits);
-    else if (signature === LEGACY_FRAME) yield* decodeLegacyFrame(reader, window, limits);
+    if (signature === FRAME) yield* decodeFrame(reader, window, hashers, memory);
+    else if (signature === LEGACY_FRAME) yield* decodeLegacyFrame(reader, window, memory);
     else if (isSkippable(signature)) await skip(reader, await readWord(reader));
     else throw corrupt("lz4", "it has bytes that are not an lz4 frame");
   } while (!(await reader.atEnd()));
 }
 
 /** A legacy frame has no end mark: a length too large for a block is the next frame's signature. */
-async function* decodeLegacyFrame(reader: ByteReader, window: MatchWindow, limits: DecodeLimits): Bytes {
+async function* decodeLegacyFrame(reader: ByteReader, window: MatchWindow, memory: WindowMemory): Bytes {
   while (!(await reader.atEnd())) {
     const word = await readExactly("lz4", reader, 4);
     if (word.readUInt32LE() > compressedBound(BARE_BLOCK_BYTES)) return reader.unread(word);
-    yield* decodeBare(reader, window, word.readUInt32LE(), BARE_BLOCK_BYTES, limits);
+    yield* decodeBare(reader, window, word.readUInt32LE(), BARE_BLOCK_BYTES, memory);
   }
 }
 
@@ -65,10 +67,10 @@ async function* decodeBare(
   window: MatchWindow,
   length: number,
   room: number,
-  limits: DecodeLimits,
+  memory: WindowMemory,
 ): Bytes {
   const blockBytes = Math.min(room, BARE_BLOCK_BYTES);
-  checkWindow("lz4", blockBytes, limits);
+  await memory.admit(blockBytes, plainBound(length));
   if (length > compressedBound(blockBytes)) throw tooLong();
   window.end = 0;
   yield* copyOut(decodeBlock(await readExactly("lz4", reader, length), window, blockBytes));

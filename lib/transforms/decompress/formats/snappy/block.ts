@@ -1,6 +1,7 @@
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
 import { corrupt, truncated } from "../../codec.ts";
+import type { WindowMemory } from "../../window-memory.ts";
 import type { ElementDecoder } from "./elements.ts";
 
 const PIECE_BYTES = 64 * 1024;
@@ -11,6 +12,7 @@ export async function* decodeBlock(
   reader: ByteReader,
   elements: ElementDecoder,
   compressedLength: number = Number.POSITIVE_INFINITY,
+  memory?: WindowMemory,
 ): Bytes {
   const end = reader.position + compressedLength;
   const readPiece = (): Promise<Buffer> => reader.read(Math.min(PIECE_BYTES, end - reader.position));
@@ -21,6 +23,7 @@ export async function* decodeBlock(
   const header = parseLength(piece);
   if (!header) throw endedEarly();
   piece = piece.subarray(header.size);
+  await memory?.admit(elements.historyBytes, header.length);
   elements.begin(header.length);
   while (elements.missing > 0) {
     const output = elements.decode(piece);

@@ -16,15 +16,16 @@ export class ElementDecoder {
   missing = 0;
   /** How much of its input the last `decode` used. */
   consumed = 0;
+  /** How far back a copy may reach. */
+  readonly historyBytes: number;
   readonly #window = new MatchWindow();
   readonly #limits: DecodeLimits;
-  readonly #history: number;
   #produced = 0;
   #literalLeft = 0;
 
   constructor(limits: DecodeLimits) {
     this.#limits = limits;
-    this.#history = Math.min(HISTORY_MIB * 2 ** 20, limits.maxWindowBytes);
+    this.historyBytes = Math.min(HISTORY_MIB * 2 ** 20, limits.maxWindowBytes);
   }
 
   begin(length: number): void {
@@ -38,7 +39,7 @@ export class ElementDecoder {
   decode(input: Buffer): Buffer {
     const window = this.#window;
     const room = Math.min(this.missing, CHUNK_BYTES);
-    window.reserve(room + MAX_COPY_BYTES, this.#history);
+    window.reserve(room + MAX_COPY_BYTES, this.historyBytes);
     const start = window.end;
     this.consumed = this.#run(viewOf(input), input.length, start + room);
     const output = Buffer.from(window.since(start));
@@ -50,7 +51,7 @@ export class ElementDecoder {
 
   #run(input: DataView, inputLength: number, stop: number): number {
     const window = this.#window;
-    const history = this.#history;
+    const history = this.historyBytes;
     let to = window.end;
     let at = Math.min(this.#literalLeft, inputLength, stop - to) | 0;
     window.putLiteral(to, input, inputLength, 0, at);

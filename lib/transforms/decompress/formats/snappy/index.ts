@@ -1,8 +1,9 @@
-import { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { corrupt, type DecodeLimits, type Decoder, unsupported } from "../../codec.ts";
+import { corrupt, type Decoder, unsupported } from "../../codec.ts";
 import { decodeHadoopBlocks } from "../../hadoop-blocks.ts";
 import { readExactly } from "../../read-exactly.ts";
+import { type WindowMemory, windowedDecoder } from "../../window-memory.ts";
 import { decodeBlock } from "./block.ts";
 import { ElementDecoder } from "./elements.ts";
 import { decodeFramed, FRAMED_SIGNATURE } from "./framed.ts";
@@ -12,13 +13,13 @@ const XERIAL_SIGNATURE = "\x82SNAPPY\0";
 const READABLE_VERSIONS = [1, 0x01000000];
 
 /** snappy-java's container, which Kafka and Spark write: a header, then length-prefixed blocks. */
-async function* decodeXerial(reader: ByteReader, elements: ElementDecoder): Bytes {
+async function* decodeXerial(reader: ByteReader, nextBlock: (length: number) => Bytes): Bytes {
   while (!(await reader.atEnd())) {
     const word = await readExactly("snappy", reader, 4);
     const length = word.readInt32BE();
     // A header, the first or that of a concatenated stream, reads as a negative length.
     if (length < 0) checkHeader(Buffer.concat([word, await readExactly("snappy", reader, 12)]));
-    else yield* decodeBlock(reader, elements, length);
+    else yield* nextBlock(length);
   }
 }
 
@@ -32,20 +33,18 @@ const HEAD_BYTES = 1024;
 /** The most input that one byte of output can take: a literal with a four-byte length. */
 const MAX_BYTES_PER_PLAIN_BYTE = 6;
 
-export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimits): Bytes {
-  const reader = new ByteReader(input);
-  try {
-    const elements = new ElementDecoder(limits);
-    const head = (await reader.peek(HEAD_BYTES)).toString("latin1");
-    // Neither signature can start a valid raw block: each would open with a copy from before the start.
-    if (head.startsWith(FRAMED_SIGNATURE)) yield* decodeFramed(reader);
-    else if (head.startsWith(XERIAL_SIGNATURE)) yield* decodeXerial(reader, elements);
-    else if (!isHadoop(head)) yield* decodeBlock(reader, elements);
-    else yield* decodeHadoopBlocks("snappy", reader, (length) => decodeBlock(reader, elements, length));
-  } finally {
-    await reader.close();
-  }
-};
+export const decode: Decoder = windowedDecoder("snappy", decodeContainer);
+
+async function* decodeContainer(reader: ByteReader, memory: WindowMemory): Bytes {
+  const elements = new ElementDecoder(memory.limits);
+  const nextBlock = (length?: number): Bytes => decodeBlock(reader, elements, length, memory);
+  const head = (await reader.peek(HEAD_BYTES)).toString("latin1");
+  // Neither signature can start a valid raw block: each would open with a copy from before the start.
+  if (head.startsWith(FRAMED_SIGNATURE)) yield* decodeFramed(reader);
+  else if (head.startsWith(XERIAL_SIGNATURE)) yield* decodeXerial(reader, nextBlock);
+  else if (!isHadoop(head)) yield* nextBlock();
+  else yield* decodeHadoopBlocks("snappy", reader, nextBlock);
+}
 
 /** A Hadoop length starts with a small byte. Read as raw, that is the whole plain length, too short for this much input. */
 function isHadoop(head: string): boolean {

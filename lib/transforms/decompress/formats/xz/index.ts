@@ -1,20 +1,72 @@
-// The decoder is XZ Embedded, by xz's own authors, as the WebAssembly that `xz-decompress` ships. That package's
-// JavaScript holds one lock for the whole process, so a stalled reader would block every other: we drive the
-// WebAssembly ourselves, one instance for each stream. It has no SHA-256 check, no BCJ or delta filter and no
-// dictionary over 64 MiB (that of `xz -9`); those are refused by name.
-import { ByteReader } from "../../../../bytes/byte-reader.ts";
+// The .xz file format, version 1.2. A file is streams, and a stream is blocks followed by an index of their sizes.
+// Each block is LZMA2 data with a dictionary of its own, so each is a restart point.
+import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import type { DecodeLimits, Decoder } from "../../codec.ts";
-import { vettedStreams } from "./container.ts";
-import { XzEngine } from "./engine.ts";
+import { corrupt, type Decoder, type Seek } from "../../codec.ts";
+import { LzmaDecoder } from "../../lzma/decoder.ts";
+import { skipPadding } from "../../padding.ts";
+import { readExactly } from "../../read-exactly.ts";
+import { type WindowMemory, windowedDecoder } from "../../window-memory.ts";
+import { readBlockHeader } from "./block-header.ts";
+import { type Check, Checks } from "./checks.ts";
+import { paddingAfter, peekByte } from "./fields.ts";
+import { contentBytesAhead, decodeLzma2 } from "./lzma2.ts";
+import { XzStream } from "./stream.ts";
 
-export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimits): Bytes {
-  const reader = new ByteReader(input);
+const INDEX_MARK = 0;
+
+export const canSeek = (): boolean => true;
+
+export const decode: Decoder = windowedDecoder("xz", decodeStreams);
+
+async function* decodeStreams(reader: ByteReader, memory: WindowMemory, { points, from }: Seek): Bytes {
+  const lzma = new LzmaDecoder("xz");
+  const checks = new Checks();
+  let midway = from && XzStream.restore(from);
+  let output = 0;
   try {
-    const engine = new XzEngine();
-    for await (const piece of vettedStreams(reader, limits)) yield* engine.push(piece);
-    engine.finish();
+    do {
+      const stream = midway ?? (await XzStream.begin(reader));
+      midway = undefined;
+      while ((await peekByte(reader)) !== INDEX_MARK) {
+        const place = { input: reader.position, output };
+        if (points?.isDue(place)) points.add(place, stream.save());
+        output += yield* decodeBlock(reader, stream, await checks.start(stream.checkId), lzma, memory);
+      }
+      await stream.end(reader);
+      if ((await skipPadding(reader)) % 4 !== 0) throw corrupt("xz", "its padding is not a multiple of four bytes");
+    } while (!(await reader.atEnd()));
   } finally {
-    await reader.close();
+    lzma.dictionary.release();
   }
-};
+}
+
+/** Returns the size of the block's output. */
+async function* decodeBlock(
+  reader: ByteReader,
+  stream: XzStream,
+  check: Check,
+  lzma: LzmaDecoder,
+  memory: WindowMemory,
+): AsyncGenerator<Uint8Array, number> {
+  const start = reader.position;
+  const header = await readBlockHeader(reader);
+  const dataStart = reader.position;
+  const contentBytes = header.size ?? (await contentBytesAhead(reader, header.dictionaryBytes));
+  lzma.dictionary.resize(await memory.admit(header.dictionaryBytes, contentBytes));
+  let size = 0;
+  for await (const chunk of header.filters.reduceRight((bytes, undo) => undo(bytes), decodeLzma2(reader, lzma))) {
+    size += chunk.length;
+    check.update(chunk);
+    yield chunk;
+  }
+  const compressedSize = reader.position - dataStart;
+  if ((header.size ?? size) !== size || (header.compressedSize ?? compressedSize) !== compressedSize)
+    throw corrupt("xz", "a block is not the size it declares");
+  const digest = check.digest();
+  stream.addBlock(reader.position - start + digest.length, size);
+  const ending = Buffer.concat([paddingAfter(compressedSize), digest]);
+  if (!ending.equals(await readExactly("xz", reader, ending.length)))
+    throw corrupt("xz", "its checksum does not match");
+  return size;
+}

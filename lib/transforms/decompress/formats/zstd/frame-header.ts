@@ -15,20 +15,22 @@ export interface FrameLayout {
   checksumBytes: number;
 }
 
-/** The memory that the frame beginning with `header` needs for its window. */
-export function frameWindowBytes(header: Buffer): number {
+/** Of the frame that begins with `header`. It need not state the size of its content. */
+export function frameSizes(header: Buffer): { windowBytes: number; contentBytes?: number | undefined } {
   if (header.length < 4) throw truncated("zstd");
   const magic = header.readUInt32LE(0);
-  if (magic >>> 4 === SKIPPABLE_MAGIC_PREFIX) return 0;
+  if (magic >>> 4 === SKIPPABLE_MAGIC_PREFIX) return { windowBytes: 0 };
   if (magic !== FRAME_MAGIC) throw corrupt("zstd", "it holds bytes that are not a zstd frame");
   if (header.length < 6) throw truncated("zstd");
   const descriptor = header.readUInt8(4);
-  if (descriptor & SINGLE_SEGMENT) return singleSegmentSize(header, descriptor);
+  const contentBytes = contentSize(header, descriptor);
+  // A single segment states no window: its whole content is one.
+  if (descriptor & SINGLE_SEGMENT) return { windowBytes: contentBytes ?? 0 };
   const window = header.readUInt8(5);
-  return 2 ** (10 + (window >> 3)) * (1 + (window & 7) / 8);
+  return { windowBytes: 2 ** (10 + (window >> 3)) * (1 + (window & 7) / 8), contentBytes };
 }
 
-/** Of a frame that `frameWindowBytes` has accepted. A skippable frame has none. */
+/** Of a frame that `frameSizes` has accepted. A skippable frame has none. */
 export function frameLayout(header: Buffer): FrameLayout | undefined {
   if (header.readUInt32LE(0) !== FRAME_MAGIC) return undefined;
   const descriptor = header.readUInt8(4);
@@ -49,9 +51,9 @@ function contentSizeField(descriptor: number): { offset: number; length: number 
   return { offset: 6 + dictionaryIdBytes, length: length === 1 ? 0 : length };
 }
 
-/** A single-segment frame states no window: its whole content is one. */
-function singleSegmentSize(header: Buffer, descriptor: number): number {
+function contentSize(header: Buffer, descriptor: number): number | undefined {
   const { offset, length } = contentSizeField(descriptor);
+  if (length === 0) return undefined;
   if (header.length < offset + length) throw truncated("zstd");
   if (length === 8) return Number(header.readBigUInt64LE(offset));
   return header.readUIntLE(offset, length) + (length === 2 ? 256 : 0);

@@ -1,32 +1,45 @@
 import { setImmediate } from "node:timers/promises";
-import { ByteReader } from "../../../../bytes/byte-reader.ts";
+import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
-import { checkWindow, type DecodeLimits, type Decoder, truncated } from "../../codec.ts";
-import { BLOCK_HEADER_BYTES, frameWindowBytes, MAX_HEADER_BYTES } from "./frame-header.ts";
+import { type Decoder, type Seek, truncated } from "../../codec.ts";
+import { type WindowMemory, windowedDecoder } from "../../window-memory.ts";
+import { BLOCK_HEADER_BYTES, frameSizes, MAX_HEADER_BYTES } from "./frame-header.ts";
 import { Libzstd } from "./libzstd.ts";
 import { decodeNatively } from "./native.ts";
 
-export const decode: Decoder = async function* (input: Bytes, limits: DecodeLimits): Bytes {
-  const reader = new ByteReader(input);
+export const canSeek = (): boolean => true;
+
+export const decode: Decoder = windowedDecoder("zstd", decodeFrames);
+
+/** Frames share nothing, so each is a restart point with no state. */
+async function* decodeFrames(reader: ByteReader, memory: WindowMemory, { points }: Seek): Bytes {
+  let libzstd: Libzstd | undefined;
+  let yielded = 0;
   try {
-    let libzstd: Libzstd | undefined;
     do {
+      const place = { input: reader.position, output: yielded + (libzstd?.heldBytes ?? 0) };
+      if (points?.isDue(place)) points.add(place);
       const start = await reader.peek(MAX_HEADER_BYTES + BLOCK_HEADER_BYTES);
-      checkWindow("zstd", frameWindowBytes(start), limits);
-      const native = decodeNatively(reader, start);
-      if (native) {
+      const { windowBytes, contentBytes } = frameSizes(start);
+      const neededBytes = await memory.admit(windowBytes, contentBytes);
+      let frame = decodeNatively(reader, start);
+      if (frame) {
+        yielded = place.output;
         yield* heldOutput(libzstd);
-        yield* native;
       } else {
-        libzstd ??= new Libzstd();
-        yield* decodeFrame(reader, libzstd);
+        libzstd ??= Libzstd.borrow(neededBytes);
+        frame = decodeFrame(reader, libzstd);
+      }
+      for await (const chunk of frame) {
+        yielded += chunk.length;
+        yield chunk;
       }
     } while (!(await reader.atEnd()));
     yield* heldOutput(libzstd);
   } finally {
-    await reader.close();
+    libzstd?.release();
   }
-};
+}
 
 function heldOutput(libzstd: Libzstd | undefined): Buffer[] {
   const output = libzstd?.takeOutput();

@@ -1,3 +1,4 @@
+import { Spares } from "../../window-memory.ts";
 import { explain, LARGEST_WINDOW_LOG } from "./errors.ts";
 import { WASM_BASE64 } from "./generated/wasm.ts";
 
@@ -5,6 +6,7 @@ interface Exports {
   memory: { buffer: ArrayBuffer };
   malloc(bytes: number): number;
   ZSTD_createDCtx(): number;
+  ZSTD_freeDCtx(context: number): number;
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
@@ -26,11 +28,16 @@ const POSITION = 2;
 const STRUCT_BYTES = 12;
 
 let compiled: object | undefined;
+const spares = new Spares<Libzstd>();
 
-/** One streaming decoder. It has its own WASM instance, so streams share no state and its memory goes when it does. */
+/** One streaming decoder. It has its own WASM instance, so streams that run at once share no state. */
 export class Libzstd {
   readonly #wasm: Exports;
-  readonly #context: number;
+  /** Where in a context its limit on windows lies, in words. */
+  readonly #windowLimitField: number;
+  /** The size of the memory before any window. */
+  readonly #baseBytes: number;
+  #context: number;
   readonly #input: number;
   readonly #output: number;
   #words: Uint32Array = new Uint32Array(0);
@@ -45,7 +52,25 @@ export class Libzstd {
     this.#context = this.#wasm.ZSTD_createDCtx();
     this.#input = this.#createBuffer(INPUT_BYTES);
     this.#output = this.#createBuffer(OUTPUT_BYTES);
+    this.#baseBytes = this.#words.byteLength;
+    // In a new context, that field is the only one to hold its default value.
+    this.#windowLimitField = this.#words.subarray(this.#context / 4, this.#input / 4).indexOf(DEFAULT_WINDOW_LIMIT);
     this.#liftWindowLimit();
+  }
+
+  static borrow(windowBytes: number): Libzstd {
+    return spares.take(windowBytes) ?? new Libzstd();
+  }
+
+  /** Its last use by this stream. A WASM memory never shrinks, so one that has grown is worth handing on. */
+  release(): void {
+    if (this.#words.byteLength === this.#baseBytes) return;
+    this.#wasm.ZSTD_freeDCtx(this.#context);
+    this.#context = this.#wasm.ZSTD_createDCtx();
+    this.#liftWindowLimit();
+    this.#setField(this.#output, POSITION, 0);
+    this.#hint = 0;
+    spares.give(this, this.#words.byteLength);
   }
 
   /** The most to give to the next `push`. Whole blocks spare libzstd a copy. */
@@ -57,8 +82,12 @@ export class Libzstd {
     return this.#hint === 0;
   }
 
+  get heldBytes(): number {
+    return this.#field(this.#output, POSITION);
+  }
+
   get outputIsFull(): boolean {
-    return this.#field(this.#output, POSITION) === OUTPUT_BYTES;
+    return this.heldBytes === OUTPUT_BYTES;
   }
 
   /** Decodes until the chunk or the frame ends, or the output is full. Returns how many bytes it consumed. */
@@ -73,7 +102,7 @@ export class Libzstd {
   }
 
   takeOutput(): Buffer {
-    const output = Buffer.from(this.#contents(this.#output, this.#field(this.#output, POSITION)));
+    const output = Buffer.from(this.#contents(this.#output, this.heldBytes));
     this.#setField(this.#output, POSITION, 0);
     return output;
   }
@@ -101,13 +130,8 @@ export class Libzstd {
     this.#words[struct / 4 + field] = value;
   }
 
-  /**
-   * `maxWindowBytes` is the limit that counts, but this build exports no ZSTD_DCtx_setParameter to lift libzstd's own.
-   * In a new context, that field is the only one to hold its default value.
-   */
+  /** `maxWindowBytes` is the limit that counts, but this build has no ZSTD_DCtx_setParameter to lift libzstd's own. */
   #liftWindowLimit(): void {
-    const context = this.#words.subarray(this.#context / 4, this.#input / 4);
-    const field = context.indexOf(DEFAULT_WINDOW_LIMIT);
-    if (field >= 0) context[field] = 2 ** LARGEST_WINDOW_LOG;
+    if (this.#windowLimitField >= 0) this.#setField(this.#context, this.#windowLimitField, 2 ** LARGEST_WINDOW_LOG);
   }
 }
