@@ -1,12 +1,12 @@
 import type { Context, Input, Output, Transform } from "../../api/transform.ts";
+import type { Bytes } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
 import { type PiiVariant, policyDecider } from "./decide-policy.ts";
 import { Examiner } from "./examiner.ts";
 import { rewriteHeaders } from "./headers.ts";
+import { requireFields, rewriteCounting } from "./missing-fields.ts";
 import { checkOptions, type PiiOptions } from "./options.ts";
 import { mergePolicies, type PiiPolicy } from "./policy.ts";
-import type { Rules } from "./rules.ts";
-import { rewrite } from "./structure/rewrite.ts";
 import { startsAsText } from "./unreadable.ts";
 
 export type DenyPiiOptions = PiiOptions<PiiPolicy>;
@@ -32,16 +32,19 @@ export function denyPii(options: DenyPiiOptions = {}): Transform<PiiVariant> {
         return "";
       });
       await rewriteHeaders(input.headers, rules);
-      if (options.unreadable !== "pass" || (await startsAsText(input))) await search(input, rules, found);
+      if (options.unreadable !== "pass" || (await startsAsText(input))) {
+        if (options.requireFields) await requireFields(input, rules);
+        await search(rewriteCounting(input, rules, context.count), found);
+      }
       if (found.size === 0) return input;
       throw new S3Error("AccessDenied", `Document Contains PII: ${[...found].sort().join(", ")}`, { permanent: true });
     },
   };
 }
 
-async function search(input: Input, rules: Rules, found: ReadonlySet<string>): Promise<void> {
+async function search(output: Bytes, found: ReadonlySet<string>): Promise<void> {
   let afterFinding = 0;
-  for await (const { length } of rewrite(input, rules)) {
+  for await (const { length } of output) {
     if (found.size > 0) afterFinding += length;
     if (afterFinding > BYTES_AFTER_FINDING) return;
   }

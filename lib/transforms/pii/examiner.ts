@@ -1,5 +1,6 @@
 import { declareNeed } from "../../api/needs.ts";
 import type { Context, Json } from "../../api/transform.ts";
+import { tableOptions } from "../tables/dialect.ts";
 import { type AllowList, allowList } from "./allow-list.ts";
 import { BUILT_IN, loadNames } from "./built-in/detector.ts";
 import type { Detector, Finding } from "./detector.ts";
@@ -30,6 +31,8 @@ export class Examiner {
     this.deterministic = this.#detectors.every((detector) => detector.deterministic !== false);
     this.settings = {
       ...{ types, threshold, language, fields, format, unreadable },
+      ...tableOptions(options),
+      ...(options.requireFields && { requireFields: true }),
       allow: allow?.map((entry) => (typeof entry === "string" ? entry : [String(entry)])),
       detectors: this.#detectors.map(({ name, settings }) => ({ name, settings })),
     };
@@ -53,6 +56,8 @@ export class Examiner {
     };
     return {
       format,
+      table: tableOptions(this.#options),
+      named: policy.fields,
       field: fieldRules(policy.fields, wants, this.#allowed, names?.isOrdinaryPhrase),
       detect: async (text) => {
         if (text.trim() === "") return [];

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { parseOptions } from "../../api/options.ts";
 import { READS, type Reads, type RequestInfo } from "../../api/transform.ts";
+import { TABLE_SHAPE, type TableOptions } from "../tables/dialect.ts";
 import type { Detector } from "./detector.ts";
 import { type PiiPolicy, policyShape, typeNameSchema } from "./policy.ts";
 import { FORMATS, type Format } from "./rules.ts";
@@ -10,7 +11,7 @@ import { TYPE_NAME } from "./types.ts";
 export type Decision<Policy> = Policy | "exempt" | undefined;
 
 /** What `redactPii` and `denyPii` share. */
-export interface PiiOptions<Policy> extends PiiPolicy {
+export interface PiiOptions<Policy> extends PiiPolicy, TableOptions {
   /** Default: the built-in one alone. */
   detectors?: readonly Detector[] | undefined;
   /** Your own patterns, by type: `{ EMPLOYEE_ID: /\bE-\d{6}\b/ }`. */
@@ -21,6 +22,8 @@ export interface PiiOptions<Policy> extends PiiPolicy {
   allow?: readonly (string | RegExp)[] | undefined;
   /** Default: told from the name, the content type and the content. */
   format?: Format | undefined;
+  /** Refuses an object that lacks a field named in `fields`. Default: it is served, and the lack is counted. */
+  requireFields?: boolean | undefined;
   /** `"pass"` serves binary content unexamined. Default: `"refuse"`. */
   unreadable?: "refuse" | "pass" | undefined;
   /** For each call of a detector. Default: 30. */
@@ -66,6 +69,8 @@ export function checkOptions(owner: string, options: PiiOptions<unknown>, more: 
     deny: z.optional(z.union([phrases, z.record(typeNameSchema, phrases)])),
     allow: z.optional(z.array(z.union([z.string(), pattern]))),
     format: z.optional(z.enum(FORMATS)),
+    ...TABLE_SHAPE,
+    requireFields: z.optional(z.boolean()),
     unreadable: z.optional(z.enum(["refuse", "pass"])),
     detectorTimeoutSeconds: z.optional(z.number().check(z.positive(), z.lte(3600))),
     reads: z.optional(z.array(z.enum(READS))),

@@ -3,10 +3,10 @@ import type { Context, Input, Json, Output, Transform } from "../../api/transfor
 import { type PiiVariant, policyDecider } from "./decide-policy.ts";
 import { Examiner } from "./examiner.ts";
 import { rewriteHeaders } from "./headers.ts";
+import { requireFields, rewriteCounting } from "./missing-fields.ts";
 import { checkOptions, functionSchema, ownTypesOf, type PiiOptions } from "./options.ts";
 import { mergePolicies, type RedactionPolicy, replacementShape } from "./policy.ts";
 import { keyedDigest, type Replacement, replacer } from "./replacement.ts";
-import { rewrite } from "./structure/rewrite.ts";
 import { startsAsText } from "./unreadable.ts";
 
 export interface RedactPiiOptions extends PiiOptions<RedactionPolicy>, RedactionPolicy<Replacement> {
@@ -44,8 +44,9 @@ export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant>
       if (options.unreadable === "pass" && !(await startsAsText(input))) {
         return { ...input, headers: await rewriteHeaders(input.headers, rules) };
       }
+      if (options.requireFields) await requireFields(input, rules);
       const headers = await rewriteHeaders({ ...input.headers, contentEncoding: undefined }, rules);
-      return { headers, body: () => rewrite(input, rules) };
+      return { headers, body: () => rewriteCounting(input, rules, context.count) };
     },
   };
 }

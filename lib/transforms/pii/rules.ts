@@ -1,4 +1,5 @@
 // What the structure code asks of a policy. It knows formats and escapes; the policy knows PII.
+import type { TableOptions } from "../tables/dialect.ts";
 import type { Finding } from "./detector.ts";
 
 /** `json` covers JSON Lines. */
@@ -33,6 +34,12 @@ export type FieldRule =
 export interface Rules {
   /** Without it, the format is told from the name, the content type and the content. */
   format: Format | undefined;
+  /** What the options say of tables. */
+  table?: TableOptions;
+  /** The user's `fields`. */
+  named?: Readonly<Record<string, string>> | undefined;
+  /** Hears of each field in the text that the user named. */
+  met?(path: readonly string[]): void;
   /** Checked, wanted findings, in any order. They may overlap. */
   detect(text: string): Promise<readonly Finding[]>;
   /** `path` is the names from the record down to the value, without array indexes. Cache the answer by path. */

@@ -1,5 +1,6 @@
 import type { Context, Input } from "../../api/transform.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
+import { tableOptions } from "../tables/dialect.ts";
 import { declaredFormat } from "../text/declared-format.ts";
 import { TEXT_BLOCK_BYTES, TextCodec } from "../text/text-codec.ts";
 import { unreadable } from "./errors.ts";
@@ -33,8 +34,11 @@ async function readSource(text: AsyncIterator<string>, input: Input, options: Ch
     sample += piece.value;
   }
   const format = formatOf(sample, input, options);
-  if (format === "csv" || format === "tsv")
-    return readTable(sample, text, options.delimiter ?? (format === "tsv" ? "\t" : undefined), options);
+  if (format === "csv" || format === "tsv") {
+    const given = { ...(format === "tsv" && { delimiter: "\t" }), ...tableOptions(options) };
+    const isCsv = (options.from ?? declaredFormat(input)) === "csv";
+    return readTable({ sample, rest: text, isWhole: sample.length < TEXT_BLOCK_BYTES }, given, isCsv, options);
+  }
   const batches = new JsonSplitter(format === "json", options.maxRecordLength).batches(startingWith(sample, text));
   return { format, newline: /\r?\n/.exec(sample)?.[0] ?? "\n", batches };
 }
@@ -54,9 +58,8 @@ function writerFor(source: Source, options: CheckedOptions, found: readonly stri
   const { to, map } = options;
   const projection = new Projection(source, options);
   if (!writesTable) return jsonWriter(source, projection, (to ?? source.format) === "json", map !== undefined);
-  const delimiter = to === "tsv" ? "\t" : (!to && source.table?.delimiter) || ",";
-  const writer = tableWriter(source, projection, delimiter, isFixed ? undefined : projection.header(found));
-  return to ? writer : { ...writer, start: (source.table?.sepLine ?? "") + writer.start };
+  const delimiter = to && (to === "tsv" ? "\t" : ",");
+  return tableWriter(source, projection, delimiter, isFixed ? undefined : projection.header(found));
 }
 
 /** One pass of the output. It starts the source again if it had to read ahead. */

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { parseOptions } from "../../api/options.ts";
 import { type Context, READS, type Reads, type RequestInfo } from "../../api/transform.ts";
+import { TABLE_SHAPE, type TableOptions, tableOptions } from "../tables/dialect.ts";
 
 const FORMATS = ["csv", "tsv", "jsonl", "json"] as const;
 
@@ -12,13 +13,11 @@ export type RecordFormat = (typeof FORMATS)[number];
 export type DataRecord = Record<string, any>;
 
 /** Each record goes through `where`, then `map`, then `select` and `drop`. */
-export interface RecordsOptions<Variant = undefined> {
+export interface RecordsOptions<Variant = undefined> extends TableOptions {
   /** Default: as the input, with its encoding and delimiter. */
   to?: RecordFormat | undefined;
   /** Default: told from the name, the content type and the content. */
   from?: RecordFormat | undefined;
-  /** The character between the input's cells. Default: told from the first rows. */
-  delimiter?: string | undefined;
   /** The columns to keep, in this order. */
   select?: readonly string[] | undefined;
   /** The columns to leave out. */
@@ -45,9 +44,7 @@ export function checkOptions(options: unknown): CheckedOptions {
   const schema = z.strictObject({
     to: format,
     from: format,
-    delimiter: z.optional(
-      z.string().check(z.regex(/^[^"\r\n\ufeff]$/, "must be one character, and no quote or line end")),
-    ),
+    ...TABLE_SHAPE,
     select: z.optional(z.array(z.string()).check(z.minLength(1))),
     drop: z.optional(z.array(z.string())),
     where: hook,
@@ -57,7 +54,8 @@ export function checkOptions(options: unknown): CheckedOptions {
     maxRecordLength: z.optional(z.int().check(z.positive())),
   });
   const checked = parseOptions("records", schema, options) as RecordsOptions<unknown>;
-  if (checked.delimiter && checked.from?.startsWith("json"))
-    throw new TypeError(`records: delimiter is for CSV and TSV, but from is "${checked.from}".`);
+  const [forTables] = Object.keys(tableOptions(checked));
+  if (forTables && checked.from?.startsWith("json"))
+    throw new TypeError(`records: ${forTables} is for CSV and TSV, but from is "${checked.from}".`);
   return { ...checked, maxRecordLength: checked.maxRecordLength ?? 16 * 2 ** 20 };
 }

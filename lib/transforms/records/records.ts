@@ -1,5 +1,6 @@
 import { renamer } from "../../api/naming.ts";
 import type { Input, Output, Suffixes, Transform } from "../../api/transform.ts";
+import { tableOptions } from "../tables/dialect.ts";
 import { withFilename } from "../text/disposition.ts";
 import { convert } from "./convert.ts";
 import { checkOptions, type RecordFormat, type RecordsOptions } from "./options.ts";
@@ -36,7 +37,7 @@ export function records<Variant = undefined>(options: RecordsOptions<Variant> = 
   const { to, from, delimiter, select, drop, maxRecordLength, reads } = checked;
   return {
     name: "records",
-    settings: { to, from, delimiter, select, drop, maxRecordLength },
+    settings: { to, from, delimiter, select, drop, maxRecordLength, ...tableOptions(checked) },
     ...(to && { suffixes: suffixesFor(to) }),
     ...(reads && { reads }),
     ...(options.decide && { decide: options.decide }),

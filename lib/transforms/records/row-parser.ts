@@ -1,108 +1,106 @@
-// Drives Papa Parse over whole lines, and adds what it leaves open: line numbers, mixed line ends and a row's width.
-import Papa from "papaparse";
-import { reach } from "../tables/guess-table.ts";
+// Cuts a stream into a table's rows, and refuses one that does not fit the header.
+import { cellsOf, reach, type SplitRow } from "../tables/cells.ts";
+import { RowReader } from "../tables/row-reader.ts";
+import { fieldsOf, type Table, widthUnder } from "../tables/sniff.ts";
 import { malformed, tooLong } from "./errors.ts";
 import { inSmallPieces, type Row } from "./source.ts";
 
-interface Dialect {
-  delimiter: string;
-  /** LF stands for CRLF too. */
-  lineEnd: "\n" | "\r";
-  firstLine: number;
-  /** How far the first rows reach. Nameless columns beyond that are only trailing delimiters. */
-  filledColumns: number;
-  maxRecordLength: number;
-}
-
-const CR = 0x0d;
-const STRAY_QUOTE = "has text after a closing quote. A quote inside a quoted cell must be doubled";
+const IF_TEXT = "If quotes are mere text here, set quote: false";
+const FLAWS: Readonly<Record<NonNullable<SplitRow["flaw"]>, string>> = {
+  unclosed: `has a quote that is never closed. ${IF_TEXT}`,
+  stray: `has text after a closing quote. A quote inside a quoted cell must be escaped (see escape). ${IF_TEXT}`,
+  ambiguous: "has quotes around what may as well be several rows. Set quote to true, or to false if they are mere text",
+};
 
 export class RowParser {
-  readonly #dialect: Dialect;
+  readonly reader: RowReader;
+  readonly #table: Table;
+  readonly #maxLength: number;
   /** What is not parsed yet, and the line on which it starts. */
   #text = "";
   #line: number;
-  #width: number | undefined;
-  /** One for all batches: a parser for each keeps its rows alive until a full garbage collection. */
-  readonly #parser: Papa.Parser;
-  readonly #rows: Row[] = [];
-  /** Where in the text the next row starts. */
-  #start = 0;
 
-  constructor(dialect: Dialect) {
-    this.#dialect = dialect;
-    this.#line = dialect.firstLine;
-    const { delimiter, lineEnd: newline } = dialect;
-    this.#parser = new Papa.Parser({ delimiter, newline, fastMode: false, step: (result) => this.#take(result) });
+  constructor(table: Table, firstLine: number, maxLength: number) {
+    this.reader = new RowReader(table);
+    this.#table = table;
+    this.#line = firstLine;
+    this.#maxLength = maxLength;
+    if (!table.header) this.#setWidth(table.names?.length ?? table.filledColumns);
   }
 
-  /** The header, then each row that is not empty, with as many cells as the header. */
+  /** The header if there is one, then each row that is not empty, with a cell for each column. */
   async *batches(pieces: AsyncIterable<string>): AsyncGenerator<Row[]> {
-    const { lineEnd, maxRecordLength } = this.#dialect;
     let unfinished = 0;
     for await (const piece of inSmallPieces(pieces)) {
-      this.#text += piece;
+      // Unlike `+`, this gives a flat string, which is quicker to scan.
+      this.#text = unfinished < piece.length ? [this.#text, piece].join("") : this.#text + piece;
       // A long record is tried again only once it has doubled, which keeps the time linear.
-      if (this.#text.length < Math.min(2 * unfinished, maxRecordLength)) continue;
-      yield this.#parse(this.#text.slice(0, this.#text.lastIndexOf(lineEnd) + 1));
+      if (this.#text.length < Math.min(2 * unfinished, this.#maxLength)) continue;
+      yield this.#parse(false);
       unfinished = this.#text.length;
-      if (unfinished > maxRecordLength) throw tooLong(this.#line, maxRecordLength);
+      if (unfinished > this.#maxLength) throw tooLong(this.#line, this.#maxLength);
     }
-    const rows = this.#parse(this.#text + lineEnd);
-    if (this.#text) throw malformed(this.#line, "has a quote that is never closed");
-    yield rows;
+    yield this.#parse(true);
   }
 
-  #parse(lines: string): Row[] {
-    const { errors } = this.#parser.parse(lines, 0, true);
-    this.#line = this.#lineAt(this.#start);
-    if (errors.length > 0) throw malformed(this.#line, STRAY_QUOTE);
-    this.#text = this.#text.slice(this.#start);
-    this.#start = 0;
-    return this.#rows.splice(0);
+  #setWidth(names: number): void {
+    this.reader.width = names + Number(this.#table.hasRowNames);
   }
 
-  #take({ data, errors, meta }: Papa.ParseStepResult<string[][]>): void {
-    const { maxRecordLength } = this.#dialect;
-    const start = this.#start;
-    if (errors.length > 0) throw malformed(this.#lineAt(start), STRAY_QUOTE);
-    if (meta.cursor - start > maxRecordLength) throw tooLong(this.#lineAt(start), maxRecordLength);
-    const raw = this.#text.slice(start, meta.cursor);
-    const cells = data[0] as string[];
-    if (this.#text.charCodeAt(meta.cursor - 2) === CR) removeReturn(cells, raw);
-    if (this.#isFilled(cells, raw)) {
-      if (cells.length !== this.#width) this.#fit(cells, start);
-      this.#rows.push({ raw, cells });
+  #parse(isLast: boolean): Row[] {
+    const text = this.#text;
+    const rows: Row[] = [];
+    let start = 0;
+    while (start < text.length) {
+      const split = this.reader.read(text, start, isLast);
+      if (!split) break;
+      const row = this.#take(split, start);
+      if (row) rows.push(row);
+      start = split.end;
     }
-    this.#start = meta.cursor;
+    this.#line = this.#lineAt(start);
+    this.#text = text.slice(start);
+    return rows;
   }
 
-  /** In a table of one column, `""` is how an empty cell differs from an empty line. */
-  #isFilled(cells: string[], raw: string): boolean {
-    return cells[0]?.trim() !== "" || reach(cells) > 0 || (this.#width === 1 && raw.startsWith('"'));
+  #take(split: SplitRow, start: number): Row | undefined {
+    const { width, dialect } = this.reader;
+    if (split.end - start > this.#maxLength) throw tooLong(this.#lineAt(start), this.#maxLength);
+    const raw = this.#text.slice(start, split.end);
+    if (split.isComment) {
+      const fields = fieldsOf(raw);
+      if (!fields || String(fields) === String(this.#table.names)) return undefined;
+      throw malformed(this.#lineAt(start), "names other #Fields than the first");
+    }
+    if (split.flaw) throw malformed(this.#lineAt(start), FLAWS[split.flaw]);
+    const cells = cellsOf(this.#text, split, dialect);
+    // In a table of one column, `""` is how an empty cell differs from an empty line.
+    if (cells[0]?.trim() === "" && reach(cells) === 0 && !(width === 1 && split.hasQuotes)) return undefined;
+    if (width === undefined) {
+      cells.length = widthUnder(cells, this.#table);
+      this.#setWidth(this.#table.names?.length ?? cells.length);
+    } else if (cells.length !== width) this.#fit(cells, width, start);
+    return { raw, cells };
   }
 
   /** With too few or too many cells, a value may stand under another's name, where `drop` would miss it. */
-  #fit(cells: string[], start: number): void {
-    this.#width ??= Math.max(reach(cells), Math.min(cells.length, this.#dialect.filledColumns));
-    if (cells.length < this.#width || reach(cells) > this.#width) {
+  #fit(cells: string[], width: number, start: number): void {
+    if (cells.length < width || reach(cells) > width) {
       const count = `${cells.length} ${cells.length === 1 ? "cell" : "cells"}`;
-      const delimiter = JSON.stringify(this.#dialect.delimiter);
-      throw malformed(this.#lineAt(start), `has ${count}, but the header has ${this.#width} (delimiter ${delimiter})`);
+      const { names, directives } = this.#table;
+      const source = !names ? "the header" : directives.startsWith("#") ? "#Fields" : "columns";
+      const delimiter = JSON.stringify(this.reader.dialect.delimiter);
+      const hint = cells.length === width + 1 ? ". If every row starts with its name, set rowNames: true" : "";
+      throw malformed(this.#lineAt(start), `has ${count}, but ${source} has ${width} (delimiter ${delimiter})${hint}`);
     }
-    cells.length = this.#width;
+    cells.length = width;
   }
 
   #lineAt(offset: number): number {
-    const { lineEnd } = this.#dialect;
+    const text = this.#text;
+    if (this.reader.dialect.endsAtReturn) return this.#line + text.slice(0, offset).split(/\r\n|\n|\r/).length - 1;
     let line = this.#line;
-    for (let at = this.#text.indexOf(lineEnd); at >= 0 && at < offset; at = this.#text.indexOf(lineEnd, at + 1)) line++;
+    for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
     return line;
   }
-}
-
-/** The CR of a CRLF stays on a last cell that has no quotes. */
-function removeReturn(cells: string[], raw: string): void {
-  const last = cells.at(-1) ?? "";
-  if (last.endsWith("\r") && !raw.endsWith('\r"\r\n')) cells[cells.length - 1] = last.slice(0, -1);
 }

@@ -1,3 +1,4 @@
+import type { Dialect } from "../tables/dialect.ts";
 import type { DataRecord, RecordFormat } from "./options.ts";
 
 /** One record as it was read. */
@@ -19,10 +20,21 @@ export interface Column {
 
 export interface TableHead {
   columns: Column[];
-  delimiter: string;
-  /** The header as it was read, and Excel's `sep=` line if there was one. */
-  raw: string;
-  sepLine: string;
+  /** As far as the rows that are read have shown it. */
+  dialect(): Dialect;
+  /** The header as it was read, if there is one, and the lines above it that readers need: `sep=` or `#Fields`. */
+  header: string | undefined;
+  directives: string;
+  /** Whether the header leaves out the first column. */
+  hasRowNames: boolean;
+}
+
+/** A text whose start has been read. */
+export interface Text {
+  sample: string;
+  /** Whether the sample is all of it. */
+  isWhole: boolean;
+  rest: AsyncIterator<string>;
 }
 
 /** One pass over an object's records. */

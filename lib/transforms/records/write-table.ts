@@ -1,7 +1,9 @@
+import type { Dialect } from "../tables/dialect.ts";
+import { unreadable } from "./errors.ts";
 import { compact, unquote } from "./json-text.ts";
 import type { Projection } from "./projection.ts";
 import type { KeptRow } from "./refine.ts";
-import type { Source } from "./source.ts";
+import type { Source, TableHead } from "./source.ts";
 import type { Writer } from "./write-json.ts";
 
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
@@ -14,35 +16,81 @@ function asText(cell: string): string {
   return FORMULA.test(cell) && !NEGATIVE_NUMBER.test(cell) ? `'${cell}` : cell;
 }
 
-function cellOf(json: string): string {
+export function cellOf(json: string): string {
   if (json[0] === '"') return unquote(json);
   if (json[0] === "{" || json[0] === "[") return compact(json);
   return json === "null" ? "" : json;
 }
 
-/** `names` is the header, unless the records are a table's own rows. */
+function standard(delimiter: string): Dialect {
+  return { delimiter, isSpaced: false, endsAtReturn: false, comment: undefined, quote: true, backslash: false };
+}
+
+function written(cell: string, { delimiter, quote, backslash }: Dialect, isName: boolean): string {
+  if (quote) {
+    if (!isName && !cell.includes(delimiter) && !NEEDS_QUOTES.test(cell)) return cell;
+    return `"${backslash ? cell.replace(/["\\]/g, "\\$&") : cell.replaceAll('"', '""')}"`;
+  }
+  const breaksCell = (char: string): boolean => char === delimiter || char === "\n" || char === "\r";
+  if (backslash)
+    return cell.replace(/\\(?!N$)|[^\\]/g, (char) => (char === "\\" || breaksCell(char) ? `\\${char}` : char));
+  if (!cell.includes(delimiter) && !/[\r\n]/.test(cell)) return cell;
+  throw unreadable("A value holds the delimiter or a line end, which a table without quotes cannot. Set to.");
+}
+
+/** What a table that keeps its format has above its rows, given the names of its columns. */
+function headOf(table: TableHead, labels: readonly string[], header: (labels: readonly string[]) => string): string {
+  const { directives, hasRowNames } = table;
+  const renamed = (_: string, start: string, old: string): string => start + labels.join(/[\t,]/.exec(old)?.[0] ?? " ");
+  const above = directives.replace(/^(#fields(?:: *|\t))(.*)/gim, renamed);
+  const leavesOutFirst = hasRowNames && ["", table.columns[0]?.key].includes(labels[0]);
+  return table.header === undefined ? above : above + header(labels.slice(Number(leavesOutFirst)));
+}
+
+/**
+ * With a `delimiter` the output is standard CSV or TSV, and without one it is written as the source was.
+ * `names` is the header, unless the records are a table's own rows.
+ */
 export function tableWriter(
   { table, newline }: Source,
   projection: Projection,
-  delimiter: string,
+  delimiter: string | undefined,
   names: readonly string[] | undefined,
 ): Writer {
-  const isConverted = delimiter !== table?.delimiter;
-  const quoted = (cell: string): string =>
-    cell.includes(delimiter.charAt(0)) || NEEDS_QUOTES.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
-  const line = (cells: readonly string[]): string => (cells.map(quoted).join(delimiter) || '""') + newline;
+  const own = delimiter ? undefined : table;
+  const converted = standard(delimiter ?? ",");
+  const sourceDialect = table?.dialect();
+  const isConverted = !own && (delimiter !== sourceDialect?.delimiter || sourceDialect?.isSpaced === true);
+  const line = (cells: readonly string[], isHeader: boolean): string => {
+    const dialect = own?.dialect() ?? converted;
+    // Quotes around the names are how a table shows that it has row names.
+    const isName = (index: number): boolean => own?.hasRowNames === true && (isHeader || index === 0);
+    const text = cells
+      .map((cell, index) => written(cell, dialect, isName(index)))
+      .join(dialect.delimiter + (dialect.isSpaced ? " " : ""));
+    return (text || (dialect.quote ? '""' : "")) + newline;
+  };
   /** A cell that was in such a table already stays as it was. */
-  const guarded = (cells: readonly string[], before: readonly string[] = []): string => {
-    let own: Set<string> | undefined;
+  const guarded = (cells: readonly string[], before: readonly string[] = [], isHeader: boolean = false): string => {
+    let kept: Set<string> | undefined;
     const isOwn = (cell: string): boolean => {
-      own ??= new Set(isConverted ? [] : before);
-      return own.has(cell);
+      kept ??= new Set(isConverted ? [] : before);
+      return kept.has(cell);
     };
     return cells.length === 0
       ? ""
-      : line(cells.map((cell) => (FORMULA.test(cell) && !isOwn(cell) ? asText(cell) : cell)));
+      : line(
+          cells.map((cell) => (FORMULA.test(cell) && !isOwn(cell) ? asText(cell) : cell)),
+          isHeader,
+        );
   };
-  const labels = table?.columns.map(({ label }) => label);
+  const header = (labels: readonly string[]): string =>
+    guarded(
+      labels,
+      table?.columns.map(({ label }) => label),
+      true,
+    );
+  const start = (labels: readonly string[]): string => (own ? headOf(own, labels, header) : header(labels));
   const end = (): string => "";
 
   if (names) {
@@ -56,21 +104,21 @@ export function tableWriter(
       }
       return guarded(cells, row.cells);
     };
-    return { start: guarded(names, labels), record, end };
+    return { start: start(names), record, end };
   }
-  if (table && !isConverted && projection.isIdentity) return { start: table.raw, record: ({ raw }) => raw, end };
+  if (own && projection.isIdentity)
+    return { start: own.directives + (own.header ?? ""), record: ({ raw }) => raw, end };
   const columns = projection.tableColumns();
   const record = ({ cells = [] }: KeptRow): string =>
     guarded(
       columns.map(({ index }) => cells[index] ?? ""),
       cells,
     );
-  return {
-    start: guarded(
-      columns.map(({ label }) => label),
-      labels,
-    ),
-    record,
-    end,
-  };
+  const labels = columns.map(({ label, key }) => (table?.header === undefined ? key : label));
+  if (!table || isConverted || !projection.isIdentity) return { start: start(labels), record, end };
+
+  // What is standard already keeps its text.
+  const isStandard = (): boolean => table.dialect().quote && !table.dialect().backslash;
+  const ownHeader = isStandard() && !table.hasRowNames ? table.header : undefined;
+  return { start: ownHeader ?? header(labels), record: (row) => (isStandard() ? row.raw : record(row)), end };
 }

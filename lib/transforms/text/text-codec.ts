@@ -78,7 +78,22 @@ function isDamagedUtf8(block: Buffer): boolean {
 function hasManyControls(text: string): boolean {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: all but tabs, line ends, backspace and colour escapes
   const controls = text.match(/[\x02-\x07\x0e-\x19\x7f]/g)?.length ?? 0;
-  return controls > 1 && controls > text.length / 32;
+  return controls > 1 && controls > text.length / 32 && !isHiveText(text);
+}
+
+/** Hive parts cells by byte 1, the items of a list by byte 2, and a key from its value by byte 3. */
+function isHiveText(text: string): boolean {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are its delimiters.
+  return /^[^\n\x01]*\x01[^\n]*\n/.test(text) && !/[\x00\x04-\x07\x0e-\x19\x7f]/.test(text);
+}
+
+/** Long runs of zero bytes, UTF-16 inside other text, and control characters that no text has. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells.
+const BINARY_SIGNS = /(?<!\0)\0{256}|\0[^\0,;|\t\n]\0[^\0]\0|[\x02-\x08\x0e-\x1a\x1c-\x1f\x7f]/;
+
+/** Databases export values that are padded with zero bytes, or hold a stray one. Such text still has lines. */
+function hasBinaryZeros(text: string, isStart: boolean): boolean {
+  return text.includes("\0") && (BINARY_SIGNS.test(text) || (isStart && !/^[^\0].*[\r\n]/s.test(text)));
 }
 
 /** One pass over one text. Decoding then encoding gives back the same bytes, BOM included. */
@@ -140,7 +155,8 @@ export class TextCodec {
   #decodeBlock(block: Buffer): string {
     const where = `in bytes ${this.#offset} to ${this.#offset + block.length}`;
     const text = this.#toText(block);
-    if (block.includes(0) && (text ?? "\0").includes("\0")) throw notText(`it looks binary, with zero bytes ${where}`);
+    if (block.includes(0) && (text === undefined || hasBinaryZeros(text, this.#offset === 0)))
+      throw notText(`it looks binary, with zero bytes ${where}`);
     if (text === undefined) throw notText(`there is invalid ${this.encoding.toUpperCase()} ${where}`);
     if (this.#offset === 0 && hasManyControls(text)) throw notText("it looks binary, with many control characters");
     this.#offset += block.length;

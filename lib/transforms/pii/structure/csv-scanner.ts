@@ -1,92 +1,174 @@
-import type { Table } from "../../tables/guess-table.ts";
+// CSV and its kin. A row is held until its end is in sight, since only then is it known whether its cells stand under
+// their names. One that is too long to hold is followed cell by cell, and judged when it ends.
+import {
+  afterBlanks,
+  cellsOf,
+  closingQuote,
+  endsCell,
+  isQuoted,
+  lineEndAt,
+  plainEnd,
+  reach,
+  type SplitRow,
+} from "../../tables/cells.ts";
+import { RowReader } from "../../tables/row-reader.ts";
+import { fieldsOf, type Table, widthUnder } from "../../tables/sniff.ts";
+import { Columns } from "./columns.ts";
 import type { Field, Fields } from "./fields.ts";
 import { beyondLimit, MAX_COLUMNS } from "./limits.ts";
-import type { Scanner, Window } from "./window.ts";
+import type { Scanner, Syntax, Window } from "./window.ts";
 
 const QUOTE = 0x22;
-const SPACE = 0x20;
-const LF = 0x0a;
-const CR = 0x0d;
 
-function closingQuote(window: Window, start: number): number {
-  let at = window.find('"', start);
-  while (window.raw.charCodeAt(at + 1) === QUOTE) at = window.find('"', at + 2);
-  return at;
+interface LongRow {
+  column: number;
+  /** Its cells so far, if it is the header. */
+  names: string[] | undefined;
+  inside: "quotes" | "plain" | undefined;
 }
 
-function afterSpaces(raw: string, start: number): number {
-  let at = start;
-  while (raw.charCodeAt(at) === SPACE) at++;
-  return at;
-}
-
-/** CSV and TSV. A cell whose quotes do not add up is read as if it had none. */
 export class CsvScanner implements Scanner {
   readonly #fields: Fields;
-  readonly #delimiter: number;
-  readonly #headerRow: number | undefined;
-  readonly #columns: Field[] = [];
+  readonly #table: Table;
+  readonly #reader: RowReader;
+  #columns: Columns | undefined;
   #row = 0;
-  #column = 0;
-  #inside: "cell" | "quoted" | undefined;
+  /** On which the present row starts. */
+  #line = 1;
+  #long: LongRow | undefined;
 
   constructor(fields: Fields, table: Table) {
     this.#fields = fields;
-    this.#delimiter = table.delimiter.charCodeAt(0);
-    this.#headerRow = table.headerRow;
+    this.#table = table;
+    this.#reader = new RowReader(table);
   }
 
   scan(window: Window): number {
     const { raw, limit } = window;
     let at = window.from;
     while (at < limit) {
-      const resumed = this.#inside;
-      const opening = resumed ? at : afterSpaces(raw, at);
-      let start = at;
-      let end = -1;
-      let next = -1;
-      if (resumed ? resumed === "quoted" : raw.charCodeAt(opening) === QUOTE) {
-        start = resumed ? at : opening + 1;
-        end = closingQuote(window, start);
-        next = Math.min(afterSpaces(raw, end + 1), raw.length);
+      if (this.#long) {
+        const next = this.#addLongCell(window, at, this.#long);
+        if (next === undefined || this.#long?.inside) return next ?? at;
+        at = next;
+        continue;
       }
-      const isClosed = end < raw.length && (next === raw.length || this.#endsCell(raw.charCodeAt(next)));
-      const isQuoted = end >= 0 && (isClosed || resumed !== undefined || (end === raw.length && !window.isLast));
-      if (!isQuoted) {
-        start = at;
-        for (end = at; end < raw.length && !this.#endsCell(raw.charCodeAt(end)); ) end++;
-        next = end;
-      }
-      if (end > limit && !resumed && window.canWait(at)) break;
-      const syntax = isQuoted ? "quoted" : "cell";
-      window.add(start, end, syntax, this.#columns[this.#column], !resumed && end <= limit);
-      this.#inside = end > limit ? syntax : undefined;
-      if (this.#inside) return cutInCell(window, start);
-      if (this.#row === this.#headerRow) this.#nameColumn(raw.slice(start, end));
-      at = this.#afterCell(raw, next);
+      const { names, header, firstRow } = this.#table;
+      if (names && !header && this.#row === firstRow) this.#nameColumns(names);
+      const row = this.#reader.read(raw, at, window.isLast);
+      if (row && row.end <= limit) {
+        this.#addRow(window, at, row);
+        at = row.end;
+      } else if (window.canWait(at)) break;
+      else this.#startLongRow(raw, at);
     }
-    return Math.min(at, raw.length);
+    return at;
   }
 
-  #endsCell(code: number): boolean {
-    return code === this.#delimiter || code === LF || code === CR;
+  get #awaitsHeader(): boolean {
+    return this.#table.header !== undefined && !this.#columns && this.#row >= this.#table.firstRow;
   }
 
-  #nameColumn(name: string): void {
-    if (this.#column >= MAX_COLUMNS) throw beyondLimit(`it has more than ${MAX_COLUMNS} columns`);
-    this.#columns[this.#column] = this.#fields.named(this.#fields.root, name.replaceAll('""', '"').trim());
+  #nameColumns(names: readonly string[]): void {
+    if (names.length > MAX_COLUMNS) throw beyondLimit(`it has more than ${MAX_COLUMNS} columns`);
+    const { root } = this.#fields;
+    const named = names.map((name) => this.#fields.named(root, name.trim()));
+    this.#columns = new Columns(this.#table.hasRowNames ? [undefined, ...named] : named);
+    this.#reader.width = this.#columns.width;
   }
 
-  #afterCell(raw: string, at: number): number {
-    const code = raw.charCodeAt(at);
-    if (!this.#endsCell(code)) return at;
-    if (code === this.#delimiter) this.#column++;
-    else {
-      this.#column = 0;
-      this.#row++;
+  #takeHeader(cells: readonly string[]): void {
+    this.#nameColumns(this.#table.names ?? cells.slice(0, widthUnder(cells, this.#table)));
+  }
+
+  #syntaxOf(hasQuotes: boolean): Syntax {
+    const { quote, backslash } = this.#reader.dialect;
+    if (hasQuotes) return backslash ? "backslashed" : "quoted";
+    return quote && !backslash ? "cell" : "bare";
+  }
+
+  #addRow(window: Window, from: number, row: SplitRow): void {
+    const { raw } = window;
+    const { bounds, hasQuotes } = row;
+    const fields = this.#fieldsOf(raw, from, row);
+    for (let index = 0; index < bounds.length; index += 2) {
+      const start = bounds[index] as number;
+      const syntax = this.#syntaxOf(hasQuotes && isQuoted(raw, start));
+      window.add(start, bounds[index + 1] as number, syntax, fields[index / 2]);
     }
-    return code === CR && raw.charCodeAt(at + 1) === LF ? at + 2 : at + 1;
+    this.#row++;
+    this.#line += hasQuotes ? Math.max(1, lineFeeds(raw, from, row.end)) : 1;
   }
+
+  #fieldsOf(raw: string, from: number, row: SplitRow): readonly (Field | undefined)[] {
+    const columns = this.#columns;
+    const count = row.bounds.length / 2;
+    if (columns?.width === count && !row.isComment && row.flaw !== "ambiguous") return columns.fields;
+    const cells = cellsOf(raw, row, this.#reader.dialect);
+    if (row.isComment && (count === 1 || count < (columns?.width ?? 0))) {
+      // IIS starts again with other fields when it is reconfigured.
+      const names = fieldsOf(cells[0] ?? "");
+      if (names && columns) this.#nameColumns(names);
+      return names ? [this.#fields.header] : [];
+    }
+    if (this.#awaitsHeader && reach(cells) > 0) {
+      this.#takeHeader(cells);
+      return this.#table.header === "sure" ? cells.map(() => this.#fields.header) : [];
+    }
+    if (!columns || reach(cells) === 0) return [];
+    if (count === this.#table.paddedWidth && reach(cells) <= columns.width) return columns.fields;
+    const mayHideRows = row.hasQuotes && lineFeeds(raw, from, row.bounds.at(-1) ?? from) > 0;
+    return row.flaw === "ambiguous" || mayHideRows ? columns.anywhere(count) : columns.shifted(count);
+  }
+
+  #startLongRow(raw: string, at: number): void {
+    if (this.#columns?.isProtected && this.#reader.swallowsRows(raw.slice(at)))
+      throw beyondLimit(`line ${this.#line} has a quote that is not closed. If quotes are mere text, set quote: false`);
+    this.#long = { column: 0, names: this.#awaitsHeader ? [] : undefined, inside: undefined };
+  }
+
+  /** Returns where the next cell starts, or where this one is cut. `undefined` leaves it to the next window. */
+  #addLongCell(window: Window, at: number, row: LongRow): number | undefined {
+    const { raw, limit } = window;
+    const { dialect } = this.#reader;
+    const resumed = row.inside;
+    const opening = resumed ? at : afterBlanks(raw, at, dialect);
+    let start = resumed ? at : opening + 1;
+    let hasQuotes = resumed ? resumed === "quotes" : dialect.quote && raw.charCodeAt(opening) === QUOTE;
+    let end = hasQuotes ? closingQuote(raw, start, dialect) : at;
+    let next = Math.min(afterBlanks(raw, end + 1, dialect), raw.length);
+    if (!resumed) hasQuotes &&= end < raw.length ? endsCell(raw, next, dialect) : !window.isLast;
+    if (!hasQuotes) {
+      start = at;
+      end = next = plainEnd(raw, at, dialect);
+    }
+    if (end > limit && !resumed && window.canWait(at)) return undefined;
+    window.add(start, end, this.#syntaxOf(hasQuotes), this.#columns?.fields[row.column], !resumed && end <= limit);
+    row.inside = end <= limit ? undefined : hasQuotes ? "quotes" : "plain";
+    if (row.inside) return cutInCell(window, start);
+    if (row.names && row.names.length <= MAX_COLUMNS) row.names[row.column] = raw.slice(start, end);
+
+    const endsRow = next === raw.length || lineEndAt(raw, next, dialect) > 0;
+    if (endsRow) this.#endLongRow(row);
+    if (raw[next] !== dialect.delimiter) return next + lineEndAt(raw, next, dialect);
+    row.column++;
+    return next + 1;
+  }
+
+  #endLongRow({ names, column }: LongRow): void {
+    const fits = column + 1 === this.#columns?.width || column + 1 === this.#table.paddedWidth;
+    if (this.#columns?.isProtected && !fits) throw beyondLimit(`the row on line ${this.#line} does not fit its header`);
+    if (names) this.#takeHeader(names);
+    this.#long = undefined;
+    this.#row++;
+    this.#line++;
+  }
+}
+
+function lineFeeds(text: string, start: number, end: number): number {
+  let count = 0;
+  for (let at = text.indexOf("\n", start); at >= 0 && at < end; at = text.indexOf("\n", at + 1)) count++;
+  return count;
 }
 
 /** Never between doubled quotes. */
@@ -94,7 +176,7 @@ function cutInCell(window: Window, start: number): number {
   const cut = window.safeCut(window.limit, start);
   let run = cut;
   while (run > start && window.raw.charCodeAt(run - 1) === QUOTE) run--;
-  return cut - ((cut - run) % 2);
+  return window.raw.charCodeAt(cut) === QUOTE ? cut - ((cut - run) % 2) : cut;
 }
 
 /** The text with tabs for delimiters, so that a URL or an email does not run on into the next cell. */

@@ -12,6 +12,7 @@ export interface Field {
   /** The name as the text spells it. */
   readonly spelling: string;
   readonly children: Map<number, Field>;
+  readonly isHeader?: true;
 }
 
 export function isExplicit(rule: FieldRule | undefined): boolean {
@@ -20,6 +21,8 @@ export function isExplicit(rule: FieldRule | undefined): boolean {
 
 export class Fields {
   readonly root: Field = { path: [], name: undefined, rule: undefined, spelling: "", children: new Map() };
+  /** Of the cells of a table's header, which name columns and not people. */
+  readonly header: Field = { ...this.root, isHeader: true };
   readonly #rules: Rules;
   #parents: Field[] = [];
 
@@ -43,6 +46,7 @@ export class Fields {
     const name = decode ? decode(spelling) : spelling;
     const path = [...parent.path, name];
     const own = this.#rules.field(path);
+    if (isExplicit(own)) this.#rules.met?.(path);
     const rule = isExplicit(parent.rule) && !isExplicit(own) ? parent.rule : own;
     const field: Field = { path, name, rule, spelling, children: new Map() };
     if (this.#parents.length >= MAX_CACHED) this.#forget();

@@ -1,12 +1,12 @@
 // Tells a text's format from its name, its content type and how it starts.
 
 import type { Input } from "../../../api/transform.ts";
-import { guessTable } from "../../tables/guess-table.ts";
+import { noHeader, sniff, type Table } from "../../tables/sniff.ts";
 import { declaredFormat } from "../../text/declared-format.ts";
 import { notText } from "../../text/text-codec.ts";
 import type { Format, Rules } from "../rules.ts";
 import { CsvScanner } from "./csv-scanner.ts";
-import type { Fields } from "./fields.ts";
+import { type Fields, isExplicit } from "./fields.ts";
 import { JsonScanner } from "./json-scanner.ts";
 import { type Scanner, TEXT_SCANNER } from "./window.ts";
 import { XmlScanner } from "./xml-scanner.ts";
@@ -68,8 +68,22 @@ export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: 
       /\/html/i.test(input.headers.contentType ?? "");
     return { format, scanner: new XmlScanner(fields, isHtml) };
   }
-  const isKnown = (name: string): boolean => (rules.field([name])?.kind ?? "doubt") !== "doubt";
-  const table = format === "text" ? undefined : guessTable(sample, isKnown, format === "tsv" ? "\t" : undefined);
-  if (!table || !(format || table.isEvident)) return { format: "text", scanner: TEXT_SCANNER };
-  return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.delimiter };
+  const table = format === "text" ? undefined : tableIn(sample, isWhole, format, rules);
+  if (!table) return { format: "text", scanner: TEXT_SCANNER };
+  return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.dialects[0]?.delimiter };
+}
+
+/** Refuses a table in which the user's `fields` could not be found for sure. */
+function tableIn(text: string, isWhole: boolean, format: Format | undefined, rules: Rules): Table | undefined {
+  const names = {
+    isNamed: (name: string): boolean => isExplicit(rules.field([name])),
+    isKnown: (name: string): boolean => (rules.field([name])?.kind ?? "doubt") !== "doubt",
+  };
+  const options = { ...(format === "tsv" && { delimiter: "\t" }), ...rules.table };
+  const table = sniff({ text, isWhole, isCsv: format === "csv", names, options });
+  const isTable = format !== undefined || table.isEvident;
+  const needsNames = Object.values(rules.named ?? {}).some((type) => type !== "keep");
+  if (needsNames && !table.header && !table.names && (isTable || table.isRegular))
+    throw noHeader("For fields to apply, name its columns with columns");
+  return isTable ? table : undefined;
 }

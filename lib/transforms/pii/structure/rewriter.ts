@@ -2,6 +2,7 @@
 import type { Rules } from "../rules.ts";
 import { withCellsApart } from "./csv-scanner.ts";
 import type { Fields } from "./fields.ts";
+import { innerQuote } from "./inner-json.ts";
 import type { Layout } from "./layout.ts";
 import { beyondLimit, MAX_FINDING_LENGTH, type WindowSizes } from "./limits.ts";
 import { findPairs } from "./pairs.ts";
@@ -39,7 +40,10 @@ export class Rewriter {
     const cut = scanner.scan(window);
     if (cut === window.from) return "";
 
-    const view = new View(delimiter ? withCellsApart(window, delimiter) : window.raw, format);
+    const view = new View(
+      delimiter ? withCellsApart(window, delimiter) : window.raw,
+      window.hasBackslashes ? "text" : format,
+    );
     const findings = await this.#rules.detect(view.text);
     const values = valueSpans(window, view, cut, this.#unfinishedType);
     this.#unfinishedType = values.findLast((span) => !span.slot.whole && span.slot.end > cut)?.type;
@@ -70,16 +74,23 @@ export class Rewriter {
         output += raw.slice(at, slot.start);
         at = slot.start;
       }
+      let closing = "";
       for (let span = spans[index]; span?.slot === slot; span = spans[++index]) {
         const start = Math.max(span.start, at);
         const replacement = this.#replacement(span, start, view);
-        if (pieces) pieces.push(raw.slice(at, start), replacement);
-        else output += raw.slice(at, start) + escaped(replacement, slot.syntax);
+        const opening = start === span.start ? innerQuote(raw, span) : "";
+        const before = closing + raw.slice(at, start) + opening;
+        if (pieces) pieces.push(before, replacement);
+        else output += before + escaped(replacement, slot.syntax);
+        closing = opening;
         at = span.end;
       }
-      if (!pieces) continue;
+      if (!pieces) {
+        output += closing;
+        continue;
+      }
       const end = Math.max(at, Math.min(slot.end, cut));
-      pieces.push(raw.slice(at, end));
+      pieces.push(closing + raw.slice(at, end));
       output += written(pieces, slot, this.#layout.delimiter ?? "");
       at = end;
     }

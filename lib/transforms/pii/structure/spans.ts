@@ -22,6 +22,8 @@ function isKept(slot: Slot): boolean {
 }
 
 function isRejected({ slot, start, end }: Span, finding: Finding, view: View): boolean {
+  // The user's own lists score 1.
+  if (slot.field?.isHeader) return finding.type === "NAME" && finding.score < 1;
   const rule = slot.field?.rule;
   if (rule?.kind !== "doubt" || !slot.whole || start > slot.start || end < slot.end) return false;
   return rule.rejects(finding, view.slice(start, end));

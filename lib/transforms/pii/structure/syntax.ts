@@ -1,14 +1,16 @@
 // Reads a match out of its format, and writes a replacement into it.
+import { unquoted } from "../../tables/cells.ts";
 import { unescapeJson, unescapeXml } from "./escapes.ts";
 import type { Slot, Syntax } from "./window.ts";
 
 const XML_ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
 const PLAIN_IN_JSON = /^[ !#-[\]-~]*$/;
+const CELLS: readonly Syntax[] = ["cell", "bare", "quoted", "backslashed"];
 const FORMULA = /^\s*[=+\-@]/;
 
 export function literalOf(raw: string, syntax: Syntax): string {
   if (syntax === "string") return unescapeJson(raw);
-  if (syntax === "quoted") return raw.replaceAll('""', '"');
+  if (syntax === "quoted" || syntax === "backslashed") return unquoted(raw, syntax === "backslashed");
   return syntax === "xml" || syntax === "unquoted" ? unescapeXml(raw) : raw;
 }
 
@@ -24,6 +26,8 @@ export function escaped(text: string, syntax: Syntax): string {
       return PLAIN_IN_JSON.test(text) ? text : JSON.stringify(text).slice(1, -1);
     case "quoted":
       return text.replaceAll('"', '""');
+    case "backslashed":
+      return text.replace(/["\\]/g, "\\$&");
     case "xml":
       return text.replace(/[&<>"']/g, (char) => XML_ENTITIES[char] ?? char);
     case "unquoted":
@@ -39,6 +43,7 @@ export function escaped(text: string, syntax: Syntax): string {
 export function written(pieces: readonly string[], slot: Slot, delimiter: string): string {
   const { syntax } = slot;
   const breaksCell = (char: string): boolean => char === delimiter || char === '"' || char === "\n" || char === "\r";
+  const filler = delimiter === " " ? "_" : " ";
   let needsQuotes = syntax === "number";
   let text = "";
   let leadsWithReplacement = false;
@@ -48,14 +53,15 @@ export function written(pieces: readonly string[], slot: Slot, delimiter: string
       continue;
     }
     if (index === 1) leadsWithReplacement = text.trim() === "";
-    const isAwkward = syntax === "cell" && [...piece].some(breaksCell);
-    needsQuotes ||= isAwkward && slot.whole;
+    const isAwkward = (syntax === "cell" || syntax === "bare") && [...piece].some(breaksCell);
     // The start of a very long cell has left already, so it is too late for quotes.
-    if (isAwkward && !slot.whole) text += [...piece].map((char) => (breaksCell(char) ? " " : char)).join("");
+    const takesQuotes = syntax === "cell" && slot.whole;
+    needsQuotes ||= isAwkward && takesQuotes;
+    if (isAwkward && !takesQuotes) text += [...piece].map((char) => (breaksCell(char) ? filler : char)).join("");
     else text += escaped(piece, syntax);
   }
   if (syntax === "cdata") return text.replaceAll("]]>", "]]]]><![CDATA[>");
-  if ((syntax === "cell" || syntax === "quoted") && leadsWithReplacement && FORMULA.test(text)) text = `'${text}`;
+  if (CELLS.includes(syntax) && leadsWithReplacement && FORMULA.test(text)) text = `'${text}`;
   if (!needsQuotes) return text;
   return `"${syntax === "cell" ? escaped(text, "quoted") : text}"`;
 }

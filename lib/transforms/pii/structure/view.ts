@@ -4,7 +4,7 @@ import type { Format } from "../rules.ts";
 import { CONTROLS, DISGUISES, ENTITY, entityText, undisguised } from "./escapes.ts";
 import { firstWhere } from "./window.ts";
 
-const STARTS = new RegExp(String.raw`[\\%&+\x1b${DISGUISES}]`, "g");
+const STARTS = new RegExp(String.raw`[\\%&+\x1b\x00${DISGUISES}]`, "g");
 const TABLE_STARTS = new RegExp(`${STARTS.source}|""`, "g");
 // A run of backslashes counts as one: JSON inside JSON doubles them.
 const BACKSLASHES = /(\\{1,16})(?:u([\da-fA-F]{4})|([nrtbf/"]))?/y;
@@ -40,6 +40,7 @@ function decodeAt(raw: string, at: number, format: Format): Decoded | undefined 
   const colour = (char === "\x1b" || char === "\\") && matchAt(COLOUR, raw, at);
   if (colour) return [colour[0].length, ""];
   if (char === "\\") return decodeBackslashes(raw, at, format);
+  if (char === "\0") return [1, ""];
   if (char === "+") return matchAt(PLUS, raw, at) ? [1, " "] : undefined;
   if (char === '"') return [matchAt(QUOTES, raw, at)?.[0].length ?? 1, '"'];
   if (char === "%") {
@@ -59,7 +60,7 @@ interface Escape {
   end: number;
 }
 
-const ESCAPE_CHARS = ["\\", "%", "&", "+", "\x1b"];
+const ESCAPE_CHARS = ["\\", "%", "&", "+", "\x1b", "\0"];
 
 /** Gives the next place where an escape may start, or -1. Its argument must never go down. */
 function startFinder(raw: string, format: Format): (from: number) => number {

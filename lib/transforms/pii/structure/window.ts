@@ -1,7 +1,10 @@
 import type { Field } from "./fields.ts";
 
+/** A `cell` can be given quotes, and a `bare` one cannot. Inside quotes, a quote is doubled or `backslashed`. */
+type CellSyntax = "cell" | "bare" | "quoted" | "backslashed";
+
 /** How a value is written, which decides how a replacement is. */
-export type Syntax = "text" | "string" | "number" | "cell" | "quoted" | "xml" | "unquoted" | "cdata" | "comment";
+export type Syntax = "text" | "string" | "number" | CellSyntax | "xml" | "unquoted" | "cdata" | "comment";
 
 /** A value, key or run of text, without the punctuation around it. Nothing outside a slot is ever changed. */
 export interface Slot {
@@ -32,6 +35,8 @@ export class Window {
   count = 0;
   /** Whether any slot is plain text. */
   hasText = false;
+  /** Whether any slot is a cell with backslash escapes. */
+  hasBackslashes = false;
   readonly #wholeValue: number;
   #lastFound = 0;
 
@@ -46,11 +51,13 @@ export class Window {
   clear(): void {
     this.count = 0;
     this.hasText = false;
+    this.hasBackslashes = false;
   }
 
   add(start: number, end: number, syntax: Syntax, field: Field | undefined, whole: boolean = true): void {
     if (end <= start) return;
     if (syntax === "text") this.hasText = true;
+    else if (syntax === "backslashed") this.hasBackslashes = true;
     const slot = this.slots[this.count++];
     if (!slot) {
       this.slots.push({ start, end, syntax, field, whole });

@@ -1,0 +1,148 @@
+// Finds the row that would be a table's header, and judges whether it is one.
+// A header differs from the rows below it, as a word above numbers does. A first row of data resembles them.
+import { reach } from "./cells.ts";
+
+type Row = readonly string[];
+
+/** What the reader expects columns to be called. */
+export interface Names {
+  /** Whether the user's options name this column. */
+  isNamed(name: string): boolean;
+  /** Whether it is named, or means something to the reader by itself. */
+  isKnown(name: string): boolean;
+}
+
+const MAX_NAME_LENGTH = 256;
+const DATA = /@|\d[\d ./-]{4}|^[\d.-]+$/;
+const LABEL = /^[\p{L}_#][\p{L}\d_#/().-]*(?: [\p{L}\d_#/().-]+){0,3}(?<!\.)$/u;
+const IDENTIFIER = /^\p{Ll}[\p{Ll}\d_]*$/u;
+
+/** The first that matches the start of a cell counts. Any other cell is text. */
+const KINDS = [
+  ["empty", /^(?:|-|\?|\\N|n\/?a|nan|null|none|nil|unknown)$/i],
+  ["year", /^(?:19|20)\d\d$/],
+  ["value", /\S@[\w-]+\.\w|\b\d{1,3}(?:\.\d{1,3}){3}\b|^\w+:\/\/|^[\da-f]{8}-?[\da-f]{4}|^(?:true|false)$/i],
+  ["date", /^\d{1,4}(?:[-/]\d{1,2}(?:[-/]\d{1,4})?|\.\d\d?\.\d{2,4})$|\d:\d\d:\d\d|^\d\d?:\d\d$/],
+  ["number", /^[-+(]?[$€£]? ?\.?\d[\d.,' ]*(?:e[+-]?\d+)?[%€)]?$/i],
+] as const;
+type Kind = (typeof KINDS)[number][0] | "text";
+
+function kindOf(cell: string): Kind {
+  const start = cell.slice(0, MAX_NAME_LENGTH).trim();
+  return KINDS.find(([, pattern]) => pattern.test(start))?.[0] ?? "text";
+}
+
+export function isNumberOrEmpty(cell: string): boolean {
+  return ["number", "year", "empty"].includes(kindOf(cell));
+}
+
+/** The positions of the columns that hold numbers and nothing else. */
+export function numberColumns(rows: readonly Row[]): number[] {
+  const holdsNumbers = (column: number): boolean =>
+    rows.every((row) => isNumberOrEmpty(row[column] ?? "")) && rows.some((row) => /\d/.test(row[column] ?? ""));
+  return [...(rows[0] ?? []).keys()].filter(holdsNumbers);
+}
+
+export function hasData(row: Row): boolean {
+  return row.some((cell) => DATA.test(cell.trim()));
+}
+
+export function hasOnlyLabels(row: Row): boolean {
+  return row.every((cell, index) => (cell === "" ? index === 0 : cell.length <= 40 && LABEL.test(cell)));
+}
+
+/** As programs name columns, and as nobody writes a title or a person's name. */
+export function hasOnlyIdentifiers(row: Row): boolean {
+  return row.every((cell) => IDENTIFIER.test(cell));
+}
+
+export function commonest(values: readonly number[]): readonly [value: number, count: number] {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+}
+
+export function countNames(row: Row, isName: (name: string) => boolean): number {
+  return row.filter((cell) => cell.length < MAX_NAME_LENGTH && isName(cell.trim())).length;
+}
+
+/** Titles can be as wide as the header, and a header narrower than its rows: known names decide. */
+function belowTitles(rows: readonly Row[], known: (row: Row) => number): number {
+  const [usual] = commonest(rows.map(reach).filter((cells) => cells > 0));
+  const widest = rows.findIndex((row) => reach(row) >= Math.max(usual, 1));
+  let header = widest;
+  let best = known(rows[widest] ?? []);
+  for (const [index, row] of rows.slice(0, widest + 5).entries()) {
+    const isBelowTitle = index > widest && (reach(rows[index - 1] ?? []) === 0 || reach(row) > usual || usual === 1);
+    const isCandidate = index < widest ? reach(row) > 1 : isBelowTitle || (index > widest && known(row) > 1);
+    if (!isCandidate || hasData(row) || known(row) <= best) continue;
+    header = index;
+    best = known(row);
+  }
+  return Math.max(header, 0);
+}
+
+/** The row that is the header if any is. Data that passed for it would escape a filter, so the row above is preferred. */
+export function likeliestHeader(rows: readonly Row[], { isKnown }: Names): number {
+  const known = (row: Row): number => countNames(row, isKnown);
+  const index = belowTitles(rows, known);
+  const guessed = rows[index] ?? [];
+  if (known(guessed) > 0) return index;
+  const above = rows.findLastIndex((row, at) => at < index && reach(row) > 0);
+  const row = rows[above] ?? [];
+  if (known(row) > 0) return above;
+  if (reach(row) < 2 || hasData(row)) return index;
+  return hasData(guessed) || (above === index - 1 && hasOnlyLabels(row.slice(0, reach(row)))) ? above : index;
+}
+
+/** A number is weaker evidence than other data: columns are named by sizes and percentiles too. */
+type Vote = "name" | "number" | "data" | undefined;
+
+function voteOf(cell: string, below: readonly string[], isFirst: boolean): Vote {
+  const kind = kindOf(cell);
+  const filled = below.filter((other) => kindOf(other) !== "empty");
+  const share = (test: (other: string) => boolean): number => filled.filter(test).length / filled.length;
+  if (kind === "empty") return undefined;
+  if (kind === "number") return "number";
+  if (kind === "value") return "data";
+  // Periods name the columns of many a table of figures.
+  if (kind !== "text")
+    return share((other) => kindOf(other) === kind) >= 0.5 || (isFirst && !below[0]) ? "data" : undefined;
+  if (share((other) => kindOf(other) !== "text") >= 0.9) return /^\d|\d{4}/.test(cell) ? undefined : "name";
+  const shapeOf = (text: string): string => text.replace(/\d+/g, "0");
+  const shape = shapeOf(cell);
+  return share((other) => shapeOf(other) === shape) >= (shape === cell ? 0.1 : 0.8) ? "data" : undefined;
+}
+
+/** Columns that are numbered, as in `0,1,2` from pandas or `week,1,2,3`. */
+function isNumbered(row: Row): boolean {
+  const numbers = row.slice(row.findLastIndex((cell) => !/^\d+$/.test(cell)) + 1).map(Number);
+  const [first = 0] = numbers;
+  const isLongEnough = first === 0 ? numbers.length > 1 : numbers.length > 2 && numbers.length < row.length;
+  return isLongEnough && numbers.every((number, index) => number === first + index);
+}
+
+/** `sure` and `likely` have evidence. `possible` has none either way, as in a table that is all words. */
+export type Verdict = "sure" | "likely" | "possible" | "data";
+
+export function judgeHeader(row: Row, rowsBelow: readonly Row[], { isNamed, isKnown }: Names): Verdict {
+  // Files that were joined repeat their header.
+  const body = rowsBelow.filter((other) => other.some((cell, index) => cell.trim() !== row[index]?.trim()));
+  const votes = row.map((cell, index) =>
+    voteOf(
+      cell,
+      body.map((other) => other[index] ?? ""),
+      index === 0,
+    ),
+  );
+  const count = (wanted: Vote): number => votes.filter((vote) => vote === wanted).length;
+  const notData = row.filter((_, index) => votes[index] !== "data");
+  if (countNames(notData, isNamed) > 0 && votes[0] !== "number") return "sure";
+  const names = count("name");
+  const data = count("data") + (isNumbered(row) ? 0 : count("number"));
+  const hasNumbersForNames = names > 0 && count("data") === 0 && votes[0] !== "number";
+  if (data > 0 && names <= data && !hasNumbersForNames) return "data";
+  const signs = names + countNames(row, isKnown);
+  if (signs > 1 || (signs > 0 && hasOnlyIdentifiers(row))) return "sure";
+  return signs > 0 ? "likely" : "possible";
+}
