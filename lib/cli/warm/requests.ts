@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { GetObjectCommand, ListObjectsV2Command, S3Client, type S3ServiceException } from "@aws-sdk/client-s3";
 import type { Bytes } from "../../bytes/bytes.ts";
 import type { Target } from "./target.ts";
@@ -6,8 +7,9 @@ import type { Target } from "./target.ts";
 export const MAX_CONCURRENCY = 50;
 
 const MADE_UP_CREDENTIALS = { accessKeyId: "local", secretAccessKey: "local" };
-/** An access point may be silent for 60 seconds while its function works. */
-const TIMEOUTS = { connectionTimeout: 10_000, socketTimeout: 90_000 };
+/** The gateway may be silent for its whole `--request-timeout`, by default an hour, while a function works. */
+const TIMEOUTS = { connectionTimeout: 10_000, socketTimeout: 3_700_000 };
+const RETRY_PAUSE_MS = 1000;
 
 /** A client with the SDK's usual credentials and region. A server on this machine needs neither to be set. */
 export async function connect({ bucket, endpoint, region, isLocal }: Target): Promise<S3Client> {
@@ -34,6 +36,18 @@ function assumedRegion(endpoint: string | undefined): string {
   throw new Error("An alias does not tell its region. Set AWS_REGION, or give the access point's ARN.");
 }
 
+/** Asks again for as long as the server says that it is at work. */
+async function patiently<T>(ask: () => Promise<T>): Promise<T> {
+  for (;;) {
+    try {
+      return await ask();
+    } catch (error) {
+      if ((error as Error).name !== "SlowDown") throw error;
+      await sleep(RETRY_PAUSE_MS);
+    }
+  }
+}
+
 export interface Page {
   keys: string[];
   isLast: boolean;
@@ -42,10 +56,9 @@ export interface Page {
 /** A page may be short, or even empty, and still have a successor. */
 export async function* listPages(s3: S3Client, { bucket, prefix }: Target): AsyncIterable<Page> {
   for (let token: string | undefined; ; ) {
-    const page = await s3.send(
-      // XML cannot carry every character of a key.
-      new ListObjectsV2Command({ Bucket: bucket, Prefix: prefix, ContinuationToken: token, EncodingType: "url" }),
-    );
+    // XML cannot carry every character of a key.
+    const asked = { Bucket: bucket, Prefix: prefix, ContinuationToken: token, EncodingType: "url" as const };
+    const page = await patiently(() => s3.send(new ListObjectsV2Command(asked)));
     const keys = (page.Contents ?? []).map(({ Key = "" }) =>
       page.EncodingType === "url" ? decodeURIComponent(Key.replaceAll("+", " ")) : Key,
     );
@@ -60,7 +73,9 @@ export async function* listPages(s3: S3Client, { bucket, prefix }: Target): Asyn
 /** Resolves to the output's size. One byte is enough: to state that size, the function must make the whole output. */
 export async function warmObject(s3: S3Client, bucket: string, key: string): Promise<number> {
   const read = async (range?: string): Promise<number> => {
-    const { Body, ContentRange } = await s3.send(new GetObjectCommand({ Bucket: bucket, Key: key, Range: range }));
+    const { Body, ContentRange } = await patiently(() =>
+      s3.send(new GetObjectCommand({ Bucket: bucket, Key: key, Range: range })),
+    );
     let received = 0;
     for await (const chunk of Body as Bytes) received += chunk.length;
     return Number(/\/(\d+)$/.exec(ContentRange ?? "")?.[1] ?? received);

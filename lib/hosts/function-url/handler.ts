@@ -6,6 +6,7 @@ import { type BucketEndpoint, endpointFromEnvironment, type StoreAccess } from "
 import { storeEndpoint } from "../../s3/client/store.ts";
 import { S3Error } from "../../s3/error.ts";
 import { S3Source } from "../../storage/source/s3-source.ts";
+import { backgroundInvocations, isBackgroundEvent } from "../background-invocations.ts";
 import { createCore } from "../create-core.ts";
 import { errorResponse } from "../http-response.ts";
 import { deadlineWithin, withConfigured } from "../invocation.ts";
@@ -49,7 +50,9 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
   const settings = settingsByHandler.get(objectLambdaHandler) ?? {};
   const environment = withBuiltDefaults(process.env);
   const { bucket, endpoint } = sourceBucket(environment);
-  const core = createCore(transform, settings, { access: async () => roleAccess(process.env) });
+  const access = async (): Promise<StoreAccess> => roleAccess(process.env);
+  const background = backgroundInvocations(access);
+  const core = createCore(transform, settings, { access, ...{ background } });
   const write = recordWriter(settings);
 
   function coreRequest(value: unknown, deadline: number, trace: Trace): CoreRequest {
@@ -70,6 +73,10 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
   }
 
   return lambdaRuntime().streamifyResponse(async (event, stream, context) => {
+    if (background && isBackgroundEvent(event)) {
+      write(await background.serve(event, context, core));
+      return void stream.end();
+    }
     // Read before the event is checked, so that a malformed one is answered and logged too.
     const method = String(Object(event).requestContext?.http?.method);
     const requestId = context.awsRequestId;
@@ -77,7 +84,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
     const log = new RequestLog({ requestId, accessPoint: context.functionName, operation });
     const reply = new StreamReply(stream, requestId);
     try {
-      const deadline = deadlineWithin(context.getRemainingTimeInMillis());
+      const deadline = deadlineWithin(Math.min(context.getRemainingTimeInMillis(), background?.requestMs ?? Infinity));
       const request = coreRequest(event, deadline, log.trace);
       log.access = { user: request.caller.name, key: request.key };
       if (method === "HEAD") await reply.send(log.sending(withinLimits(await core.head(request))));
@@ -88,6 +95,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
       await reply.send(errorResponse(error, method, requestId));
     } finally {
       write(log.end(), log.access);
+      await background?.sent();
     }
   });
 }

@@ -4,6 +4,7 @@ import type { Caller } from "../../api/transform.ts";
 import type { ObjectRequest, ObjectResponse, Trace } from "../../core/request.ts";
 import { type ListPage, type ListQuery, parseListQuery } from "../../s3/listing.ts";
 import type { Prefixes } from "../../s3/prefixes.ts";
+import type { RequestRecord } from "../request-log.ts";
 
 export type Operation = "GetObject" | "HeadObject" | "ListObjects" | "ListObjectsV2";
 
@@ -16,6 +17,8 @@ export interface GatewayRequest extends ObjectRequest {
   prefixes?: Prefixes;
   /** As the caller spelled them, which is how a plain handler expects them. */
   headerNames?: readonly string[] | undefined;
+  /** A HEAD with no reader, which makes and stores the whole output of a stored key. */
+  warms?: boolean;
   /** When work must stop, in milliseconds since the epoch. */
   deadline: number;
 }
@@ -38,6 +41,8 @@ export interface Responder {
 export interface Backend {
   /** Failures are thrown, also after `deliver` was called. */
   answer(request: GatewayRequest, responder: Responder): Promise<void>;
+  /** Reports each run that ends in the background, and gives a function that counts those under way. */
+  watchBackground?(onEnded: (record: RequestRecord) => void): () => number;
   close(): Promise<void>;
 }
 

@@ -9,6 +9,7 @@ import { Front } from "./front/front.ts";
 import type { GatewayOptions } from "./front/options.ts";
 import { listen } from "./front/server.ts";
 import { Traffic } from "./front/traffic.ts";
+import { isNotification, Webhook } from "./front/webhook.ts";
 
 const HEALTH_PATH = "/_refract/health";
 
@@ -22,20 +23,31 @@ export interface Gateway {
 }
 
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
-  const { limits, metricsPort } = options;
-  const traffic = new Traffic(limits, options.accessPoints.length);
+  const { accessPoints, limits, metricsPort, warmToken } = options;
+  const traffic = new Traffic(limits, accessPoints.length);
+  const backends = [...new Set(accessPoints.map(({ backend }) => backend))];
+  const counters = backends.map((backend) => backend.watchBackground?.((record) => logUnread(record)));
+  const backgroundRuns = (): number => counters.reduce((sum, count) => sum + (count?.() ?? 0), 0);
   const metrics =
     metricsPort === undefined
       ? undefined
-      : (await import("./front/metrics.ts")).createMetrics(traffic, limits.maxRequests);
+      : (await import("./front/metrics.ts")).createMetrics(traffic, limits.maxRequests, backgroundRuns);
+  /** For work that shows nothing to anyone, and so is not audited. */
+  const logUnread = (record: RequestRecord): void => {
+    metrics?.count(record);
+    options.log(record);
+  };
   const log = (record: RequestRecord, visit: Visit): void => {
     metrics?.count(record);
     options.log(record, visit);
     options.audit?.write(auditLine(visit, record));
   };
   const front = new Front({ ...options, log }, traffic);
+  const timeoutMs = limits.requestTimeoutMs;
+  const webhook = warmToken ? new Webhook({ token: warmToken, accessPoints, timeoutMs, log: logUnread }) : undefined;
   const onRequest: RequestListener = (request, response) => {
-    if (!isHealthCheck(request)) front.serve(request, response).catch(() => response.destroy());
+    if (webhook && isNotification(request)) void webhook.serve(request, response);
+    else if (!isHealthCheck(request)) front.serve(request, response).catch(() => response.destroy());
     else if (front.outage) response.writeHead(503, { connection: "close" }).end(`${front.outage}\n`);
     else response.end("ok\n");
   };
@@ -56,6 +68,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     metricsUrl: metricsServer && `${metricsServer.url}/metrics`,
     replaceUsers: (users) => front.keyring.replaceUsers(users),
     async drain(): Promise<void> {
+      webhook?.stop();
       await traffic.drain();
       server.close();
       metricsServer?.close();

@@ -10,6 +10,7 @@ import { S3Error } from "../../s3/error.ts";
 import { listPageXml, parseListQuery } from "../../s3/listing.ts";
 import { parseQuery, splitUrl } from "../../s3/uri.ts";
 import { S3Source } from "../../storage/source/s3-source.ts";
+import { backgroundInvocations, isBackgroundEvent } from "../background-invocations.ts";
 import { createCore } from "../create-core.ts";
 import { deadlineWithin } from "../invocation.ts";
 import { RequestLog, type RequestName, recordWriter } from "../request-log.ts";
@@ -47,8 +48,8 @@ function optionsSchema(): z.ZodMiniType<Settings> {
   return z.strictObject({ client: z.optional(client), ...settingsShape() });
 }
 
-function deadlineOf(context: LambdaContext | undefined): number {
-  return deadlineWithin(Math.min(S3_LIMIT_MS, context?.getRemainingTimeInMillis?.() ?? S3_LIMIT_MS));
+function deadlineOf(context: LambdaContext | undefined, requestMs: number = S3_LIMIT_MS): number {
+  return deadlineWithin(Math.min(S3_LIMIT_MS, requestMs, context?.getRemainingTimeInMillis?.() ?? S3_LIMIT_MS));
 }
 
 function parseEvent(value: unknown): ObjectLambdaEvent {
@@ -107,7 +108,9 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   declareSourceNeeds(transform);
   const settings = parseOptions("objectLambda", optionsSchema(), options);
   const client = (): S3Client => options.client ?? defaultClient();
-  const core = createCore(transform, settings, { access: () => roleAccessOf(client()) });
+  const access = (): Promise<StoreAccess> => roleAccessOf(client());
+  const background = backgroundInvocations(access);
+  const core = createCore(transform, settings, { access, ...{ background } });
   const write = recordWriter(settings);
 
   async function answer(
@@ -129,13 +132,17 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   }
 
   async function handler(event: ObjectLambdaEvent, context?: LambdaContext): Promise<ObjectLambdaResult> {
+    if (background && isBackgroundEvent(event)) {
+      write(await background.serve(event, context, core));
+      return { statusCode: 200 };
+    }
     // Found before the event is checked, so that even a malformed GET event gets its one answer.
     const target = getObjectContextSchema.safeParse(Object(event).getObjectContext).data;
     const sender = target && createSender(target, { client: options.client });
     const name = nameOf(event);
     const log = new RequestLog(name);
     try {
-      return await answer(event, deadlineOf(context), sender, log);
+      return await answer(event, deadlineOf(context, background?.requestMs), sender, log);
     } catch (error) {
       log.failed(error, sender?.used);
       const detailed = detailedError(error, name.requestId);
@@ -143,6 +150,7 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
       return errorResult(error);
     } finally {
       write(log.end(), log.access);
+      await background?.sent();
     }
   }
 

@@ -1,8 +1,8 @@
 import { ACCOUNT, principalArn } from "../../lambda/addresses.ts";
+import type { LambdaRequest } from "../../lambda/api-request.ts";
 import type { Principal } from "../../s3/server/exchange.ts";
 import { parseQuery } from "../../s3/uri.ts";
 import type { UrlAddress } from "./addresses.ts";
-import type { UrlRequest } from "./request.ts";
 
 function iamOf(principal: Principal): object {
   return {
@@ -25,7 +25,7 @@ function joinedParameters(query: string): Record<string, string> {
 
 /** API Gateway's payload 2.0. An unsigned request has no authorizer, as under the auth type NONE. */
 export function functionUrlEvent(
-  { method, query, headers, body, sourceIp }: UrlRequest,
+  { method, query, headers, body, sourceIp }: LambdaRequest,
   { name, rawPath }: UrlAddress,
   principal: Principal,
   requestId: string,

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { readRequest, sendLambdaError } from "../../lambda/api-request.ts";
 import { S3Error, toS3Error } from "../../s3/error.ts";
 import type { Handler, Identify } from "../../s3/server/exchange.ts";
 import { startLogLine } from "../../s3/server/log-line.ts";
@@ -7,7 +8,6 @@ import type { SimulatedAccessPoint } from "../options.ts";
 import { readUrlAddress, type UrlAddress } from "./addresses.ts";
 import { authorize } from "./authorize.ts";
 import { functionUrlEvent } from "./event.ts";
-import { readRequest } from "./request.ts";
 import { StreamedResponse } from "./streamed-response.ts";
 import { UrlFunction } from "./url-function.ts";
 
@@ -24,12 +24,6 @@ export interface FunctionUrlService {
   /** The next request builds the function again. */
   outdate(name: string): void;
   close(): Promise<void>;
-}
-
-/** Lambda's own errors are JSON. */
-function sendError(response: ServerResponse, { status, code, message }: S3Error): void {
-  response.writeHead(status, { "content-type": "application/json", "x-amzn-errortype": code });
-  response.end(JSON.stringify({ Message: message }));
 }
 
 export function functionUrlService({ accessPoints, s3, identify, log }: FunctionUrlOptions): FunctionUrlService {
@@ -56,7 +50,7 @@ export function functionUrlService({ accessPoints, s3, identify, log }: Function
     const finishLogLine = startLogLine(request, response);
     const failure = await answer(address, request, response).then(() => undefined, toS3Error);
     if (failure && response.headersSent) response.destroy();
-    else if (failure) sendError(response, failure);
+    else if (failure) sendLambdaError(response, failure);
     request.resume();
     log?.(await finishLogLine({ bucket: `${address.name}.lambda-url`, key: address.rawPath.slice(1) }, failure));
   }

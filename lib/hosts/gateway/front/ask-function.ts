@@ -12,12 +12,15 @@ import { accessDenied } from "./authenticate.ts";
 import { listingResponse } from "./documents.ts";
 import type { ServedAccessPoint } from "./options.ts";
 import type { S3Request } from "./read-request.ts";
+import { keptAlive } from "./slow-listing.ts";
 
 export interface Admission {
   id: string;
   principal: Principal;
   accessPoint: ServedAccessPoint;
   deadline: number;
+  /** Whether the client could tell a cut body of unknown length from a whole one. */
+  takesChunks: boolean;
   send: Responder["deliver"];
 }
 
@@ -90,6 +93,7 @@ export async function askFunction(
   if (!operation) return send(await objectAttributes(asked, accessPoint, head));
   if (asked.key) return ask(asked, operation, { deliver: send });
   const query = parseListQuery(Object.fromEntries(asked.query));
-  const page = await listWithin(prefixes, query, (part) => list(operation, part));
-  return send(listingResponse(page, query, asked.bucket));
+  const page = listWithin(prefixes, query, (part) => list(operation, part));
+  const response = page.then((whole) => listingResponse(whole, query, asked.bucket));
+  return send(await (admission.takesChunks ? keptAlive(response) : response));
 }

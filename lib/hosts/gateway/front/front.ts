@@ -101,7 +101,8 @@ export class Front {
     if (operation === "GetBucketLocation") return send(bucketLocation());
 
     const deadline = Date.now() + limits.requestTimeoutMs;
-    const admission = { id: visit.requestId, principal, accessPoint, deadline, send };
+    const takesChunks = request.httpVersion !== "1.0";
+    const admission = { id: visit.requestId, principal, accessPoint, deadline, takesChunks, send };
     const claimant = { user: principal.name, accessPoint: accessPoint.name };
     await this.#traffic.withinLimits(claimant, reply, () => askFunction(asked, admission, reply.signal, log.trace));
   }

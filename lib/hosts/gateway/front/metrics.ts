@@ -11,7 +11,7 @@ export interface Metrics {
   onRequest: RequestListener;
 }
 
-export function createMetrics(traffic: Traffic, maxRequests: number): Metrics {
+export function createMetrics(traffic: Traffic, maxRequests: number, backgroundRuns: () => number): Metrics {
   const registry = new Registry();
   const described = (name: string, help: string): { name: string; help: string; registers: Registry[] } => ({
     name: `refract_${name}`,
@@ -33,6 +33,7 @@ export function createMetrics(traffic: Traffic, maxRequests: number): Metrics {
     buckets: SECONDS,
   });
   const inFlight = new Gauge(described("requests_in_flight", "Requests that count towards the limit."));
+  const inBackground = new Gauge(described("background_runs", "Runs that go on after their readers have left."));
   new Gauge(described("requests_limit", "The value of --max-requests.")).set(maxRequests);
   collectDefaultMetrics({ register: registry });
 
@@ -49,6 +50,7 @@ export function createMetrics(traffic: Traffic, maxRequests: number): Metrics {
     onRequest(request, response): void {
       if (request.url?.split("?")[0] !== "/metrics") return void response.writeHead(404).end();
       inFlight.set(traffic.working);
+      inBackground.set(backgroundRuns());
       registry.metrics().then(
         (text) => response.writeHead(200, { "content-type": registry.contentType }).end(text),
         () => response.writeHead(500).end(),

@@ -12,6 +12,8 @@ export interface ServedAccessPoint {
   actions: readonly Action[];
   allowedFeatures: readonly Feature[];
   backend: Backend;
+  /** The source bucket, and the callers for whom its new objects are warmed. */
+  warming?: { bucket: string; callers: readonly string[] } | undefined;
 }
 
 export interface Limits {
@@ -46,6 +48,8 @@ export interface GatewayOptions extends ListenOptions {
   metricsPort?: number | undefined;
   limits: Limits;
   log: RecordWriter;
+  /** Turns on the webhook for new objects. */
+  warmToken?: string | undefined;
   audit?: AuditLog | undefined;
   /** Requests are refused while the audit log is failing. */
   requiresAudit?: boolean | undefined;

@@ -2,6 +2,7 @@
 import { availableParallelism } from "node:os";
 import { S3Error } from "../../../s3/error.ts";
 import { withAllCounted } from "../../environment.ts";
+import type { RequestRecord } from "../../request-log.ts";
 import { SETTING_VARIABLES, type Settings } from "../../settings.ts";
 import type { Backend } from "../backend.ts";
 import { type Origin, originAccess } from "../origin.ts";
@@ -59,10 +60,12 @@ export async function startThreads(options: ThreadOptions): Promise<Backend> {
     servedBuckets: [...accessPoints.map(({ bucket }) => bucket), ...otherBuckets],
     cacheWriters: threads * accessPoints.length,
   };
+  let logBackground: ((record: RequestRecord) => void) | undefined;
+  const log = (record: RequestRecord): void => logBackground?.(record);
   const pools = new Map<string, ThreadPool>();
   for (const { name, bucket, payload, bundlePath, environment, settings, memoryMiB } of accessPoints) {
     const setup = { ...common, name, bucket, payload, settings, memoryMiB };
-    const plan = { bundlePath, environment: threadEnvironment(environment, process.env), setup, credentials };
+    const plan = { bundlePath, environment: threadEnvironment(environment, process.env), setup, credentials, log };
     pools.set(name, new ThreadPool(plan, { threads, spinLimitMs }));
   }
   const timer = setInterval(() => {
@@ -90,6 +93,10 @@ export async function startThreads(options: ThreadOptions): Promise<Backend> {
       const call = new ThreadCall(request, responder);
       pool.submit(call);
       await call.done;
+    },
+    watchBackground(onEnded) {
+      logBackground = onEnded;
+      return () => [...pools.values()].reduce((sum, pool) => sum + pool.backgroundRuns, 0);
     },
     close,
   };

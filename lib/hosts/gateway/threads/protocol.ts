@@ -6,11 +6,14 @@ import type { StoreAccess } from "../../../s3/client/endpoint.ts";
 import { S3Error, toS3Error } from "../../../s3/error.ts";
 import type { ListPage } from "../../../s3/listing.ts";
 import type { Credentials } from "../../../s3/sigv4.ts";
+import type { RequestRecord } from "../../request-log.ts";
 import type { Settings } from "../../settings.ts";
 import type { GatewayRequest } from "../backend.ts";
 
 /** How much of one body may be on its way to the front, or waiting there for the reader. */
 export const CREDIT_BYTES = 2 ** 20;
+/** With many bodies under way, each gets less, down to this. */
+export const MIN_CREDIT_BYTES = CREDIT_BYTES / 8;
 /** The most of a streamed body that one message holds. */
 export const TRANSFER_BYTES = CREDIT_BYTES / 2;
 
@@ -56,7 +59,14 @@ export type ThreadAnswer = { ticket: number; cost: Cost } & (
   | { type: "failure"; failure: Failure }
 );
 
-export type FromThread = ThreadAnswer | { type: "ready" } | { type: "credentials" };
+/** A run has gone into the background or, with a record, has ended there. */
+export interface BackgroundNews {
+  type: "background";
+  key: string;
+  record?: RequestRecord;
+}
+
+export type FromThread = ThreadAnswer | BackgroundNews | { type: "ready" } | { type: "credentials" };
 
 export function costOf({ bytesIn, cache, counts }: Trace): Cost {
   return { bytesIn, cache, counts: counts.entries() };

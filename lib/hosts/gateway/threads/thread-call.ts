@@ -1,6 +1,14 @@
 import type { Bytes } from "../../../bytes/bytes.ts";
 import type { Delivery, GatewayRequest, Responder } from "../backend.ts";
-import { type Cost, CREDIT_BYTES, charge, errorOf, type ThreadAnswer, TRANSFER_BYTES } from "./protocol.ts";
+import {
+  type Cost,
+  CREDIT_BYTES,
+  charge,
+  errorOf,
+  MIN_CREDIT_BYTES,
+  type ThreadAnswer,
+  TRANSFER_BYTES,
+} from "./protocol.ts";
 
 /** The thread that has a call, as the call sees it. */
 export interface CallChannel {
@@ -89,7 +97,8 @@ export class ThreadCall {
   /** In large steps, as each is a message. */
   #repay(bytes: number): void {
     this.#owed += bytes;
-    if (this.#owed < CREDIT_BYTES / 2) return;
+    const threadMayBeWaiting = this.#chunks.length === 0 && this.#owed >= MIN_CREDIT_BYTES;
+    if (this.#owed < CREDIT_BYTES / 2 && !threadMayBeWaiting) return;
     this.channel?.credit(this.#owed, this.#emptied.splice(0));
     this.#owed = 0;
   }

@@ -64,6 +64,10 @@ export class ThreadPool {
     this.#limits = limits;
   }
 
+  get backgroundRuns(): number {
+    return this.#threads.reduce((sum, thread) => sum + thread.backgroundKeys.length, 0);
+  }
+
   /** Rejects if the function cannot be loaded. */
   start(): Promise<void> {
     return new Promise((resolve, reject) => this.#add({ resolve, reject }));

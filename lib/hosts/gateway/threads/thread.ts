@@ -3,8 +3,9 @@ import { logFailure } from "../../../core/log.ts";
 import { outOfTime } from "../../../core/scope.ts";
 import { S3Error } from "../../../s3/error.ts";
 import type { Credentials } from "../../../s3/sigv4.ts";
+import type { RequestRecord } from "../../request-log.ts";
 import { Heartbeat, heapBackstopMiB, overMemoryLimit, SilentGrowth } from "./heartbeat.ts";
-import { type FromThread, Outbox, type ThreadSetup, type ToThread } from "./protocol.ts";
+import { type BackgroundNews, type FromThread, Outbox, type ThreadSetup, type ToThread } from "./protocol.ts";
 import type { ThreadCall } from "./thread-call.ts";
 
 /** A thread reports a missed deadline itself, unless it is too busy to. */
@@ -16,6 +17,8 @@ export interface ThreadPlan {
   environment: Record<string, string>;
   setup: ThreadSetup;
   credentials(): Promise<Credentials>;
+  /** Told of each run that ends in the background. */
+  log(record: RequestRecord): void;
 }
 
 export interface ThreadEvents {
@@ -31,6 +34,8 @@ export class Thread {
   missedBeats: number = 0;
   idleTicks: number = 0;
   readonly #calls = new Map<number, ThreadCall>();
+  /** The key of each run that goes on in the background. */
+  readonly backgroundKeys: string[] = [];
   readonly #heartbeat = new Heartbeat();
   readonly #growth = new SilentGrowth();
   readonly #worker: Worker;
@@ -61,12 +66,12 @@ export class Thread {
   }
 
   get load(): number {
-    return this.#calls.size;
+    return this.#calls.size + this.backgroundKeys.length;
   }
 
   holds(key: string): boolean {
     for (const call of this.#calls.values()) if (call.request.key === key) return true;
-    return false;
+    return this.backgroundKeys.includes(key);
   }
 
   take(call: ThreadCall): void {
@@ -123,6 +128,7 @@ export class Thread {
   #receive(message: FromThread): void {
     if (this.state === "stopped") return;
     if (message?.type === "credentials") void this.#sendCredentials();
+    else if (message?.type === "background") this.#noteBackground(message);
     else if (message?.type === "ready") {
       this.state = "ready";
       this.missedBeats = 0;
@@ -132,6 +138,12 @@ export class Thread {
       if (call && message.type !== "head" && message.type !== "chunk") this.#calls.delete(message.ticket);
       call?.receive(message);
     }
+  }
+
+  #noteBackground({ key, record }: BackgroundNews): void {
+    if (!record) return void this.backgroundKeys.push(key);
+    this.backgroundKeys.splice(this.backgroundKeys.indexOf(key), 1);
+    this.#plan.log(record);
   }
 
   async #sendCredentials(): Promise<void> {

@@ -2,7 +2,9 @@
 
 import { parentPort, workerData } from "node:worker_threads";
 import { assertTransform } from "../../../api/define-transform.ts";
+import { setMemoryLimit } from "../../../api/memory.ts";
 import type { AnyTransform } from "../../../api/transform.ts";
+import type { Background } from "../../../core/output/background.ts";
 import type { StoreAccess } from "../../../s3/client/endpoint.ts";
 import { sourceFault } from "../../../s3/client/responses.ts";
 import { storeEndpoint } from "../../../s3/client/store.ts";
@@ -13,6 +15,7 @@ import { bucketLocation, type Settings, settingsByHandler, withEnvironment } fro
 import { type GatewayRequest, listQueryOf } from "../backend.ts";
 import { Heartbeat, startHeartbeat } from "./heartbeat.ts";
 import { type FromThread, Outbox, type ThreadSetup, type ToThread } from "./protocol.ts";
+import { threadBackground } from "./worker-background.ts";
 import { takeBack, WorkerReply } from "./worker-reply.ts";
 
 /** The front's SDK renews credentials five minutes before they expire. */
@@ -71,9 +74,11 @@ function answerer(
   settings: ThreadSettings,
   { bucket, payload, timeoutMs, cacheWriters }: ThreadSetup,
   access: StoreAccess,
+  background: Background,
 ): (request: GatewayRequest, reply: WorkerReply) => Promise<void> {
   const core = createCore(transform, settings, {
     access: async () => access,
+    ...{ background },
     writers: cacheWriters,
     checksOwner: settings.checksOwner,
   });
@@ -84,6 +89,7 @@ function answerer(
     const { trace, signal } = reply;
     const source = new S3Source(bucket, endpoint, trace);
     const request = { source, key, versionId, caller, prefixes, headers, query, payload, deadline, trace, signal };
+    if (asked.warms) return core.warm(request).then(() => reply.send({ status: 200, headers: {} }));
     if (operation === "GetObject") return core.get(request, (response) => reply.send(response));
     const listQuery = listQueryOf(asked);
     if (listQuery) reply.sendListing(await core.list(request, listQuery));
@@ -100,8 +106,10 @@ export function serveInThread(transform: AnyTransform, objectLambdaHandler: obje
   const heartbeat = new Heartbeat(workerData.heartbeat);
   const credentials = new BorrowedCredentials(() => outbox.send({ type: "credentials" }));
   const settings = threadSettings(setup, settingsByHandler.get(objectLambdaHandler) ?? {});
-  const answer = answerer(transform, settings, setup, { ...setup.store, credentials: () => credentials.get() });
   const replies = new Map<number, WorkerReply>();
+  const background = threadBackground(setup.name, outbox, () => replies.size > 0);
+  const access = { ...setup.store, credentials: () => credentials.get() };
+  const answer = answerer(transform, settings, setup, access, background);
   let closing = false;
 
   function exitIfDone(): void {
@@ -131,6 +139,7 @@ export function serveInThread(transform: AnyTransform, objectLambdaHandler: obje
   }
 
   parentPort.on("message", (batch: ToThread[]) => batch.forEach(receive));
+  setMemoryLimit(setup.memoryMiB);
   startHeartbeat(heartbeat, setup.memoryMiB);
   outbox.send({ type: "ready" });
 }

@@ -11,6 +11,7 @@ import {
   costOf,
   type FromThread,
   failureOf,
+  MIN_CREDIT_BYTES,
   type Outbox,
   type ThreadAnswer,
   TRANSFER_BYTES,
@@ -22,7 +23,7 @@ const spares: ArrayBuffer[] = [];
 /** A copy at the start of a buffer that nothing else uses. `length` is the chunks' total. */
 function pack(chunks: readonly Uint8Array[], length: number): ArrayBuffer {
   // Credit counts bytes, so a few of them must not take up a whole buffer.
-  if (length < TRANSFER_BYTES / 4 || length > TRANSFER_BYTES) return copyOf(chunks).buffer as ArrayBuffer;
+  if (length <= TRANSFER_BYTES / 4 || length > TRANSFER_BYTES) return copyOf(chunks).buffer as ArrayBuffer;
   const buffer = new Uint8Array(spares.pop() ?? (Buffer.allocUnsafeSlow(TRANSFER_BYTES).buffer as ArrayBuffer));
   let at = 0;
   for (const chunk of chunks) {
@@ -36,6 +37,14 @@ export function takeBack(buffers: readonly ArrayBuffer[]): void {
   spares.push(...buffers.slice(0, MAX_SPARES - spares.length));
 }
 
+/** What all of a thread's bodies may have on their way together, so that stalled readers take little memory. */
+const THREAD_CREDIT_BYTES = 8 * CREDIT_BYTES;
+let streamingBodies = 0;
+
+function creditPerBody(): number {
+  return Math.max(MIN_CREDIT_BYTES, Math.min(CREDIT_BYTES, Math.floor(THREAD_CREDIT_BYTES / streamingBodies)));
+}
+
 /** A larger whole body is transferred at once, rather than copied again with a batch. */
 const MAX_QUEUED_BYTES = 16 * 1024;
 const READER_LEFT = new Error("The reader has left.");
@@ -47,7 +56,7 @@ export class WorkerReply {
   readonly signal: AbortSignal = this.#controller.signal;
   readonly #outbox: Outbox<FromThread>;
   readonly #ticket: number;
-  #credit = CREDIT_BYTES;
+  #unpaid = 0;
   #batch: Uint8Array[] = [];
   #batchBytes = 0;
   #wake: (() => void) | undefined;
@@ -60,7 +69,8 @@ export class WorkerReply {
   async send({ body, ...head }: ObjectResponse): Promise<void> {
     if (body && !(body instanceof Uint8Array)) {
       this.#post({ type: "head", head, ...this.#label() });
-      return this.#stream(body);
+      streamingBodies++;
+      return this.#stream(body).finally(() => streamingBodies--);
     }
     const copy = body && (copyOf([body]).buffer as ArrayBuffer);
     const answer: ThreadAnswer = { type: "whole", head, body: copy, ...this.#label() };
@@ -80,7 +90,7 @@ export class WorkerReply {
   }
 
   credit(bytes: number): void {
-    this.#credit += bytes;
+    this.#unpaid -= bytes;
     this.#wake?.();
   }
 
@@ -92,9 +102,10 @@ export class WorkerReply {
   async #stream(body: Bytes): Promise<void> {
     for await (const chunk of body) {
       for (let at = 0; at < chunk.length; ) {
-        while (this.#credit <= 0 && !this.signal.aborted) await new Promise<void>((resolve) => (this.#wake = resolve));
+        while (this.#unpaid >= creditPerBody() && !this.signal.aborted)
+          await new Promise<void>((resolve) => (this.#wake = resolve));
         this.signal.throwIfAborted();
-        const piece = chunk.subarray(at, at + TRANSFER_BYTES - this.#batchBytes);
+        const piece = chunk.subarray(at, at + Math.min(creditPerBody(), TRANSFER_BYTES - this.#batchBytes));
         at += piece.length;
         this.#add(piece);
       }
@@ -108,7 +119,7 @@ export class WorkerReply {
     if (this.#batch.length === 0) setImmediate(() => this.#flush());
     this.#batch.push(piece);
     this.#batchBytes += piece.length;
-    this.#credit -= piece.length;
+    this.#unpaid += piece.length;
     if (this.#batchBytes >= TRANSFER_BYTES) this.#flush();
   }
 

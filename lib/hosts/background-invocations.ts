@@ -1,0 +1,145 @@
+// Lambda freezes a process once it has answered, so there the background is an asynchronous invocation of the function
+// itself, which has up to 15 minutes and leaves its output in the shared cache. S3's event for a new object starts one too.
+import * as z from "zod/mini";
+import { bytesOf } from "../bytes/bytes.ts";
+import type { Core } from "../core/core.ts";
+import { logFailure } from "../core/log.ts";
+import { type Background, jobOf, type UnfinishedRun } from "../core/output/background.ts";
+import type { CoreRequest, Trace } from "../core/request.ts";
+import type { Scope } from "../core/scope.ts";
+import { addressOf, type StoreAccess } from "../s3/client/endpoint.ts";
+import { sendHttp } from "../s3/client/http.ts";
+import { storeEndpoint } from "../s3/client/store.ts";
+import { S3Error } from "../s3/error.ts";
+import { amzTimestamp, sha256Hex, signHeaders } from "../s3/sigv4.ts";
+import { S3Source } from "../storage/source/s3-source.ts";
+import { BACKGROUND_VARIABLE, type BackgroundSettings, EVENT_VERSION, uploadedKeys } from "./background-events.ts";
+import { deadlineWithin } from "./invocation.ts";
+import { RequestLog, type RequestRecord } from "./request-log.ts";
+
+/** It must fit in the time that a request keeps in reserve. */
+const INVOKE_TIMEOUT_MS = 1500;
+/** A listing drops younger runs at the end of each page, and most are cheaper to repeat than to hand over. */
+const WORTH_HANDING_OVER_MS = 5000;
+
+const eventSchema = z.object({
+  refract: z.literal(EVENT_VERSION),
+  sourceId: z.string(),
+  job: z.optional(
+    z.object({
+      key: z.string(),
+      member: z.optional(z.string()),
+      versionId: z.optional(z.string()),
+      payload: z.string(),
+      variant: z.optional(z.unknown()),
+    }),
+  ),
+  upload: z.optional(
+    z.object({ object: z.object({ key: z.string() }), payload: z.string(), callers: z.array(z.string()) }),
+  ),
+});
+
+type BackgroundEvent = z.infer<typeof eventSchema>;
+
+interface InvocationContext {
+  awsRequestId?: string;
+  getRemainingTimeInMillis?(): number;
+}
+
+export function isBackgroundEvent(event: unknown): boolean {
+  return "refract" in Object(event);
+}
+
+/** `undefined` unless the deployment has given the function a shared cache, and the right to invoke itself. */
+export function backgroundInvocations(access: () => Promise<StoreAccess>): BackgroundInvocations | undefined {
+  const settings = process.env[BACKGROUND_VARIABLE];
+  return settings ? new BackgroundInvocations(JSON.parse(settings), access) : undefined;
+}
+
+export class BackgroundInvocations implements Background {
+  /** The function's own timeout is the background's, so a request keeps this one. */
+  readonly requestMs: number;
+  readonly #bucket: string;
+  readonly #access: () => Promise<StoreAccess>;
+  readonly #pending: Promise<void>[] = [];
+
+  constructor({ bucket, requestSeconds }: BackgroundSettings, access: () => Promise<StoreAccess>) {
+    this.requestMs = requestSeconds * 1000;
+    this.#bucket = bucket;
+    this.#access = access;
+  }
+
+  take({ spec, startedAt, retired }: UnfinishedRun, left: Scope): boolean {
+    if (!left.hasTimedOut && Date.now() - startedAt < WORTH_HANDING_OVER_MS) return false;
+    const event: BackgroundEvent = { refract: EVENT_VERSION, sourceId: spec.source.id, job: jobOf(spec) };
+    // Once the run has freed its claim, so that the invocation need not wait for that.
+    this.#pending.push(retired.then(() => this.#invoke(event)).catch(logFailure));
+    return true;
+  }
+
+  /** A handler waits for this before it returns. */
+  async sent(): Promise<void> {
+    await Promise.all(this.#pending.splice(0));
+  }
+
+  /** Never throws, since Lambda would repeat the invocation. */
+  async serve(value: unknown, context: InvocationContext | undefined, core: Core): Promise<RequestRecord> {
+    const accessPoint = process.env.AWS_LAMBDA_FUNCTION_NAME ?? "";
+    const log = new RequestLog({ requestId: context?.awsRequestId ?? "", accessPoint, operation: "Background" });
+    try {
+      const { sourceId, job, upload } = eventSchema.parse(value);
+      const deadline = deadlineWithin(context?.getRemainingTimeInMillis?.() ?? this.requestMs);
+      const request = await this.#request(sourceId, deadline, log.trace);
+      if (job) await core.finish({ versionId: undefined, variant: undefined, ...job }, request);
+      if (upload) await warmUpload(upload, request, core);
+    } catch (error) {
+      log.failed(error);
+    }
+    return log.end();
+  }
+
+  async #request(sourceId: string, deadline: number, trace: Trace): Promise<CoreRequest> {
+    const source = new S3Source(sourceId, storeEndpoint(await this.#access(), this.#bucket), trace);
+    const nothingAsked = { key: "", versionId: undefined, caller: { name: "" }, headers: {}, query: {}, payload: "" };
+    return { ...nothingAsked, source, deadline, trace };
+  }
+
+  async #invoke(event: BackgroundEvent): Promise<void> {
+    const { AWS_ENDPOINT_URL_LAMBDA, AWS_ENDPOINT_URL, AWS_LAMBDA_FUNCTION_NAME: name } = process.env;
+    const { region, credentials } = await this.#access();
+    const atAws = addressOf("", { region }).origin.replace("//s3.", "//lambda.");
+    const { origin, host } = new URL(AWS_ENDPOINT_URL_LAMBDA || AWS_ENDPOINT_URL || atAws);
+    const path = `/2015-03-31/functions/${name}/invocations`;
+    const json = JSON.stringify(event);
+    const body = Buffer.from(json);
+    const unsigned = { host, "content-length": String(body.length), "x-amz-invocation-type": "Event" };
+    const scope = { timestamp: amzTimestamp(new Date()), region, service: "lambda" };
+    const request = { method: "POST", path, query: [], headers: unsigned };
+    const headers = signHeaders(request, await credentials(), scope, sha256Hex(json));
+    const signal = AbortSignal.timeout(INVOKE_TIMEOUT_MS);
+    const response = await sendHttp({
+      origin,
+      method: "POST",
+      target: path,
+      headers,
+      body: () => bytesOf(body),
+      signal,
+    });
+    const { statusCode } = response.resume();
+    if (statusCode !== 202) throw new Error(`Lambda answered ${statusCode} when the function invoked itself.`);
+  }
+}
+
+type Upload = NonNullable<BackgroundEvent["upload"]>;
+
+async function warmUpload({ object, payload, callers }: Upload, request: CoreRequest, core: Core): Promise<void> {
+  const common = { ...request, payload: Buffer.from(payload, "base64").toString() };
+  for (const key of uploadedKeys(object.key)) {
+    for (const name of callers) {
+      await core.warm({ ...common, key, caller: { name } }).catch((error) => {
+        // The object is gone, or is not for this caller.
+        if (!(error instanceof S3Error && [403, 404].includes(error.status))) throw error;
+      });
+    }
+  }
+}
