@@ -14,6 +14,7 @@ export type {
   ObjectHeaders,
   Output,
   RequestInfo,
+  Suffixes,
   Transform,
 } from "./api/transform.ts";
 export { when } from "./api/when.ts";
@@ -35,6 +36,7 @@ export type { GetObjectResponse } from "./hosts/object-lambda/sender/response.ts
 export { createSender, type Sender, type SenderOptions } from "./hosts/object-lambda/sender/sender.ts";
 export { type Config, defineConfig } from "./project/config/define-config.ts";
 export { S3Error, type S3ErrorOptions } from "./s3/error.ts";
+export { type ArchivesOptions, archives } from "./transforms/archives/archives.ts";
 export { type CompressOptions, compress } from "./transforms/compress.ts";
 export { type DecompressOptions, decompress } from "./transforms/decompress/decompress.ts";
 export { type ForwardHeadersOptions, forwardHeaders } from "./transforms/forward-headers.ts";

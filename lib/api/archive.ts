@@ -15,5 +15,5 @@ export interface ArchiveReader<Member extends ArchiveMember = ArchiveMember> {
   unpack(stored: Input, context: Context<unknown>): Promise<Output>;
   /** Every member, each name once, or an error. */
   members(archive: Input): Promise<Member[]>;
-  open(archive: Input, member: Member): Promise<Output>;
+  open(archive: Input, member: Member, signal: AbortSignal): Promise<Output>;
 }

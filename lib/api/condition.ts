@@ -48,6 +48,9 @@ function matchesValue(pattern: Pattern, value: string | undefined): boolean {
   return text !== undefined && matches(pattern, text, (wanted) => wanted.trim().toLowerCase() === text.toLowerCase());
 }
 
+/** In a pattern, the slash after an archive's suffix. A regular expression escapes it, and may close a group first. */
+const INTO_ARCHIVE = /(?<=\b(zip|tar(\\?\.\w+)?|t(gz|bz2?|xz|zst|lz4))\)?\\?)\//gi;
+
 export type Predicate = (request: RequestInfo) => boolean | Promise<boolean>;
 
 /** All that is given must hold. */
@@ -119,7 +122,19 @@ export function holdsForName({ key: pattern }: Condition, { key, name }: Pick<In
   if (!pattern) return true;
   // A ZIP entry counts as lying beside its archive: its own folders must not pass for the bucket's.
   const renamed = key.slice(0, key.lastIndexOf("/") + 1) + name.split("/").at(-1);
-  return matchesKey(pattern, key) || matchesKey(pattern, renamed);
+  return (
+    matchesKey(pattern, key) || matchesKey(pattern, renamed) || (name !== key && matchesInside(pattern, key, name))
+  );
+}
+
+/** `*.zip/hr/*` matches an archive and then a path in it. A pattern reaches inside only if it names an archive. */
+function matchesInside(pattern: Pattern, key: string, name: string): boolean {
+  return [pattern].flat().some((one) => {
+    if (typeof one !== "string") return one.source.search(INTO_ARCHIVE) >= 0 && matchesKey(one, `${key}/${name}`);
+    return [...one.matchAll(INTO_ARCHIVE)].some(
+      ({ index }) => matchesKey(one.slice(0, index), key) && matchesKey(one.slice(index + 1), name),
+    );
+  });
 }
 
 function matchesPayload(wanted: NonNullable<Condition["payload"]>, payload: string): boolean {

@@ -18,12 +18,12 @@ export interface Naming {
   readers: readonly ArchiveReader[];
   /** If not, `follow` may be called without a variant. */
   needsVariant: boolean;
-  /** Whether it depends on an object's content type, which no listing gives. */
-  needsContentType: boolean;
+  /** Which of the first two apply only to some content types, which no listing gives. */
+  byContentType: { suffixes: boolean; readers: boolean };
   follow(named: Named, variant: unknown): Named;
 }
 
-/** The key under which `pipe`, `when` and `archives` keep theirs. It is no part of the public API. */
+/** The key under which a transform keeps one that `suffixes` cannot express. It is no part of the public API. */
 export const NAMING: unique symbol = Symbol("naming");
 
 export function withNaming<T extends AnyTransform>(transform: T, naming: Naming): T {
@@ -51,21 +51,25 @@ export function combined(parts: readonly Naming[], follow: Naming["follow"]): Na
     suffixes: parts.flatMap(({ suffixes }) => suffixes),
     readers: parts.flatMap(({ readers }) => readers),
     needsVariant: parts.some(({ needsVariant }) => needsVariant),
-    needsContentType: parts.some(({ needsContentType }) => needsContentType),
+    byContentType: {
+      suffixes: parts.some(({ byContentType }) => byContentType.suffixes),
+      readers: parts.some(({ byContentType }) => byContentType.readers),
+    },
     follow,
   };
 }
 
-export function namingOf(transform: AnyTransform & { [NAMING]?: Naming }): Naming {
-  const { suffixes, [NAMING]: own } = transform;
-  if (own && !suffixes) return own;
+/** Replaces a suffix as many as `times` over. */
+export function suffixNaming(suffixes: Suffixes = {}, times: number = 1): Naming {
   const rename = renamer(suffixes);
-  return {
-    ...combined([], (named) => ({ ...named, name: rename(named.name) })),
-    suffixes: Object.entries(suffixes ?? {}).flat(),
-  };
+  function follow(named: Named): Named {
+    let { name } = named;
+    for (let time = 0; time < times; time++) name = rename(name);
+    return { ...named, name };
+  }
+  return { ...combined([], follow), suffixes: Object.entries(suffixes).flat() };
 }
 
-export function changesKeys({ suffixes, readers }: Naming): boolean {
-  return suffixes.length > 0 || readers.length > 0;
+export function namingOf({ suffixes, [NAMING]: own }: AnyTransform & { [NAMING]?: Naming }): Naming {
+  return own && !suffixes ? own : suffixNaming(suffixes);
 }

@@ -1,5 +1,8 @@
 // `refract build` loads a function once to learn what its transforms declared, then leaves the rest out of the bundle.
 
+import { namingOf } from "./naming.ts";
+import type { AnyTransform } from "./transform.ts";
+
 const declared = new Set<string>();
 
 /** Call it when a transform is made. A need is `group:name`, such as `codec:gzip`. */
@@ -8,8 +11,9 @@ export function declareNeed(need: string): void {
 }
 
 /** Call it for the transform that a host serves: the function's role gets the reads that this takes. */
-export function declareSourceNeeds({ reads = [] }: { reads?: readonly string[] | undefined }): void {
-  for (const kind of ["transform", ...reads]) declareNeed(`source:${kind}`);
+export function declareSourceNeeds(transform: AnyTransform): void {
+  for (const kind of ["transform", ...(transform.reads ?? [])]) declareNeed(`source:${kind}`);
+  if (namingOf(transform).readers.length > 0) declareNeed("source:other-keys");
 }
 
 export function declaredNeeds(): string[] {

@@ -9,7 +9,7 @@ import {
   type Predicate,
 } from "./condition.ts";
 import { assertTransform } from "./define-transform.ts";
-import { changesKeys, combined, type Naming, namingOf, withNaming } from "./naming.ts";
+import { combined, type Naming, namingOf, withNaming } from "./naming.ts";
 import { applyTransform } from "./stage.ts";
 import type { AnyTransform, Context, Input, ObjectHeaders, RequestInfo } from "./transform.ts";
 import { decideVariant } from "./variant.ts";
@@ -82,12 +82,13 @@ function branchNaming(rules: Condition, ifMet: Naming, ifUnmet: Naming): Naming 
     const { met, unmet }: Verdict = variant ?? { met: {} };
     return met && holdsForName(rules, named) ? ifMet.follow(named, met.variant) : ifUnmet.follow(named, unmet?.variant);
   });
-  if (!changesKeys(naming)) return naming;
+  const has = { suffixes: naming.suffixes.length > 0, readers: naming.readers.length > 0 };
+  if (!has.suffixes && !has.readers) return naming;
   const { caller, payload, annotation, test, contentType } = rules;
   return {
     ...naming,
     needsVariant: naming.needsVariant || Boolean(caller || payload || annotation || test),
-    needsContentType: naming.needsContentType || contentType !== undefined,
+    byContentType: contentType ? has : naming.byContentType,
   };
 }
 

@@ -8,7 +8,7 @@ import { BuildError } from "../project/build-error.ts";
 import { cacheBucketOf, checkEnvironmentSize, functionEnvironment } from "../project/config/function-environment.ts";
 import { findConfig, loadProject } from "../project/config/load-project.ts";
 import type { AccessPoint } from "../project/config/project.ts";
-import { readerWarnings, refuseDynamicReferences } from "../project/deploy/deploy-mistakes.ts";
+import { readerWarnings, refuseDynamicReferences, refuseUnauthorizedKeys } from "../project/deploy/deploy-mistakes.ts";
 import { type BuiltAccessPoint, MANIFEST_FILE, MANIFEST_VERSION, type Manifest } from "../project/deploy/manifest.ts";
 import { cloudFormationTemplate, TEMPLATE_FILE } from "../project/deploy/template.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
@@ -47,6 +47,7 @@ async function buildAccessPoint(
   // CloudFormation names the shared cache's bucket, with up to 63 characters.
   checkEnvironmentSize(config.name, functionEnvironment(accessPoint, "x".repeat(63), target));
   const bundle = await buildFunction({ file, environment, target });
+  refuseUnauthorizedKeys(accessPoint, target, bundle.needs);
   const folder = config.name;
   const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(bundle, join(out, folder), projectFolder);
   console.log(`${bundlePath}  ${kibibytes(bundleBytes)}\n${zipPath}  ${kibibytes(zipBytes)}`);

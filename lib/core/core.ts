@@ -1,38 +1,52 @@
 import type { AnyTransform } from "../api/transform.ts";
 import type { ListPage, ListQuery } from "../s3/listing.ts";
 import { getObject, headObject } from "./get.ts";
+import { type KeySpace, storedKeys } from "./keys/key-space.ts";
+import { MappedKeys, type Mapping } from "./keys/mapped-keys.ts";
+import { type KeyOptions, mappingOf } from "./keys/mapping.ts";
 import { listObjects } from "./list.ts";
-import type { ListOptions } from "./list-entry.ts";
 import { notReady, type OutputJob, worthRetrying } from "./output/background.ts";
 import { OutputResolver, type ResolverOptions } from "./output/resolver.ts";
 import type { CoreRequest, ObjectResponse } from "./request.ts";
 import { isTimeout, Scope } from "./scope.ts";
 import { finishJob, warmObject } from "./warm.ts";
 
-export interface CoreOptions extends ListOptions, ResolverOptions {}
+export interface CoreOptions extends KeyOptions, ResolverOptions {}
 
 /** Answers GET, HEAD and List as a plain object holding a transform's output would. Failures are thrown. */
 export class Core {
   readonly #resolver: OutputResolver;
+  readonly #mapping: Mapping | undefined;
   readonly #options: CoreOptions;
 
   constructor(transform: AnyTransform, options: CoreOptions = {}) {
     this.#resolver = new OutputResolver(transform, options);
+    this.#mapping = mappingOf(transform, options, (parts) => new OutputResolver(parts, options));
     this.#options = options;
+  }
+
+  /** Whether a request may be answered from a stored key other than the one that it names. */
+  get mapsKeys(): boolean {
+    return this.#mapping !== undefined;
   }
 
   /** The body is readable only until `deliver` settles. Then everything is closed, whether it was read or not. */
   get(request: CoreRequest, deliver: (response: ObjectResponse) => Promise<void>): Promise<void> {
-    return this.#within(request, async (scope) => deliver(await scope.race(getObject(this.#resolver, request, scope))));
+    return this.#within(request, async (scope) => {
+      const stored = await this.#locate(request, scope);
+      await deliver(await scope.race(getObject(this.#resolver, stored, scope)));
+    });
   }
 
   head(request: CoreRequest): Promise<ObjectResponse> {
-    return this.#within(request, (scope) => scope.race(headObject(this.#resolver, request, scope)));
+    return this.#within(request, async (scope) =>
+      scope.race(headObject(this.#resolver, await this.#locate(request, scope), scope)),
+    );
   }
 
   list(request: CoreRequest, query: ListQuery): Promise<ListPage> {
     return this.#within(request, (scope) =>
-      scope.race(listObjects(this.#resolver, request, query, scope, this.#options)),
+      scope.race(listObjects(this.#resolver, request, this.#keys(request, scope), query, scope, this.#options)),
     );
   }
 
@@ -44,6 +58,14 @@ export class Core {
   /** Makes and stores an output that another process handed over. That process has authorized and decided. */
   finish(job: OutputJob, request: CoreRequest): Promise<void> {
     return this.#within(request, (scope) => scope.race(finishJob(this.#resolver, job, request, scope)));
+  }
+
+  #keys(request: CoreRequest, scope: Scope): KeySpace {
+    return this.#mapping ? new MappedKeys(this.#mapping, request, scope) : storedKeys(request, scope);
+  }
+
+  #locate(request: CoreRequest, scope: Scope): Promise<CoreRequest> {
+    return scope.race(this.#keys(request, scope).locate());
   }
 
   async #within<T>({ deadline, signal, trace }: CoreRequest, task: (scope: Scope) => Promise<T>): Promise<T> {

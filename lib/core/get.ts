@@ -50,7 +50,8 @@ export async function getObject(resolver: OutputResolver, asked: CoreRequest, sc
   checkRequest(asked);
   const request = await decide(resolver.transform, asked, scope, () => probe(asked, scope));
   const streams = selectionOf(request) === undefined;
-  const opened = streams && !resolver.isLikelyStored(request) ? await openSource(request) : undefined;
+  const readsWholeSource = streams && !request.member && !resolver.isLikelyStored(request);
+  const opened = readsWholeSource ? await openSource(request) : undefined;
   const object = opened?.object ?? (await probe(request, scope));
   const output = await resolver.resolve(request, object, { streams, opened });
   if (output.etag === undefined) refuseUnpinnedRange(request);

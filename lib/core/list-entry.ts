@@ -5,8 +5,9 @@
 import { SourceError } from "../s3/client/responses.ts";
 import { S3Error } from "../s3/error.ts";
 import { isFolderMarker } from "../s3/keys.ts";
-import { keysUnder, type ListEntry, type ListedObject, withDetails } from "../s3/listing.ts";
+import { type ListEntry, type ListedObject, withDetails } from "../s3/listing.ts";
 import { decide } from "./decide.ts";
+import type { Address, KeySpace, ShownEntry, ShownObject } from "./keys/key-space.ts";
 import { logFailure } from "./log.ts";
 import type { OutputResolver, SizeAndEtag } from "./output/resolver.ts";
 import type { CoreRequest, ReadRequest } from "./request.ts";
@@ -36,7 +37,7 @@ export interface Judgement {
 }
 
 /** Whether the next try would fail in the same way. Only an `S3Error` can say so. */
-function isRefusal(error: unknown): error is S3Error {
+export function isRefusal(error: unknown): error is S3Error {
   if (!(error instanceof S3Error)) return false;
   const asksForRetry = error.status >= 500 || [408, 429].includes(error.status) || error.code === "RequestTimeout";
   return error.permanent || !asksForRetry;
@@ -56,12 +57,14 @@ function emptySource({ etag, lastModified }: ListedObject): SourceObject {
 export class EntryJudge {
   readonly #resolver: OutputResolver;
   readonly #request: CoreRequest;
+  readonly #keys: KeySpace;
   readonly #hides: boolean;
   readonly #measuresAll: boolean;
 
-  constructor(resolver: OutputResolver, request: CoreRequest, { listSizes, listRefused }: ListOptions) {
+  constructor(resolver: OutputResolver, request: CoreRequest, keys: KeySpace, { listSizes, listRefused }: ListOptions) {
     this.#resolver = resolver;
     this.#request = request;
+    this.#keys = keys;
     this.#hides = listRefused === "hide";
     this.#measuresAll = listSizes !== "source";
   }
@@ -71,10 +74,10 @@ export class EntryJudge {
     return !this.#hides && (entry.kind === "folder" || !this.#needsMeasuring(entry));
   }
 
-  async judge(entry: ListEntry, scope: Scope): Promise<Judgement> {
+  async judge(entry: ShownEntry, scope: Scope): Promise<Judgement> {
     if (entry.kind === "folder") return { shown: (await this.#holdsAllowedKey(entry.key, scope)) ? entry : undefined };
     try {
-      const decided = await this.#decide(entry.key, scope);
+      const decided = await this.#decide(entry.address ?? entry, scope);
       if (!decided) return { shown: this.#hides ? undefined : redescribed(entry, UNREADABLE) };
       return {
         shown: this.#needsMeasuring(entry) ? redescribed(entry, await this.#measure(decided, entry)) : entry,
@@ -95,10 +98,10 @@ export class EntryJudge {
   }
 
   /** `undefined` if `decide` refuses the key. Where keys are hidden, so is one that it could not look at. */
-  async #decide(key: string, scope: Scope): Promise<ReadRequest | undefined> {
+  async #decide({ key, member }: Address, scope: Scope): Promise<ReadRequest | undefined> {
     const headSource = (): Promise<SourceObject> => this.#request.source.head(key, { signal: scope.signal });
     try {
-      return await decide(this.#resolver.transform, { ...this.#request, key }, scope, headSource);
+      return await decide(this.#resolver.transform, { ...this.#request, key, member }, scope, headSource);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       if (!(error instanceof SourceError) || (this.#hides && error.status === 404)) return undefined;
@@ -109,13 +112,14 @@ export class EntryJudge {
     }
   }
 
-  async #measure(request: ReadRequest, listed: ListedObject): Promise<SizeAndEtag> {
+  async #measure(request: ReadRequest, listed: ShownObject): Promise<SizeAndEtag> {
     if (!this.#resolver.transform.open) return listed;
-    const recalled = await this.#resolver.recall(request, listed);
+    const archive = listed.address?.member?.archive;
+    const recalled = await this.#resolver.recall(request, archive ? { ...listed, ...archive } : listed);
     if (recalled) return recalled;
-    const object = this.#measuresAll
-      ? await request.source.head(listed.key, { signal: request.scope.signal })
-      : emptySource(listed);
+    const { source, key, scope } = request;
+    const object =
+      archive ?? (this.#measuresAll ? await source.head(key, { signal: scope.signal }) : emptySource(listed));
     const output = await this.#resolver.resolve(request, object);
     if (output.untouched) return listed;
     const size = await output.measure();
@@ -124,11 +128,7 @@ export class EntryJudge {
 
   /** A folder's name would give its keys away, so it shows only if the caller may know of one of them. */
   async #holdsAllowedKey(prefix: string, scope: Scope): Promise<boolean> {
-    for (let query = keysUnder(prefix, 1); ; ) {
-      const { entries, next } = await this.#request.source.list(query, scope.signal);
-      for (const { key } of entries) if (await this.#decide(key, scope)) return true;
-      if (next === undefined) return false;
-      query = { ...keysUnder(prefix), cursor: next };
-    }
+    for await (const address of this.#keys.under(prefix)) if (await this.#decide(address, scope)) return true;
+    return false;
   }
 }

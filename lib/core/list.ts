@@ -1,19 +1,20 @@
-// A listing is the store's own page with each entry judged, several at a time and in order. When the budget ends or
+// A listing is a page of the key space with each entry judged, several at a time and in order. When the budget ends or
 // an entry meets a transient failure, the page ends early, and that entry opens the next one. Until a page has
 // something to show it cannot end: it waits for as long as the request may, and then fails.
 //
 // A page always ends on an entry that it shows, because its cursor names that entry. Only the store can make a
-// continuation token, so it is asked again for just that many entries.
+// continuation token for its own keys, so the key space is asked again for just that many entries.
 import { Slots } from "../bytes/slots.ts";
 import { S3Error } from "../s3/error.ts";
 import { type ListEntry, type ListPage, type ListQuery, MAX_PAGE_ENTRIES } from "../s3/listing.ts";
+import type { KeySpace, ShownEntry } from "./keys/key-space.ts";
 import { EntryJudge, type Judgement, type ListOptions } from "./list-entry.ts";
 import { logFailure } from "./log.ts";
 import type { OutputResolver } from "./output/resolver.ts";
 import type { CoreRequest } from "./request.ts";
 import { Scope } from "./scope.ts";
 
-const DEFAULT_BUDGET_MS = 20_000;
+export const DEFAULT_BUDGET_MS = 20_000;
 /** Kept from the deadline, to fetch the shorter page. */
 const RESERVE_MS = 2000;
 const MAX_RELISTS = 3;
@@ -44,7 +45,7 @@ class PageMeasurer {
   }
 
   /** Judgements of the first entries: all of them, or at least one and at most `limit` that are shown. */
-  async judgeLeading(entries: readonly ListEntry[], limit: number): Promise<Judgement[]> {
+  async judgeLeading(entries: readonly ShownEntry[], limit: number): Promise<Judgement[]> {
     const page = new Scope(this.#deadline, this.#scope.signal);
     const slots = new Slots(SLOTS);
     const tasks = entries.map((entry) => this.#judgeOnce(entry, slots, page));
@@ -68,7 +69,7 @@ class PageMeasurer {
     return judgements;
   }
 
-  async #judgeOnce(entry: ListEntry, slots: Slots, page: Scope): Promise<Judgement> {
+  async #judgeOnce(entry: ShownEntry, slots: Slots, page: Scope): Promise<Judgement> {
     if (this.#judge.isSettled(entry)) return { shown: entry };
     const known = this.#judged.get(stateOf(entry));
     if (known) return known;
@@ -83,6 +84,12 @@ class PageMeasurer {
   }
 }
 
+function withoutAddress(entry: ShownEntry): ListEntry {
+  if (entry.kind === "folder" || !entry.address) return entry;
+  const { kind, key, size, etag, lastModified, details } = entry;
+  return { kind, key, size, etag, lastModified, details };
+}
+
 function shownOf(judgements: readonly Judgement[]): ListEntry[] {
   const objects = judgements.filter(({ shown }) => shown?.kind === "object");
   // One refusal is the object's. Nothing but refusals is the function's role, which such a page would not tell.
@@ -91,20 +98,21 @@ function shownOf(judgements: readonly Judgement[]): ListEntry[] {
       "AccessDenied",
       'The function may not read these objects to measure them. Grant it that, or set listSizes to "source".',
     );
-  return judgements.flatMap(({ shown }) => shown ?? []);
+  return judgements.flatMap(({ shown }) => shown ?? []).map(withoutAddress);
 }
 
 export async function listObjects(
   resolver: OutputResolver,
   request: CoreRequest,
+  keys: KeySpace,
   asked: ListQuery,
   scope: Scope,
   options: ListOptions,
 ): Promise<ListPage> {
-  const judge = new EntryJudge(resolver, request, options);
+  const judge = new EntryJudge(resolver, request, keys, options);
   const measurer = new PageMeasurer(judge, scope, options.listBudgetMs ?? DEFAULT_BUDGET_MS);
   for (let query = asked, relists = 0; relists <= MAX_RELISTS; ) {
-    const page = await request.source.list(query, scope.signal);
+    const page = await keys.list(query);
     const judgements = await measurer.judgeLeading(page.entries, asked.limit);
     const end = judgements.findLastIndex(({ shown }) => shown) + 1;
     const isLastPage = page.next === undefined && judgements.length === page.entries.length;

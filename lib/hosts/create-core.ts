@@ -12,6 +12,7 @@ export function coreOptions(settings: Settings, host: HostOptions): CoreOptions 
   const {
     cache = "local",
     cacheMaxMiB,
+    keys,
     listSizes,
     listRefused,
     listBudgetSeconds,
@@ -19,6 +20,7 @@ export function coreOptions(settings: Settings, host: HostOptions): CoreOptions 
   return {
     cache: openCache(cache, { ...host, maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20 }),
     environmentDigest: environmentDigest(process.env),
+    keys,
     listSizes,
     listRefused,
     listBudgetMs: listBudgetSeconds && listBudgetSeconds * 1000,

@@ -8,6 +8,10 @@ export interface Settings {
   cache?: string | undefined;
   /** The most that memory or disk may hold. In a bucket, the largest output. */
   cacheMaxMiB?: number | undefined;
+  /** `"output"` lists and reads objects under the names that the transform gives them. Default `"source"`. */
+  keys?: "source" | "output" | undefined;
+  /** On Object Lambda, `"role"` lets the function's role read a stored key that the caller did not name. */
+  authorize?: "role" | undefined;
   /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
   listSizes?: "exact" | "source" | undefined;
   /** `"hide"` leaves the keys that `decide` refuses out of listings. Default `"unreadable"`. */
@@ -23,6 +27,8 @@ export interface Settings {
 export const SETTING_VARIABLES = {
   cache: "REFRACT_CACHE",
   cacheMaxMiB: "REFRACT_CACHE_MAX_MIB",
+  keys: "REFRACT_KEYS",
+  authorize: "REFRACT_AUTHORIZE",
   listSizes: "REFRACT_LIST_SIZES",
   listRefused: "REFRACT_LIST_REFUSED",
   listBudgetSeconds: "REFRACT_LIST_BUDGET_SECONDS",
@@ -31,6 +37,11 @@ export const SETTING_VARIABLES = {
 } as const satisfies Record<keyof Settings, string>;
 
 export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
+
+export const NEEDS_ROLE: string =
+  'On Object Lambda, keys: "output" and archives() need authorize: "role". S3 signs only the key that the caller ' +
+  "names, so the function's role must read the stored one. Whoever may use the access point can then read every " +
+  "object through it, whatever policies say of single keys, unless decide refuses.";
 
 /** The bucket of an `s3://` location, and its prefix: empty, or ending in a slash. */
 export function bucketLocation(location: string): { bucket: string; prefix: string } | undefined {
@@ -56,6 +67,8 @@ export function settingsShape(): {
   return {
     cache: z.optional(z.string().check(z.refine((text) => isNamedCache(text) || isFolder(text), rule))),
     cacheMaxMiB: z.optional(z.int().check(z.gte(1))),
+    keys: z.optional(z.enum(["source", "output"])),
+    authorize: z.optional(z.enum(["role"])),
     listSizes: z.optional(z.enum(["exact", "source"])),
     listRefused: z.optional(z.enum(["unreadable", "hide"])),
     listBudgetSeconds: z.optional(z.number().check(z.gt(0), z.lte(900))),

@@ -50,9 +50,7 @@ export interface RightsConfig {
   actions: readonly string[];
   allowedFeatures: readonly string[];
   environment: Readonly<Record<string, string>>;
-  settings?:
-    | { cache?: string | undefined; listSizes?: string | undefined; listRefused?: string | undefined }
-    | undefined;
+  settings?: { [Name in "cache" | "listSizes" | "listRefused" | "keys"]?: string | undefined } | undefined;
   cacheBucket?: { bucket: string; prefix: string } | undefined;
   kmsKey?: string | undefined;
   role?: RoleConfig | undefined;
@@ -77,8 +75,14 @@ function withoutEmpty(rights: Right[]): Right[] {
   return rights.filter(({ actions }) => actions.length > 0);
 }
 
+/** Whether a request may be answered from a stored key other than the one that it names. */
+export function readsOtherKeys({ accessPoint: { settings, environment }, needs }: BuiltFunction): boolean {
+  return needs.includes("source:other-keys") || (settings?.keys ?? environment.REFRACT_KEYS?.trim()) === "output";
+}
+
 /** Under Object Lambda the caller's presigned URL serves its own method and key. The role makes every other call. */
-function transformReads({ target, accessPoint, needs }: BuiltFunction): string[] {
+function transformReads(built: BuiltFunction): string[] {
+  const { target, accessPoint, needs } = built;
   const { actions, allowedFeatures, settings, environment } = accessPoint;
   const isUrl = target === "function-url";
   const gets = actions.includes("GetObject");
@@ -103,6 +107,8 @@ function transformReads({ target, accessPoint, needs }: BuiltFunction): string[]
     ...when(measuresLists, "s3:GetObject", LIST),
     // Hidden keys are listed past, and whatever `decide` asks about an object starts with a HEAD.
     ...when(hidesKeys, LIST, ...when(readsAttributes || needs.includes("source:annotations"), "s3:GetObject")),
+    // The stored key behind a name is found by listing.
+    ...when(readsOtherKeys(built), LIST, "s3:GetObject", ...reading("s3:GetObject")),
     // Without it a missing key is 403, not 404.
     ...when(isUrl, LIST),
   ];

@@ -1,9 +1,15 @@
 import { S3Error } from "./error.ts";
 
 const MAX_KEY_BYTES = 1024;
+/** No other sorts after it. */
+export const LAST_CHARACTER = "\u{10ffff}";
+
+export function isTooLong(key: string): boolean {
+  return Buffer.byteLength(key) > MAX_KEY_BYTES;
+}
 
 export function checkKeyLength(key: string): void {
-  if (Buffer.byteLength(key) > MAX_KEY_BYTES)
+  if (isTooLong(key))
     throw new S3Error("KeyTooLongError", `Your key is too long: the limit is ${MAX_KEY_BYTES} bytes.`);
 }
 

@@ -59,10 +59,14 @@ export async function startOrigin() {
   function instance(transform, options = {}) {
     const core = new Core(transform, { cache: memoryCache(), ...options });
     const request = (key, { headers = {}, query = {}, seconds = 20, signal, trace } = {}) => ({
-      source: new S3Source("data", (asked) => {
-        sent.push(`${asked.method} ${asked.key} ${asked.headers.range ?? ""}`.trim());
-        return endpoint(asked).then(dated);
-      }),
+      source: new S3Source(
+        "data",
+        (asked) => {
+          sent.push(`${asked.method} ${asked.key} ${asked.headers.range ?? ""}`.trim());
+          return endpoint(asked).then(dated);
+        },
+        trace,
+      ),
       key,
       caller: { name: "test" },
       headers,

@@ -1,5 +1,6 @@
 // Object Lambda's `inputS3Url` is signed as the caller, for one method, key and query. That call authorizes.
-// Whatever else the answer needs is read by the function's role, and only after it.
+// Whatever else the answer needs is read by the function's role, and only after it, unless the access
+// point has chosen to authorize by role.
 
 import type { IncomingMessage } from "node:http";
 import { isDeepStrictEqual } from "node:util";
@@ -14,6 +15,7 @@ export interface PresignedOptions {
   method: "GET" | "HEAD";
   key: string;
   callerHeaders: Readonly<Record<string, string>>;
+  authorizesByRole?: boolean;
   roleCredentials(): Promise<Credentials>;
 }
 
@@ -26,6 +28,7 @@ export function presignedEndpoint({
   method,
   key,
   callerHeaders,
+  authorizesByRole,
   roleCredentials,
 }: PresignedOptions): BucketEndpoint {
   const { origin, path, query } = splitUrl(url);
@@ -35,7 +38,7 @@ export function presignedEndpoint({
   const signedHeaders = pick(callerHeaders, (name) => name !== "host" && signedNames.includes(name));
   const region = parameters.get("X-Amz-Credential")?.split("/")[2] ?? process.env.AWS_REGION ?? "us-east-1";
   const asRole = signedEndpoint("", { endpoint: origin, region, credentials: roleCredentials });
-  let authorized = false;
+  let authorized = authorizesByRole;
 
   async function asCaller(request: BucketRequest): Promise<IncomingMessage> {
     // S3 refuses an `x-amz-*` header that the signature does not cover.

@@ -1,6 +1,7 @@
 // What works locally, but would not on AWS.
 
-import type { DeployTarget } from "../../lambda/role.ts";
+import { NEEDS_ROLE } from "../../hosts/settings.ts";
+import { type DeployTarget, readsOtherKeys } from "../../lambda/role.ts";
 import { BuildError } from "../build-error.ts";
 import type { AccessPoint } from "../config/project.ts";
 
@@ -14,6 +15,13 @@ export function refuseDynamicReferences({ name, payload, settings, environment }
     `accessPoints.${name}.${key} holds "{{resolve:", which CloudFormation would replace with a stored value. ` +
       "Move the text into the function's source. For a secret, let the function fetch it: see role.statements.",
   );
+}
+
+export function refuseUnauthorizedKeys(accessPoint: AccessPoint, target: DeployTarget, needs: readonly string[]): void {
+  const { name, settings, environment } = accessPoint;
+  const byRole = needs.includes("source:by-role") || (settings.authorize ?? environment.REFRACT_AUTHORIZE) === "role";
+  if (target === "object-lambda" && readsOtherKeys({ target, accessPoint, needs }) && !byRole)
+    throw new BuildError(`accessPoints.${name}: ${NEEDS_ROLE}`);
 }
 
 /** IAM has one right for GET and HEAD, and one for both listings. */

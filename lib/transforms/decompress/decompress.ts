@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { suffixNaming, withNaming } from "../../api/naming.ts";
 import { declareNeed } from "../../api/needs.ts";
 import { parseOptions } from "../../api/options.ts";
 import { seekable } from "../../api/seekable.ts";
@@ -8,7 +9,7 @@ import { S3Error } from "../../s3/error.ts";
 import { describeEntry, describeStream } from "./describe.ts";
 import { detectFormat } from "./detect.ts";
 import { FORMATS, type Format, loadCodec, type StreamFormat } from "./format.ts";
-import { claimedFormat, isPackage } from "./labels.ts";
+import { claimedFormat, isPackage, suffixesOf } from "./labels.ts";
 import { openAllLayers } from "./layers.ts";
 import { checkOutput, decodeWithinLimits, type LimitOptions, type Limits, resolveLimits } from "./limits.ts";
 import { seekerFor } from "./seeker.ts";
@@ -28,7 +29,7 @@ export function decompress(options: DecompressOptions = {}): Transform<string | 
   for (const format of formats) declareNeed(`codec:${format}`);
   const callerPicksEntry = entry === undefined && formats.includes("zip");
 
-  return {
+  const transform = {
     name: "decompress",
     settings: { formats, entry, ...limits },
     decide: (request: RequestInfo): string | undefined => (callerPicksEntry ? requestedEntry(request) : undefined),
@@ -40,6 +41,7 @@ export function decompress(options: DecompressOptions = {}): Transform<string | 
       return openAllLayers(open, input, wantedEntry, ownLimits, context);
     },
   };
+  return withNaming(transform, suffixNaming(suffixesOf(formats), limits.maxLayers));
 }
 
 async function openLayer(

@@ -1,3 +1,4 @@
+import { ARCHIVES } from "./archives.ts";
 import { CODECS } from "./codecs.ts";
 import { PII } from "./pii.ts";
 import { SIGNATURES } from "./signatures.ts";
@@ -5,4 +6,4 @@ import { STORED } from "./stored.ts";
 import { TEXT } from "./text.ts";
 import { WIRE } from "./wire.ts";
 
-export const TARGETS = { ...CODECS, ...WIRE, ...SIGNATURES, ...STORED, ...TEXT, ...PII };
+export const TARGETS = { ...CODECS, ...ARCHIVES, ...WIRE, ...SIGNATURES, ...STORED, ...TEXT, ...PII };

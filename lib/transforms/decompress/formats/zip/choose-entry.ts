@@ -1,12 +1,10 @@
 import { S3Error } from "../../../../s3/error.ts";
 import type { Entry } from "./directory.ts";
-import { normalizeName } from "./entry-name.ts";
+import { isClutter, normalizeName } from "./entry-name.ts";
 
 const MAX_LISTING_CHARACTERS = 1_500;
 const MAX_NAME_CHARACTERS = 300;
 const HOW_TO_PICK = "Pick one with ?entry=NAME, the x-refract-entry header or the entry option.";
-/** What a desktop adds to an archive unasked. */
-const CLUTTER = /(?:^|\/)(?:__MACOSX\/|(?:\.DS_Store|Thumbs\.db|\._[^/]*)$)/i;
 /** Entries that mark an Office file, an OpenDocument, an EPUB, a JAR and an APK. */
 const PACKAGE_MARKERS: readonly string[] = [
   "[Content_Types].xml",
@@ -50,7 +48,7 @@ export async function findNamedEntry(entries: AsyncIterable<Entry>, name: string
 }
 
 function isRealFile(entry: Entry): boolean {
-  return entry.kind === "file" && !CLUTTER.test(entry.name);
+  return entry.kind === "file" && !isClutter(entry.name);
 }
 
 /** Counts every name, and keeps as many as fit in an error message. */

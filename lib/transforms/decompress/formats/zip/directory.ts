@@ -12,10 +12,12 @@ const SEE_ZIP64 = 0xffff_ffff;
 const ENCRYPTED_FLAG = 0x0001;
 const UNIX = 3;
 const UNIX_SYMLINK = 0xa;
+/** Pipes, devices and sockets. What `zip` reads from a pipe has such a type too, but is not empty. */
+const UNIX_DEVICES: readonly number[] = [0x1, 0x2, 0x6, 0xc];
 
 export interface Entry {
   name: string;
-  kind: "file" | "directory" | "link";
+  kind: "file" | "directory" | "link" | "device";
   isEncrypted: boolean;
   method: number;
   crc: number;
@@ -65,7 +67,9 @@ async function readEntry(reader: ByteReader, leadingBytes: number): Promise<Entr
 
 function kindOf(name: string, header: Buffer): Entry["kind"] {
   if (name.endsWith("/")) return "directory";
-  return header.readUInt8(5) === UNIX && header.readUInt32LE(38) >>> 28 === UNIX_SYMLINK ? "link" : "file";
+  const type = header.readUInt8(5) === UNIX ? header.readUInt32LE(38) >>> 28 : 0;
+  if (type === UNIX_SYMLINK) return "link";
+  return UNIX_DEVICES.includes(type) && header.readUInt32LE(24) === 0 ? "device" : "file";
 }
 
 function findField(extra: Buffer, id: number): Buffer | undefined {

@@ -26,3 +26,8 @@ function unicodePath(raw: Buffer, field: Buffer | undefined): Buffer | undefined
 function decodeCp437(bytes: Buffer): string {
   return bytes.toString("latin1").replace(/[\x80-\xff]/g, (high) => CP437_HIGH.charAt(high.charCodeAt(0) - 128));
 }
+
+/** What a desktop adds to an archive unasked. */
+export function isClutter(name: string): boolean {
+  return /(?:^|\/)(?:__MACOSX\/|(?:\.DS_Store|Thumbs\.db|\._[^/]*)$)/i.test(name);
+}

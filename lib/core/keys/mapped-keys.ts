@@ -1,0 +1,180 @@
+// The key space of a transform that renames keys or opens archives. A bucket is one catalog, and each archive in it is
+// another, so that members are renamed and ordered by the same rules as objects. Archives inside archives stay files.
+import type { ArchiveReader } from "../../api/archive.ts";
+import type { Naming } from "../../api/naming.ts";
+import type { AnyTransform } from "../../api/transform.ts";
+import { Slots } from "../../bytes/slots.ts";
+import { S3Error } from "../../s3/error.ts";
+import { isTooLong } from "../../s3/keys.ts";
+import { keysUnder, type ListQuery } from "../../s3/listing.ts";
+import { isWithin } from "../../s3/prefixes.ts";
+import { decide } from "../decide.ts";
+import { isRefusal } from "../list-entry.ts";
+import type { CoreRequest } from "../request.ts";
+import type { Scope } from "../scope.ts";
+import type { Directories } from "./directories.ts";
+import { type Catalog, lookUp, type Placed, type Wish } from "./family.ts";
+import { inOrder, type Stretch } from "./in-order.ts";
+import type { Address, KeySpace, ShownEntry, ShownPage } from "./key-space.ts";
+import { cutPage, folderOf } from "./page.ts";
+import type { Roots } from "./roots.ts";
+
+const DECISIONS_AT_ONCE = 8;
+
+/** What all of a core's requests share. */
+export interface Mapping {
+  transform: AnyTransform;
+  naming: Naming;
+  /** Whether names follow the bytes. If not, only archives change the keys. */
+  renames: boolean;
+  roots: Roots;
+  directories: Directories;
+  hidesRefused: boolean;
+  /** How long a page may spend finding its keys. */
+  budgetMs: number;
+}
+
+/** A catalog, and where the bytes of each of its keys are. */
+interface AddressedCatalog extends Catalog {
+  addressOf(key: string): Address;
+}
+
+function noSuchKey(): S3Error {
+  return new S3Error("NoSuchKey", "The specified key does not exist.");
+}
+
+export class MappedKeys implements KeySpace {
+  readonly #mapping: Mapping;
+  readonly #request: CoreRequest;
+  readonly #scope: Scope;
+  readonly #deciding = new Slots(DECISIONS_AT_ONCE);
+  #bucketName = "";
+
+  constructor(mapping: Mapping, request: CoreRequest, scope: Scope) {
+    this.#mapping = mapping;
+    this.#request = request;
+    this.#scope = scope;
+  }
+
+  async locate(): Promise<CoreRequest> {
+    const { key } = this.#request;
+    const bucket = this.#bucket();
+    const archive = await this.#archiveAround(bucket, key);
+    if (archive?.refusal) throw archive.refusal;
+    const catalog = archive?.reader ? await this.#open(archive, archive.reader) : bucket;
+    const keepsItsKey = !archive && !this.#mapping.renames && !this.#isArchive(key);
+    if (keepsItsKey) return this.#request;
+
+    const found = (await lookUp(catalog, key)).find((placed) => placed.key === key && !placed.reader);
+    if (found) return { ...this.#request, ...catalog.addressOf(found.stored.key) };
+    if (archive) throw noSuchKey();
+    // The store has the last word on a key that would not be renamed: it may hold an older version of it.
+    const { name, reader } = await bucket.wish(key);
+    if (name !== key || reader) throw noSuchKey();
+    return this.#request;
+  }
+
+  async list(query: ListQuery): Promise<ShownPage> {
+    const bucket = this.#bucket(query.version === 1 || query.fetchOwner);
+    if (query.limit === 0) return this.#request.source.list({ ...query, cursor: undefined }, this.#scope.signal);
+    const refusal = this.#mapping.hidesRefused ? undefined : (await this.#archiveAround(bucket, query.prefix))?.refusal;
+    if (refusal) throw refusal;
+    const isRolledUp = (folder: string): boolean => folderOf(folder, query) !== undefined;
+    const until = Date.now() + this.#mapping.budgetMs;
+    const page = await cutPage(query, (stretch) => this.#entries(bucket, stretch, isRolledUp), until);
+    return { ...page, bucket: this.#bucketName };
+  }
+
+  async *under(prefix: string): AsyncIterable<Address> {
+    const stretch: Stretch = { prefix, delimiter: "", after: "", expected: 1 };
+    for await (const entry of this.#entries(this.#bucket(), stretch, (folder) => folder.startsWith(prefix)))
+      if (entry.kind === "object" && entry.address) yield entry.address;
+  }
+
+  /** An archive that `staysShut` is given as one object, under its folder's key. */
+  async *#entries(
+    catalog: AddressedCatalog,
+    stretch: Stretch,
+    staysShut: (folder: string) => boolean,
+  ): AsyncIterable<ShownEntry> {
+    for await (const entry of inOrder(catalog, stretch)) {
+      if (entry.kind === "folder") yield entry;
+      else if (entry.reader && !staysShut(entry.key))
+        yield* this.#entries(await this.#open(entry, entry.reader), stretch, staysShut);
+      else {
+        const address = catalog.addressOf(entry.stored.key);
+        // A grant may cover the new name and not the stored key.
+        if (isWithin(this.#request.prefixes, address.key)) yield { ...entry.stored, key: entry.key, address };
+      }
+    }
+  }
+
+  /** The archive whose folder the path leads into. */
+  async #archiveAround(bucket: Catalog, path: string): Promise<Placed | undefined> {
+    for (const key of bucket.archivesIn(path)) {
+      const placed = (await lookUp(bucket, key)).find(({ stored }) => stored.key === key);
+      if (placed?.reader || placed?.refusal) return placed;
+    }
+    return undefined;
+  }
+
+  #bucket(fetchOwner: boolean = false): AddressedCatalog {
+    const { roots, naming } = this.#mapping;
+    return {
+      roots,
+      list: async (query) => {
+        const page = await this.#request.source.list({ ...keysUnder(""), ...query, fetchOwner }, this.#scope.signal);
+        this.#bucketName = page.bucket;
+        return page;
+      },
+      wish: (key) => this.#wish({ key }),
+      archivesIn: (path) => {
+        if (naming.readers.length === 0) return [];
+        return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index)).filter((key) => this.#isArchive(key));
+      },
+      addressOf: (key) => ({ key }),
+    };
+  }
+
+  async #open({ stored }: Placed, reader: ArchiveReader): Promise<AddressedCatalog> {
+    const { roots, directories } = this.#mapping;
+    const { list, member } = await directories.open(this.#request, stored, reader, this.#scope);
+    const addressOf = (path: string): Address => ({ key: stored.key, member: member(path) });
+    return { roots, list, wish: (path) => this.#wish(addressOf(path)), archivesIn: () => [], addressOf };
+  }
+
+  #isArchive(key: string): boolean {
+    return this.#mapping.naming.readers.some((reader) => reader.isArchive(key));
+  }
+
+  /** `decide` is asked only if the name depends on it, or before an archive's folder gives its members away. */
+  async #wish(address: Address): Promise<Wish> {
+    const { naming, renames } = this.#mapping;
+    const { key, member } = address;
+    const folder = member ? `${key}/` : "";
+    const path = member?.name ?? key;
+    const mayOpen = !member && this.#isArchive(key);
+    let variant: unknown;
+    try {
+      if (mayOpen || (renames && naming.needsVariant)) variant = await this.#variantOf(address);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      return { name: folder + path, refusal: mayOpen ? error : undefined };
+    }
+    const { name, reader } = naming.follow({ key, name: path }, variant);
+    const isRenamed = renames && !isTooLong(folder + name);
+    return { name: folder + (isRenamed ? name : path), reader: mayOpen ? reader : undefined };
+  }
+
+  async #variantOf(address: Address): Promise<unknown> {
+    const { source, versionId } = this.#request;
+    const { signal } = this.#scope;
+    const request = { ...this.#request, ...address };
+    const decided = await this.#deciding.run(
+      () =>
+        decide(this.#mapping.transform, request, this.#scope, () => source.head(address.key, { versionId, signal })),
+      signal,
+    );
+    return decided.variant;
+  }
+}

@@ -1,0 +1,39 @@
+import { namingOf } from "../../api/naming.ts";
+import type { AnyTransform } from "../../api/transform.ts";
+import { DEFAULT_BUDGET_MS } from "../list.ts";
+import type { ListOptions } from "../list-entry.ts";
+import type { OutputResolver } from "../output/resolver.ts";
+import { Directories } from "./directories.ts";
+import type { Mapping } from "./mapped-keys.ts";
+import { Roots } from "./roots.ts";
+
+export interface KeyOptions extends ListOptions {
+  /** `"output"` lists and reads objects under the names that the transform gives them. */
+  keys?: "source" | "output" | undefined;
+}
+
+/** `undefined` where callers see the store's own keys. Throws for a transform whose keys no listing could know. */
+export function mappingOf(
+  transform: AnyTransform,
+  { keys, listRefused, listBudgetMs = DEFAULT_BUDGET_MS }: KeyOptions,
+  resolverFor: (transform: AnyTransform) => OutputResolver,
+): Mapping | undefined {
+  const naming = namingOf(transform);
+  const renames = keys === "output" && naming.suffixes.length > 0;
+  if (!renames && naming.readers.length === 0) return undefined;
+  if (naming.byContentType.readers || (renames && naming.byContentType.suffixes))
+    throw new TypeError(
+      "when({ contentType }) chooses between transforms that change keys, but a listing gives no content types. " +
+        "Choose by key instead.",
+    );
+  return {
+    transform,
+    naming,
+    renames,
+    roots: new Roots(renames ? naming.suffixes : []),
+    directories: new Directories(naming.readers, transform, resolverFor),
+    hidesRefused: listRefused === "hide",
+    // The rest is left for measuring the entries.
+    budgetMs: listBudgetMs / 4,
+  };
+}

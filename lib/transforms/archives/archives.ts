@@ -1,0 +1,65 @@
+import * as z from "zod/mini";
+import type { ArchiveMember, ArchiveReader } from "../../api/archive.ts";
+import { combined, hasSuffix, withNaming } from "../../api/naming.ts";
+import { declareNeed } from "../../api/needs.ts";
+import { parseOptions } from "../../api/options.ts";
+import type { Input, Output, Transform } from "../../api/transform.ts";
+import { decompress } from "../decompress/decompress.ts";
+import { describeEntry } from "../decompress/describe.ts";
+import { FORMATS } from "../decompress/format.ts";
+import { withoutCompressionSuffix } from "../decompress/labels.ts";
+import { type LimitOptions, resolveLimits } from "../decompress/limits.ts";
+import { checkedMembers } from "./members.ts";
+import { openTarMember, type TarMember, tarMembers } from "./tar.ts";
+import { openZipMember, type ZipMember, zipMembers } from "./zip.ts";
+
+export interface ArchivesOptions extends Omit<LimitOptions, "layers"> {
+  /** The most files in one archive. Default: 250,000. */
+  maxMembers?: number | undefined;
+}
+
+function checkOptions(options: ArchivesOptions): ArchivesOptions {
+  const count = z.optional(z.int().check(z.positive()));
+  const maxExpansion = z.optional(z.number().check(z.gte(1)));
+  const schema = z.strictObject({ maxMembers: count, maxOutputBytes: count, maxExpansion, maxWindowBytes: count });
+  return parseOptions("archives", schema, options);
+}
+
+function isZip(key: string): boolean {
+  return hasSuffix(key, ".zip");
+}
+
+/**
+ * Shows ZIP and tar files as folders: `drop.zip/data/a.csv`. The core opens them, before any stage runs, and hands each
+ * member to the transform as an object of its own.
+ */
+export function archives(options: ArchivesOptions = {}): Transform {
+  const { maxMembers = 250_000, ...limitOptions } = checkOptions(options);
+  const limits = resolveLimits(limitOptions);
+  const unpacker = decompress({ ...limitOptions, formats: FORMATS.filter((format) => format !== "zip") });
+  declareNeed("codec:zip");
+
+  const reader: ArchiveReader = {
+    isArchive: (key) => isZip(key) || hasSuffix(withoutCompressionSuffix(key), ".tar"),
+    async unpack(stored, context): Promise<Output> {
+      return isZip(stored.key)
+        ? stored
+        : ((await unpacker.open?.(stored, { ...context, variant: undefined })) ?? stored);
+    },
+    async members(archive): Promise<ArchiveMember[]> {
+      if (isZip(archive.key)) return zipMembers(archive, maxMembers, limits);
+      return checkedMembers(tarMembers(archive), maxMembers);
+    },
+    async open(archive: Input, member: ArchiveMember, signal: AbortSignal): Promise<Output> {
+      const body = isZip(archive.key)
+        ? await openZipMember(archive, member as ZipMember, { ...limits, signal })
+        : openTarMember(archive, member as TarMember);
+      return { ...describeEntry(archive, member.name), size: member.size, body };
+    },
+  };
+
+  // With no `open` at all, a listing would take every size from the store.
+  const transform: Transform = { name: "archives", settings: { maxMembers, ...limits }, open: (input) => input };
+  const naming = combined([], (named) => (reader.isArchive(named.key) ? { ...named, reader } : named));
+  return withNaming(transform, { ...naming, readers: [reader] });
+}

@@ -1,0 +1,137 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { Trace } from "../../lib/core/request.ts";
+import { archives, decompress, pipe, redactPii, when } from "../../lib/index.ts";
+import { range, startOrigin } from "../core/harness.ts";
+import { rawTar } from "../support/tar.ts";
+import { fixture, rawZip } from "./decompress/zip-support.ts";
+
+async function over(objects, transform = archives(), options = {}) {
+  const origin = await startOrigin();
+  for (const [key, body] of Object.entries(objects)) await origin.put(key, body);
+  const core = origin.instance(transform, options);
+  const keys = async (query = {}) => (await core.list(query)).objects.map(({ key }) => key);
+  const text = async (key, more?) => String(Buffer.from((await core.get(key, more)).body));
+  return { ...origin, core, keys, text };
+}
+
+test("members are objects of their own for later stages, with or without new names", async () => {
+  const zip = rawZip([{ name: "data/a.csv.gz", content: gzipSync("id,email\n1,ana@example.org\n") }]);
+  const transform = pipe(archives(), decompress(), redactPii({ types: ["EMAIL"] }));
+  for (const [keys, key] of [
+    ["source", "drop.ZIP/data/a.csv.gz"],
+    ["output", "drop.ZIP/data/a.csv"],
+  ]) {
+    const bucket = await over({ "drop.ZIP": zip }, transform, { keys });
+    expect([await bucket.keys(), await bucket.text(key)]).toEqual([[key], "id,email\n1,[EMAIL]\n"]);
+    expect((await bucket.core.head(key)).headers).toMatchObject({ "content-type": "text/csv", "content-length": "19" });
+    await expect(bucket.core.get("drop.ZIP")).rejects.toMatchObject({ code: "NoSuchKey" });
+  }
+});
+
+test("names stay inside their folder, and only files are shown", async () => {
+  const names = ["../../up", "/etc/root", "C:\\win\\x", "./a//b", "folder/", "__MACOSX/._up"];
+  const others = [..."123456"].map((type) => ({ name: `type-${type}`, type }));
+  const { keys, text } = await over({ "a.tar": rawTar([...names, ...others]), "b.zip": rawZip(names) });
+  const inside = ["a/b", "etc/root", "up", "win/x"];
+  expect(await keys()).toEqual(["a.tar", "b.zip"].flatMap((key) => inside.map((name) => `${key}/${name}`)));
+  expect(await text("b.zip/up")).toBe("../../up");
+});
+
+test.each(["gnu", "pax", "ustar"])("GNU tar's %s format keeps long and accented names", async (format) => {
+  const key = `${format}.tar.xz`;
+  const { keys, text } = await over({ [key]: readFileSync(new URL(`../fixtures/tar/${key}`, import.meta.url)) });
+  const long = `${key}/${"d".repeat(90)}/${"n".repeat(60)}.txt`;
+  expect([await keys(), await text(long)]).toEqual([[`${key}/café.txt`, long, `${key}/empty`], "long\n"]);
+});
+
+test("packages, inner archives, archives that a rule leaves out, and those beside real keys stay files", async () => {
+  const zip = rawZip(["a"]);
+  const objects = { "in/a.jar": zip, "in/b.xlsx": zip, "in/c.zip": zip, "in/c.zip/real": "x", "out/e.zip": zip };
+  const nested = { "in/d.zip": rawZip([{ name: "inner.zip", content: zip }]) };
+  const { keys, core } = await over({ ...objects, ...nested }, when({ key: "in/*" }, archives()));
+  const expected = [...Object.keys(objects), "in/d.zip/inner.zip"].sort();
+  expect(await keys()).toEqual(expected);
+  for (const key of expected)
+    expect((await core.head(key)).headers["content-length"]).toMatch(RegExp(`^(1|${zip.length})$`));
+  await expect(core.get("in/c.zip/a")).rejects.toMatchObject({ code: "NoSuchKey" });
+});
+
+describe("an archive that cannot be shown whole", () => {
+  const tar = rawTar(["a", "b", "c"]);
+  const overlapping = rawZip(["a", "b"]);
+  overlapping.writeUInt32LE(0, overlapping.lastIndexOf("PK\x01\x02") + 42);
+  const zeros = gzipSync(rawTar([{ name: "a", content: Buffer.alloc(4 * 2 ** 20) }]));
+  const CASES = [
+    ["twice.zip", rawZip(["a", "./a"]), /more than one file named "a"/],
+    ["twice.tar", rawTar(["a", "b", "a"]), /more than one file named "a"/],
+    ["cut.zip", rawZip(["a", "b"]).subarray(0, 70), /no central directory/],
+    ["cut-between-members.tar", tar.subarray(0, 2048), /truncated/],
+    ["cut-in-the-checksum.tgz", gzipSync(tar).subarray(0, -4), /truncated/],
+    ["flipped.tar", Buffer.from(tar).fill("x", 1024, 1025), /header is damaged/],
+    ["joined.tar", Buffer.concat([tar, tar]), /several archives joined/],
+    ["text.tar", "no archive\n".repeat(100), /no tar header/],
+    ["sparse.tar", rawTar([{ name: "a", type: "S" }]), /sparse files/],
+    ["locked.zip", fixture("encrypted"), /encryption/],
+    ["overlapping.zip", overlapping, /overlap/],
+    ["many.zip", rawZip([..."abcde"]), /maxMembers/],
+    ["long.tar", rawTar(["n".repeat(1020)]), /too long for a key/],
+    ["bomb.zip", rawZip([{ name: "a", size: 2 ** 30 }]), /maxExpansion/],
+    ["bomb.tar.gz", zeros, /maxExpansion/],
+  ] as const;
+
+  test("fails each listing that enters it and each read, by name and with the cause", async () => {
+    const { core, keys } = await over(Object.fromEntries(CASES), archives({ maxMembers: 4, maxExpansion: 100 }));
+    for (const [key, , cause] of CASES) {
+      const refusal = { status: 400, message: expect.stringMatching(RegExp(`"${key}".*${cause.source}`)) };
+      await expect(keys({ prefix: key })).rejects.toMatchObject(refusal);
+      await expect(core.get(`${key}/a`)).rejects.toMatchObject(refusal);
+    }
+    expect((await core.list({ delimiter: "/" })).prefixes).toHaveLength(CASES.length);
+  });
+
+  test("a damaged member fails alone, in a range too", async () => {
+    const { text } = await over({ "a.zip": rawZip(["good", { name: "bad", data: Buffer.from("BAD") }]) });
+    expect(await text("a.zip/good")).toBe("good");
+    await expect(text("a.zip/bad", range("0-0"))).rejects.toThrow(/CRC-32/);
+  });
+});
+
+describe("costs", () => {
+  const noise = (length) => createHash("shake256", { outputLength: length }).update(String(length)).digest();
+  const members = Array.from({ length: 20 }, (_, index) => ({ name: `m${index}`, content: noise(30_000 + index) }));
+
+  test("once the directory is known, a member of a ZIP costs its own bytes", async () => {
+    const { core } = await over({ "a.zip": rawZip(members) });
+    await core.head("a.zip/m0");
+    const trace = new Trace();
+    expect(Buffer.from((await core.get("a.zip/m7", { trace })).body).equals(members[7].content)).toBe(true);
+    expect(trace.bytesIn).toBeLessThan(30_100);
+  });
+
+  test("listing and copying a compressed tar reads it once", async () => {
+    const packed = gzipSync(rawTar(members));
+    const { core } = await over({ "a.tar.gz": packed }, pipe(archives(), decompress()));
+    const trace = new Trace();
+    expect((await core.list({}, { trace })).objects).toHaveLength(members.length);
+    for (const { name, content } of members)
+      expect(Buffer.from((await core.get(`a.tar.gz/${name}`, { trace })).body).equals(content)).toBe(true);
+    expect(trace.bytesIn / packed.length).toBeCloseTo(1, 1);
+  });
+
+  test("a plain tar's directory leaps over large members", async () => {
+    const { core } = await over({ "a.tar": rawTar([{ name: "a", content: Buffer.alloc(12 * 2 ** 20) }, "b"]) });
+    const trace = new Trace();
+    expect(String((await core.get("a.tar/b", { trace })).body)).toBe("b");
+    expect(trace.bytesIn).toBeLessThan(4 * 2 ** 20);
+  });
+});
+
+test("a replaced archive shows its new members", async () => {
+  const { put, keys, text } = await over({ "a.zip": rawZip(["old", "same"]) });
+  expect(await text("a.zip/same")).toBe("same");
+  await put("a.zip", rawZip([{ name: "same", content: Buffer.from("changed") }]));
+  expect([await keys(), await text("a.zip/same")]).toEqual([["a.zip/same"], "changed"]);
+});
