@@ -1,19 +1,22 @@
 import * as z from "zod/mini";
-import { parseOptions } from "../api/options.ts";
+import { type Hooks, partOptions } from "../api/hooks.ts";
 import type { Context, Transform } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
 import { S3Error } from "../s3/error.ts";
 import { TextCodec } from "./text/text-codec.ts";
 
 /** Gets a line without its end. Returns the new line, or `undefined` to drop it. */
-export type LineMapper = (line: string, context: Context) => string | undefined | Promise<string | undefined>;
+export type LineMapper<Variant = undefined> = (
+  line: string,
+  context: Context<Variant>,
+) => string | undefined | Promise<string | undefined>;
 
-export interface MapLinesOptions {
+export interface MapLinesOptions<Variant = undefined> extends Hooks<Variant> {
   /** A longer line is refused. Default: 16 Mi characters. */
   maxLineLength?: number | undefined;
 }
 
-const optionsSchema = z.strictObject({ maxLineLength: z.optional(z.int().check(z.positive())) });
+type WithMap<Variant> = MapLinesOptions<Variant> & { map: LineMapper<Variant> };
 
 /** Batches of whole lines, as `[line, end, line, end, ...]`. */
 async function* lineBatches(pieces: AsyncIterable<string>, maxLineLength: number): AsyncIterable<string[]> {
@@ -35,7 +38,12 @@ async function* lineBatches(pieces: AsyncIterable<string>, maxLineLength: number
   yield unfinished || heldReturn ? [unfinished, heldReturn] : [];
 }
 
-async function* mapBody(bytes: Bytes, map: LineMapper, context: Context, maxLineLength: number): Bytes {
+async function* mapBody<Variant>(
+  bytes: Bytes,
+  map: LineMapper<Variant>,
+  context: Context<Variant>,
+  maxLineLength: number,
+): Bytes {
   const codec = new TextCodec();
   for await (const parts of lineBatches(codec.decode(bytes), maxLineLength)) {
     let output = "";
@@ -52,12 +60,17 @@ async function* mapBody(bytes: Bytes, map: LineMapper, context: Context, maxLine
 }
 
 /** Rewrites or drops each line of a text. The encoding, the BOM and each line's end stay as they were. */
-export function mapLines(map: LineMapper = (line) => line, options: MapLinesOptions = {}): Transform {
-  if (typeof map !== "function") throw new TypeError("mapLines takes a function from a line to the new line.");
-  const { maxLineLength = 16 * 2 ** 20 } = parseOptions("mapLines", optionsSchema, options);
+export function mapLines<Variant = undefined>(
+  mapOrOptions: LineMapper<Variant> | WithMap<Variant> = (line) => line,
+  options?: Omit<MapLinesOptions<Variant>, "decide" | "reads">,
+): Transform<Variant> {
+  const shape = { maxLineLength: z.optional(z.int().check(z.positive())) };
+  const checked = partOptions<WithMap<Variant>>("mapLines", "map", [mapOrOptions, options], shape);
+  const { map, maxLineLength = 16 * 2 ** 20, settings, ...hooks } = checked;
   return {
+    ...hooks,
     name: "mapLines",
-    settings: { maxLineLength },
+    settings: { maxLineLength, settings },
     open: (input, context) => ({ body: () => mapBody(input.body(), map, context, maxLineLength) }),
   };
 }

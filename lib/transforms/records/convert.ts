@@ -4,19 +4,20 @@ import { tableOptions } from "../tables/dialect.ts";
 import { declaredFormat } from "../text/declared-format.ts";
 import { TEXT_BLOCK_BYTES, TextCodec } from "../text/text-codec.ts";
 import { unreadable } from "./errors.ts";
-import { JsonSplitter } from "./json-splitter.ts";
-import type { CheckedOptions, RecordFormat } from "./options.ts";
+import { LOG_READERS } from "./logs/index.ts";
+import type { CheckedOptions, LogFormat, RecordFormat } from "./options.ts";
 import { Projection } from "./projection.ts";
+import { readJson, readUnder } from "./read-json.ts";
 import { readTable } from "./read-table.ts";
 import { refiner } from "./refine.ts";
-import { type Source, startingWith } from "./source.ts";
+import type { Source } from "./source.ts";
 import { survey, WantedNames } from "./survey.ts";
 import { jsonWriter, type Writer } from "./write-json.ts";
 import { tableWriter } from "./write-table.ts";
 
 const JSON_START = /^\s*(?:\{\s*["}]|\[\s*[{\]])/;
 
-function formatOf(sample: string, input: Input, { from, delimiter }: CheckedOptions): RecordFormat {
+function formatOf(sample: string, input: Input, { from, delimiter }: CheckedOptions): RecordFormat | LogFormat {
   if (from) return from;
   const declared = declaredFormat(input);
   // JSON under a table's name would be read as a header, which `where` never sees.
@@ -25,22 +26,23 @@ function formatOf(sample: string, input: Input, { from, delimiter }: CheckedOpti
   return declared === "tsv" && sample.includes("\t") ? "tsv" : "csv";
 }
 
-/** Reads as far as the header. Whoever made `text` closes it. */
-async function readSource(text: AsyncIterator<string>, input: Input, options: CheckedOptions): Promise<Source> {
+/** Reads as far as the header. Whoever made `rest` closes it. */
+async function readSource(rest: AsyncIterator<string>, input: Input, options: CheckedOptions): Promise<Source> {
   let sample = "";
   while (sample.length < TEXT_BLOCK_BYTES) {
-    const piece = await text.next();
+    const piece = await rest.next();
     if (piece.done) break;
     sample += piece.value;
   }
+  const text = { sample, rest, isWhole: sample.length < TEXT_BLOCK_BYTES };
+  if (options.path) return readUnder(options.path, text, options);
   const format = formatOf(sample, input, options);
   if (format === "csv" || format === "tsv") {
     const given = { ...(format === "tsv" && { delimiter: "\t" }), ...tableOptions(options) };
     const isCsv = (options.from ?? declaredFormat(input)) === "csv";
-    return readTable({ sample, rest: text, isWhole: sample.length < TEXT_BLOCK_BYTES }, given, isCsv, options);
+    return readTable(text, given, isCsv, options);
   }
-  const batches = new JsonSplitter(format === "json", options.maxRecordLength).batches(startingWith(sample, text));
-  return { format, newline: /\r?\n/.exec(sample)?.[0] ?? "\n", batches };
+  return format === "json" || format === "jsonl" ? readJson(text, format, options) : LOG_READERS[format](text, options);
 }
 
 interface Plan {
@@ -49,14 +51,16 @@ interface Plan {
   writesTable: boolean;
 }
 
-function planFor(source: Source, { to = source.format, map }: CheckedOptions): Plan {
-  return { isFixed: source.table !== undefined && !map, writesTable: to === "csv" || to === "tsv" };
+function planFor(source: Source, { to, map }: CheckedOptions): Plan {
+  const format = to ?? (source.ownWriter ? undefined : source.format);
+  return { isFixed: source.table !== undefined && !map, writesTable: format === "csv" || format === "tsv" };
 }
 
 function writerFor(source: Source, options: CheckedOptions, found: readonly string[]): Writer {
   const { isFixed, writesTable } = planFor(source, options);
   const { to, map } = options;
   const projection = new Projection(source, options);
+  if (!to && source.ownWriter) return source.ownWriter(projection);
   if (!writesTable) return jsonWriter(source, projection, (to ?? source.format) === "json", map !== undefined);
   const delimiter = to && (to === "tsv" ? "\t" : ",");
   return tableWriter(source, projection, delimiter, isFixed ? undefined : projection.header(found));
@@ -87,6 +91,7 @@ export async function* convert(input: Input, options: CheckedOptions, context: C
     const writer = writerFor(source, options, found);
     let output = writer.start;
     for await (const rows of source.batches) {
+      if (rows.wrapper && writer.wrapper) output += writer.wrapper(rows.wrapper);
       for (const row of await refine(rows)) {
         output += writer.record(row);
         // Under a wide header, a batch of short records can grow a thousandfold.
@@ -97,6 +102,8 @@ export async function* convert(input: Input, options: CheckedOptions, context: C
       yield encode(output);
       output = "";
     }
+    const hint = source.hint?.();
+    if (hint) context.count(hint);
     yield encode(output + writer.end());
   } finally {
     await text.return?.();

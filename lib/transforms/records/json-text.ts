@@ -51,12 +51,23 @@ export function membersOf(json: string): Fields {
   return [...members];
 }
 
+/** An array's values in their order. */
+export function elementsOf(json: string): string[] {
+  const elements: string[] = [];
+  for (let at = 0; json[at] !== "]"; ) {
+    const start = at + 1;
+    at = valueEnd(json, start);
+    elements.push(json.slice(start, at).trim());
+  }
+  return elements.filter((element) => element !== "");
+}
+
 function valueEnd(json: string, start: number): number {
   for (let at = start, depth = 0; ; at++) {
     const char = json[at];
     if (char === '"') at = stringEnd(json, at) - 1;
     else if (char === "{" || char === "[") depth++;
-    else if (depth === 0 && (char === "," || char === "}")) return at;
+    else if (depth === 0 && (char === "," || char === "}" || char === "]")) return at;
     else if (char === "}" || char === "]") depth--;
   }
 }

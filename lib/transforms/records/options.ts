@@ -4,6 +4,10 @@ import { type Context, READS, type Reads, type RequestInfo } from "../../api/tra
 import { TABLE_SHAPE, type TableOptions, tableOptions } from "../tables/dialect.ts";
 
 const FORMATS = ["csv", "tsv", "jsonl", "json"] as const;
+const LOG_FORMATS = ["cloudtrail", "alb", "s3-access", "vpc-flow", "cloudfront", "cloudwatch"] as const;
+
+/** The logs that AWS delivers to S3. */
+export type LogFormat = (typeof LOG_FORMATS)[number];
 
 /** `json` is one array of objects, and `jsonl` one object on each line. */
 export type RecordFormat = (typeof FORMATS)[number];
@@ -17,7 +21,9 @@ export interface RecordsOptions<Variant = undefined> extends TableOptions {
   /** Default: as the input, with its encoding and delimiter. */
   to?: RecordFormat | undefined;
   /** Default: told from the name, the content type and the content. */
-  from?: RecordFormat | undefined;
+  from?: RecordFormat | LogFormat | undefined;
+  /** The key under which a JSON document holds its records, with dots between nested keys: `"data.items"`. */
+  path?: string | undefined;
   /** The columns to keep, in this order. */
   select?: readonly string[] | undefined;
   /** The columns to leave out. */
@@ -38,12 +44,24 @@ export interface RecordsOptions<Variant = undefined> extends TableOptions {
 
 export type CheckedOptions = RecordsOptions<unknown> & { maxRecordLength: number };
 
+/** Refuses an option that the input's format has no use for. */
+function checkFormat(options: RecordsOptions<unknown>): void {
+  const { from = "", path } = options;
+  if (path && from && !from.startsWith("json"))
+    throw new TypeError(`records: path is for JSON, but from is "${from}".`);
+  const isAccessLog = from === "alb" || from === "s3-access";
+  const isJson = path !== undefined || ["json", "jsonl", "cloudtrail", "cloudwatch"].includes(from);
+  const unused = Object.keys(tableOptions(options)).find((name) => isJson || (isAccessLog && name !== "columns"));
+  const reason = from ? `from is "${from}"` : "path is for JSON";
+  if (unused) throw new TypeError(`records: ${unused} is for CSV and TSV, but ${reason}.`);
+}
+
 export function checkOptions(options: unknown): CheckedOptions {
-  const format = z.optional(z.enum(FORMATS));
   const hook = z.optional(z.custom((value) => typeof value === "function", "must be a function"));
   const schema = z.strictObject({
-    to: format,
-    from: format,
+    to: z.optional(z.enum(FORMATS)),
+    from: z.optional(z.enum([...FORMATS, ...LOG_FORMATS])),
+    path: z.optional(z.string().check(z.minLength(1))),
     ...TABLE_SHAPE,
     select: z.optional(z.array(z.string()).check(z.minLength(1))),
     drop: z.optional(z.array(z.string())),
@@ -54,8 +72,6 @@ export function checkOptions(options: unknown): CheckedOptions {
     maxRecordLength: z.optional(z.int().check(z.positive())),
   });
   const checked = parseOptions("records", schema, options) as RecordsOptions<unknown>;
-  const [forTables] = Object.keys(tableOptions(checked));
-  if (forTables && checked.from?.startsWith("json"))
-    throw new TypeError(`records: ${forTables} is for CSV and TSV, but from is "${checked.from}".`);
+  checkFormat(checked);
   return { ...checked, maxRecordLength: checked.maxRecordLength ?? 16 * 2 ** 20 };
 }

@@ -31,13 +31,13 @@ function describe({ name, headers }: Input, format: RecordFormat): Pick<Output, 
   };
 }
 
-/** Filters, reshapes and converts CSV, TSV, JSON Lines or a JSON array, one record at a time. */
+/** Filters, reshapes and converts CSV, TSV, JSON Lines, JSON or AWS's logs, one record at a time. */
 export function records<Variant = undefined>(options: RecordsOptions<Variant> = {}): Transform<Variant> {
   const checked = checkOptions(options);
-  const { to, from, delimiter, select, drop, maxRecordLength, reads } = checked;
+  const { to, from, path, select, drop, maxRecordLength, reads } = checked;
   return {
     name: "records",
-    settings: { to, from, delimiter, select, drop, maxRecordLength, ...tableOptions(checked) },
+    settings: { to, from, path, select, drop, maxRecordLength, ...tableOptions(checked) },
     ...(to && { suffixes: suffixesFor(to) }),
     ...(reads && { reads }),
     ...(options.decide && { decide: options.decide }),

@@ -1,5 +1,7 @@
 import type { Dialect } from "../tables/dialect.ts";
 import type { DataRecord, RecordFormat } from "./options.ts";
+import type { Projection } from "./projection.ts";
+import type { Writer } from "./write-json.ts";
 
 /** One record as it was read. */
 export interface Row {
@@ -9,7 +11,14 @@ export interface Row {
   cells?: string[];
   /** In JSON, as `JSON.parse` gives it. */
   parsed?: DataRecord;
+  /** Under a `path`, the blanks before it. */
+  indent?: string;
+  /** Of a CloudWatch event, the fields that it shares with the others in its envelope. */
+  envelope?: Fields;
 }
+
+/** Under a `path`, `wrapper` is the document's own text that comes before these records. */
+export type Batch = Row[] & { wrapper?: string };
 
 export interface Column {
   /** Its name in a record, which no other column has. */
@@ -42,7 +51,11 @@ export interface Source {
   format: RecordFormat;
   newline: string;
   table?: TableHead | undefined;
-  batches: AsyncIterable<Row[]> | Iterable<Row[]>;
+  batches: AsyncIterable<Batch> | Iterable<Batch>;
+  /** Writes the records back as the object had them, where that is more than `format` says. */
+  ownWriter?(projection: Projection): Writer;
+  /** For the log, once all is read. */
+  hint?(): string | undefined;
 }
 
 /** A record on its way out: the name and JSON text of each value. */

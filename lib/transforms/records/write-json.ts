@@ -6,6 +6,8 @@ import type { Source } from "./source.ts";
 export interface Writer {
   start: string;
   record(row: KeptRow): string;
+  /** Takes the text around the records, if the output keeps it. */
+  wrapper?(text: string): string;
   end(): string;
 }
 
@@ -44,5 +46,23 @@ export function jsonWriter(source: Source, projection: Projection, isArray: bool
     start: "[",
     record: (row) => (count++ === 0 ? "" : ",") + newline + textOf(row),
     end: () => `${count === 0 ? "" : newline}]${newline}`,
+  };
+}
+
+/** The records in the place where they were, inside their document. */
+export function wrappedWriter(projection: Projection): Writer {
+  let isFirst = true;
+  return {
+    start: "",
+    wrapper(text: string): string {
+      isFirst = true;
+      return text;
+    },
+    record(row: KeptRow): string {
+      const comma = isFirst ? "" : ",";
+      isFirst = false;
+      return comma + (row.indent ?? "") + (projection.isIdentity ? row.raw : objectText(projection.fields(row)));
+    },
+    end: () => "",
   };
 }

@@ -22,7 +22,7 @@ export function cellOf(json: string): string {
   return json === "null" ? "" : json;
 }
 
-function standard(delimiter: string): Dialect {
+export function standard(delimiter: string): Dialect {
   return { delimiter, isSpaced: false, endsAtReturn: false, comment: undefined, quote: true, backslash: false };
 }
 
