@@ -1,8 +1,9 @@
 // Merges the word lists into the traits of each word.
-import { CUE, FIELDS, keyOf } from "../../lib/transforms/pii/built-in/names/lexicon.ts";
+import { CUE, FIELDS, keyOf, ROLE } from "../../lib/transforms/pii/built-in/names/lexicon.ts";
 import { SHAPE, Words } from "../../lib/transforms/pii/built-in/names/words.ts";
-import { english, englishGiven, englishWords, humanNames, locales } from "./sources.mjs";
-import { BRANDS, CITIES, CUES, NATIONALITIES } from "./vocabulary.mjs";
+import { FOREIGN_ROLES } from "./foreign-vocabulary.mjs";
+import { english, englishGiven, englishWords, foreign, humanNames, locales, softwareTerms } from "./sources.mjs";
+import { BRANDS, CITIES, CUES, KEYWORDS, NATIONALITIES } from "./vocabulary.mjs";
 
 function keysOf(entries) {
   const words = new Words(entries.join("\n"));
@@ -59,6 +60,12 @@ export function buildLexicon(sentences) {
   set("proper", 3, keysOf(single([...BRANDS, ...NATIONALITIES, ...language.map(({ name }) => name)])));
   set("lower", 1, mostlyLowerCase(sentences));
   for (const [kind, words] of Object.entries(CUES)) set("cue", CUE[kind], keysOf(words));
+  set("foreignGrammar", 2, keysOf(single(foreign.germanGrammar)));
+  set("foreignGrammar", 1, keysOf(single(foreign.grammar)));
+  set("foreignRole", ROLE.ordinary, keysOf(single(foreign.ordinary)));
+  set("foreignRole", ROLE.place, keysOf(single(foreign.places)));
+  for (const [role, words] of Object.entries(FOREIGN_ROLES)) set("foreignRole", ROLE[role], keysOf(words));
+  set("software", 1, keysOf(single([...softwareTerms, ...KEYWORDS])));
   const keys = Int32Array.from(traits.keys()).sort();
-  return { keys, traits: Uint16Array.from(keys, (key) => traits.get(key)) };
+  return { keys, traits: Int32Array.from(keys, (key) => traits.get(key)) };
 }

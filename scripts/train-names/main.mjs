@@ -5,6 +5,7 @@ import { FEATURES, Features, WORD_FEATURES } from "../../lib/transforms/pii/buil
 import { Lexicon } from "../../lib/transforms/pii/built-in/names/lexicon.ts";
 import { encodeModel, WEIGHT_BITS } from "../../lib/transforms/pii/built-in/names/model.ts";
 import { Passage } from "../../lib/transforms/pii/built-in/names/passage.ts";
+import { buildChinese } from "./chinese.mjs";
 import { chance, fill, pick, random, recase, recast } from "./generate.mjs";
 import { buildLexicon } from "./lexicon.mjs";
 import { readCorpora } from "./sources.mjs";
@@ -82,9 +83,13 @@ const sentences = [...corpus, ...corpus, ...[...recastCorpus, ...generated].map(
 const examples = examplesOf(sentences, new Lexicon(keys, traits));
 const model = encodeModel(keys, traits, train(examples));
 
+const chinese = buildChinese();
+const chineseModel = encodeModel(chinese.keys, chinese.traits, new Float32Array(0));
+
 const credits = readFileSync(new URL("credits.txt", import.meta.url), "utf8");
 writeFileSync(
   new URL("../../lib/transforms/pii/built-in/names/trained.ts", import.meta.url),
-  `// Written by scripts/train-names/main.mjs.\n/*! ${credits}*/\nexport const TRAINED_MODEL: string = "${model}";\n`,
+  `// Written by scripts/train-names/main.mjs.\n/*! ${credits}*/\nexport const TRAINED_MODEL: string = "${model}";\n` +
+    `export const TRAINED_CHINESE: string = "${chineseModel}";\n`,
 );
-console.log(`${keys.length} words, ${examples.length} examples, ${model.length} bytes`);
+console.log(`${keys.length} words, ${examples.length} examples, ${model.length} + ${chineseModel.length} bytes`);

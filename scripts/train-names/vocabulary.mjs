@@ -65,3 +65,8 @@ export const CITIES = list(`London Paris Berlin Madrid Rome Lisbon Dublin Vienna
   Montreal Ottawa Calgary Chicago Boston Seattle Houston Dallas Denver Miami Atlanta Phoenix Portland Philadelphia
   Detroit Orlando Austin Vegas Hollywood Manhattan Brooklyn Manchester Liverpool Edinburgh Glasgow Oxford Cambridge
   Lima Bogota Santiago America England Scotland Wales Britain Russia Korea Vietnam Iran Syria Palestine Caribbean`);
+
+/** Words of code and logs that the lists of software terms lack, and that are somebody's name. */
+export const KEYWORDS = list(`elif elsif nargs conn nova cinder neutron glance keystone swift horizon hive spark yarn
+  mesos marathon consul nomad vault celery sidekiq puma unicorn jetty netty akka solr kibana loki argo istio envoy
+  dovecot exim samba avahi anacron hal kern alloc dest addr iface eth wlan mem proc cmd ack syn fin rsa sha pam`);

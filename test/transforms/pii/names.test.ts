@@ -2,17 +2,13 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { logChunks } from "../../../bench/support/logs.ts";
 import { findNames } from "../../../lib/transforms/pii/built-in/names/index.ts";
+import { namesIn, unmarked } from "./marked.ts";
 
 function find(text: string, wanted = true) {
   const findings = [];
   findNames(text, () => wanted, findings);
   return findings;
 }
-
-const namesIn = (text: string) =>
-  find(text)
-    .filter(({ score }) => score >= 0.5)
-    .map(({ start, end }) => text.slice(start, end));
 
 // Each «name» is to be found, and nothing else.
 test.each([
@@ -52,8 +48,8 @@ test.each([
   "const max = getUserName(req); if (!max) throw new Error(`Not Found`);",
   "",
 ])("%j", (marked) => {
-  const expected = [...marked.matchAll(/«(.*?)»/g)].map(([, name]) => name);
-  expect(namesIn(marked.replace(/[«»]/g, ""))).toEqual(expected);
+  const { text, expected } = unmarked(marked);
+  expect(namesIn(text)).toEqual(expected);
 });
 
 test("a name that is clear in one place is found in another", () => {

@@ -1,7 +1,7 @@
 // A log is full of numbers and capitalised words that only resemble PII, so weak evidence counts for less in one.
 
 /** How far back a line's start is looked for, which keeps the time linear. */
-const LONGEST_LINE = 2048;
+const LONGEST_LINE = 1024;
 const HEAD_LENGTH = 160;
 
 const TIMESTAMP = /\d:\d\d?:\d\d?\b|\d:\d\d:\d\dZ|(?:^|[ [(])1\d{9}(?:\d{3})?[ .\]]|^\d{6,8}[ T-]\d{6}\b/;
@@ -18,9 +18,11 @@ const LEVEL = /(?:[[<|]|level"?[=:] ?"?|\d,? +)(?:trace|debug|info|notice|warn|w
 /** A `system` line has a level or a process in it. A `timed` one has only a time, as a chat or a table's row may. */
 export type LineKind = "system" | "timed" | "prose";
 
+/** Far into a long line, the text around `at` stands in for its head. */
 export function lineStart(text: string, at: number): number {
   const from = Math.max(0, at - LONGEST_LINE);
-  return from + text.slice(from, at).lastIndexOf("\n") + 1;
+  const lineEnd = text.slice(from, at).lastIndexOf("\n");
+  return lineEnd < 0 && from > 0 ? at - HEAD_LENGTH / 2 : from + lineEnd + 1;
 }
 
 export function kindOfLine(text: string, start: number): LineKind {

@@ -1,4 +1,4 @@
-import { CUE, common, cue, given, proper, surname } from "./lexicon.ts";
+import { CUE, common, cue, given, MODEL_TRAITS, proper, surname } from "./lexicon.ts";
 import { WEIGHT_BITS } from "./model.ts";
 import { GAP, LONGEST_RUN, type Passage } from "./passage.ts";
 
@@ -44,7 +44,7 @@ export class Features {
     const size = to - from;
     let bodyCue = 0;
     for (let at = from - MARGIN, index = 0; at < to + MARGIN; at++, index++) {
-      const traits = passage.traits(at);
+      const traits = passage.traits(at) & MODEL_TRAITS;
       const kind = cue(traits);
       this.#traits[index] = traits;
       this.#kinds[index] = ((kind && given(traits) < 3 ? 16 + kind : classOf(traits)) << 3) | passage.shape(at);

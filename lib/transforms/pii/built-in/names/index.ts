@@ -1,5 +1,6 @@
 import type { Finding } from "../../detector.ts";
 import type { Finder } from "../part.ts";
+import { findChineseNames } from "./chinese.ts";
 import { common, given, surname } from "./lexicon.ts";
 import { decodeModel, type Model } from "./model.ts";
 import { Tagger } from "./tagger.ts";
@@ -21,6 +22,7 @@ export const findNames: Finder = (text, wants, findings) => {
   const found: Finding[] = [];
   tagger.find(text, found);
   for (const finding of found) if (!namesAThing(text, finding)) findings.push(finding);
+  findChineseNames(text, findings);
 };
 
 /** The tagger trusts the key `"name"`, which products and places have too. */

@@ -1,4 +1,4 @@
-/** What the lexicon knows of a word is packed in 15 bits. Each field is `[shift, mask]`. */
+/** What the lexicon knows of a word is packed in 24 bits, the first 15 for the model. A field is `[shift, mask]`. */
 export const FIELDS = {
   /** How widely it is listed as a given name, from 0 to 3. */
   given: [0, 3],
@@ -10,6 +10,26 @@ export const FIELDS = {
   /** 1 if running text mostly has it in lower case. */
   lower: [9, 1],
   cue: [10, 31],
+  /** 1 for a function word of another language, and 2 if that is German alone. */
+  foreignGrammar: [15, 3],
+  foreignRole: [17, 15],
+  /** 1 for a program, a protocol or a keyword. */
+  software: [21, 1],
+} as const;
+
+export const MODEL_TRAITS: number = 2 ** 15 - 1;
+
+/** What a word is in a language other than English. */
+export const ROLE = {
+  ordinary: 1,
+  place: 2,
+  /** Stands before a name, as "Herr" and "президент" do. */
+  title: 3,
+  verb: 4,
+  locative: 5,
+  determiner: 6,
+  /** Makes the name of a body or a place, as "Universidade" does. */
+  body: 7,
 } as const;
 
 /** Kinds of word that say something about their neighbours. */
@@ -37,7 +57,10 @@ export const surname = (traits: number): number => (traits >> 2) & 3;
 export const common = (traits: number): number => (traits >> 4) & 7;
 export const proper = (traits: number): number => (traits >> 7) & 3;
 export const mostlyLower = (traits: number): number => (traits >> 9) & 1;
-export const cue = (traits: number): number => traits >> 10;
+export const cue = (traits: number): number => (traits >> 10) & 31;
+export const foreignGrammar = (traits: number): number => (traits >> 15) & 3;
+export const foreignRole = (traits: number): number => (traits >> 17) & 15;
+export const software = (traits: number): number => (traits >> 21) & 1;
 
 const KEY_BITS = 29;
 const BUCKET_BITS = 17;
@@ -49,11 +72,11 @@ export function keyOf(hash: number): number {
 /** Maps the hash of a word to its traits. It holds no text. */
 export class Lexicon {
   readonly #keys: Int32Array;
-  readonly #traits: Uint16Array;
+  readonly #traits: Int32Array;
   readonly #bucketEnds: Int32Array = new Int32Array(2 ** BUCKET_BITS + 1);
 
   /** `keys` are in ascending order. */
-  constructor(keys: Int32Array, traits: Uint16Array) {
+  constructor(keys: Int32Array, traits: Int32Array) {
     this.#keys = keys;
     this.#traits = traits;
     let at = 0;

@@ -19,6 +19,22 @@ export const GAP = {
 
 export const LONGEST_RUN = 10;
 
+/** A word that may be part of a name. */
+export interface Scored {
+  at: number;
+  logOdds: number;
+}
+
+/** The words from `from` up to `to`. */
+export interface Run {
+  from: number;
+  to: number;
+}
+
+export interface Name extends Run {
+  score: number;
+}
+
 function gapOf(code: number): number {
   switch (String.fromCharCode(code)) {
     case ",":
@@ -48,11 +64,14 @@ function gapOf(code: number): number {
 
 /** A text with what the lexicon knows of its words. Positions outside the text read as blank lines. */
 export class Passage extends Words {
-  readonly #lexicon: Lexicon;
+  readonly lexicon: Lexicon;
 
   constructor(text: string, lexicon: Lexicon, space?: WordSpace) {
     super(text, space);
-    this.#lexicon = lexicon;
+    this.lexicon = lexicon;
+    for (let at = 0; at < this.count; at++) {
+      if (this.shapes[at] !== SHAPE.code) this.notes[at] = lexicon.get(this.hashes[at] as number);
+    }
   }
 
   hash(at: number): number {
@@ -64,7 +83,7 @@ export class Passage extends Words {
   }
 
   traits(at: number): number {
-    return this.shape(at) === SHAPE.code ? 0 : this.#lexicon.get(this.hashes[at] as number);
+    return at >= 0 && at < this.count ? (this.notes[at] as number) : 0;
   }
 
   /** The kind of gap before a word. */

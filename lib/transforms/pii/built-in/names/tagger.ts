@@ -1,9 +1,11 @@
 import type { Finding } from "../../detector.ts";
 import { Chain, sigmoid } from "./chain.ts";
 import { Features } from "./features.ts";
+import { withForeignScores } from "./foreign.ts";
 import { common, cue, given, proper } from "./lexicon.ts";
+import { withoutLookalikes } from "./lookalikes.ts";
 import type { Model } from "./model.ts";
-import { GAP, Passage } from "./passage.ts";
+import { GAP, type Name, Passage, type Scored } from "./passage.ts";
 import { SHAPE, WordSpace } from "./words.ts";
 
 // All in log odds.
@@ -13,11 +15,6 @@ const CONFIDENT = 1.5;
 const REPEAT_BONUS = 2.5;
 /** Weaker words are not reported, whatever the threshold. */
 const FLOOR = -1;
-
-interface Scored {
-  at: number;
-  logOdds: number;
-}
 
 export class Tagger {
   readonly #model: Model;
@@ -31,9 +28,16 @@ export class Tagger {
 
   find(text: string, findings: Finding[]): void {
     const passage = new Passage(text, this.#model.lexicon, this.#space);
-    const words = this.#score(passage);
+    const words = withForeignScores(passage, this.#score(passage));
     favourRepeats(passage, words);
-    report(passage, words, findings);
+    for (const { from, to, score } of withoutLookalikes(passage, joined(passage, words))) {
+      findings.push({
+        type: "NAME",
+        start: passage.starts[from] as number,
+        end: passage.ends[to - 1] as number,
+        score,
+      });
+    }
   }
 
   #score(passage: Passage): Scored[] {
@@ -66,21 +70,17 @@ function favourRepeats(passage: Passage, words: Scored[]): void {
   }
 }
 
-/** Joins adjacent words into one finding, unless one counts by default and the other does not. */
-function report(passage: Passage, words: Scored[], findings: Finding[]): void {
-  let last: Finding | undefined;
-  let lastAt = -1;
+/** Joins adjacent words into one name, unless one counts by default and the other does not. */
+function joined(passage: Passage, words: Scored[]): Name[] {
+  const names: Name[] = [];
   for (const { at, logOdds } of words) {
     if (logOdds < FLOOR) continue;
     const score = sigmoid(logOdds);
-    const end = passage.ends[at] as number;
-    if (last && lastAt === at - 1 && passage.gap(at) <= GAP.abbreviation && score >= 0.5 === last.score >= 0.5) {
-      last.end = end;
+    const last = names.at(-1);
+    if (last?.to === at && passage.gap(at) <= GAP.abbreviation && score >= 0.5 === last.score >= 0.5) {
+      last.to++;
       last.score = Math.max(last.score, score);
-    } else {
-      last = { type: "NAME", start: passage.starts[at] as number, end, score };
-      findings.push(last);
-    }
-    lastAt = at;
+    } else names.push({ from: at, to: at + 1, score });
   }
+  return names;
 }

@@ -22,6 +22,24 @@ function describe(code: number): number {
   return (/\p{M}/u.test(char) ? MARK : SEPARATOR) << 16;
 }
 
+export const EMPTY_HASH = 0x1505;
+
+export function extendHash(hash: number, code: number): number {
+  return Math.imul(hash ^ code, 0x01000193);
+}
+
+/** The hash that `Words` gives a word. */
+export function hashOfWord(word: string): number {
+  units ??= new Int32Array(0x10000);
+  let hash = EMPTY_HASH;
+  for (let at = 0; at < word.length; at++) {
+    const code = word.charCodeAt(at);
+    units[code] ||= describe(code);
+    hash = extendHash(hash, (units[code] as number) & 0xffff);
+  }
+  return hash;
+}
+
 /** Whether the apostrophe at `at` is inside a word, as in O'Neil and don't, and not a possessive or a quote. */
 function isInnerApostrophe(text: string, at: number): boolean {
   return /^(?:[^\P{L}sS]|[sS]\p{L})/u.test(text.slice(at + 1, at + 3));
@@ -51,18 +69,25 @@ export class Words {
   readonly ends: Int32Array;
   readonly hashes: Int32Array;
   readonly shapes: Uint8Array;
+  /** Room for a number that describes each word. */
+  protected readonly notes: Int32Array;
   count: number = 0;
 
   constructor(text: string, space: WordSpace = new WordSpace()) {
     const most = (text.length >> 1) + 1;
     this.text = text;
-    const buffer = space.zeroed(13 * most);
+    const buffer = space.zeroed(17 * most);
     this.starts = new Int32Array(buffer, 0, most);
     this.ends = new Int32Array(buffer, 4 * most, most);
     this.hashes = new Int32Array(buffer, 8 * most, most);
-    this.shapes = new Uint8Array(buffer, 12 * most, most);
+    this.notes = new Int32Array(buffer, 12 * most, most);
+    this.shapes = new Uint8Array(buffer, 16 * most, most);
     units ??= new Int32Array(0x10000);
     this.#split(text, units);
+  }
+
+  word(at: number): string {
+    return at >= 0 && at < this.count ? this.text.slice(this.starts[at], this.ends[at]) : "";
   }
 
   #split(text: string, table: Int32Array): void {
@@ -78,11 +103,11 @@ export class Words {
       if (kind < MARK) {
         if (start < 0) {
           start = at;
-          hash = 0x1505;
+          hash = EMPTY_HASH;
           first = kind;
           rest = 0;
         } else rest |= kind;
-        hash = Math.imul(hash ^ (unit & 0xffff), 0x01000193);
+        hash = extendHash(hash, unit & 0xffff);
       } else if (start >= 0 && kind === SEPARATOR) {
         if ((code === 0x27 || code === 0x2019) && isInnerApostrophe(text, at)) continue;
         this.#add(start, at, hash, first, rest);

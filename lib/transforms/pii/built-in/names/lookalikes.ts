@@ -1,0 +1,130 @@
+// What the model takes for a name and is none: a disease, a keyword, and in a log its hosts, programs and classes.
+import { kindOfLine, type LineKind, lineStart } from "../log-lines.ts";
+import { CUE, common, cue, given, proper, software, surname } from "./lexicon.ts";
+import { GAP, type Name, type Passage } from "./passage.ts";
+import { SHAPE } from "./words.ts";
+
+const EPONYM =
+  /^(?:['’]s?)? (?:disease|syndrome|lymphoma|sarcoma|palsy|disorder|thyroiditis|o?esophagus|reflex|catheter|theorem|equation|coefficient|algorithm)\b/i;
+const DISEASE = /^(?:Parkinson|Alzheimer|Crohn|Hodgkin|Asperger|Tourette)['’]s(?! \p{L})/u;
+const PERSON_BEFORE =
+  /(?:name|user|customer|client|patient|author|owner|employee|member|contact|person|recipient|sender|assignee|hi|hello|dear|thanks)["']?[ :=,]{1,3}["']?$/i;
+const PREPOSITION_BEFORE = /\b(?:by|for|from|to|with|and) $/;
+/** What follows in lower case is a `USERNAME`. */
+const ACCOUNT_BEFORE = /(?:user(?:name)?|login|logname|host(?:name)?)["']?[ :=]{1,3}["']?$/i;
+/** A log puts a host or a component after the time or the level. */
+const END_OF_HEADER = /(?:\d|[A-Z]{4}|\b[VDIWEF]|[\]|])[ |/]+\[?$/;
+/** Seen this often in a log, a word that only resembles a name is the name of a component. */
+const RECURRING = 3;
+
+function isEponym(passage: Passage, { from, to }: Name): boolean {
+  const end = passage.ends[to - 1] as number;
+  if (to - from > 1 || given(passage.traits(from)) === 3 || cue(passage.traits(from - 1)) === CUE.title) return false;
+  return (
+    EPONYM.test(passage.text.slice(end, end + 16)) || DISEASE.test(passage.text.slice(passage.starts[from], end + 4))
+  );
+}
+
+function isKeyword(passage: Passage, { from, to }: Name): boolean {
+  const traits = passage.traits(from);
+  const followsAWord = passage.gap(from) === GAP.space && common(passage.traits(from - 1)) >= 3;
+  const mayBePerson =
+    to - from === 1 ? given(traits) === 3 : software(passage.traits(to - 1)) === 0 && given(traits) > 0;
+  return passage.shape(from) === SHAPE.lower && software(traits) === 1 && !mayBePerson && !followsAWord;
+}
+
+function isTerm(traits: number): boolean {
+  return common(traits) > 0 || software(traits) === 1 || proper(traits) === 3 || cue(traits) === CUE.technical;
+}
+
+function textBefore(passage: Passage, at: number): string {
+  const start = passage.starts[at] as number;
+  return passage.text.slice(Math.max(0, start - 16), start);
+}
+
+/** As in `nova-api`, `Sam[812]` and `com.acme.Jackson`. */
+function touchesCode(passage: Passage, { from, to }: Name): boolean {
+  const end = passage.ends[to - 1] as number;
+  return (
+    /\w[.:-]$|~$/.test(textBefore(passage, from)) || /^(?:[[({]|[.:-]\w|::)/.test(passage.text.slice(end, end + 2))
+  );
+}
+
+/** What speaks for a name in a log. With `weak` evidence, it must not recur. */
+type Evidence = "none" | "weak" | "strong";
+
+function evidenceOfSeveralWords(passage: Passage, { from, to }: Name): Evidence {
+  const words = Array.from({ length: to - from }, (_, index) => passage.traits(from + index));
+  const first = passage.traits(from);
+  const last = passage.traits(to - 1);
+  const isGiven = given(first) > (isTerm(first) ? 1 : 0);
+  const isSurname = surname(last) > (isTerm(last) ? 2 : 0);
+  if (passage.shape(from) === SHAPE.lower || passage.shape(to - 1) === SHAPE.upper) {
+    if (isGiven && isSurname) return "strong";
+    return words.some(isTerm) || passage.gap(from + 1) === GAP.hyphen ? "none" : "weak";
+  }
+  if (isGiven && (!isTerm(last) || surname(last) > 0)) return "strong";
+  if (isSurname && (!isTerm(first) || passage.shape(from) === SHAPE.initial)) return "strong";
+  if (words.some(isTerm)) return isGiven || isSurname ? "weak" : "none";
+  return PREPOSITION_BEFORE.test(textBefore(passage, from)) ? "strong" : "weak";
+}
+
+function evidenceOfOneWord(passage: Passage, name: Name, kind: LineKind): Evidence {
+  const traits = passage.traits(name.from);
+  const before = textBefore(passage, name.from);
+  const isCapitalised = passage.shape(name.from) === SHAPE.title;
+  const isGiven = given(traits) >= (isTerm(traits) ? 3 : 2);
+  if (touchesCode(passage, name)) return isCapitalised && isGiven ? "weak" : "none";
+  if (kind === "timed") {
+    if (isGiven || (isCapitalised && !isTerm(traits))) return "strong";
+    return isCapitalised || !isTerm(traits) ? "weak" : "none";
+  }
+  const standsAsComponent = END_OF_HEADER.test(before);
+  if (!isCapitalised) return isGiven && !standsAsComponent && !ACCOUNT_BEFORE.test(before) ? "weak" : "none";
+  if (isGiven) return standsAsComponent ? "weak" : "strong";
+  const mayBeName = given(traits) > 0 || surname(traits) >= 2 || PREPOSITION_BEFORE.test(before);
+  return mayBeName && !isTerm(traits) ? "weak" : "none";
+}
+
+function isIntroduced(passage: Passage, { from }: Name): boolean {
+  if (cue(passage.traits(from - 1)) === CUE.title && passage.gap(from) <= GAP.abbreviation) {
+    // "ms" is also a unit.
+    return passage.shape(from - 2) !== SHAPE.code || passage.shape(from - 1) === SHAPE.title;
+  }
+  const traits = passage.traits(from);
+  const before = textBefore(passage, from);
+  if (!PERSON_BEFORE.test(before)) return false;
+  if (passage.shape(from) !== SHAPE.lower) return !isTerm(traits) || given(traits) >= 2;
+  return given(traits) >= 2 && !ACCOUNT_BEFORE.test(before);
+}
+
+/** Takes names in the order of the text. */
+function weigher(passage: Passage): (name: Name) => Evidence {
+  let start = -1;
+  let kind: LineKind = "prose";
+  return (name) => {
+    if (isEponym(passage, name) || isKeyword(passage, name)) return "none";
+    const next = lineStart(passage.text, passage.starts[name.from] as number);
+    if (next !== start) kind = kindOfLine(passage.text, next);
+    start = next;
+    if (kind === "prose" || isIntroduced(passage, name)) return "strong";
+    if (name.to - name.from === 1) return evidenceOfOneWord(passage, name, kind);
+    const evidence = evidenceOfSeveralWords(passage, name);
+    return kind === "timed" && passage.shape(name.from) === SHAPE.title && evidence === "weak" ? "strong" : evidence;
+  };
+}
+
+export function withoutLookalikes(passage: Passage, names: Name[]): Name[] {
+  const evidence = names.map(weigher(passage));
+  const sure = new Set<number>();
+  const doubtful = new Map<number, number>();
+  names.forEach(({ from, to }, index) => {
+    const hash = passage.hash(from);
+    if (evidence[index] === "weak") doubtful.set(hash, (doubtful.get(hash) ?? 0) + 1);
+    if (evidence[index] === "strong") for (let at = from; at < to; at++) sure.add(passage.hash(at));
+  });
+  const isComponent = (hash: number): boolean => (doubtful.get(hash) ?? 0) >= RECURRING && !sure.has(hash);
+  return names.filter(({ from }, index) =>
+    evidence[index] === "weak" ? !isComponent(passage.hash(from)) : evidence[index] === "strong",
+  );
+}
