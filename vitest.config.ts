@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 
 const ENTRIES = {
   "s3-refract": "lib/index.ts",
+  "s3-refract/image": "lib/transforms/image/image.ts",
   "s3-refract/testing": "lib/testing/index.ts",
   "s3-refract/cdk": "infra/index.ts",
 };

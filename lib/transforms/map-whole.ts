@@ -84,7 +84,7 @@ function mapWhole<Content, Variant>(
   };
 }
 
-async function* withinLimit(input: Input, maxBytes: number): Bytes {
+export async function* withinLimit(input: Input, maxBytes: number): Bytes {
   const check = (size: number): void => {
     if (size <= maxBytes) return;
     const message = `This object has over ${maxBytes} bytes, the most that this function reads whole (maxBytes).`;

@@ -1,0 +1,68 @@
+// `s3-refract/image`. It is apart from the main entry because it loads sharp.
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import sharp from "sharp";
+import type { Context, Input, Output, RequestInfo, Transform } from "../../api/transform.ts";
+import { bytesOf, collect, inBlocks } from "../../bytes/bytes.ts";
+import { S3Error } from "../../s3/error.ts";
+import { withinLimit } from "../map-whole.ts";
+import { withFilename } from "../text/disposition.ts";
+import { type Choices, checkOptions, type ImageFormat, type ImageOptions } from "./options.ts";
+import { formatOf, type Rendering, render, SIGNATURE_BYTES } from "./render.ts";
+
+export type { ImageFormat, ImageOptions, Watermark } from "./options.ts";
+
+const CHOICES = ["width", "height", "format"] as const;
+const EXTENSION = /\.(jpe?g|png|webp|avif|gif|tiff?)$/i;
+const OUTPUT_BLOCK_BYTES = 256 * 1024;
+
+/** Each choice is another output to make and to keep, so only those that the function lists are taken. */
+function chosen(query: RequestInfo["query"], allow: ImageOptions["allow"] = {}): Choices {
+  const asked = CHOICES.filter((name) => query[name] !== undefined).map((name) => {
+    const allowed: readonly (string | number)[] = allow[name] ?? [];
+    const value = allowed.find((candidate) => String(candidate) === query[name]);
+    if (value !== undefined) return [name, value];
+    const rule = allowed.length > 0 ? `must be one of ${allowed.join(", ")}` : "cannot be chosen here";
+    throw new S3Error("InvalidArgument", `The query parameter ${name} ${rule}.`);
+  });
+  return Object.fromEntries(asked);
+}
+
+function described({ name, headers }: Input, from: ImageFormat, to: ImageFormat): Omit<Output, "body"> {
+  const rename = (old: string): string =>
+    from === to ? old : `${old.replace(EXTENSION, "")}.${to.replace("jpeg", "jpg")}`;
+  const contentDisposition = withFilename(headers.contentDisposition, rename);
+  return {
+    name: rename(name),
+    headers: { ...headers, contentType: `image/${to}`, contentEncoding: undefined, contentDisposition },
+  };
+}
+
+/** Resizes, converts and watermarks pictures. It turns them upright, and strips their metadata. */
+export function image(options: ImageOptions = {}): Transform<Choices> {
+  const { allow, watermark: given, maxBytes = 128 * 2 ** 20, maxPixels = 100e6, ...rest } = checkOptions(options);
+  if (given && rest.keepMetadata) throw new TypeError("image: a watermarked picture cannot keep its metadata.");
+  const watermark = given && {
+    ...given,
+    image: typeof given.image === "string" ? readFileSync(given.image) : given.image,
+  };
+  const rendering: Rendering = { ...rest, maxPixels, watermark };
+  const mark = watermark && { ...watermark, image: createHash("sha256").update(watermark.image).digest("hex") };
+  return {
+    name: "image",
+    // Another build of libvips may choose other bytes, and ranges of two builds must never share an ETag.
+    settings: { ...rest, maxBytes, maxPixels, mark, library: { ...sharp.versions }, arch: process.arch },
+    decide: ({ query }) => chosen(query, allow),
+    async open(input: Input, { variant, signal }: Context<Choices>): Promise<Output> {
+      if (input.size === 0 && input.key.endsWith("/")) return input;
+      const from = formatOf(await input.peek(SIGNATURE_BYTES));
+      const wanted = { ...rendering, ...variant };
+      const output = await render(await collect(withinLimit(input, maxBytes)), from, wanted, signal);
+      return {
+        ...described(input, from, wanted.format ?? from),
+        size: output.length,
+        body: () => inBlocks(bytesOf(output), OUTPUT_BLOCK_BYTES),
+      };
+    },
+  };
+}

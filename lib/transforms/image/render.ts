@@ -1,0 +1,99 @@
+// One picture through sharp. Only the formats below reach its decoders, and any warning of theirs is a refusal: a
+// picture that is cut short would otherwise come out whole, with a grey lower part.
+import sharp, { type Metadata, type Sharp } from "sharp";
+import { admitMemory } from "../../api/memory.ts";
+import { S3Error } from "../../s3/error.ts";
+import { FORMATS, type ImageFormat, type ImageOptions, type Watermark } from "./options.ts";
+
+export interface Rendering extends ImageOptions {
+  maxPixels: number;
+  watermark?: (Watermark & { image: Uint8Array }) | undefined;
+}
+
+/** The first bytes of each format, read as Latin-1. */
+const SIGNATURES: Readonly<Record<ImageFormat, RegExp>> = {
+  jpeg: /^\xff\xd8\xff/,
+  png: /^\x89PNG/,
+  webp: /^RIFF.{4}WEBP/s,
+  avif: /^.{4}ftyp(.{4})*?avi[fs]/s,
+  gif: /^GIF8[79]a/,
+  tiff: /^(II[*+]\0|MM\0[*+])/,
+};
+export const SIGNATURE_BYTES = 64;
+const ANIMATED: readonly ImageFormat[] = ["gif", "webp"];
+const LOSSY: readonly ImageFormat[] = ["jpeg", "webp", "avif", "tiff"];
+
+export function formatOf(start: Uint8Array): ImageFormat {
+  const text = Buffer.from(start).toString("latin1");
+  const format = FORMATS.find((name) => SIGNATURES[name].test(text));
+  if (format) return format;
+  const message = "This object is not a JPEG, PNG, WebP, AVIF, GIF or TIFF picture.";
+  throw new S3Error("UnsupportedImage", message, { permanent: true });
+}
+
+/** Not `permanent`: libvips reports a lack of memory in the same way as damage. */
+function refuseDamaged(cause: unknown): never {
+  throw new S3Error("InvalidImage", "This picture is cut short or damaged, or does not fit its new format.", { cause });
+}
+
+function resized(picture: Sharp, { width, height, fit = "inside" }: Rendering): Sharp {
+  if (width === undefined && height === undefined) return picture;
+  const hasFixedSize = width !== undefined && height !== undefined && fit !== "inside" && fit !== "outside";
+  const background = { r: 255, g: 255, b: 255, alpha: 0 };
+  return picture.resize({
+    width,
+    height,
+    fit: hasFixedSize || fit === "outside" ? fit : "inside",
+    withoutEnlargement: !hasFixedSize,
+    background,
+  });
+}
+
+/** The watermark shrinks to fit a smaller picture, so the picture's final size must be known first. */
+async function watermarked(picture: Sharp, watermark: NonNullable<Rendering["watermark"]>): Promise<Sharp> {
+  const { image, gravity = "southeast", opacity = 1 } = watermark;
+  const { data, info } = await picture.raw().toBuffer({ resolveWithObject: true }).catch(refuseDamaged);
+  const { width, height, channels } = info;
+  const veil = {
+    create: { width: 1, height: 1, channels: 4, background: { r: 0, g: 0, b: 0, alpha: opacity } },
+  } as const;
+  const mark = await sharp(image)
+    .resize({ width, height, fit: "inside", withoutEnlargement: true })
+    .ensureAlpha()
+    .composite([{ input: veil, tile: true, blend: "dest-in" }])
+    .png()
+    .toBuffer();
+  return sharp(data, { raw: { width, height, channels }, limitInputPixels: false }).composite([
+    { input: mark, gravity },
+  ]);
+}
+
+function countPixels({ width, height }: Metadata, maxPixels: number): number {
+  if (width * height <= maxPixels) return width * height;
+  const message = `This picture has ${width * height} pixels, and this function takes ${maxPixels} (maxPixels).`;
+  throw new S3Error("EntityTooLarge", message, { permanent: true });
+}
+
+export async function render(
+  bytes: Uint8Array,
+  from: ImageFormat,
+  rendering: Rendering,
+  signal: AbortSignal,
+): Promise<Buffer> {
+  const { format = from, quality, watermark, keepMetadata, maxPixels } = rendering;
+  const animated = ANIMATED.includes(from) && ANIMATED.includes(format) && !watermark;
+  let picture = sharp(bytes, { animated, autoOrient: true, failOn: "warning", limitInputPixels: false });
+  const metadata = await picture.metadata().catch(refuseDamaged);
+  const free = await admitMemory(countPixels(metadata, maxPixels) * metadata.channels, signal);
+  try {
+    // JPEG has no transparency, and would show black in its place.
+    if (format === "jpeg" && metadata.hasAlpha) picture = picture.flatten({ background: "white" });
+    picture = resized(picture, rendering);
+    if (watermark) picture = await watermarked(picture, watermark);
+    if (keepMetadata) picture = picture.keepMetadata();
+    const encoding = LOSSY.includes(format) ? { quality } : {};
+    return await picture.toFormat(format, encoding).toBuffer().catch(refuseDamaged);
+  } finally {
+    free();
+  }
+}
