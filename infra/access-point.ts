@@ -1,4 +1,4 @@
-import { CfnOutput, Duration, RemovalPolicy } from "aws-cdk-lib";
+import { Aws, CfnOutput, Duration, RemovalPolicy, Size } from "aws-cdk-lib";
 import type { Distribution } from "aws-cdk-lib/aws-cloudfront";
 import { type Grant, type IGrantable, PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import * as lambda from "aws-cdk-lib/aws-lambda";
@@ -9,12 +9,27 @@ import { Construct } from "constructs";
 import type { BuiltFunction } from "../lib/lambda/role.ts";
 import { functionEnvironment } from "../lib/project/config/function-environment.ts";
 import type { BuiltAccessPoint } from "../lib/project/deploy/manifest.ts";
+import { secretStatements } from "../lib/project/deploy/secret-statements.ts";
 import { type Arns, functionStatements, readerStatements, type Statement } from "../lib/project/deploy/statements.ts";
 import { cacheBucket, sourceBucket } from "./buckets.ts";
 import { distributionFor } from "./cloudfront.ts";
 import { grantAll } from "./grants.ts";
 import { objectLambdaAccessPoint, supportingAccessPoint } from "./object-lambda.ts";
 import type { RefractProps } from "./props.ts";
+
+/** What Lambda needs to put a function in a VPC. AWS's managed policy would add the right to write to every log group. */
+const VPC_STATEMENT: Statement<string> = {
+  Effect: "Allow",
+  Action: [
+    "ec2:AssignPrivateIpAddresses",
+    "ec2:CreateNetworkInterface",
+    "ec2:DeleteNetworkInterface",
+    "ec2:DescribeNetworkInterfaces",
+    "ec2:DescribeSubnets",
+    "ec2:UnassignPrivateIpAddresses",
+  ],
+  Resource: ["*"],
+};
 
 /** One access point of the config, deployed. */
 export class RefractAccessPoint extends Construct {
@@ -31,6 +46,7 @@ export class RefractAccessPoint extends Construct {
   constructor(scope: Construct, built: BuiltAccessPoint, bundleFolder: string, props: RefractProps) {
     super(scope, built.name);
     const { target = "object-lambda", logRetention: retention = RetentionDays.ONE_MONTH } = props;
+    const { vpc, vpcSubnets, securityGroups } = props;
     const source = sourceBucket(this, built, props);
     this.name = built.name;
     this.cacheBucket = cacheBucket(this, built, props);
@@ -38,7 +54,9 @@ export class RefractAccessPoint extends Construct {
     this.function = new lambda.Function(this, "Function", {
       description: `Refract: ${built.name}`,
       runtime: lambda.Runtime.NODEJS_24_X,
-      architecture: lambda.Architecture.ARM_64,
+      architecture: built.architecture === "x86_64" ? lambda.Architecture.X86_64 : lambda.Architecture.ARM_64,
+      ...(built.ephemeralStorageMiB && { ephemeralStorageSize: Size.mebibytes(built.ephemeralStorageMiB) }),
+      ...(vpc && { vpc, vpcSubnets, securityGroups: securityGroups && [...securityGroups] }),
       code: lambda.Code.fromAsset(bundleFolder),
       handler: "index.handler",
       memorySize: built.memoryMiB,
@@ -74,6 +92,9 @@ export class RefractAccessPoint extends Construct {
     const rights: BuiltFunction = { target, accessPoint: { ...built, kmsKey }, needs: built.needs };
     const arns: Arns<string> = {
       join: (...parts) => parts.join(""),
+      partition: Aws.PARTITION,
+      region: Aws.REGION,
+      account: Aws.ACCOUNT_ID,
       sourceBucket: source.bucketArn,
       function: this.function.functionArn,
       logGroup: this.logGroup.logGroupArn,
@@ -81,7 +102,8 @@ export class RefractAccessPoint extends Construct {
       objectLambda: this.#objectLambda?.attrArn,
       cacheBucket: this.cacheBucket?.bucketArn,
     };
-    for (const statement of functionStatements(rights, arns))
+    const statements = [...functionStatements(rights, arns), ...secretStatements(built.secrets, arns)];
+    for (const statement of vpc ? [...statements, VPC_STATEMENT] : statements)
       this.function.addToRolePolicy(PolicyStatement.fromJson(statement));
     this.#readerStatements = readerStatements(rights, arns);
   }

@@ -1,5 +1,6 @@
 import type { Duration } from "aws-cdk-lib";
 import type { IKeyGroup } from "aws-cdk-lib/aws-cloudfront";
+import type { ISecurityGroup, IVpc, SubnetSelection } from "aws-cdk-lib/aws-ec2";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import * as z from "zod/mini";
@@ -33,6 +34,12 @@ export interface RefractProps {
   cacheExpiry?: Duration | undefined;
   /** Default one month. */
   logRetention?: RetentionDays | undefined;
+  /** Runs the functions in this VPC, which must reach S3 and the services that hold their secrets. */
+  vpc?: IVpc | undefined;
+  /** Default: the VPC's private subnets. */
+  vpcSubnets?: SubnetSelection | undefined;
+  /** Default: a new group for each function, which allows only outbound traffic. */
+  securityGroups?: readonly ISecurityGroup[] | undefined;
 }
 
 /** By shape, since an app may hold two copies of CDK. */
@@ -58,12 +65,17 @@ function propsSchema(): z.ZodMiniType {
     namePrefix: z.optional(z.string()),
     cacheExpiry: duration,
     logRetention: z.optional(z.number()),
+    vpc: z.optional(objectWith("vpcId", "must be a CDK VPC")),
+    vpcSubnets: z.optional(z.object({})),
+    securityGroups: z.optional(z.array(objectWith("securityGroupId", "must be a CDK security group"))),
   });
 }
 
 /** Throws a TypeError that names each mistake. */
 export function checkProps(props: RefractProps): void {
   parseOptions("Refract", propsSchema(), props);
+  if (!props.vpc && (props.vpcSubnets || props.securityGroups))
+    throw new TypeError("Refract: vpcSubnets and securityGroups need vpc");
   if (props.cloudFront && props.target !== "function-url")
     throw new TypeError('Refract: cloudFront needs target: "function-url"');
 }

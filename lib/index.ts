@@ -35,6 +35,7 @@ export { type ObjectLambdaHandler, type ObjectLambdaOptions, objectLambda } from
 export type { GetObjectResponse } from "./hosts/object-lambda/sender/response.ts";
 export { createSender, type Sender, type SenderOptions } from "./hosts/object-lambda/sender/sender.ts";
 export { type Config, defineConfig } from "./project/config/define-config.ts";
+export { type LookupTable, type LookupTableOptions, lookupTable } from "./reference/lookup-table.ts";
 export { S3Error, type S3ErrorOptions } from "./s3/error.ts";
 export { type ArchivesOptions, archives } from "./transforms/archives/archives.ts";
 export { type CompressOptions, compress } from "./transforms/compress.ts";

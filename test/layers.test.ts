@@ -16,6 +16,7 @@ const MAY_IMPORT = {
   "s3/": ["bytes/"],
   "api/": ["bytes/", "s3/error.ts"],
   "transforms/": ["api/", "bytes/", "s3/error.ts"],
+  "reference/": [...WIRE, "api/", "transforms/"],
   "core/": [...WIRE, "api/"],
   "storage/": [...WIRE, "api/", "core/"],
   "lambda/": WIRE,
@@ -31,7 +32,7 @@ const MAY_IMPORT = {
   "dev/": [...PROJECT, ...PROJECT_PARTS, "core/log.ts", "simulator/", "transforms/"],
   "cli/": [...PROJECT, ...PROJECT_PARTS, "hosts/gateway/", "simulator/", "dev/"],
   "testing/": [...PROJECT, ...PROJECT_PARTS, "simulator/", "dev/"],
-  "index.ts": [...WIRE, "api/", "transforms/", "hosts/object-lambda/", "project/config/define-config.ts"],
+  "index.ts": [...WIRE, "api/", "transforms/", "reference/", "hosts/object-lambda/", "project/config/define-config.ts"],
 };
 
 const sourcesIn = (folder) =>

@@ -8,7 +8,13 @@ import { BuildError } from "../project/build-error.ts";
 import { cacheBucketOf, checkEnvironmentSize, functionEnvironment } from "../project/config/function-environment.ts";
 import { findConfig, loadProject } from "../project/config/load-project.ts";
 import type { AccessPoint } from "../project/config/project.ts";
-import { readerWarnings, refuseDynamicReferences, refuseUnauthorizedKeys } from "../project/deploy/deploy-mistakes.ts";
+import {
+  readerWarnings,
+  refuseDynamicReferences,
+  refuseOtherLanguages,
+  refuseUnauthorizedKeys,
+  secretWarnings,
+} from "../project/deploy/deploy-mistakes.ts";
 import { type BuiltAccessPoint, MANIFEST_FILE, MANIFEST_VERSION, type Manifest } from "../project/deploy/manifest.ts";
 import { cloudFormationTemplate, TEMPLATE_FILE } from "../project/deploy/template.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
@@ -23,7 +29,7 @@ export async function run({ values }: Arguments<"build">): Promise<number> {
   const accessPoints: BuiltAccessPoint[] = [];
   for (const accessPoint of project.accessPoints) {
     try {
-      accessPoints.push(await buildAccessPoint(accessPoint, target, out, project.folder));
+      accessPoints.push(await buildAccessPoint(accessPoint, target, out));
     } catch (error) {
       if (!(error instanceof BuildError)) throw error;
       console.error(`refract: ${accessPoint.name} failed to build: ${error.message}`);
@@ -39,19 +45,24 @@ async function buildAccessPoint(
   accessPoint: AccessPoint,
   target: DeployTarget,
   out: string,
-  projectFolder: string,
 ): Promise<BuiltAccessPoint> {
-  const { file, ...config } = accessPoint;
+  const { file, language: _, packaging, ...config } = accessPoint;
+  const { secrets, architecture } = config;
+  refuseOtherLanguages(accessPoint);
   refuseDynamicReferences(accessPoint);
   const environment = functionEnvironment(accessPoint, undefined, target);
   // CloudFormation names the shared cache's bucket, with up to 63 characters.
   checkEnvironmentSize(config.name, functionEnvironment(accessPoint, "x".repeat(63), target));
-  const bundle = await buildFunction({ file, environment, target });
+  const bundle = await buildFunction({ file, environment, target, packaging, secrets, architecture });
   refuseUnauthorizedKeys(accessPoint, target, bundle.needs);
   const folder = config.name;
-  const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(bundle, join(out, folder), projectFolder);
+  const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(
+    bundle,
+    join(out, folder),
+    packaging.folder,
+  );
   console.log(`${bundlePath}  ${kibibytes(bundleBytes)}\n${zipPath}  ${kibibytes(zipBytes)}`);
-  for (const warning of [...bundle.warnings, ...readerWarnings(accessPoint, target)])
+  for (const warning of [...bundle.warnings, ...readerWarnings(accessPoint, target), ...secretWarnings(accessPoint)])
     console.error(`refract: warning: ${warning}`);
   return { ...config, needs: bundle.needs, cacheBucket: cacheBucketOf(accessPoint), folder, zip: basename(zipPath) };
 }

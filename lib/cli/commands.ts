@@ -36,6 +36,7 @@ export const COMMANDS = {
       data: { value: "DIR", help: "Where objects are kept. Default: .refract/data" },
       seed: { value: "DIR", help: "Each folder in DIR becomes a bucket" },
       dialect: { value: "NAME", help: "Whose S3 it speaks: aws or wasabi. Default: aws" },
+      gateway: { help: "Serve the access points through the gateway, in place of Object Lambda" },
     },
   },
   serve: {

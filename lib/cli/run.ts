@@ -1,5 +1,6 @@
 import { Console } from "node:console";
 import { statSync } from "node:fs";
+import { resolve } from "node:path";
 import { Counts } from "../api/counts.ts";
 import type { AnyTransform } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
@@ -21,10 +22,12 @@ export async function run({ values, positionals }: Arguments<"run">): Promise<nu
   if (!found?.isFile()) throw new Error(found ? `${path} is not a regular file.` : `There is no file ${path}.`);
   // What the function logs must not end up among the object's bytes.
   globalThis.console = new Console(process.stderr);
+  // A function with assets moves the working folder.
+  const input = resolve(path);
   const transform = await findTransform(name);
   const counts = new Counts();
   try {
-    await writeToStdout(transformFile(transform, path, { ...request, counts }));
+    await writeToStdout(transformFile(transform, input, { ...request, counts }));
     return 0;
   } catch (error) {
     console.error(describeFailure(error));
@@ -54,8 +57,8 @@ function parsePairs(flag: string, texts: readonly string[] = []): Record<string,
 /** The shipped functions come compiled, and only the user's own pay for loading esbuild. */
 async function findTransform(name: string): Promise<AnyTransform> {
   if (shippedFunctions().includes(name)) return (await import(`./shipped/${name}.js`)).default;
-  const { loadTransform } = await import("../project/build/load-transform.ts");
-  return loadTransform(functionFile(name, process.cwd()));
+  const { loadAsConfigured } = await import("../dev/load-as-configured.ts");
+  return loadAsConfigured(functionFile(name, process.cwd()));
 }
 
 async function writeToStdout(bytes: Bytes): Promise<void> {

@@ -1,21 +1,22 @@
+import { cpSync, existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { buildOrThrow } from "../dev/function-code.ts";
 import type { Backend } from "../hosts/gateway/backend.ts";
 import type { ServedAccessPoint } from "../hosts/gateway/front/options.ts";
 import { startHandler } from "../hosts/gateway/plain-handler/backend.ts";
-import { startThreads } from "../hosts/gateway/threads/backend.ts";
+import { startThreads, type ThreadAccessPoint } from "../hosts/gateway/threads/backend.ts";
 import { accessPointAlias, arnHostLabel } from "../lambda/addresses.ts";
-import { buildFunction } from "../project/build/build-function.ts";
-import { writeBundle } from "../project/build/compile.ts";
+import type { RunnableCode } from "../lambda/deployment.ts";
+import { SHARP } from "../project/build/local-module.ts";
 import { tempFolder } from "../project/build/temp-folder.ts";
-import { BuildError } from "../project/build-error.ts";
 import { functionEnvironment } from "../project/config/function-environment.ts";
 import type { AccessPoint } from "../project/config/project.ts";
 import type { ServeFlags } from "./serve-flags.ts";
 
-interface Built {
+export interface Built {
   accessPoint: AccessPoint;
-  bundlePath: string;
-  needs: string[];
-  hasTransform: boolean;
+  code: RunnableCode;
 }
 
 export interface Backends {
@@ -23,44 +24,63 @@ export interface Backends {
   close(): Promise<void>;
 }
 
-async function build(accessPoint: AccessPoint): Promise<Built> {
-  const environment = functionEnvironment(accessPoint);
-  const bundle = await buildFunction({ file: accessPoint.file, environment, target: "gateway" }).catch((error) => {
-    throw new BuildError(`${accessPoint.name} failed to build: ${error.message}`);
-  });
-  const { needs, hasTransform } = bundle;
-  return { accessPoint, bundlePath: await writeBundle(bundle, tempFolder()), needs, hasTransform };
-}
-
-/** Builds every function and starts it: transforms in worker threads, plain handlers as Lambda would. */
-export async function startBackends(
-  accessPoints: readonly AccessPoint[],
-  { origin, threads, cache }: ServeFlags,
-): Promise<Backends> {
-  const building = accessPoints.map(build);
+export async function startBackends(accessPoints: readonly AccessPoint[], flags: ServeFlags): Promise<Backends> {
+  const building = accessPoints.map(async (accessPoint) => ({
+    accessPoint,
+    code: await buildOrThrow(accessPoint, "gateway"),
+  }));
   // No build may still be writing when a failure ends the process.
   await Promise.allSettled(building);
-  const built = await Promise.all(building);
-  const handlers = built.filter(({ hasTransform }) => !hasTransform);
+  return startBuilt(await Promise.all(building), flags);
+}
+
+type Threaded = AccessPoint & ThreadAccessPoint;
+
+function threaded({ accessPoint, code }: Built): Threaded[] {
+  if (!code.hasTransform || !("bundlePath" in code)) return [];
+  return [
+    { ...accessPoint, bundlePath: code.bundlePath, environment: { ...accessPoint.environment, ...code.secrets } },
+  ];
+}
+
+/** Threads share their process's working folder, so it moves to a copy of all their assets, as they were built. */
+function moveToAssets(accessPoints: readonly Threaded[]): void {
+  const folder = tempFolder();
+  const assets = accessPoints.flatMap(({ bundlePath, packaging }) =>
+    packaging.assets.map((asset) => ({ from: join(dirname(bundlePath), asset), to: join(folder, asset) })),
+  );
+  for (const { from, to } of assets) if (existsSync(from)) cpSync(from, to, { recursive: true });
+  if (assets.length > 0) process.chdir(folder);
+}
+
+/** With glibc, sharp's libraries would be unloaded with the last thread that used them, which can crash the process. */
+function keepSharpLoaded({ bundlePath }: Threaded): void {
+  if (existsSync(join(dirname(bundlePath), "node_modules", SHARP))) createRequire(bundlePath)(SHARP);
+}
+
+/** Starts transforms in worker threads, and plain handlers as Lambda would. */
+export async function startBuilt(built: readonly Built[], { origin, threads, cache }: ServeFlags): Promise<Backends> {
+  const handlers = built.filter(({ code }) => !code.hasTransform);
+  const transforms = built.flatMap(threaded);
+  moveToAssets(transforms);
+  transforms.forEach(keepSharpLoaded);
   const workers = await startThreads({
     origin,
     threads,
     cache,
     otherBuckets: handlers.map(({ accessPoint }) => accessPoint.bucket),
-    accessPoints: built
-      .filter(({ hasTransform }) => hasTransform)
-      .map(({ accessPoint, bundlePath }) => ({ ...accessPoint, bundlePath })),
+    accessPoints: transforms,
   });
   const own = new Map<string, Backend>();
-  for (const { accessPoint, bundlePath, needs } of handlers) {
-    const deployed = { ...accessPoint, environment: functionEnvironment(accessPoint), code: { bundlePath, needs } };
+  for (const { accessPoint, code } of handlers) {
+    const deployed = { ...accessPoint, environment: functionEnvironment(accessPoint), code };
     own.set(
       accessPoint.name,
       await startHandler({ origin, accessPoint: deployed, log: (line) => console.error(line) }),
     );
   }
   return {
-    served: accessPoints.map(({ name, actions, allowedFeatures }) => {
+    served: built.map(({ accessPoint: { name, actions, allowedFeatures } }) => {
       const aliases = [accessPointAlias(name), arnHostLabel(name)];
       return { name, aliases, actions, allowedFeatures, backend: own.get(name) ?? workers };
     }),

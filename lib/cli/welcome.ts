@@ -3,19 +3,33 @@ import { shownPath } from "../project/build/local-module.ts";
 import type { Project } from "../project/config/project.ts";
 import { functionUrlOf } from "../simulator/function-url/addresses.ts";
 
-/** What `dev` prints once it is ready. */
-export function welcome(endpoint: string, project: Project, inspectorUrl: string): string {
-  const rows = project.accessPoints.map(
+function accessPointRows({ accessPoints }: Project): string[] {
+  return accessPoints.map(
     ({ name, bucket, file }) =>
       `  s3://${name}/  ${shownPath(file)} over s3://${bucket}/  (alias ${accessPointAlias(name)})`,
   );
+}
+
+/** What `dev` prints when a changed config has taken effect. */
+export function reloaded(project: Project, inspectorUrl: string): string {
+  return [`Reloaded the config. Inspector: ${inspectorUrl}`, ...accessPointRows(project)].join("\n");
+}
+
+/** What `dev` prints once it is ready. */
+export function welcome(
+  endpoint: string,
+  project: Project,
+  inspectorUrl: string,
+  throughGateway: boolean = false,
+): string {
   const urls = `As a Function URL: ${functionUrlOf(endpoint, "NAME")}KEY or http://NAME.lambda-url.localhost:${new URL(endpoint).port}/KEY`;
   const commands = commandsToPaste(endpoint, project).map((line) => `  ${line}`);
   return [
     `Refract is listening on ${endpoint}`,
     `Inspector: ${inspectorUrl}`,
     "",
-    ...rows,
+    ...(throughGateway ? ["Through the gateway:"] : []),
+    ...accessPointRows(project),
     "",
     urls,
     "",

@@ -1,5 +1,6 @@
 import type { AnyTransform } from "../api/transform.ts";
 import { Core, type CoreOptions } from "../core/core.ts";
+import { setOwnAccess } from "../s3/client/own-access.ts";
 import { type CacheOptions, openCache } from "../storage/cache/open-cache.ts";
 import { environmentDigest } from "./environment.ts";
 import { type Settings, withEnvironment } from "./settings.ts";
@@ -29,5 +30,6 @@ export function coreOptions(settings: Settings, host: HostOptions): CoreOptions 
 
 /** Every host's core is made here. */
 export function createCore(transform: AnyTransform, settings: Settings, host: HostOptions): Core {
+  setOwnAccess(host.access);
   return new Core(transform, coreOptions(settings, host));
 }

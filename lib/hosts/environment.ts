@@ -15,9 +15,12 @@ function digestOf(variables: Variables, names: readonly string[]): string {
   return sha256Hex(JSON.stringify(names.toSorted().map((name) => [name, variables[name]])));
 }
 
+export function countsInDigest(name: string): boolean {
+  return !PLATFORM_VARIABLE.test(name) && !SETTINGS.includes(name);
+}
+
 export function environmentDigest(variables: Variables): string {
-  const shapesOutput = (name: string): boolean => !PLATFORM_VARIABLE.test(name) && !SETTINGS.includes(name);
-  return digestOf(variables, Object.keys(variables).filter(shapesOutput));
+  return digestOf(variables, Object.keys(variables).filter(countsInDigest));
 }
 
 /** A config's variables, such that every one of them counts in `environmentDigest`. */

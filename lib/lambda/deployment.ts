@@ -14,8 +14,25 @@ export interface AccessPointSetup {
   role?: RoleConfig | undefined;
 }
 
-/** `needs` are what the build found. The rights of the function's role follow from them. */
-export type FunctionCode = { bundlePath: string; needs?: readonly string[] } | { buildError: string };
+export const ARCHITECTURES = ["arm64", "x86_64"] as const;
+export type Architecture = (typeof ARCHITECTURES)[number];
+
+/** Something that speaks the Lambda Runtime API, and the folder that it starts in. */
+export interface Program {
+  command: readonly string[];
+  folder: string;
+  variables: Readonly<Record<string, string>>;
+}
+
+export type RunnableCode = ({ bundlePath: string } | { program: Program }) & {
+  /** What the build found. The rights of the function's role follow from them. */
+  needs?: readonly string[];
+  hasTransform?: boolean;
+  /** The values, which join the function's variables as it starts. */
+  secrets?: Readonly<Record<string, string>>;
+};
+
+export type FunctionCode = RunnableCode | { buildError: string };
 
 export interface DeployedAccessPoint extends AccessPointSetup {
   /** The function may get, put and delete the keys under the prefix. The simulator makes the bucket. */

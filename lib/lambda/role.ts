@@ -33,6 +33,7 @@ export type Place =
   | "source-key"
   | "cache-objects"
   | "cache-key"
+  | "tables"
   | "object-lambda"
   | "function"
   | "log-group"
@@ -123,6 +124,14 @@ function cacheKeyRights({ cacheBucket, settings }: RightsConfig): Right[] {
   return [{ on: "cache-key", actions: ["kms:Decrypt", "kms:GenerateDataKey"], condition }];
 }
 
+/** The objects that `lookupTable` declared. The role may get each of them, and nothing beside it. */
+export function lookupTables(needs: readonly string[]): { bucket: string; key: string }[] {
+  return needs.flatMap((need) => {
+    const [, bucket, key] = /^table:([^/]+)\/(.+)$/s.exec(need) ?? [];
+    return bucket && key ? { bucket, key } : [];
+  });
+}
+
 export function functionRights(built: BuiltFunction): Right[] {
   const { target, accessPoint, needs } = built;
   const known = when(needs.includes("source:transform"), ...transformReads(built));
@@ -137,6 +146,7 @@ export function functionRights(built: BuiltFunction): Right[] {
     { on: "source-key", actions: when(accessPoint.kmsKey && objects.length > 0, "kms:Decrypt"), condition: VIA_S3 },
     { on: "cache-objects", actions: when(accessPoint.cacheBucket, "s3:GetObject", "s3:PutObject", "s3:DeleteObject") },
     ...cacheKeyRights(accessPoint),
+    { on: "tables", actions: when(lookupTables(needs).length > 0, "s3:GetObject") },
     { on: "any", actions: needs.filter((need) => need.startsWith("iam:")).map((need) => need.slice("iam:".length)) },
   ]);
 }

@@ -86,7 +86,11 @@ export async function startObjectLambda(options: ObjectLambdaServiceOptions): Pr
   }
 
   async function answer(point: ServedPoint, exchange: Exchange, observer?: CallObserver): Promise<void> {
-    const { name, bucket, actions, allowedFeatures } = point.config;
+    const { name, bucket, actions, allowedFeatures, relay } = point.config;
+    if (relay) {
+      await codeOf(point);
+      return relay(exchange);
+    }
     const action = actionOf(exchange);
     authorizeAccessPoint(exchange, name, action);
     if (!action || !actions.includes(action)) return s3(untransformed(exchange, bucket));

@@ -1,4 +1,5 @@
 import type { DeployedAccessPoint, FunctionCode } from "../lambda/deployment.ts";
+import type { Handler } from "../s3/server/exchange.ts";
 import type { Grants, User } from "../s3/server/users.ts";
 import type { Extension } from "./extension.ts";
 
@@ -9,6 +10,8 @@ export interface SimulatedAccessPoint extends DeployedAccessPoint {
   lateCode?: (() => Promise<FunctionCode>) | undefined;
   /** Builds the same function for a Function URL. Called at the URL's first use, and again after `replaceCode`. */
   functionUrl?: (() => Promise<Pick<SimulatedAccessPoint, "code" | "environment">>) | undefined;
+  /** Answers every request for the access point, in place of Object Lambda. */
+  relay?: Handler | undefined;
 }
 
 export interface SimulatorOptions {
@@ -31,10 +34,15 @@ export interface SimulatorOptions {
   extension?: Extension | undefined;
 }
 
+/** What a config decides. */
+export type Served = Pick<SimulatorOptions, "accessPoints" | "users" | "anonymous">;
+
 export interface Simulator {
   /** Such as `http://127.0.0.1:9000`. */
   endpoint: string;
   /** Later requests run this code. Those under way finish on the old. */
   replaceCode(accessPoint: string, code: FunctionCode): void;
+  /** Serves these from now on, and stops the earlier functions. If it rejects, nothing has changed. */
+  reconfigure(served: Served): Promise<void>;
   close(): Promise<void>;
 }

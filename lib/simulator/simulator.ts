@@ -3,12 +3,13 @@ import { isIPv6 } from "node:net";
 import { BUCKET_NAME_RULE, isBucketName, isLoopback, parseAddress } from "../s3/addressing.ts";
 import { isDirectoryBucket } from "../s3/directory-buckets.ts";
 import { S3Error } from "../s3/error.ts";
+import type { Handler, Identify } from "../s3/server/exchange.ts";
 import { listen } from "../s3/server/listener.ts";
 import { identifyUsers } from "../s3/server/users.ts";
 import { foreignPage } from "./access/foreign-page.ts";
 import type { Exchange } from "./exchange.ts";
-import { functionUrlService } from "./function-url/service.ts";
-import { refuseAccessPointSource, startObjectLambda } from "./object-lambda.ts";
+import { type FunctionUrlService, functionUrlService } from "./function-url/service.ts";
+import { type ObjectLambdaService, refuseAccessPointSource, startObjectLambda } from "./object-lambda.ts";
 import { admitPage, applyCors } from "./operations/cors/cross-origin.ts";
 import { settingsByName } from "./operations/directory/directory-buckets.ts";
 import { withoutDoubledSlash } from "./operations/directory/doubled-slash.ts";
@@ -19,11 +20,39 @@ import { findSeedFolders, seedBucket } from "./seed.ts";
 import { openStore, type Store } from "./store/store.ts";
 import { wasabiDialect } from "./wasabi/wasabi.ts";
 
-/** Starts S3, Object Lambda and Function URLs on one port. It is ready when the promise resolves. */
-export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {
-  const { host = "127.0.0.1", port, accessPoints = [], users = [], log, extension } = options;
+const LOOPBACK = "127.0.0.1";
+
+/** What is started for one config. */
+interface Services {
+  objectLambda: ObjectLambdaService;
+  functionUrls: FunctionUrlService;
+  identify: Identify;
+  hasUsers: boolean;
+  close(): Promise<void>;
+}
+
+function refuseOpenListener({ host = LOOPBACK, users = [] }: SimulatorOptions): void {
   if (users.length === 0 && !isLoopback(host))
     throw new Error(`Refusing to listen on ${host}: with no users, anyone could read and write. Configure users.`);
+}
+
+async function startServices(options: SimulatorOptions, store: Store, s3: Handler): Promise<Services> {
+  const { accessPoints = [], users = [], log, extension } = options;
+  const objectLambda = await startObjectLambda({ accessPoints, s3, log, observe: extension?.observe });
+  const identify = identifyUsers(users, options.anonymous);
+  const functionUrls = functionUrlService({ accessPoints, s3, identify, log });
+  const close = (): Promise<void> => functionUrls.close().then(objectLambda.close);
+  await prepareBuckets(store, options, objectLambda.names).catch(async (error: unknown) => {
+    await close();
+    throw error;
+  });
+  return { objectLambda, functionUrls, identify, hasUsers: users.length > 0, close };
+}
+
+/** Starts S3, Object Lambda and Function URLs on one port. It is ready when the promise resolves. */
+export async function startSimulator(options: SimulatorOptions): Promise<Simulator> {
+  const { host = LOOPBACK, port, log, extension } = options;
+  refuseOpenListener(options);
 
   const opened: { close(): void | Promise<void> }[] = [];
   const closeAll = async (): Promise<void> => {
@@ -33,14 +62,11 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     const store = await openStore(options.dataDir);
     opened.push(store);
     const s3 = s3Handler(store, options.dialect === "wasabi" ? wasabiDialect() : undefined);
-    const objectLambda = await startObjectLambda({ accessPoints, s3, log, observe: extension?.observe });
-    opened.push(objectLambda);
-    const identify = identifyUsers(users, options.anonymous);
-    const functionUrls = functionUrlService({ accessPoints, s3, identify, log });
-    opened.push(functionUrls);
-    await prepareBuckets(store, options, (name) => objectLambda.names(name));
+    let services = await startServices(options, store, s3);
+    opened.push({ close: () => services.close() });
 
     const handler = async (exchange: Exchange): Promise<void> => {
+      const { objectLambda } = services;
       checkSession(exchange, store);
       refuseAccessPointSource(exchange, objectLambda.names);
       if (!objectLambda.names(exchange.bucket)) return s3(exchange);
@@ -48,18 +74,18 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
       throw new S3Error("BucketAlreadyExists", "An access point has this name.", { status: 409 });
     };
     const untrustedPage = ({ headers }: IncomingMessage): string | undefined =>
-      users.length === 0 ? foreignPage(headers) : undefined;
+      services.hasUsers ? undefined : foreignPage(headers);
     const listener = await listen({
       host,
       port,
       handler,
       addressOf: (path, request) => withoutDoubledSlash(parseAddress(request.headers.host ?? "", path), request),
-      identify: withSessions(store, (key) => extension?.identify(key) ?? identify(key)),
+      identify: withSessions(store, (key) => extension?.identify(key) ?? services.identify(key)),
       divert: (request, response) =>
         extension?.take(request, response) ||
-        (untrustedPage(request) === undefined && functionUrls.take(request, response)),
+        (untrustedPage(request) === undefined && services.functionUrls.take(request, response)),
       prepare: (request, response, bucket) => {
-        if (!objectLambda.names(bucket)) applyCors(store, bucket, request, response);
+        if (!services.objectLambda.names(bucket)) applyCors(store, bucket, request, response);
         if (!response.writableEnded) admitPage(store, bucket, request, untrustedPage(request));
       },
       healthPath: "/_refract/health",
@@ -70,8 +96,15 @@ export async function startSimulator(options: SimulatorOptions): Promise<Simulat
     return {
       endpoint: `http://${reachableHost(host)}:${listener.port}`,
       replaceCode(name, code) {
-        objectLambda.replaceCode(name, code);
-        functionUrls.outdate(name);
+        services.objectLambda.replaceCode(name, code);
+        services.functionUrls.outdate(name);
+      },
+      async reconfigure({ accessPoints, users, anonymous }) {
+        const changed = { ...options, accessPoints, users, anonymous, seedDir: undefined };
+        refuseOpenListener(changed);
+        const old = services;
+        services = await startServices(changed, store, s3);
+        await old.close();
       },
       close: () => (closing ??= closeAll()),
     };
@@ -102,6 +135,6 @@ async function prepareBuckets(
 }
 
 function reachableHost(host: string): string {
-  if (host === "0.0.0.0" || host === "::") return "127.0.0.1";
+  if (host === "0.0.0.0" || host === "::") return LOOPBACK;
   return isIPv6(host) ? `[${host}]` : host;
 }

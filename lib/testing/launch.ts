@@ -1,10 +1,10 @@
-import { buildCode, serveProject } from "../dev/serve-project.ts";
-import type { FunctionCode } from "../lambda/deployment.ts";
+import { buildOrThrow } from "../dev/function-code.ts";
+import { servedBy } from "../dev/serve-project.ts";
 import { holdTempFolders, tempFolder } from "../project/build/temp-folder.ts";
-import { BuildError } from "../project/build-error.ts";
 import { findConfig, loadProject } from "../project/config/load-project.ts";
-import { type AccessPoint, toProject } from "../project/config/project.ts";
+import { toProject } from "../project/config/project.ts";
 import { withSecrets } from "../project/config/secrets.ts";
+import { startSimulator } from "../simulator/simulator.ts";
 import { Clients, withOwner } from "./clients.ts";
 import type { StartSimulatorOptions, TestSimulator } from "./start-simulator.ts";
 
@@ -17,7 +17,8 @@ export async function launch({ config, seed, dialect, log }: StartSimulatorOptio
         : await loadProject(findConfig(config));
     const users = project.users && withSecrets(project.users, process.env);
     const options = { port: 0, dataDir: tempFolder(), seedDir: seed, dialect, log };
-    const simulator = await serveProject({ ...project, users: withOwner(users) }, buildOrThrow, options);
+    const served = await servedBy({ ...project, users: withOwner(users) }, buildOrThrow);
+    const simulator = await startSimulator({ ...options, ...served });
     const clients = new Clients(simulator.endpoint, users);
     let closing: Promise<void> | undefined;
     const close = (): Promise<void> => {
@@ -36,10 +37,4 @@ export async function launch({ config, seed, dialect, log }: StartSimulatorOptio
     release();
     throw error;
   }
-}
-
-function buildOrThrow(accessPoint: AccessPoint): Promise<FunctionCode> {
-  return buildCode(accessPoint).catch((error: Error) => {
-    throw new BuildError(`${accessPoint.name} failed to build: ${error.message}`);
-  });
 }

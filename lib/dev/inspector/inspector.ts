@@ -34,16 +34,20 @@ async function sendPageFile(path: string, { method }: IncomingMessage, response:
   response.end(content);
 }
 
+function newToken(): string {
+  return randomBytes(24).toString("base64url");
+}
+
 const ROOT = "/_refract";
 const API = `${ROOT}/api/`;
 
 /** The page at /_refract/ and its API. Give the simulator its `extension`, then `open` it. */
 export class Inspector {
   readonly extension: Extension;
-  readonly #project: Project;
+  #project: Project;
   readonly #host: string | undefined;
-  readonly #token: string | undefined;
-  readonly #callers: Callers;
+  #token: string | undefined;
+  #callers: Callers;
   readonly #activity = new Activity();
   #endpoint = "";
 
@@ -52,7 +56,7 @@ export class Inspector {
     this.#project = project;
     this.#host = host;
     this.#callers = new Callers(project);
-    this.#token = this.#callers.names ? randomBytes(24).toString("base64url") : undefined;
+    this.#token = this.#callers.names ? newToken() : undefined;
     this.extension = {
       take: (request, response) => this.#take(request, response),
       identify: (accessKeyId) => this.#callers.identify(accessKeyId),
@@ -64,6 +68,14 @@ export class Inspector {
   open(endpoint: string): string {
     this.#endpoint = endpoint;
     return `${endpoint}${ROOT}/${this.#token ? `#token=${this.#token}` : ""}`;
+  }
+
+  /** After a change to the config. A page that is open keeps its token. */
+  show(project: Project): void {
+    if (project === this.#project) return;
+    this.#project = project;
+    this.#callers = new Callers(project);
+    if (this.#callers.names) this.#token ??= newToken();
   }
 
   built(accessPoint: string, code: FunctionCode): void {

@@ -4,7 +4,7 @@ import { S3Error } from "../../s3/error.ts";
 import type { Exchange, Handler, Principal } from "../../s3/server/exchange.ts";
 import { mayOnly } from "../../s3/server/users.ts";
 import type { DeployedAccessPoint } from "../deployment.ts";
-import { type BuiltFunction, functionRights, type Place, SOURCE_ACTIONS } from "../role.ts";
+import { type BuiltFunction, functionRights, lookupTables, type Place, SOURCE_ACTIONS } from "../role.ts";
 
 type RoleOwner = Pick<DeployedAccessPoint, "name" | "bucket" | "cacheBucket">;
 
@@ -16,7 +16,13 @@ export function rolePrincipal(owner: RoleOwner, built: BuiltFunction, accessKeyI
     "cache-objects": cacheBucket,
   };
   const rights = functionRights(built).flatMap(({ on, actions }) => (places[on] ? { ...places[on], actions } : []));
-  return { name: `${name}-role`, accessKeyId, isRole: true, may: mayOnly(rights) };
+  const mayByPlace = mayOnly(rights);
+  const tables = lookupTables(built.needs);
+  const may: Principal["may"] = (action, resource) =>
+    mayByPlace(action, resource) ||
+    (action === "s3:GetObject" &&
+      tables.some((table) => table.bucket === resource.bucket && table.key === resource.key));
+  return { name: `${name}-role`, accessKeyId, isRole: true, may };
 }
 
 function missingRight({ name, bucket }: RoleOwner, action: string): string {

@@ -7,7 +7,7 @@ import type { Credentials } from "../../s3/sigv4.ts";
 import { uriDecode } from "../../s3/uri.ts";
 import { arnHostLabel } from "../addresses.ts";
 import type { DeployedAccessPoint, FunctionCode } from "../deployment.ts";
-import type { DeployTarget } from "../role.ts";
+import { type DeployTarget, lookupTables } from "../role.ts";
 import type { AccessPointCall } from "./call.ts";
 import { readAsRole, rolePrincipal } from "./function-role.ts";
 import { CHECKSUM_MODE_WARNING, inputS3Url, presignedCaller, presigningKey, supplyChecksumMode } from "./input-url.ts";
@@ -46,11 +46,13 @@ function addressOf({ headers, key }: Exchange, { name, bucket }: SupportingOptio
   return { bucket: label === host || label === arnHostLabel(name) ? bucket : label, key };
 }
 
-function forward(exchange: Exchange, options: SupportingOptions): Promise<void> {
+function forward(exchange: Exchange, options: SupportingOptions, needs: readonly string[]): Promise<void> {
   const request = { ...exchange, ...addressOf(exchange, options) };
   const reads = request.key ? ["GET", "HEAD"].includes(request.method) : actionOf(request) !== undefined;
   if (reads && request.bucket === options.bucket)
     return request.principal.isRole ? readAsRole(request, options, options.s3, options.log) : options.s3(request);
+  const isTable = lookupTables(needs).some(({ bucket, key }) => bucket === request.bucket && key === request.key);
+  if (reads && isTable) return options.s3(request);
   const cache = options.cacheBucket;
   if (request.bucket === cache?.bucket && request.key && request.key.startsWith(cache.prefix))
     return options.s3(request);
@@ -70,7 +72,7 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
   let needs: readonly string[] = [];
   const grantFor = (code: FunctionCode): void => {
     // After a failed build, requests under way still run the last good code.
-    if ("bundlePath" in code) needs = code.needs ?? [];
+    if (!("buildError" in code)) needs = code.needs ?? [];
   };
   grantFor(options.code);
   let hasWarned = false;
@@ -93,7 +95,7 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
       return principal && { principal, secretAccessKey: presigningSecret };
     },
     handler: async (exchange) =>
-      isWriteGetObjectResponse(exchange) ? options.writeGetObjectResponse(exchange) : forward(exchange, options),
+      isWriteGetObjectResponse(exchange) ? options.writeGetObjectResponse(exchange) : forward(exchange, options, needs),
   });
 
   return {

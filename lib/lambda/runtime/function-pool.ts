@@ -106,10 +106,11 @@ export class FunctionPool {
 
   #versionOf(code: FunctionCode): Version {
     if ("buildError" in code) return { launch: code, idle: [] };
-    const bundlePath = resolve(code.bundlePath);
-    const toSource = sourcePositions(bundlePath);
+    const runs = "program" in code ? code.program : { bundlePath: resolve(code.bundlePath) };
+    const toSource = "bundlePath" in runs ? sourcePositions(runs.bundlePath) : String;
+    const settings = { ...this.#settings, environment: { ...this.#settings.environment, ...code.secrets } };
     const log: ProcessOptions["log"] = (line, invocationLog) => this.#print(toSource(line), invocationLog);
-    return { launch: { settings: this.#settings, bundlePath, tempDir: this.#tempDir, log }, idle: [] };
+    return { launch: { settings, runs, tempDir: this.#tempDir, log }, idle: [] };
   }
 
   #print(line: string, invocationLog: Invocation["log"]): void {

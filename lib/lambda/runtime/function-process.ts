@@ -1,9 +1,6 @@
-import { type ChildProcess, fork, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
-import { fileURLToPath } from "node:url";
-import { type FunctionSettings, processEnvironment } from "./environment.ts";
 import type {
   Invocation,
   InvocationOutcome,
@@ -12,48 +9,12 @@ import type {
   StreamMessage,
   TakenMessage,
 } from "./messages.ts";
-
-/** The compiled form of a script in this folder. Tests load the sources, which Node 20 cannot run by itself. */
-function scriptPath(name: "runtime" | "reaper"): string {
-  const folder = import.meta.url.endsWith(".ts") ? "../../../dist/lib/lambda/runtime" : ".";
-  return fileURLToPath(new URL(`${folder}/${name}.js`, import.meta.url));
-}
-
-let reaperInput: Socket | undefined;
-
-function startReaper(): Socket {
-  // Detached, so that it outlives a Ctrl-C. It ends when this process does.
-  const reaper = spawn(process.execPath, [scriptPath("reaper")], {
-    stdio: ["pipe", "ignore", "ignore"],
-    env: {},
-    detached: true,
-    windowsHide: true,
-  });
-  const forget = (): void => {
-    reaperInput = undefined;
-  };
-  reaper.on("error", forget).on("exit", forget).unref();
-  return (reaper.stdin as Socket).on("error", forget).unref();
-}
-
-/**
- * Makes a child die with this process, even after `kill -9`. A spinning child cannot notice that by itself, and a
- * watchdog thread inside it would count against its memory, so one outside process watches for all.
- */
-function killWhenOrphaned(child: ChildProcess): void {
-  if (child.pid === undefined) return;
-  reaperInput ??= startReaper();
-  reaperInput.write(`+${child.pid}\n`);
-  child.once("exit", () => reaperInput?.write(`-${child.pid}\n`));
-}
+import { type Launch, startProcess } from "./start-process.ts";
 
 const INIT_LIMIT_MS = 10_000;
 const MAX_LINE_LENGTH = 256 * 1024;
 
-export interface ProcessOptions {
-  settings: FunctionSettings;
-  bundlePath: string;
-  tempDir: string;
+export interface ProcessOptions extends Launch {
   log(line: string, invocationLog: Invocation["log"]): void;
 }
 
@@ -79,13 +40,8 @@ export class FunctionProcess {
   #timer: NodeJS.Timeout | undefined;
 
   constructor(options: ProcessOptions) {
-    const { settings, bundlePath, tempDir } = options;
     this.#options = options;
-    this.#child = fork(scriptPath("runtime"), [bundlePath], {
-      env: processEnvironment(settings, tempDir),
-      execArgv: [`--max-old-space-size=${Math.floor(settings.memoryMiB * 0.9)}`],
-      stdio: ["ignore", "pipe", "pipe", "ipc"],
-    });
+    this.#child = startProcess(options);
     this.exited = new Promise((resolve) => {
       const gone = (reason: string): void => {
         this.#abandon("failed", reason);
@@ -95,7 +51,6 @@ export class FunctionProcess {
       this.#child.on("exit", (code, signal) => gone(`The function's process exited (${signal ?? `status ${code}`}).`));
     });
     this.#child.on("message", (message: RuntimeMessage) => this.#receive(message));
-    killWhenOrphaned(this.#child);
     forwardLines(this.#child.stdout, (line) => this.#log(line));
     forwardLines(this.#child.stderr, (line) => this.#log(line));
   }
@@ -170,12 +125,12 @@ export class FunctionProcess {
     if (this.#alive) this.#child.send({ taken: message.requestId } satisfies TakenMessage, () => {});
   }
 
-  #report(peakRssKiB: number): void {
+  #report(peakRssKiB: number | undefined): void {
     if (process.env.REFRACT_DEBUG !== "1" || !this.#current) return;
     const fields = [
       `Duration: ${Date.now() - this.#current.started} ms`,
       `Memory Size: ${this.#options.settings.memoryMiB} MB`,
-      `Max Memory Used: ${Math.ceil(peakRssKiB / 1024)} MB`,
+      ...(peakRssKiB ? [`Max Memory Used: ${Math.ceil(peakRssKiB / 1024)} MB`] : []),
     ];
     this.#log(`REPORT ${fields.join("\t")}`);
   }

@@ -24,10 +24,13 @@ export interface ResponseSink {
 export type RuntimeMessage =
   | (StreamMessage & { requestId: string })
   | { kind: "ready" }
-  | { kind: "returned"; json: string; peakRssKiB: number }
-  | { kind: "threw"; error: string; peakRssKiB: number }
+  | { kind: "returned"; json: string; peakRssKiB?: number }
+  | { kind: "threw"; error: string; peakRssKiB?: number }
   /** The process cannot be used again. */
   | { kind: "crashed"; error: string };
+
+export const MAX_RESULT_BYTES: number = 6 * 1024 * 1024;
+export const RESULT_TOO_LARGE = "Function.ResponseSizeTooLarge: the handler's result is over Lambda's limit of 6 MB.";
 
 /** How an invocation ended. */
 export type InvocationOutcome =

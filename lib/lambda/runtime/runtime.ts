@@ -5,7 +5,14 @@ import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import { CALLBACK_WARNING, callHandler, type LambdaHandler } from "./call-handler.ts";
-import type { InvokeMessage, RuntimeMessage, StreamMessage, TakenMessage } from "./messages.ts";
+import {
+  type InvokeMessage,
+  MAX_RESULT_BYTES,
+  RESULT_TOO_LARGE,
+  type RuntimeMessage,
+  type StreamMessage,
+  type TakenMessage,
+} from "./messages.ts";
 import { callStreaming, defineAwsLambda, isStreaming } from "./response-stream.ts";
 
 function onLoopback<Lookup extends (hostname: string, ...rest: never[]) => unknown>(lookup: Lookup): Lookup {
@@ -21,8 +28,6 @@ function resolveLocalhostSubdomains(): void {
   dns.promises.lookup = onLoopback(dns.promises.lookup);
   syncBuiltinESMExports();
 }
-
-const MAX_RESULT_BYTES = 6 * 1024 * 1024;
 
 // Libraries take `process.send` to mean that they may use the channel. On Lambda there is none.
 const sendToParent = process.send?.bind(process);
@@ -61,8 +66,7 @@ function call(handler: LambdaHandler, message: InvokeMessage): Promise<unknown> 
 async function invoke(handler: LambdaHandler, message: InvokeMessage): Promise<void> {
   try {
     const json = JSON.stringify(await call(handler, message)) ?? "null";
-    if (Buffer.byteLength(json) > MAX_RESULT_BYTES)
-      throw new Error("Function.ResponseSizeTooLarge: the handler's result is over Lambda's limit of 6 MB.");
+    if (Buffer.byteLength(json) > MAX_RESULT_BYTES) throw new Error(RESULT_TOO_LARGE);
     send({ kind: "returned", json, peakRssKiB: process.resourceUsage().maxRSS });
   } catch (error) {
     send({ kind: "threw", error: inspect(error), peakRssKiB: process.resourceUsage().maxRSS });

@@ -1,15 +1,19 @@
-import { createHash } from "node:crypto";
 import type { Plugin } from "esbuild";
 import { BUCKET_VARIABLE, PAYLOAD_VARIABLE } from "../../hosts/function-url/variables.ts";
+import type { SecretSources } from "../../hosts/secrets.ts";
+import type { Architecture } from "../../lambda/deployment.ts";
 import { CALLBACK_WARNING } from "../../lambda/runtime/call-handler.ts";
 import { BuildError } from "../build-error.ts";
 import { declaresCallback } from "./callback-handler.ts";
 import { type Bundle, compile } from "./compile.ts";
 import { bundleComprehend } from "./comprehend-peer.ts";
+import { examine, isPlainHandler } from "./examine.ts";
+import { type Files, fingerprintOf } from "./files.ts";
 import { EXPORT_RULE } from "./function-exports.ts";
-import { compileLocally, type LocalModule, requireFunctionFile, shownPath } from "./local-module.ts";
+import { compileFunction, shownPath } from "./local-module.ts";
 import { leaveOutUndeclared } from "./optional-parts.ts";
-import { type Findings, probe } from "./probe.ts";
+import { packageTree } from "./package-tree.ts";
+import { bundledAddons, NO_PACKAGING, type Packaging, unshippedReads } from "./packaging.ts";
 import { entryOptions, type Target } from "./targets.ts";
 
 // As long as the hash that replaces it, so that the source map stays true.
@@ -19,6 +23,10 @@ export interface BuildRequest {
   file: string;
   environment?: Readonly<Record<string, string>> | undefined;
   target?: Target | undefined;
+  packaging?: Packaging | undefined;
+  secrets?: SecretSources | undefined;
+  /** Makes it an artifact for Lambda, which holds that platform's packages. Default: it runs on this machine. */
+  architecture?: Architecture | undefined;
   /** Sees the function's own sources as they are read, even if the build then fails. */
   observer?: Plugin | undefined;
 }
@@ -27,10 +35,17 @@ export interface BuildRequest {
 export async function buildFunction(
   request: BuildRequest,
 ): Promise<Bundle & { needs: string[]; hasTransform: boolean; warnings: string[] }> {
-  const { file, environment = {}, target = "object-lambda", observer } = request;
-  requireFunctionFile(file);
-  const module = await compileLocally(file, { plugins: observer ? [observer] : [] });
-  const { needs, hasHandler, hasTransform } = await examine(module, environment);
+  const { file, environment = {}, target = "object-lambda", secrets = {}, architecture, observer } = request;
+  const module = await compileFunction(file, request.packaging ?? NO_PACKAGING, observer ? [observer] : []);
+  const { packaging, assets, packages } = module;
+  const filesFor = async (lambda?: Architecture): Promise<Files> =>
+    new Map([...assets, ...(await packageTree(packages, packaging.folder, lambda))]);
+  const filesHere = await filesFor();
+  const besideHere = architecture ? { files: filesHere } : { files: assets, links: packages };
+  // A gateway's function without assets has the gateway's own working folder.
+  const cwd = target === "gateway" && assets.size === 0 ? process.cwd() : undefined;
+  const surroundings = { packaging, beside: besideHere, environment, secretNames: Object.keys(secrets), cwd };
+  const { needs, hasHandler, hasTransform } = await examine(module, surroundings);
   if (!hasHandler && !hasTransform) throw new BuildError(`${shownPath(file)} ${EXPORT_RULE}.`);
   if (target === "function-url" && !hasTransform)
     throw new BuildError(
@@ -39,10 +54,11 @@ export async function buildFunction(
     );
   // The gateway runs a plain handler as Lambda would.
   const host = target === "gateway" && !hasTransform ? "object-lambda" : target;
-  const entry = entryOptions(file, hasHandler ? "handler" : "transform", host);
+  const entry = entryOptions(file, hasHandler ? "handler" : "transform", host, secrets);
   const builtFor = Object.fromEntries([BUCKET_VARIABLE, PAYLOAD_VARIABLE].map((name) => [name, environment[name]]));
   const { code, map } = await compile({
     ...entry,
+    external: [...packaging.external],
     minify: true,
     define: {
       REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER),
@@ -50,16 +66,12 @@ export async function buildFunction(
     },
     plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
   });
-  const fingerprint = createHash("sha256").update(code).digest("hex");
-  const warnings = !hasTransform && (await declaresCallback(file)) ? [CALLBACK_WARNING] : [];
-  return { code: code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprint), map, needs, hasTransform, warnings };
-}
-
-/** A handler written without Refract is never run by the build: it may need AWS just to load. */
-function examine(module: LocalModule, environment: Readonly<Record<string, string>>): Findings | Promise<Findings> {
-  const namesHandler = module.isCommonJs
-    ? /\bexports\s*(\.handler\b|\[["']handler["']\]|=\s*\{[\s\S]*\bhandler\b)/.test(module.code)
-    : module.exports.includes("handler");
-  if (namesHandler && !module.usesLibrary) return { needs: [], hasHandler: true, hasTransform: false };
-  return probe(module, environment);
+  const files = architecture ? await filesFor(architecture) : filesHere;
+  const warnings = [
+    ...(!hasTransform && (await declaresCallback(file)) ? [CALLBACK_WARNING] : []),
+    ...(isPlainHandler(module) ? bundledAddons(map.sources) : []),
+    ...(cwd ? [] : unshippedReads(module.bundle.code, packaging, assets)),
+  ];
+  const named = code.replaceAll(FINGERPRINT_PLACEHOLDER, fingerprintOf(code, files));
+  return { code: named, map, ...(architecture ? { files } : besideHere), needs, hasTransform, warnings };
 }

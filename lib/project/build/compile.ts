@@ -1,9 +1,11 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, symlink, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type BuildFailure, type BuildOptions, build, type Message, type Metafile, type Plugin } from "esbuild";
 import { BuildError } from "../build-error.ts";
+import { type Files, writeFiles } from "./files.ts";
 import { libraryModule, packagePath } from "./package-files.ts";
+import { addExternal, type Packages, packageIn } from "./packaging.ts";
 
 export const BUNDLE_FILE = "index.mjs";
 export const MAP_FILE = `${BUNDLE_FILE}.map`;
@@ -17,6 +19,10 @@ export interface Bundle {
   code: string;
   /** Its `sources` are absolute paths, or `refract:` names for generated code. */
   map: { sources: string[] };
+  /** What lies beside it. */
+  files?: Files;
+  /** On this machine, packages are linked to where they are installed: a process must load an addon only once. */
+  links?: Packages;
 }
 
 /** One ES module, in memory. Throws a BuildError that lists what esbuild refused. */
@@ -50,11 +56,20 @@ export async function compile(options: BuildOptions): Promise<Bundle & { metafil
 }
 
 /** Writes a bundle to run on this machine, and returns its path. */
-export async function writeBundle({ code, map }: Bundle, folder: string): Promise<string> {
+export async function writeBundle(
+  { code, map, files = new Map(), links = new Map() }: Bundle,
+  folder: string,
+): Promise<string> {
   const sources = map.sources.map((source) => (source.startsWith("refract:") ? source : pathToFileURL(source).href));
   await mkdir(folder, { recursive: true });
   await writeFile(join(folder, MAP_FILE), JSON.stringify({ ...map, sources }));
   await writeFile(join(folder, BUNDLE_FILE), code);
+  await writeFiles(files, folder);
+  for (const [name, installed] of links) {
+    const link = join(folder, "node_modules", name);
+    await mkdir(dirname(link), { recursive: true });
+    await symlink(installed, link, "junction");
+  }
   return join(folder, BUNDLE_FILE);
 }
 
@@ -78,6 +93,7 @@ function ownLibrary(): Plugin {
     setup(plugin): void {
       const path = packagePath(libraryModule("index"));
       plugin.onResolve({ filter: /^s3-refract$/ }, () => ({ path, sideEffects: false }));
+      plugin.onResolve({ filter: /^s3-refract\/image$/ }, () => ({ path: packagePath(libraryModule("image")) }));
     },
   };
 }
@@ -88,5 +104,7 @@ function explain(failure: BuildFailure): never {
 }
 
 function describeMessage({ location, text }: Message): string {
-  return location ? `${location.file}:${location.line}:${location.column + 1}: ${text}` : text;
+  if (!location) return text;
+  const culprit = packageIn(location.file) ?? packageIn(text);
+  return `${location.file}:${location.line}:${location.column + 1}: ${text}${culprit ? `\n${addExternal(culprit)}` : ""}`;
 }

@@ -5,19 +5,22 @@ import { pathToFileURL } from "node:url";
 import type { BuildOptions, Plugin } from "esbuild";
 import { didYouMean } from "../../api/options.ts";
 import { BuildError } from "../build-error.ts";
-import { compile, writeBundle } from "./compile.ts";
+import { type Bundle, compile } from "./compile.ts";
 import { linkComprehend } from "./comprehend-peer.ts";
+import type { Files } from "./files.ts";
 import { libraryModule, packagePath, shippedFunctions } from "./package-files.ts";
-import { tempFolder } from "./temp-folder.ts";
+import { findExternal, type Packages, type Packaging, readAssets } from "./packaging.ts";
+
+export const SHARP = "sharp";
 
 /** A user's file, compiled quickly so that this machine can import it. It is not for deployment. */
 export interface LocalModule {
-  path: string;
-  code: string;
+  bundle: Bundle;
   /** For CommonJS, only `default`: the real names are known only once it has run. */
   exports: string[];
   isCommonJs: boolean;
-  usesLibrary: boolean;
+  /** Whether it imports this module of Refract's. */
+  uses(module: "index" | "image"): boolean;
 }
 
 export async function compileLocally(file: string, options: BuildOptions = {}): Promise<LocalModule> {
@@ -25,14 +28,29 @@ export async function compileLocally(file: string, options: BuildOptions = {}): 
   const bundle = await compile({ ...options, entryPoints: [file], plugins });
   const { inputs, outputs } = bundle.metafile;
   const output = Object.values(outputs).find(({ entryPoint }) => entryPoint !== undefined);
-  const library = packagePath(libraryModule("index"));
   return {
-    path: await writeBundle(bundle, tempFolder()),
-    code: bundle.code,
+    bundle,
     exports: output?.exports ?? [],
     isCommonJs: inputs[output?.entryPoint ?? ""]?.format === "cjs",
-    usesLibrary: Object.keys(inputs).some((input) => resolve(input) === library),
+    uses: (module) => Object.keys(inputs).some((input) => resolve(input) === packagePath(libraryModule(module))),
   };
+}
+
+/** A function's file, with what lies beside it on this machine. Importing `s3-refract/image` makes sharp external. */
+export async function compileFunction(
+  file: string,
+  given: Packaging,
+  plugins: Plugin[] = [],
+): Promise<LocalModule & { packaging: Packaging; assets: Files; packages: Packages }> {
+  requireFunctionFile(file);
+  const compileWith = (external: readonly string[]): Promise<LocalModule> =>
+    compileLocally(file, { plugins: [...plugins], external: [...external] });
+  let module = await compileWith([...given.external, SHARP]);
+  const isSharpExternal = module.uses("image") || given.external.includes(SHARP);
+  if (!isSharpExternal && module.bundle.code.includes(`"${SHARP}"`)) module = await compileWith(given.external);
+  const external = [...new Set([...given.external, ...(isSharpExternal ? [SHARP] : [])])].sort();
+  const packaging = { ...given, external };
+  return { ...module, packaging, assets: await readAssets(packaging), packages: findExternal(file, packaging) };
 }
 
 export function requireFunctionFile(file: string): void {

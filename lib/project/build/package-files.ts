@@ -14,7 +14,10 @@ export const LIBRARY_MODULES = {
   needs: "api/needs",
   probe: "project/build/probe-process",
   comprehendSdk: "transforms/pii/comprehend/sdk",
+  image: "transforms/image/image",
+  secrets: "hosts/secrets",
   functionUrlHost: "hosts/function-url/handler",
+  devGateway: "cli/dev-gateway",
   gatewayThread: "hosts/gateway/threads/worker-main",
 } as const;
 

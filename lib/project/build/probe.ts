@@ -2,7 +2,6 @@ import { fork } from "node:child_process";
 import { devNull } from "node:os";
 import { pathToFileURL } from "node:url";
 import { BuildError } from "../build-error.ts";
-import type { LocalModule } from "./local-module.ts";
 import { libraryModule, packagePath } from "./package-files.ts";
 
 const TIME_LIMIT_SECONDS = 20;
@@ -24,12 +23,21 @@ export interface Findings {
   hasTransform: boolean;
 }
 
+export interface ProbeRequest {
+  /** A module that `compileLocally` made. */
+  path: string;
+  isCommonJs: boolean;
+  cwd: string;
+  environment: Readonly<Record<string, string>>;
+}
+
 export type ProbeReport = Findings | { error: string };
 
 /** Loads a function in a process of its own, so that nothing it does at load time can harm the build. */
-export function probe(module: LocalModule, environment: Readonly<Record<string, string>>): Promise<Findings> {
-  const args = [pathToFileURL(module.path).href, module.isCommonJs ? "commonjs" : "module"];
+export function probe({ path, isCommonJs, cwd, environment }: ProbeRequest): Promise<Findings> {
+  const args = [pathToFileURL(path).href, isCommonJs ? "commonjs" : "module"];
   const child = fork(packagePath(libraryModule("probe")), args, {
+    cwd,
     env: { ...NO_AWS, ...environment },
     execArgv: ["--enable-source-maps"],
     stdio: ["ignore", "ignore", "ignore", "ipc"],

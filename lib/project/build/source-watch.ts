@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Plugin } from "esbuild";
+import { walk } from "./files.ts";
 import { packagePath } from "./package-files.ts";
 
 const POLL_MS = 150;
@@ -16,6 +17,12 @@ export class SourceWatch {
 
   constructor(file: string) {
     this.#stamps.set(file, stamp(file));
+  }
+
+  /** Files that the bundler does not read. A folder counts with all that it holds. */
+  include(paths: readonly string[]): void {
+    for (const path of paths) this.#stamps.set(path, stamp(path));
+    for (const root of paths) for (const { path } of walk(root)) this.#stamps.set(path, stamp(path));
   }
 
   observer(): Plugin {
@@ -43,9 +50,11 @@ export class SourceWatch {
     for (const [folder, before] of this.#importFolders) this.#stamps.set(folder, before);
   }
 
-  async changed(): Promise<void> {
+  /** Waits for a change. `false` if `signal` aborts first. */
+  async changed(signal?: AbortSignal): Promise<boolean> {
     do await sleep(POLL_MS, undefined, { ref: false });
-    while ([...this.#stamps].every(([path, before]) => stamp(path) === before));
+    while (!signal?.aborted && [...this.#stamps].every(([path, before]) => stamp(path) === before));
+    return !signal?.aborted;
   }
 }
 

@@ -1,4 +1,5 @@
 import type { BuildOptions, Plugin } from "esbuild";
+import type { SecretSources } from "../../hosts/secrets.ts";
 import type { DeployTarget } from "../../lambda/role.ts";
 import { libraryModule, packagePath } from "./package-files.ts";
 
@@ -42,13 +43,27 @@ export function targets(): DeployTarget[] {
 }
 
 /** The esbuild options that make `file` a function for this target. */
-export function entryOptions(file: string, kind: FunctionKind, target: Target): BuildOptions & { plugins: Plugin[] } {
+export function entryOptions(
+  file: string,
+  kind: FunctionKind,
+  target: Target,
+  secrets: SecretSources,
+): BuildOptions & { plugins: Plugin[] } {
+  // A module of its own, so that it has ended before the function's begins. The gateway reads secrets for its threads.
+  const loadsSecrets = target !== "gateway" && Object.keys(secrets).length > 0;
+  const sources: Record<string, string> = {
+    entry: (loadsSecrets ? 'import "refract:secrets";' : "") + ENTRIES[target][kind],
+    secrets: `import { loadSecrets } from "${libraryModule("secrets")}"; await loadSecrets(${JSON.stringify(secrets)});`,
+  };
   const entry: Plugin = {
     name: "entry",
     setup(plugin): void {
-      plugin.onResolve({ filter: /^refract:entry$/ }, () => ({ path: "entry", namespace: "refract" }));
-      plugin.onLoad({ filter: /^entry$/, namespace: "refract" }, () => ({
-        contents: ENTRIES[target][kind],
+      plugin.onResolve({ filter: /^refract:(entry|secrets)$/ }, ({ path }) => ({
+        path: path.slice("refract:".length),
+        namespace: "refract",
+      }));
+      plugin.onLoad({ filter: /./, namespace: "refract" }, ({ path }) => ({
+        contents: sources[path],
         resolveDir: packagePath(),
       }));
     },

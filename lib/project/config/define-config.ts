@@ -1,4 +1,6 @@
 import type { Json } from "../../api/transform.ts";
+import type { SecretSources } from "../../hosts/secrets.ts";
+import type { Architecture } from "../../lambda/deployment.ts";
 import type { RoleConfig } from "../../lambda/role.ts";
 import type { Action, Feature } from "../../s3/access-point.ts";
 import type { OidcRole } from "../../s3/server/oidc-role.ts";
@@ -7,8 +9,22 @@ import type { Grants } from "../../s3/server/users.ts";
 export interface AccessPointConfig {
   /** The bucket that holds the source objects. */
   bucket: string;
-  /** A path relative to the config file, or a shipped function's name. */
-  function: string;
+  /** A path relative to the config file, or a shipped function's name. A `.py` file is a Python handler. */
+  function?: string;
+  /** The Python handler's name. Default: `lambda_handler`, else `handler`. */
+  handler?: string;
+  /** In place of `function`: a program that speaks the Lambda Runtime API, and its arguments. */
+  command?: readonly string[];
+  /** Packages that ship beside the bundle, such as those with native code. */
+  external?: readonly string[];
+  /** Files and folders, relative to the config file, that the function finds at the same relative path. */
+  assets?: readonly string[];
+  /** Variables that are read when the function starts, and are in no bundle or template. */
+  secrets?: SecretSources;
+  /** Default `"arm64"`. */
+  architecture?: Architecture;
+  /** The size of Lambda's `/tmp`, in MiB. Default 512. */
+  ephemeralStorage?: number;
   /** Given to the function with each request. Anything but a string is written as JSON. */
   payload?: Json;
   /** The operations that go through the function. Default: all four. */

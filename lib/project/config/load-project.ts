@@ -1,8 +1,11 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import type { Plugin } from "esbuild";
+import { writeBundle } from "../build/compile.ts";
 import { compileLocally, shownPath } from "../build/local-module.ts";
 import { shippedFunctions } from "../build/package-files.ts";
+import { tempFolder } from "../build/temp-folder.ts";
 import { userStack } from "../build/user-stack.ts";
 import { BuildError } from "../build-error.ts";
 import { type Project, toProject } from "./project.ts";
@@ -18,13 +21,13 @@ export function findConfig(given: string | undefined): string | undefined {
   return found[0] && resolve(found[0]);
 }
 
-/** With no file: each shipped function under its own name, over the bucket `samples`. */
-export async function loadProject(file: string | undefined): Promise<Project> {
+/** With no file: each shipped function under its own name, over the bucket `samples`. `observer` sees the imports. */
+export async function loadProject(file: string | undefined, observer?: Plugin): Promise<Project> {
   if (file === undefined) {
     const entries = shippedFunctions().map((name) => [name, { bucket: "samples", function: name }]);
     return toProject("The default config", { accessPoints: Object.fromEntries(entries) }, process.cwd());
   }
-  const config = await importConfig(file);
+  const config = await importConfig(file, observer ? [observer] : []);
   try {
     return toProject(shownPath(file), config, dirname(file));
   } catch (error) {
@@ -32,7 +35,7 @@ export async function loadProject(file: string | undefined): Promise<Project> {
   }
 }
 
-async function importConfig(file: string): Promise<unknown> {
+async function importConfig(file: string, plugins: Plugin[]): Promise<unknown> {
   // It runs from a temporary folder, but must find the files beside its source.
   const define = {
     "import.meta.url": JSON.stringify(pathToFileURL(file).href),
@@ -41,7 +44,7 @@ async function importConfig(file: string): Promise<unknown> {
     __filename: JSON.stringify(file),
     __dirname: JSON.stringify(dirname(file)),
   };
-  const { path } = await compileLocally(file, { define });
+  const path = await writeBundle((await compileLocally(file, { define, plugins })).bundle, tempFolder());
   const { default: config } = await import(pathToFileURL(path).href).catch((error: unknown) => {
     throw new BuildError(`${shownPath(file)} failed to load: ${userStack(error)}`);
   });

@@ -1,18 +1,29 @@
+import { resolve } from "node:path";
 import { parseOptions } from "../../api/options.ts";
+import type { SecretSources } from "../../hosts/secrets.ts";
 import type { Settings } from "../../hosts/settings.ts";
-import type { AccessPointSetup } from "../../lambda/deployment.ts";
+import type { AccessPointSetup, Architecture } from "../../lambda/deployment.ts";
 import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../s3/access-point.ts";
 import type { Grants } from "../../s3/server/users.ts";
+import type { OtherLanguage } from "../build/other-languages.ts";
 import { functionFile } from "../build/package-files.ts";
-import type { Config } from "./define-config.ts";
+import type { Packaging } from "../build/packaging.ts";
+import type { AccessPointConfig, Config } from "./define-config.ts";
 import { identityMistakes } from "./identity-mistakes.ts";
 import { cacheExposures, settingsGivenTwice } from "./mistakes.ts";
 import { configSchema } from "./schema.ts";
 import type { ConfiguredUser } from "./secrets.ts";
+import { functionMistakes, isPython, secretMistakes } from "./shipping-schema.ts";
 
 export interface AccessPoint extends AccessPointSetup {
   /** The function's source, as an absolute path. */
   file: string;
+  /** Set unless the function is JavaScript or TypeScript. */
+  language?: OtherLanguage | undefined;
+  packaging: Packaging;
+  secrets: SecretSources;
+  architecture: Architecture;
+  ephemeralStorageMiB?: number | undefined;
   /** `functionEnvironment` adds them to `environment`. */
   settings: Settings;
   kmsKey?: string | undefined;
@@ -33,7 +44,11 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
   const accessPoints = Object.entries(parsed.accessPoints).map(([name, { payload = "", ...given }]) => ({
     name,
     bucket: given.bucket,
-    file: functionFile(given.function, folder),
+    ...functionOf(given, folder),
+    packaging: { folder, external: given.external ?? [], assets: given.assets ?? [] },
+    secrets: given.secrets ?? {},
+    architecture: given.architecture ?? "arm64",
+    ephemeralStorageMiB: given.ephemeralStorage,
     payload: typeof payload === "string" ? payload : JSON.stringify(payload),
     actions: given.actions ?? TRANSFORMED_ACTIONS,
     allowedFeatures: given.allowedFeatures ?? ALLOWED_FEATURES,
@@ -63,12 +78,21 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
   };
   const mistakes = [
     ...nameClashes(accessPoints),
+    ...Object.entries(parsed.accessPoints).flatMap(functionMistakes),
+    ...accessPoints.flatMap((accessPoint) => secretMistakes(accessPoint, accessPoints)),
     ...accessPoints.flatMap(settingsGivenTwice),
     ...accessPoints.flatMap((accessPoint) => cacheExposures(accessPoint, project)),
     ...identityMistakes(project),
   ];
   if (mistakes.length > 0) throw new TypeError(`${owner}: ${mistakes.join("; ")}`);
   return project;
+}
+
+function functionOf(config: AccessPointConfig, folder: string): Pick<AccessPoint, "file" | "language"> {
+  const { command, handler } = config;
+  if (command) return { file: resolve(folder, command[0] ?? ""), language: { command } };
+  const file = functionFile(config.function ?? "", folder);
+  return { file, ...(isPython(file) && { language: { python: file, handler } }) };
 }
 
 function nameClashes(accessPoints: readonly AccessPoint[]): string[] {

@@ -6,6 +6,7 @@ import { ALLOWED_FEATURES, TRANSFORMED_ACTIONS } from "../../s3/access-point.ts"
 import { bucketName, notReserved } from "./bucket-name.ts";
 import type { AccessPointConfig, Config } from "./define-config.ts";
 import { grantsSchema, oidcSchema, secret, usersSchema } from "./identity-schema.ts";
+import { shippingShape } from "./shipping-schema.ts";
 
 const RESERVED_VARIABLE =
   /^(AWS_(ACCESS_KEY(_ID)?|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|EXECUTION_ENV|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|INITIALIZATION_TYPE))|LAMBDA_(TASK_ROOT|RUNTIME_DIR))$/;
@@ -23,7 +24,7 @@ export function configSchema(): z.ZodMiniType<Config> {
 function accessPointSchema(): z.ZodMiniType<AccessPointConfig> {
   return z.strictObject({
     bucket: bucketName(),
-    function: z.string().check(z.minLength(1)),
+    ...shippingShape(variableName()),
     payload: z.optional(z.custom<Json>(isJson, "must be a string or a JSON value")),
     actions: z.optional(z.array(z.enum(TRANSFORMED_ACTIONS)).check(z.minLength(1))),
     allowedFeatures: z.optional(z.array(z.enum(ALLOWED_FEATURES))),

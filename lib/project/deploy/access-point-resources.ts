@@ -16,6 +16,7 @@ import {
   type Text,
 } from "./cloudformation.ts";
 import type { BuiltAccessPoint } from "./manifest.ts";
+import { secretStatements } from "./secret-statements.ts";
 import { type Arns, functionStatements, readerStatements } from "./statements.ts";
 
 /** The bucket that `cache: "shared"` stands for, and its policy. */
@@ -107,6 +108,9 @@ const TRUST_LAMBDA = { Effect: "Allow", Principal: { Service: "lambda.amazonaws.
 function arnsOf(id: string, { bucket, settings, cacheBucket }: BuiltAccessPoint, target: DeployTarget): Arns<Text> {
   return {
     join,
+    partition: ref("AWS::Partition"),
+    region: ref("AWS::Region"),
+    account: ref("AWS::AccountId"),
     sourceBucket: bucketArn(bucket),
     function: attribute(`${id}Function`, "Arn"),
     logGroup: attribute(`${id}Logs`, "Arn"),
@@ -131,7 +135,8 @@ function functionResource(id: string, accessPoint: BuiltAccessPoint, target: Dep
       Code: accessPoint.zip,
       Handler: "index.handler",
       Runtime: "nodejs24.x",
-      Architectures: ["arm64"],
+      Architectures: [accessPoint.architecture],
+      ...(accessPoint.ephemeralStorageMiB && { EphemeralStorage: { Size: accessPoint.ephemeralStorageMiB } }),
       MemorySize: accessPoint.memoryMiB,
       Timeout: accessPoint.timeoutSeconds,
       Role: attribute(`${id}Role`, "Arn"),
@@ -147,6 +152,7 @@ export function accessPointResources(accessPoint: BuiltAccessPoint, target: Depl
   const id = logicalId(name);
   const built = { target, accessPoint, needs };
   const arns = arnsOf(id, accessPoint, target);
+  const statements = [...functionStatements(built, arns), ...secretStatements(accessPoint.secrets, arns)];
   const front = (target === "object-lambda" ? objectLambdaFront : functionUrlFront)(id, accessPoint);
   return {
     Resources: {
@@ -155,7 +161,7 @@ export function accessPointResources(accessPoint: BuiltAccessPoint, target: Depl
         Type: "AWS::IAM::Role",
         Properties: {
           AssumeRolePolicyDocument: policyDocument([TRUST_LAMBDA]),
-          Policies: [{ PolicyName: "refract", PolicyDocument: policyDocument(functionStatements(built, arns)) }],
+          Policies: [{ PolicyName: "refract", PolicyDocument: policyDocument(statements) }],
         },
       },
       [`${id}Function`]: functionResource(id, accessPoint, target),

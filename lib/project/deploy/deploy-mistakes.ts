@@ -13,7 +13,7 @@ export function refuseDynamicReferences({ name, payload, settings, environment }
   if (key === undefined) return;
   throw new BuildError(
     `accessPoints.${name}.${key} holds "{{resolve:", which CloudFormation would replace with a stored value. ` +
-      "Move the text into the function's source. For a secret, let the function fetch it: see role.statements.",
+      "Move the text into the function's source. For a secret, use the key secrets.",
   );
 }
 
@@ -22,6 +22,23 @@ export function refuseUnauthorizedKeys(accessPoint: AccessPoint, target: DeployT
   const byRole = needs.includes("source:by-role") || (settings.authorize ?? environment.REFRACT_AUTHORIZE) === "role";
   if (target === "object-lambda" && readsOtherKeys({ target, accessPoint, needs }) && !byRole)
     throw new BuildError(`accessPoints.${name}: ${NEEDS_ROLE}`);
+}
+
+export function refuseOtherLanguages({ language }: AccessPoint): void {
+  if (!language) return;
+  throw new BuildError(
+    `refract build does not package ${"python" in language ? "a Python function" : "a command"}. It runs under dev and ` +
+      "serve. Deploy it with its own language's tools, and give build a config without it.",
+  );
+}
+
+export function secretWarnings({ name, secrets }: AccessPoint): string[] {
+  return Object.entries(secrets)
+    .filter(([, source]) => "file" in source)
+    .map(
+      ([variable]) =>
+        `accessPoints.${name}.secrets.${variable} is a file, which is not shipped: Lambda must have it, or use ssm.`,
+    );
 }
 
 /** IAM has one right for GET and HEAD, and one for both listings. */

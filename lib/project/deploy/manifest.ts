@@ -8,7 +8,7 @@ export const MANIFEST_FILE = "manifest.json";
 export const MANIFEST_VERSION = 1;
 
 /** `environment` is the user's own: `functionEnvironment` adds the settings to it. */
-export interface BuiltAccessPoint extends Omit<AccessPoint, "file"> {
+export interface BuiltAccessPoint extends Omit<AccessPoint, "file" | "language" | "packaging"> {
   needs: string[];
   /** With `settings.cache` of `"shared"`, the deployment makes a bucket in place of the one named here. */
   cacheBucket?: { bucket: string; prefix: string } | undefined;

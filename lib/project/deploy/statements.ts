@@ -1,8 +1,18 @@
 // Rights as IAM statements. `Text` is whatever stands for a string in the caller's template: a token, or an intrinsic.
-import { type BuiltFunction, functionRights, type Place, type Right, readerRights } from "../../lambda/role.ts";
+import {
+  type BuiltFunction,
+  functionRights,
+  lookupTables,
+  type Place,
+  type Right,
+  readerRights,
+} from "../../lambda/role.ts";
 
 export interface Arns<Text> {
   join(...parts: (Text | string)[]): Text;
+  partition: Text;
+  region: Text;
+  account: Text;
   sourceBucket: Text;
   function: Text;
   logGroup: Text;
@@ -26,7 +36,7 @@ function literal(text: string): string {
   return text.replace(/[*?$]/g, (character) => `\${${character}}`);
 }
 
-function resourcesOf<Text>(place: Place, { accessPoint }: BuiltFunction, arns: Arns<Text>): (Text | string)[] {
+function resourcesOf<Text>(place: Place, { accessPoint, needs }: BuiltFunction, arns: Arns<Text>): (Text | string)[] {
   const { join, supportingAccessPoint: supporting, cacheBucket } = arns;
   const resources: Record<Place, () => (Text | string | undefined)[]> = {
     // A read through an access point needs the right on both, unless the bucket's policy delegates.
@@ -35,6 +45,8 @@ function resourcesOf<Text>(place: Place, { accessPoint }: BuiltFunction, arns: A
     "source-key": () => [accessPoint.kmsKey],
     "cache-objects": () => [cacheBucket && join(cacheBucket, `/${literal(accessPoint.cacheBucket?.prefix ?? "")}*`)],
     "cache-key": () => ["arn:*:kms:*:*:key/*"],
+    tables: () =>
+      lookupTables(needs).map(({ bucket, key }) => join("arn:", arns.partition, `:s3:::${bucket}/${literal(key)}`)),
     "object-lambda": () => [arns.objectLambda],
     function: () => [arns.function, join(arns.function, ":$LATEST")],
     "log-group": () => [arns.logGroup],

@@ -20,9 +20,12 @@ type Location = Omit<StoreAccess, "credentials">;
 
 const AWS_HOST = /^s3[.-].*amazonaws\.(com|com\.cn|eu)$/;
 
+export function awsDomain(region: string): string {
+  return `amazonaws.${region.startsWith("cn-") ? "com.cn" : region.startsWith("eusc-") ? "eu" : "com"}`;
+}
+
 function urlOf({ endpoint, region }: Location): URL {
-  const domain = region.startsWith("cn-") ? "com.cn" : region.startsWith("eusc-") ? "eu" : "com";
-  return new URL(endpoint || `https://s3.${region}.amazonaws.${domain}`);
+  return new URL(endpoint || `https://s3.${region}.${awsDomain(region)}`);
 }
 
 export function isAws(location: Location): boolean {

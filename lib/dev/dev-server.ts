@@ -1,0 +1,90 @@
+// What `refract dev` runs: one simulator and one inspector, which outlast every change to the config.
+import { resolve } from "node:path";
+import { SourceWatch } from "../project/build/source-watch.ts";
+import { CONFIG_NAMES, findConfig, loadProject } from "../project/config/load-project.ts";
+import type { Project } from "../project/config/project.ts";
+import type { Served, Simulator, SimulatorOptions } from "../simulator/options.ts";
+import { startSimulator } from "../simulator/simulator.ts";
+import { Inspector } from "./inspector/inspector.ts";
+import { buildProject, type LiveProject } from "./live-project.ts";
+import { identifyGateway } from "./local-gateway.ts";
+
+export interface DevOptions extends Omit<SimulatorOptions, keyof Served | "extension"> {
+  /** What `--config` names. */
+  config: string | undefined;
+  throughGateway: boolean;
+  /** Called when it is ready, and again whenever a changed config has taken effect. */
+  announce(serving: { endpoint: string; project: Project; inspectorUrl: string; isFirst: boolean }): void;
+}
+
+/** Without `--config`, a config file that appears is a change too. */
+function watchConfig(given: string | undefined): SourceWatch {
+  const [first = "", ...others] = (given === undefined ? CONFIG_NAMES : [given]).map((name) => resolve(name));
+  const sources = new SourceWatch(first);
+  sources.include(others);
+  return sources;
+}
+
+export async function startDevServer(options: DevOptions): Promise<{ close(): Promise<void> }> {
+  const { config, throughGateway, announce, ...serveOptions } = options;
+  let sources = watchConfig(config);
+  const first = await loadProject(findConfig(config), sources.observer());
+  const inspector = new Inspector(first, options.host);
+  const { identify } = inspector.extension;
+  const extension = {
+    ...inspector.extension,
+    identify: (key: string | undefined) => identifyGateway(key) ?? identify(key),
+  };
+  const closed = new AbortController();
+
+  /** Builds a project's functions, and has `serve` put them in the simulator. */
+  async function apply(
+    project: Project,
+    serve: (served: Served) => Promise<Simulator>,
+  ): Promise<[LiveProject, Simulator]> {
+    let serving = (_: Simulator): void => {};
+    const ready = new Promise<Simulator>((resolve) => {
+      serving = resolve;
+    });
+    const built = await buildProject(project, { throughGateway, inspector, simulator: ready });
+    const simulator = await serve(built.served).catch(async (error: unknown) => {
+      await built.close();
+      throw error;
+    });
+    serving(simulator);
+    inspector.show(project);
+    const { endpoint } = simulator;
+    announce({ endpoint, project, inspectorUrl: inspector.open(endpoint), isFirst: project === first });
+    return [built, simulator];
+  }
+
+  let [live, simulator] = await apply(first, (served) => startSimulator({ ...serveOptions, ...served, extension }));
+
+  /** A config with a mistake changes nothing. */
+  async function followConfig(): Promise<void> {
+    while (await sources.changed(closed.signal)) {
+      sources = watchConfig(config);
+      try {
+        const old = live;
+        const file = findConfig(config);
+        // An editor may save by removing the file. The default config, which has no users, must not step in.
+        if (file === undefined) continue;
+        const project = await loadProject(file, sources.observer());
+        [live] = await apply(project, (served) => simulator.reconfigure(served).then(() => simulator));
+        void old.close();
+      } catch (error) {
+        sources.includeMissingImports();
+        console.error(`The changed config was not applied: ${error instanceof Error ? error.message : error}`);
+      }
+    }
+  }
+
+  void followConfig();
+  return {
+    async close(): Promise<void> {
+      closed.abort();
+      await simulator.close();
+      await live.close();
+    },
+  };
+}
