@@ -24,7 +24,7 @@ export interface ServeFlags {
 
 export function parseServeFlags(values: Values): ServeFlags {
   const origin = originOf(values);
-  const { port, "metrics-port": metricsPort, domain, "users-file": usersFile, "audit-log": auditLog } = values;
+  const { port, "metrics-port": metricsPort, domain, "audit-log": auditLog } = values;
   if (domain !== undefined && !/^[\w-]+(\.[\w-]+)*$/.test(domain))
     throw new UsageError("--domain must be a DNS name, without a scheme or a port");
   return {
@@ -32,8 +32,8 @@ export function parseServeFlags(values: Values): ServeFlags {
     cache: values.cache && cacheOf(values.cache),
     threads: count(values, "threads", 1024),
     origin,
+    usersFile: values["users-file"],
     // The working folder moves if a function has assets.
-    usersFile: usersFile && resolve(usersFile),
     auditLog: auditLog === "-" ? auditLog : auditLog && resolve(auditLog),
     front: {
       ...auditOptionsOf(values),

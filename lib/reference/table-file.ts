@@ -18,19 +18,12 @@ export async function readTable(
 ): Promise<TableFile | undefined> {
   const endpoint = storeEndpoint(await ownAccess(), bucket);
   const headers = { "accept-encoding": "identity", ...(knownEtag && { "if-none-match": knownEtag }) };
-  const response = await endpoint({
-    method: "GET",
-    key,
-    query: [],
-    headers,
-    signal: AbortSignal.timeout(TIME_LIMIT_MS),
-  });
-  const { statusCode } = response;
-  const { etag, "content-type": contentType, "content-length": length } = response.headers;
-  if (statusCode === 200 && Number(length) <= maxBytes) return { bytes: await collect(response), etag, contentType };
+  const signal = AbortSignal.timeout(TIME_LIMIT_MS);
+  const response = await endpoint({ method: "GET", key, query: [], headers, signal });
+  const { etag, "content-type": contentType, "content-length": length = "an unknown number of" } = response.headers;
+  const isUnchanged = response.statusCode === 304;
+  if (!isUnchanged && Number(length) <= maxBytes) return { bytes: await collect(response), etag, contentType };
   discard(response);
-  if (statusCode === 304) return undefined;
-  if (statusCode === 200)
-    throw new Error(`it has ${length ?? "an unknown number of"} bytes, and maxBytes is ${maxBytes}.`);
-  throw new Error(`the store answered ${statusCode}. Does the object exist, and may the function read it?`);
+  if (!isUnchanged) throw new Error(`it has ${length} bytes, and maxBytes is ${maxBytes}.`);
+  return undefined;
 }

@@ -38,7 +38,9 @@ test("a version gives its own rows or an error, and never another's", async () =
   expect((await elsewhere.rows(latest)).get("1").name).toBe("new");
   await expect(elsewhere.rows(old)).rejects.toMatchObject({ code: "ServiceUnavailable", permanent: false });
   await simulator.s3.deleteObject({ Bucket: "reference", Key: "t.csv" });
-  await expect(here.version()).rejects.toThrow("s3://reference/t.csv could not be read: The specified key does not exist");
+  await expect(here.version()).rejects.toThrow(
+    "s3://reference/t.csv could not be read: The specified key does not exist",
+  );
 });
 
 test.each([
