@@ -1,0 +1,63 @@
+// Pages are decoded by the same strict decoders as whole objects, and always written with snappy.
+import { snappyCompressor } from "hysnappy";
+import { ByteReader } from "../../../bytes/byte-reader.ts";
+import { type Bytes, bytesOf, joinChunks } from "../../../bytes/bytes.ts";
+import { S3Error } from "../../../s3/error.ts";
+import { decodeBlock as decodeLz4Block } from "../../decompress/formats/lz4/block.ts";
+import { decodeBlock as decodeSnappyBlock } from "../../decompress/formats/snappy/block.ts";
+import { ElementDecoder } from "../../decompress/formats/snappy/elements.ts";
+import { MatchWindow } from "../../decompress/match-window.ts";
+import { damaged, MAX_PAGE_BYTES, unsupported } from "./errors.ts";
+import { CODEC } from "./structs.ts";
+
+const LIMITS = { maxWindowBytes: MAX_PAGE_BYTES };
+const LZ4_FRAME = 0x184d2204;
+/** A compressor's memory never shrinks, so a larger page gets one of its own. */
+const MAX_SHARED_BYTES = 4 * 2 ** 20;
+
+/** The codec named LZ4 has meant Hadoop's container, a bare block and a frame, by writer. */
+function hasLz4Container(stored: Buffer, size: number): boolean {
+  if (stored.length < 8) return false;
+  const isHadoop = stored.readUInt32BE(0) <= size && stored.readUInt32BE(4) <= stored.length - 8;
+  return isHadoop || stored.readUInt32LE(0) === LZ4_FRAME;
+}
+
+async function decoded(codec: number, stored: Buffer, size: number): Promise<Bytes | Iterable<Uint8Array>> {
+  const input = bytesOf(stored);
+  if (codec === CODEC.none) return input;
+  if (codec === CODEC.snappy) return decodeSnappyBlock(new ByteReader(input), new ElementDecoder(LIMITS));
+  if (codec === CODEC.gzip) return (await import("../../decompress/formats/gzip/index.ts")).decode(input, LIMITS);
+  if (codec === CODEC.brotli) return (await import("../../decompress/formats/brotli/index.ts")).decode(input, LIMITS);
+  if (codec === CODEC.zstd) return (await import("./zstd-page.ts")).decodeZstdPage(stored);
+  if (codec === CODEC.lz4 && hasLz4Container(stored, size))
+    return (await import("../../decompress/formats/lz4/index.ts")).decode(input, LIMITS);
+  if (codec === CODEC.lz4 || codec === CODEC.lz4Raw) return bytesOf(decodeLz4Block(stored, new MatchWindow(), size));
+  throw unsupported(codec === CODEC.lzo ? "LZO compression" : `the compression codec ${codec}`);
+}
+
+/** Gives exactly `size` bytes. */
+export async function decompress(codec: number, stored: Buffer, size: number): Promise<Buffer> {
+  const pieces: Uint8Array[] = [];
+  let length = 0;
+  try {
+    for await (const piece of stored.length > 0 ? await decoded(codec, stored, size) : []) {
+      length += piece.length;
+      if (length > size) break;
+      pieces.push(piece);
+    }
+  } catch (error) {
+    if (!(error instanceof S3Error) || error.code !== "InvalidCompressedData") throw error;
+    throw damaged(error.message.replace(/^This object (.*)\.$/, "a page $1"));
+  }
+  if (length !== size) throw damaged("a page's size is not what its header says");
+  return joinChunks(pieces);
+}
+
+let shared: ((plain: Uint8Array) => Uint8Array) | undefined;
+
+export function compress(plain: Uint8Array): Uint8Array {
+  if (plain.length === 0) return Uint8Array.of(0);
+  if (plain.length > MAX_SHARED_BYTES) return snappyCompressor()(plain);
+  shared ??= snappyCompressor();
+  return shared(plain);
+}

@@ -1,0 +1,144 @@
+// Opens a file by its footer, and checks that the footer's parts agree before anything trusts them.
+import type { Input } from "../../../api/transform.ts";
+import { type Bytes, bytesOf, collect, inChunksOfAtLeast, slice } from "../../../bytes/bytes.ts";
+import { ENCRYPTED_MAGIC, MAGIC } from "../detect.ts";
+import { Cursor } from "./cursor.ts";
+import { checkLimit, damaged, MAX_FOOTER_BYTES, refusal, unsupported } from "./errors.ts";
+import { type Column, parseSchema, quotedName, type SchemaNode } from "./schema.ts";
+import { type ColumnChunk, type ColumnMetadata, FOOTER, type Footer, type RowGroup } from "./structs.ts";
+
+/** The footer's length, and the magic. */
+const TRAILER_BYTES = 8;
+const TAIL_BYTES = 64 * 1024;
+const WINDOW_BYTES = 4 * 2 ** 20;
+const KEPT_WINDOWS = 3;
+const MIN_PIECE_BYTES = 16 * 1024;
+
+export type Source = Pick<Input, "range" | "measure">;
+
+/** One column's part of a row group. */
+export interface Chunk {
+  file: ParquetFile;
+  column: Column;
+  stored: ColumnChunk;
+  metadata: ColumnMetadata;
+  rowCount: number;
+  start: number;
+  /** Where the next chunk starts. Old writers understate a chunk's size, so its pages may reach this far. */
+  limit: number;
+}
+
+export interface Group {
+  stored: RowGroup;
+  chunks: Chunk[];
+}
+
+export class ParquetFile {
+  readonly footer: Footer;
+  readonly schema: SchemaNode;
+  readonly groups: Group[];
+  readonly signal: AbortSignal;
+  /** Where the footer starts. */
+  readonly dataEnd: number;
+  readonly #source: Source;
+  /** The chunks that have bytes, by their position. */
+  readonly #inOrder: Chunk[];
+  readonly #windows = new Map<number, Uint8Array[]>();
+
+  static async open(source: Source, signal: AbortSignal): Promise<ParquetFile> {
+    const size = await source.measure();
+    const tail = await collect(source.range(Math.max(0, size - TAIL_BYTES), size));
+    const magic = tail.toString("latin1", tail.length - MAGIC.length);
+    if (magic === ENCRYPTED_MAGIC) throw encrypted();
+    if (magic !== MAGIC || size < MAGIC.length + TRAILER_BYTES)
+      throw damaged("it has no footer, so it may be truncated");
+    const length = tail.readUInt32LE(tail.length - TRAILER_BYTES);
+    const start = size - TRAILER_BYTES - length;
+    if (start < MAGIC.length) throw damaged("its footer is longer than the file");
+    checkLimit(length, MAX_FOOTER_BYTES, "bytes in its footer");
+    const bytes =
+      length + TRAILER_BYTES <= tail.length
+        ? tail.subarray(-TRAILER_BYTES - length, -TRAILER_BYTES)
+        : await collect(source.range(start, start + length));
+    return new ParquetFile(source, FOOTER.read(new Cursor(bytes, "its footer")), start, signal);
+  }
+
+  private constructor(source: Source, footer: Footer, dataEnd: number, signal: AbortSignal) {
+    if (footer.encryption) throw encrypted();
+    this.#source = source;
+    this.footer = footer;
+    this.dataEnd = dataEnd;
+    this.signal = signal;
+    this.schema = parseSchema(footer.schema);
+    this.groups = footer.rowGroups.map((stored) => ({ stored, chunks: this.#chunksOf(stored) }));
+    const chunks = this.groups.flatMap((group) => group.chunks);
+    this.#inOrder = chunks.filter(({ metadata }) => metadata.storedSize > 0).sort((a, b) => a.start - b.start);
+    setLimits(this.#inOrder, dataEnd);
+  }
+
+  isOutsideChunks(start: number, end: number): boolean {
+    let [low, high] = [0, this.#inOrder.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.#inOrder[middle] as Chunk).start < end) low = middle + 1;
+      else high = middle;
+    }
+    const before = this.#inOrder[low - 1];
+    return end <= this.dataEnd && start >= (before ? before.start + before.metadata.storedSize : 0);
+  }
+
+  /** Reads the source a window at a time, so that small neighbours share a request and none stays open. */
+  async *read(start: number, end: number): Bytes {
+    if (start < 0 || end > this.dataEnd) throw damaged("its footer points outside the file");
+    for (let at = start; at < end; ) {
+      const windowStart = at - (at % WINDOW_BYTES);
+      yield* slice(bytesOf(...(await this.#window(windowStart))), at - windowStart, end - windowStart);
+      at = windowStart + WINDOW_BYTES;
+    }
+  }
+
+  async #window(start: number): Promise<Uint8Array[]> {
+    const known = this.#windows.get(start);
+    if (known) return known;
+    const pieces: Uint8Array[] = [];
+    const bytes = this.#source.range(start, Math.min(start + WINDOW_BYTES, this.dataEnd));
+    for await (const piece of inChunksOfAtLeast(bytes, MIN_PIECE_BYTES)) pieces.push(piece);
+    for (const old of [...this.#windows.keys()].slice(0, 1 - KEPT_WINDOWS)) this.#windows.delete(old);
+    this.#windows.set(start, pieces);
+    return pieces;
+  }
+
+  #chunksOf({ chunks, rowCount }: RowGroup): Chunk[] {
+    const { columns } = this.schema;
+    if (chunks.length !== columns.length || rowCount < 0) throw damaged("a row group does not match the schema");
+    return columns.map((column) => {
+      const stored = chunks[column.index] as ColumnChunk;
+      const { metadata } = stored;
+      if (stored.encryption) throw encrypted();
+      if (stored.filePath) throw unsupported("column chunks in other files, as a _metadata summary does");
+      const hasItsRows = (count: number): boolean =>
+        column.maxRepetition > 0 ? count >= rowCount : count === rowCount;
+      if (metadata?.type !== column.type || metadata.storedSize < 0 || !hasItsRows(metadata.valueCount))
+        throw damaged(`the column ${quotedName(column)} does not match its row group`);
+      // Writers put 0 for a page that is not there.
+      const offsets = [metadata.dictionaryOffset ?? 0, metadata.dataOffset].filter((offset) => offset > 0);
+      const start = offsets.length > 0 ? Math.min(...offsets) : 0;
+      return { file: this, column, stored, metadata, rowCount, start, limit: start };
+    });
+  }
+}
+
+/** Were chunks to overlap, a copy of one could carry what is redacted or dropped from another. */
+function setLimits(chunks: readonly Chunk[], dataEnd: number): void {
+  let limit = dataEnd;
+  for (const chunk of chunks.toReversed()) {
+    if (chunk.start < MAGIC.length || chunk.start + chunk.metadata.storedSize > limit)
+      throw damaged(`the column ${quotedName(chunk.column)} overlaps another, or lies outside the file`);
+    chunk.limit = limit;
+    limit = chunk.start;
+  }
+}
+
+function encrypted(): Error {
+  return refusal("This Parquet file is encrypted, so it cannot be read.");
+}
