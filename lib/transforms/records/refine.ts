@@ -24,25 +24,30 @@ function tableRecord(keys: readonly string[], cells: readonly string[]): DataRec
   return record;
 }
 
+/** How the hooks get at rows of some kind. */
+export interface RowKind<Item, Kept> {
+  /** The names that every record has, if they are known. */
+  keys: readonly string[] | undefined;
+  /** `isFirst` unless another hook has had a record of this row. */
+  recordOf(row: Item, isFirst: boolean): DataRecord;
+  mapped(row: Item, result: DataRecord): Kept;
+}
+
 /** Returns a function from a batch of rows to those that are kept. */
-export function refiner(
-  { table }: Source,
+export function hookRunner<Item, Kept>(
+  { keys, recordOf, mapped }: RowKind<Item, Kept>,
   { where, map }: CheckedOptions,
   context: Context<unknown>,
-): (rows: Row[]) => Promise<KeptRow[]> {
-  const keys = table?.columns.map(({ key }) => key);
+): (rows: Item[]) => Promise<(Item | Kept)[]> {
   const forWhere = new LooseRecords(false);
   const forMap = new LooseRecords(true);
-  const noNumbers = new Spelling("{}");
-  const recordOf = ({ raw, cells = [] }: Row, parsed?: DataRecord): DataRecord =>
-    keys ? tableRecord(keys, cells) : withBigIntegers(parsed ?? JSON.parse(raw), raw);
 
   return async (rows) => {
     if (!where && !map) return rows;
-    const kept: KeptRow[] = [];
+    const kept: (Item | Kept)[] = [];
     for (const row of rows) {
       if (where) {
-        const verdict = where(forWhere.loosen(recordOf(row, row.parsed)), context);
+        const verdict = where(forWhere.loosen(recordOf(row, true)), context);
         const passes = isThenable(verdict) ? await verdict : verdict;
         // `record.tennant !== "b"` would let every row through.
         if (keys && forWhere.missed !== undefined) throw unknownColumn("where", forWhere.missed, keys);
@@ -52,16 +57,32 @@ export function refiner(
         kept.push(row);
         continue;
       }
-      const record = recordOf(row, where ? undefined : row.parsed);
+      const record = recordOf(row, !where);
       const sourceKeys = keys ?? Object.keys(record);
       const returned = map(forMap.loosen(record), context);
       const result: unknown = isThenable(returned) ? await returned : returned;
       if (result === undefined) continue;
       if (typeof result !== "object" || result === null || Symbol.iterator in result)
         throw new TypeError("records: map must return a record, or undefined to drop it.");
-      const spelling = keys ? noNumbers : new Spelling(row.raw);
-      kept.push({ ...row, mapped: spelling.fields(withOverrides(result, sourceKeys)) });
+      kept.push(mapped(row, withOverrides(result, sourceKeys)));
     }
     return kept;
   };
+}
+
+/** The hooks, for the rows of a text. */
+export function refiner(
+  { table }: Source,
+  options: CheckedOptions,
+  context: Context<unknown>,
+): (rows: Row[]) => Promise<KeptRow[]> {
+  const keys = table?.columns.map(({ key }) => key);
+  const noNumbers = new Spelling("{}");
+  const kind: RowKind<Row, KeptRow> = {
+    keys,
+    recordOf: ({ raw, cells = [], parsed }, isFirst) =>
+      keys ? tableRecord(keys, cells) : withBigIntegers((isFirst && parsed) || JSON.parse(raw), raw),
+    mapped: (row, result) => ({ ...row, mapped: (keys ? noNumbers : new Spelling(row.raw)).fields(result) }),
+  };
+  return hookRunner(kind, options, context);
 }
