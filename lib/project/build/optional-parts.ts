@@ -21,10 +21,22 @@ export const OPTIONAL_GROUPS: Readonly<Record<string, OptionalGroup>> = {
     errorCode: "InvalidRequest",
     message: () => "This function was built without the name data. Add NAME to the types in its code.",
   },
+  parquet: {
+    module: /^transforms\/parquet\/(redact|records)\/index\.js$/,
+    errorCode: "InvalidRequest",
+    message: () => "This function was built without Parquet. Take format or from out of its code.",
+  },
 };
 
-export function leaveOutUndeclared(needs: readonly string[]): Plugin {
-  const groups = Object.entries(OPTIONAL_GROUPS).filter(([name]) => needs.some((need) => need.startsWith(`${name}:`)));
+/** Parquet's pages use these, whatever formats `decompress()` names. */
+const PARQUET_CODECS = ["codec:gzip", "codec:brotli", "codec:lz4", "codec:zstd"];
+
+export function leaveOutUndeclared(declared: readonly string[]): Plugin {
+  const hasParquet = declared.some((need) => /^parquet:(?!none)/.test(need));
+  const needs = hasParquet ? [...declared, ...PARQUET_CODECS] : declared;
+  const groups = Object.entries(OPTIONAL_GROUPS).filter(([name]) =>
+    declared.some((need) => need.startsWith(`${name}:`)),
+  );
   const library = packagePath("dist/lib");
   return {
     name: "optional-parts",

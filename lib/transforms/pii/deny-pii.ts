@@ -7,7 +7,7 @@ import { rewriteHeaders } from "./headers.ts";
 import { requireFields, rewriteCounting } from "./missing-fields.ts";
 import { checkOptions, type PiiOptions } from "./options.ts";
 import { mergePolicies, type PiiPolicy } from "./policy.ts";
-import { startsAsText } from "./unreadable.ts";
+import { declareFormats, rewritingOf } from "./rewriting.ts";
 
 export type DenyPiiOptions = PiiOptions<PiiPolicy>;
 
@@ -18,6 +18,7 @@ const BYTES_AFTER_FINDING = 2 ** 20;
 export function denyPii(options: DenyPiiOptions = {}): Transform<PiiVariant> {
   checkOptions("denyPii", options);
   const examiner = new Examiner(options);
+  declareFormats(options);
 
   return {
     name: "denyPii",
@@ -32,9 +33,10 @@ export function denyPii(options: DenyPiiOptions = {}): Transform<PiiVariant> {
         return "";
       });
       await rewriteHeaders(input.headers, rules);
-      if (options.unreadable !== "pass" || (await startsAsText(input))) {
-        if (options.requireFields) await requireFields(input, rules);
-        await search(rewriteCounting(input, rules, context.count), found);
+      const rewriting = await rewritingOf(input, options, context.signal);
+      if (rewriting) {
+        if (options.requireFields) await requireFields(rewriting, rules);
+        await search(rewriteCounting(rewriting, rules, context.count), found);
       }
       if (found.size === 0) return input;
       throw new S3Error("AccessDenied", `Document Contains PII: ${[...found].sort().join(", ")}`, { permanent: true });

@@ -1,9 +1,9 @@
 // A name in `fields` that an object lacks may be misspelt, or the object may be of another kind.
-import type { Context, Input } from "../../api/transform.ts";
+import type { Context } from "../../api/transform.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
+import type { Rewriting } from "./rewriting.ts";
 import type { Rules } from "./rules.ts";
-import { rewrite } from "./structure/rewrite.ts";
 
 function squeezed(name: string): string {
   return name
@@ -24,17 +24,17 @@ function watching(rules: Rules): { rules: Rules; missing: Set<string> } {
 }
 
 /** As `rewrite`, and at the end counts each field that the object lacks. */
-export async function* rewriteCounting(input: Input, given: Rules, count: Context["count"]): Bytes {
+export async function* rewriteCounting(rewrite: Rewriting, given: Rules, count: Context["count"]): Bytes {
   const { rules, missing } = watching(given);
-  yield* rewrite(input, rules);
+  yield* rewrite(rules);
   for (const name of missing) count(`missing field ${name}`);
 }
 
 /** Reads as far as it takes to meet every field, so that a refusal comes before any output. */
-export async function requireFields(input: Input, given: Rules): Promise<void> {
+export async function requireFields(rewrite: Rewriting, given: Rules): Promise<void> {
   const { rules, missing } = watching({ ...given, detect: async () => [], replace: () => "-" });
   let isEmpty = true;
-  for await (const _ of missing.size > 0 ? rewrite(input, rules) : []) {
+  for await (const _ of missing.size > 0 ? rewrite(rules) : []) {
     if (missing.size === 0) return;
     isEmpty = false;
   }

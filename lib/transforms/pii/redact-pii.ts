@@ -7,14 +7,14 @@ import { requireFields, rewriteCounting } from "./missing-fields.ts";
 import { checkOptions, functionSchema, ownTypesOf, type PiiOptions } from "./options.ts";
 import { mergePolicies, type RedactionPolicy, replacementShape } from "./policy.ts";
 import { keyedDigest, type Replacement, replacer } from "./replacement.ts";
-import { startsAsText } from "./unreadable.ts";
+import { declareFormats, rewritingOf } from "./rewriting.ts";
 
 export interface RedactPiiOptions extends PiiOptions<RedactionPolicy>, RedactionPolicy<Replacement> {
   /** The secret behind `"pseudonym"`, of 16 characters or more. Whoever has it can test guesses against tokens. */
   pseudonymKey?: string | undefined;
 }
 
-/** Replaces PII in text, JSON, CSV, TSV and XML, and in user metadata. All else stays byte for byte. */
+/** Replaces PII in text, JSON, CSV, TSV, XML and Parquet, and in user metadata. All else stays byte for byte. */
 export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant> {
   checkOptions("redactPii", options, {
     ...replacementShape(ownTypesOf(options), functionSchema()),
@@ -24,6 +24,7 @@ export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant>
   // Made once now, so that a missing key shows when the function is built.
   replacer(options, pseudonymKey);
   const examiner = new Examiner(options);
+  declareFormats(options);
 
   return {
     name: "redactPii",
@@ -41,12 +42,13 @@ export function redactPii(options: RedactPiiOptions = {}): Transform<PiiVariant>
       if (context.variant === "exempt") return input;
       const policy = mergePolicies<RedactionPolicy<Replacement>>(options, context.variant);
       const rules = await examiner.rules(policy, context, replacer(policy, pseudonymKey));
-      if (options.unreadable === "pass" && !(await startsAsText(input))) {
+      const rewriting = await rewritingOf(input, options, context.signal);
+      if (!rewriting) {
         return { ...input, headers: await rewriteHeaders(input.headers, rules) };
       }
-      if (options.requireFields) await requireFields(input, rules);
+      if (options.requireFields) await requireFields(rewriting, rules);
       const headers = await rewriteHeaders({ ...input.headers, contentEncoding: undefined }, rules);
-      return { headers, body: () => rewriteCounting(input, rules, context.count) };
+      return { headers, body: () => rewriteCounting(rewriting, rules, context.count) };
     },
   };
 }

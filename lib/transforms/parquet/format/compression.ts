@@ -22,13 +22,13 @@ function hasLz4Container(stored: Buffer, size: number): boolean {
   return isHadoop || stored.readUInt32LE(0) === LZ4_FRAME;
 }
 
-async function decoded(codec: number, stored: Buffer, size: number): Promise<Bytes | Iterable<Uint8Array>> {
+async function decoded(codec: number, stored: Buffer, size: number): Promise<Bytes> {
   const input = bytesOf(stored);
   if (codec === CODEC.none) return input;
   if (codec === CODEC.snappy) return decodeSnappyBlock(new ByteReader(input), new ElementDecoder(LIMITS));
   if (codec === CODEC.gzip) return (await import("../../decompress/formats/gzip/index.ts")).decode(input, LIMITS);
   if (codec === CODEC.brotli) return (await import("../../decompress/formats/brotli/index.ts")).decode(input, LIMITS);
-  if (codec === CODEC.zstd) return (await import("./zstd-page.ts")).decodeZstdPage(stored);
+  if (codec === CODEC.zstd) return (await import("../../decompress/formats/zstd/index.ts")).decode(input, LIMITS);
   if (codec === CODEC.lz4 && hasLz4Container(stored, size))
     return (await import("../../decompress/formats/lz4/index.ts")).decode(input, LIMITS);
   if (codec === CODEC.lz4 || codec === CODEC.lz4Raw) return bytesOf(decodeLz4Block(stored, new MatchWindow(), size));

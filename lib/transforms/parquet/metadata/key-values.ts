@@ -1,0 +1,127 @@
+// A footer's key-value metadata can hold anything in any encoding: Hudi keeps keys and a bloom filter there.
+// So once a value is redacted or left out, only what is known to describe the schema stays.
+import { isUtf8 } from "node:buffer";
+import { isOptional, type SchemaNode } from "../format/schema.ts";
+import type { KeyValue } from "../format/structs.ts";
+import { type ArrowField, leavesOf, readArrowSchema, writeArrowSchema } from "./arrow-schema.ts";
+
+/** Settings of the writer, which readers need to read dates and types aright. */
+const SETTING =
+  /^(?:org\.apache\.spark\.(?:version|legacyDateTime|legacyINT96|timeZone)|writer\.(?:model\.name|time\.zone|date\.proleptic)|ARROW:extension:(?:name|metadata)|PARQUET:field_id|_PL_CATEGORICAL2?)$/;
+const SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata";
+/** Schemas in JSON, each with the members that are the user's own or come from the data. */
+const JSON_SCHEMAS = new Map([
+  ["pandas", /^attributes$/],
+  [SPARK_SCHEMA, /^metadata$/],
+  ["geo", /^bbox$/],
+]);
+/** The categories of a polars Enum, which are part of its type. */
+const ENUM_VALUES = /^_PL_ENUM_VALUES/;
+
+export interface Change {
+  /** The source's top-level fields, in order, and what each has become. One that is gone has no output. */
+  fields: { source: SchemaNode; output: SchemaNode | undefined; hasNewValues: boolean }[];
+  output: SchemaNode;
+  /** Whether anything of the source is missing from the output. */
+  withholds: boolean;
+  /** Text with whatever must not leave replaced. */
+  redact(text: string, path: readonly string[]): Promise<string>;
+}
+
+export async function carryOver(
+  entries: readonly KeyValue[] | undefined,
+  change: Change,
+): Promise<KeyValue[] | undefined> {
+  const kept: KeyValue[] = [];
+  for (const { key, value = Buffer.alloc(0) } of entries ?? []) {
+    const carried = key === "ARROW:schema" ? await arrowSchema(value, change) : await otherValue(key, value, change);
+    if (carried) kept.push({ key, value: carried });
+  }
+  return kept.length > 0 ? kept : undefined;
+}
+
+async function otherValue(key: string, value: Buffer, change: Change): Promise<Buffer | undefined> {
+  if (SETTING.test(key)) return value;
+  if (JSON_SCHEMAS.has(key)) return jsonSchema(key, value, change);
+  if (change.withholds || (await change.redact(key, [])) !== key) return undefined;
+  const text = value.toString(isUtf8(value) ? "utf8" : "latin1");
+  const redacted = await change.redact(text, [key]);
+  return redacted === text ? value : Buffer.from(redacted);
+}
+
+async function jsonSchema(key: string, value: Buffer, change: Change): Promise<Buffer | undefined> {
+  const stays = change.fields.filter(({ source, output }) => output?.element.name === source.element.name);
+  const isReshaped =
+    change.output.children.length !== change.fields.length ||
+    stays.some(({ output }, at) => output !== change.output.children[at]) ||
+    stays.length < change.fields.length;
+  // Spark would believe its schema over the file's.
+  if (isReshaped && key === SPARK_SCHEMA) return undefined;
+  const names = new Set(stays.map(({ source }) => source.element.name));
+  const gone = new Set<unknown>(
+    change.fields.map(({ source }) => source.element.name).filter((name) => !names.has(name)),
+  );
+  const own: unknown[] = [];
+  let bare: string;
+  try {
+    const schema = JSON.parse(value.toString(), (name, member) => {
+      if (Array.isArray(member) && key === "pandas")
+        return member.filter((column) => !gone.has(column?.field_name ?? column));
+      if (!JSON_SCHEMAS.get(key)?.test(name)) return member;
+      own.push(member);
+      return Array.isArray(member) ? undefined : {};
+    });
+    if (key === "geo" && Object.keys(schema.columns).some((name) => gone.has(name))) return undefined;
+    bare = JSON.stringify(schema);
+  } catch {
+    return otherValue("", value, change);
+  }
+  const text = JSON.stringify(own);
+  return change.withholds || (await change.redact(text, [])) !== text ? Buffer.from(bare) : value;
+}
+
+async function arrowSchema(value: Buffer, change: Change): Promise<Buffer | undefined> {
+  const schema = readArrowSchema(value);
+  const matches = ({ source }: Change["fields"][number], at: number): boolean =>
+    leavesOf(schema?.fields[at] as ArrowField).length === source.columns.length;
+  if (schema?.fields.length !== change.fields.length || !change.fields.every(matches)) return undefined;
+  const fields = new Map<SchemaNode, ArrowField>();
+  for (const [at, { source, output, hasNewValues }] of change.fields.entries()) {
+    const field = schema.fields[at] as ArrowField;
+    if (!output) continue;
+    field.isNullable ||= isOptional(output) && !isOptional(source);
+    for (const [index, leaf] of leavesOf(field).entries())
+      leaf.isNullable ||=
+        isOptional(output.columns[index] as SchemaNode) && !isOptional(source.columns[index] as SchemaNode);
+    await cleanField(field, hasNewValues, change);
+    fields.set(output, { ...field, name: output.element.name });
+  }
+  if (fields.size < change.output.children.length) return undefined;
+  const metadata = await carryOver(
+    schema.metadata.filter(({ key }) => key !== "ARROW:schema"),
+    change,
+  );
+  return writeArrowSchema({
+    ...schema,
+    fields: change.output.children.map((node) => fields.get(node) as ArrowField),
+    metadata: metadata ?? [],
+  });
+}
+
+async function cleanField(field: ArrowField, hasNewValues: boolean, change: Change): Promise<void> {
+  const kept: KeyValue[] = [];
+  for (const { key, value = Buffer.alloc(0) } of field.metadata) {
+    const carried = ENUM_VALUES.test(key)
+      ? await enumValues(value, hasNewValues, change)
+      : await otherValue(key, value, change);
+    if (carried) kept.push({ key, value: carried });
+  }
+  field.metadata = kept;
+  for (const child of field.children) await cleanField(child, hasNewValues, change);
+}
+
+/** Without its categories, an Enum is read as a Categorical. Each is stored after its length and a semicolon. */
+async function enumValues(value: Buffer, hasNewValues: boolean, change: Change): Promise<Buffer | undefined> {
+  const text = value.toString().replace(/\d{1,3};/g, "\n");
+  return hasNewValues || (await change.redact(text, [])) !== text ? undefined : value;
+}

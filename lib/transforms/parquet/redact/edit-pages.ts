@@ -1,0 +1,81 @@
+// Applies a redactor's edits to a chunk's pages. A dictionary is redacted once, and its pages only get new indices.
+import { refusal } from "../format/errors.ts";
+import { type Column, isOptional, quotedName } from "../format/schema.ts";
+import { type Page, type Values, ValuesBuilder } from "../format/values.ts";
+import type { ColumnRedactor, Edit } from "./column-redactor.ts";
+
+const NULL = -1;
+
+export type Redactor = Pick<ColumnRedactor, "redact">;
+
+export interface Edited {
+  values: Values;
+  /** For each old value, its index among the new ones, or NULL. */
+  moves: Int32Array;
+}
+
+/** `undefined` if no value changes. The redactor must visit them in order. */
+export async function editValues(old: Values, redactor: Redactor): Promise<Edited | undefined> {
+  const builder = new ValuesBuilder();
+  const moves = new Int32Array(old.starts.length);
+  let next = 0;
+  function keepUntil(end: number): void {
+    for (; next < end; next++) {
+      moves[next] = builder.count;
+      builder.add(old.bytes, old.starts[next], old.ends[next]);
+    }
+  }
+  await redactor.redact(old, (index: number, edit: Edit) => {
+    keepUntil(index);
+    moves[next++] = edit === null ? NULL : builder.count;
+    if (typeof edit === "string") builder.addText(edit);
+  });
+  if (next === 0) return undefined;
+  keepUntil(moves.length);
+  return { values: builder.finish(), moves };
+}
+
+/** Were equal masks to stay apart, their indices would still tell which rows had the same value. */
+function withoutRepeats({ values: { bytes, starts, ends }, moves }: Edited): Edited {
+  const builder = new ValuesBuilder();
+  const known = new Map<string, number>();
+  const merged = starts.map((start, index) => {
+    const key = bytes.toString("latin1", start, ends[index]);
+    if (!known.has(key)) {
+      known.set(key, builder.count);
+      builder.add(bytes, start, ends[index]);
+    }
+    return known.get(key) as number;
+  });
+  return { values: builder.finish(), moves: moves.map((move) => merged[move] ?? NULL) };
+}
+
+export function withEdits(page: Page, { values, moves }: Edited, column: Column): Page {
+  const moved = page.indices ? new Int32Array(page.indices).map((index) => moves[index] as number) : moves;
+  if (!moved.includes(NULL)) return { ...page, values, indices: page.indices && new Uint32Array(moved.buffer) };
+  if (!isOptional(column))
+    throw refusal(
+      `The Parquet column ${quotedName(column)} holds PII, and can hold neither a mask nor a null. Drop it with records().`,
+    );
+  let next = 0;
+  const definitions = page.definitions.map((level) =>
+    level === column.maxDefinition && moved[next++] === NULL ? level - 1 : level,
+  );
+  return {
+    ...page,
+    definitions,
+    values,
+    indices: page.indices && new Uint32Array(moved.filter((move) => move !== NULL)),
+  };
+}
+
+/** Returns a function from each of a chunk's pages in turn to its redacted form: the same object if nothing changes. */
+export function pageEditor(redactor: Redactor, column: Column): (page: Page) => Promise<Page> {
+  let dictionary: Promise<Edited | undefined> | undefined;
+  return async (page) => {
+    if (page.indices)
+      dictionary ??= editValues(page.values, redactor).then((edited) => edited && withoutRepeats(edited));
+    const edited = await (page.indices ? dictionary : editValues(page.values, redactor));
+    return edited ? withEdits(page, edited, column) : page;
+  };
+}
