@@ -1,81 +1,80 @@
-import { corrupt } from "../../codec.ts";
+import { crc32 } from "node:zlib";
 
 const CHUNK_BYTES = 256 * 1024;
 /** After this many equal bytes, the next byte counts further repeats. */
 const RUN_THRESHOLD = 4;
 const MAX_REPEATS = 255;
-const CRC_POLYNOMIAL = 0x04c11db7;
 
-/** Walks an unsorted block and expands its runs, a bounded chunk at a time: one block can hold 45 MB. */
+/** Expands the runs in a block's text, a bounded chunk at a time: one block can hold 45 MB. */
 export class BlockOutput {
-  readonly #crcTable = crcTable();
-  readonly #chunk = new Uint8Array(CHUNK_BYTES + MAX_REPEATS);
-  #links: Int32Array = new Int32Array(0);
-  #row = 0;
-  #left = 0;
+  readonly #words = new Int32Array(Math.ceil((CHUNK_BYTES + MAX_REPEATS) / 4));
+  readonly #chunk = new Uint8Array(this.#words.buffer);
+  #text: Uint8Array = new Uint8Array(0);
+  #at = 0;
   #previous = 0;
   #run = 0;
-  #crc = -1;
+  /** bzip2's CRC-32 takes the high bit first. zlib's gives its mirror image, if each byte is mirrored too. */
+  #mirroredCrc = 0;
 
-  begin(links: Int32Array, origin: number): void {
-    if (origin >= links.length) throw corrupt("bzip2", "a block's starting point is outside it");
-    this.#links = links;
-    this.#row = (links[origin] as number) >> 8;
-    this.#left = links.length;
+  begin(text: Uint8Array): void {
+    this.#text = text;
+    this.#at = 0;
     this.#run = 0;
-    this.#crc = -1;
+    this.#mirroredCrc = 0;
   }
 
   get done(): boolean {
-    return this.#left === 0;
+    return this.#at === this.#text.length;
   }
 
   get crc(): number {
-    return ~this.#crc;
+    const bytes = Buffer.alloc(4);
+    bytes.writeInt32LE(mirrorBytes(this.#mirroredCrc | 0));
+    return bytes.readInt32BE();
   }
 
   next(): Buffer {
-    const links = this.#links;
+    const chunk = this.#chunk.subarray(0, this.#expand());
+    const output = Buffer.from(chunk);
+    mirrorAll(this.#words.subarray(0, Math.ceil(chunk.length / 4)));
+    this.#mirroredCrc = crc32(chunk, this.#mirroredCrc);
+    return output;
+  }
+
+  /** Fills the chunk, and gives its length. */
+  #expand(): number {
+    const text = this.#text;
     const chunk = this.#chunk;
-    const table = this.#crcTable;
-    let row = this.#row;
-    let left = this.#left;
+    let at = this.#at;
     let previous = this.#previous;
     let run = this.#run;
-    let crc = this.#crc;
     let length = 0;
-    for (; left > 0 && length < CHUNK_BYTES; left--) {
-      const link = links[row] as number;
-      const byte = link & 0xff;
-      row = link >> 8;
-      let count = 1;
+    while (at < text.length && length < CHUNK_BYTES) {
+      const byte = text[at++] as number;
       if (run === RUN_THRESHOLD) {
-        count = byte;
+        for (let left = byte; left > 0; left--) chunk[length++] = previous;
         run = 0;
       } else {
-        run = byte === previous ? run + 1 : 1;
+        // Whether a byte repeats is hard to predict, so no branch depends on it.
+        run = (run & (((byte ^ previous) - 1) >> 31)) + 1;
         previous = byte;
-      }
-      // The checksum costs nothing here, while the next link is on its way from memory.
-      for (; count > 0; count--) {
-        chunk[length++] = previous;
-        crc = (crc << 8) ^ (table[(crc >>> 24) ^ previous] as number);
+        chunk[length++] = byte;
       }
     }
-    this.#row = row;
-    this.#left = left;
+    this.#at = at;
     this.#previous = previous;
     this.#run = run;
-    this.#crc = crc;
-    return Buffer.from(chunk.subarray(0, length));
+    return length;
   }
 }
 
-/** bzip2's CRC-32 takes the high bit first, unlike the one in zlib. */
-function crcTable(): Int32Array {
-  return Int32Array.from({ length: 256 }, (_, byte) => {
-    let crc = byte << 24;
-    for (let bit = 0; bit < 8; bit++) crc = crc < 0 ? (crc << 1) ^ CRC_POLYNOMIAL : crc << 1;
-    return crc;
-  });
+function mirrorAll(words: Int32Array): void {
+  for (let at = 0; at < words.length; at++) words[at] = mirrorBytes(words[at] as number);
+}
+
+/** Reverses the bits within each of a word's bytes. */
+function mirrorBytes(word: number): number {
+  const nibbles = ((word >>> 4) & 0x0f0f0f0f) | ((word & 0x0f0f0f0f) << 4);
+  const pairs = ((nibbles >>> 2) & 0x33333333) | ((nibbles & 0x33333333) << 2);
+  return ((pairs >>> 1) & 0x55555555) | ((pairs & 0x55555555) << 1);
 }

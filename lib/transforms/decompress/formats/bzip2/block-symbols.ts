@@ -2,6 +2,7 @@ import { corrupt } from "../../codec.ts";
 import type { BitReader } from "./bit-reader.ts";
 import type { BlockHeader } from "./block-header.ts";
 import { type HuffmanCode, MAX_CODE_BITS } from "./huffman.ts";
+import { unsort } from "./unsort.ts";
 
 const GROUP_SYMBOLS = 50;
 export const MAX_GROUP_BYTES = Math.ceil((GROUP_SYMBOLS * MAX_CODE_BITS) / 8);
@@ -10,6 +11,7 @@ const LAST_RUN_SYMBOL = 1;
 
 /** Undoes a block's Huffman, zero-run and move-to-front coding. It can pause for input between groups of symbols. */
 export class BlockSymbols {
+  #text = new Uint8Array(0);
   #column = new Int32Array(0);
   readonly #counts = new Int32Array(256);
   readonly #recent = new Uint8Array(256);
@@ -21,7 +23,10 @@ export class BlockSymbols {
   #runWeight = 1;
 
   begin({ alphabet, groupCodes }: BlockHeader, capacity: number): void {
-    if (this.#column.length < capacity) this.#column = new Int32Array(capacity);
+    if (this.#column.length < capacity) {
+      this.#column = new Int32Array(capacity);
+      this.#text = new Uint8Array(capacity);
+    }
     this.#counts.fill(0);
     this.#recent.set(alphabet);
     this.#codes = groupCodes;
@@ -42,17 +47,11 @@ export class BlockSymbols {
     return false;
   }
 
-  /** Inverts the Burrows-Wheeler sort: each entry holds a byte and, above it, the index of the next entry. */
-  unsort(): Int32Array {
-    const links = this.#column.subarray(0, this.#length);
-    const starts = this.#counts;
-    for (let byte = 0, total = 0; byte < 256; byte++) {
-      const count = starts[byte] as number;
-      starts[byte] = total;
-      total += count;
-    }
-    linkRows(links, starts);
-    return links;
+  /** The complete block's text, still with its runs counted. Valid until the next block's. */
+  text(origin: number): Uint8Array {
+    const text = this.#text.subarray(0, this.#length);
+    unsort(this.#column.subarray(0, this.#length), this.#counts, origin, text);
+    return text;
   }
 
   #readGroup(bits: BitReader, code: HuffmanCode): boolean {
@@ -84,11 +83,5 @@ export class BlockSymbols {
     this.#length = length;
     this.#runWeight = runWeight;
     return left > 0;
-  }
-}
-
-function linkRows(links: Int32Array, starts: Int32Array): void {
-  for (let row = 0; row < links.length; row++) {
-    (links[(starts[(links[row] as number) & 0xff] as number)++] as number) |= row << 8;
   }
 }

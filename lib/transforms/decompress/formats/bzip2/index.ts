@@ -37,7 +37,7 @@ async function* decodeStreams(reader: ByteReader, memory: WindowMemory, { points
       const header = readBlockHeader(bits);
       symbols.begin(header, stream.blockBytes);
       while (!symbols.readAvailable(bits)) await bits.fill(MAX_GROUP_BYTES);
-      block.begin(symbols.unsort(), header.origin);
+      block.begin(symbols.text(header.origin));
       while (!block.done) {
         const chunk = block.next();
         output += chunk.length;
