@@ -1,7 +1,9 @@
-// Usage: node convert-csv.js records|bare FILE. Converts CSV to JSON Lines, and prints what that took as JSON.
+// Usage: node convert-csv.js records|bare|cloudtrail FILE. Converts CSV to JSON Lines, or keeps one account's
+// CloudTrail events, and prints what that took as JSON.
 import { createReadStream } from "node:fs";
 import Papa from "papaparse";
 import type { Context, Input } from "../../lib/api/transform.ts";
+import type { RecordsOptions } from "../../lib/transforms/records/options.ts";
 import { records } from "../../lib/transforms/records/records.ts";
 
 export interface Conversion {
@@ -10,9 +12,11 @@ export interface Conversion {
   peakMiB: number;
 }
 
-async function withRecords(file: string): Promise<number> {
+const ONE_ACCOUNT: RecordsOptions = { from: "cloudtrail", where: (event) => event.recipientAccountId === "111122223333" };
+
+async function withRecords(file: string, options: RecordsOptions): Promise<number> {
   const input = { name: file, headers: { metadata: {} }, body: () => createReadStream(file) } as unknown as Input;
-  const output = await records({ to: "jsonl" }).open?.(input, {} as Context);
+  const output = await records(options).open?.(input, {} as Context);
   let bytes = 0;
   for await (const chunk of output?.body() ?? []) bytes += chunk.length;
   return bytes;
@@ -37,7 +41,7 @@ function withBareParser(file: string): Promise<number> {
 
 const [way, file = ""] = process.argv.slice(2);
 const before = process.cpuUsage();
-const outputBytes = await (way === "bare" ? withBareParser(file) : withRecords(file));
+const outputBytes = await (way === "bare" ? withBareParser(file) : withRecords(file, way === "cloudtrail" ? ONE_ACCOUNT : { to: "jsonl" }));
 const { user, system } = process.cpuUsage(before);
 const peakMiB = Math.round(process.resourceUsage().maxRSS / 1024);
 console.log(JSON.stringify({ outputBytes, cpuSeconds: (user + system) / 1e6, peakMiB } satisfies Conversion));
