@@ -24,7 +24,12 @@ export async function records(dir: string): Promise<Figure[]> {
   };
   const csv = (size: number): Promise<string> => write("log.csv", size, `${header}\n`, rows, "");
   const array = (size: number): Promise<string> => write("log.json", size, "[", `${lines.join(",")},`, "{}]");
-  return [await speed(await csv(32 * MiB)), await memory("CSV", csv), await memory("a JSON array", array), await cloudTrail(dir)];
+  return [
+    await speed(await csv(32 * MiB)),
+    await memory("CSV", csv),
+    await memory("a JSON array", array),
+    await cloudTrail(dir),
+  ];
 }
 
 function cell(value: unknown): string {

@@ -12,7 +12,10 @@ export interface Conversion {
   peakMiB: number;
 }
 
-const ONE_ACCOUNT: RecordsOptions = { from: "cloudtrail", where: (event) => event.recipientAccountId === "111122223333" };
+const ONE_ACCOUNT: RecordsOptions = {
+  from: "cloudtrail",
+  where: (event) => event.recipientAccountId === "111122223333",
+};
 
 async function withRecords(file: string, options: RecordsOptions): Promise<number> {
   const input = { name: file, headers: { metadata: {} }, body: () => createReadStream(file) } as unknown as Input;
@@ -41,7 +44,9 @@ function withBareParser(file: string): Promise<number> {
 
 const [way, file = ""] = process.argv.slice(2);
 const before = process.cpuUsage();
-const outputBytes = await (way === "bare" ? withBareParser(file) : withRecords(file, way === "cloudtrail" ? ONE_ACCOUNT : { to: "jsonl" }));
+const outputBytes = await (way === "bare"
+  ? withBareParser(file)
+  : withRecords(file, way === "cloudtrail" ? ONE_ACCOUNT : { to: "jsonl" }));
 const { user, system } = process.cpuUsage(before);
 const peakMiB = Math.round(process.resourceUsage().maxRSS / 1024);
 console.log(JSON.stringify({ outputBytes, cpuSeconds: (user + system) / 1e6, peakMiB } satisfies Conversion));

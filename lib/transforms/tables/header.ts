@@ -12,7 +12,12 @@ export interface Names {
   isKnown(name: string): boolean;
 }
 
+export const NO_NAMES: Names = { isNamed: () => false, isKnown: () => false };
+
 const MAX_NAME_LENGTH = 256;
+const MAX_TITLE_ROWS = 20;
+const JUDGED_ROWS = 50;
+const USUAL_NAME = /(?:^|_)(?:id|name|type|code|date|title|status|city|country|key|value|description)$/i;
 const DATA = /@|\d[\d ./-]{4}|^[\d.-]+$/;
 const LABEL = /^[\p{L}_#][\p{L}\d_#/().-]*(?: [\p{L}\d_#/().-]+){0,3}(?<!\.)$/u;
 const IDENTIFIER = /^\p{Ll}[\p{Ll}\d_]*$/u;
@@ -21,7 +26,8 @@ const IDENTIFIER = /^\p{Ll}[\p{Ll}\d_]*$/u;
 const KINDS = [
   ["empty", /^(?:|-|\?|\\N|n\/?a|nan|null|none|nil|unknown)$/i],
   ["year", /^(?:19|20)\d\d$/],
-  ["value", /\S@[\w-]+\.\w|\b\d{1,3}(?:\.\d{1,3}){3}\b|^\w+:\/\/|^[\da-f]{8}-?[\da-f]{4}|^(?:true|false)$/i],
+  ["value", /\S@[\w-]+\.\w|\b\d{1,3}(?:\.\d{1,3}){3}\b|^\w+:\/\/|^[\da-f]{8}-[\da-f]{4}-|^[\da-f]{24}/i],
+  ["boolean", /^(?:true|false)$/i],
   ["date", /^\d{1,4}(?:[-/]\d{1,2}(?:[-/]\d{1,4})?|\.\d\d?\.\d{2,4})$|\d:\d\d:\d\d|^\d\d?:\d\d$/],
   ["number", /^[-+(]?[$€£]? ?\.?\d[\d.,' ]*(?:e[+-]?\d+)?[%€)]?$/i],
 ] as const;
@@ -41,6 +47,10 @@ export function numberColumns(rows: readonly Row[]): number[] {
   const holdsNumbers = (column: number): boolean =>
     rows.every((row) => isNumberOrEmpty(row[column] ?? "")) && rows.some((row) => /\d/.test(row[column] ?? ""));
   return [...(rows[0] ?? []).keys()].filter(holdsNumbers);
+}
+
+export function isUsualName(cell: string): boolean {
+  return USUAL_NAME.test(cell);
 }
 
 export function hasData(row: Row): boolean {
@@ -82,10 +92,8 @@ function belowTitles(rows: readonly Row[], known: (row: Row) => number): number 
   return Math.max(header, 0);
 }
 
-/** The row that is the header if any is. Data that passed for it would escape a filter, so the row above is preferred. */
-export function likeliestHeader(rows: readonly Row[], { isKnown }: Names): number {
-  const known = (row: Row): number => countNames(row, isKnown);
-  const index = belowTitles(rows, known);
+/** Data that passed for the header would escape a filter, so a row above it that may be the header is. */
+function orRowAbove(rows: readonly Row[], index: number, known: (row: Row) => number): number {
   const guessed = rows[index] ?? [];
   if (known(guessed) > 0) return index;
   const above = rows.findLastIndex((row, at) => at < index && reach(row) > 0);
@@ -95,23 +103,45 @@ export function likeliestHeader(rows: readonly Row[], { isKnown }: Names): numbe
   return hasData(guessed) || (above === index - 1 && hasOnlyLabels(row.slice(0, reach(row)))) ? above : index;
 }
 
-/** A number is weaker evidence than other data: columns are named by sizes and percentiles too. */
-type Vote = "name" | "number" | "data" | undefined;
+/** The row that is the header if any is. */
+export function likeliestHeader(rows: readonly Row[], { isKnown, isNamed }: Names): number {
+  const known = (row: Row): number => countNames(row, isKnown);
+  const index = orRowAbove(rows, belowTitles(rows, known), known);
+  if (countNames(rows[index] ?? [], isNamed) > 0) return index;
+  // Lines such as `Exported,2026-01-01` may be as wide as the table, and hide the header that the user has in mind.
+  const isNamedHeader = (row: Row, at: number): boolean => {
+    if (at <= index || countNames(row, isNamed) === 0 || hasData(row)) return false;
+    return ["sure", "likely"].includes(judgeHeader(row, rows.slice(at + 1), NO_NAMES));
+  };
+  return Math.max(index, rows.slice(0, index + MAX_TITLE_ROWS).findIndex(isNamedHeader));
+}
 
-function voteOf(cell: string, below: readonly string[], isFirst: boolean): Vote {
+/**
+ * What a cell says of its row. A number is weaker evidence of data than an email is, since sizes and percentiles name
+ * columns too. Weaker still is a word that has an `echo` in the column below it.
+ */
+type Vote = "name" | "data" | "number" | "echo" | undefined;
+
+function shapeOf(text: string): string {
+  return text.replace(/\d+/g, "0");
+}
+
+function voteOf(cell: string, column: readonly string[], isFirst: boolean): Vote {
   const kind = kindOf(cell);
-  const filled = below.filter((other) => kindOf(other) !== "empty");
-  const share = (test: (other: string) => boolean): number => filled.filter(test).length / filled.length;
   if (kind === "empty") return undefined;
   if (kind === "number") return "number";
   if (kind === "value") return "data";
+  const below = column.map((text) => ({ text, kind: kindOf(text) })).filter((other) => other.kind !== "empty");
+  const share = (test: (other: (typeof below)[number]) => boolean): number => below.filter(test).length / below.length;
   // Periods name the columns of many a table of figures.
-  if (kind !== "text")
-    return share((other) => kindOf(other) === kind) >= 0.5 || (isFirst && !below[0]) ? "data" : undefined;
-  if (share((other) => kindOf(other) !== "text") >= 0.9) return /^\d|\d{4}/.test(cell) ? undefined : "name";
-  const shapeOf = (text: string): string => text.replace(/\d+/g, "0");
+  if (kind !== "text") {
+    const isLikeTheRest = below.length > 0 ? share((other) => other.kind === kind) >= 0.5 : isFirst;
+    return isLikeTheRest ? "data" : undefined;
+  }
+  if (share((other) => other.kind !== "text") >= 0.9) return /^\d|\d{4}/.test(cell) ? undefined : "name";
+  if (isFirst && isUsualName(cell)) return "name";
   const shape = shapeOf(cell);
-  return share((other) => shapeOf(other) === shape) >= (shape === cell ? 0.1 : 0.8) ? "data" : undefined;
+  return share(({ text }) => shapeOf(text) === shape) >= (shape === cell ? 0.1 : 0.8) ? "echo" : undefined;
 }
 
 /** Columns that are numbered, as in `0,1,2` from pandas or `week,1,2,3`. */
@@ -127,22 +157,21 @@ export type Verdict = "sure" | "likely" | "possible" | "data";
 
 export function judgeHeader(row: Row, rowsBelow: readonly Row[], { isNamed, isKnown }: Names): Verdict {
   // Files that were joined repeat their header.
-  const body = rowsBelow.filter((other) => other.some((cell, index) => cell.trim() !== row[index]?.trim()));
-  const votes = row.map((cell, index) =>
-    voteOf(
-      cell,
-      body.map((other) => other[index] ?? ""),
-      index === 0,
-    ),
-  );
+  const isOther = (other: Row): boolean => other.some((cell, index) => cell.trim() !== row[index]?.trim());
+  const body = rowsBelow.filter(isOther).slice(0, JUDGED_ROWS);
+  const columnAt = (index: number): string[] => body.map((other) => other[index] ?? "");
+  const votes = row.map((cell, index) => {
+    const vote = voteOf(cell, columnAt(index), index === 0);
+    return vote === "number" && countNames([cell], isNamed) > 0 ? "name" : vote;
+  });
   const count = (wanted: Vote): number => votes.filter((vote) => vote === wanted).length;
-  const notData = row.filter((_, index) => votes[index] !== "data");
-  if (countNames(notData, isNamed) > 0 && votes[0] !== "number") return "sure";
   const names = count("name");
+  const named = countNames(row, isNamed);
   const data = count("data") + (isNumbered(row) ? 0 : count("number"));
   const hasNumbersForNames = names > 0 && count("data") === 0 && votes[0] !== "number";
   if (data > 0 && names <= data && !hasNumbersForNames) return "data";
+  if (count("echo") > 0 && names + named + countNames(row, isUsualName) === 0) return "data";
   const signs = names + countNames(row, isKnown);
-  if (signs > 1 || (signs > 0 && hasOnlyIdentifiers(row))) return "sure";
+  if (named > 0 || signs > 1 || (signs > 0 && hasOnlyIdentifiers(row))) return "sure";
   return signs > 0 ? "likely" : "possible";
 }

@@ -6,14 +6,16 @@ import {
   countNames,
   hasOnlyIdentifiers,
   hasOnlyLabels,
+  isUsualName,
   judgeHeader,
   type Names,
   numberColumns,
 } from "./header.ts";
 
 const DELIMITERS = [",", ";", "\t", "|", "\x01"];
+/** Tried only if they set a name apart that the user gave. */
+const RARE_DELIMITERS = [":", "^", "~", "\x1f", "¦", "§"];
 const SAMPLE_ROWS = 200;
-const USUAL_NAME = /(?:^|[ _])(?:id|name|type|code|date|title|status|city|country|key|value|description)$/i;
 const PROSE_WORD = /^(?:of|the|and|is|de)$/i;
 
 /** The start of a text, and what is known beforehand of the table in it. */
@@ -112,15 +114,11 @@ function topLineIs(reading: Reading, { names }: Sample): "title" | "header" | "e
   const [top = [], ...below] = filled;
   const wide = below.findIndex((cells) => cells.length > 1);
   const candidate = below[wide];
-  const isSetApart = rows
-    .slice(
-      0,
-      rows.findIndex(({ cells }) => cells === candidate),
-    )
-    .some(isEmptyBelow(top, rows));
+  const indexOf = (row: string[] | undefined): number => rows.findIndex(({ cells }) => cells === row);
+  const isSetApart = rows.slice(indexOf(top), indexOf(candidate)).some(({ cells }) => reach(cells) === 0);
   if (top.length !== 1 || !candidate || isSetApart || !hasOnlyLabels(top)) return "title";
   const verdict = judgeHeader(candidate, below.slice(wide + 1), names);
-  const hasUsualName = candidate.some((cell) => USUAL_NAME.test(cell));
+  const hasUsualName = candidate.some((cell) => isUsualName(cell.trim().replaceAll(" ", "_")));
   const single = below.filter((cells) => cells.length === 1).length;
   if (verdict === "sure" || hasUsualName || (verdict === "likely" && single <= wide)) return "title";
   if (countNames(top, names.isNamed) > 0 || single >= below.length / 2) return "header";
@@ -131,9 +129,8 @@ function topLineIs(reading: Reading, { names }: Sample): "title" | "header" | "e
   return top.join().includes(" ") ? "title" : "either";
 }
 
-function isEmptyBelow(top: string[], rows: readonly SampleRow[]): (row: SampleRow, index: number) => boolean {
-  const topIndex = rows.findIndex(({ cells }) => cells === top);
-  return ({ cells }, index) => index > topIndex && reach(cells) === 0;
+function isNamedHeader(cells: readonly string[], { isNamed }: Names): boolean {
+  return cells.length > 1 && hasOnlyLabels(cells) && countNames(cells, isNamed) > 0 && !isNamed(cells.join(" "));
 }
 
 /** `columns` is how many the table is known to have. */
@@ -159,6 +156,9 @@ export function bestReading(sample: Sample, columns: number | undefined): Readin
     const spaces = readWith(" ", sample);
     if (isExpected(spaces) || (!fitsAll(best) && isSpaceSeparated(spaces, sample))) return spaces;
   }
+  const [firstLine = ""] = best.count === 0 ? (best.filled[0] ?? []) : [];
+  const rare = RARE_DELIMITERS.find((delimiter) => isNamedHeader(firstLine.split(delimiter), sample.names));
+  if (rare) return readWith(rare, sample);
   const top = sample.options.rowNames ? "title" : topLineIs(best, sample);
   const oneColumn = readings.find(({ count, misfits }) => count + misfits === 0);
   if (top === "header" && oneColumn) return oneColumn;

@@ -70,13 +70,15 @@ export function widthUnder(header: readonly string[], { filledColumns }: Table):
 }
 
 /** The rows that start with `#` and are neither the header, as in `#id,name`, nor data, as in `#fff,white`. */
-function remarksIn({ rows, width }: Reading, text: string): Set<SampleRow> {
+function remarksIn({ rows, width }: Reading, { text, names }: Sample): Set<SampleRow> {
   const isMarked = (row: SampleRow): boolean => text[row.start] === "#";
   const top = rows.findIndex((row) => !isMarked(row) && reach(row.cells) > 0);
+  const [first = [], ...body] = rows.slice(top).map(({ cells }) => cells);
+  const isHeaderBelow = (): boolean => ["sure", "likely"].includes(judgeHeader(first, body, names));
   const isRemark = (row: SampleRow, index: number): boolean => {
     if (row.cells.length !== (width || 1)) return true;
-    const headsData = index === top - 1 && hasData(rows[top]?.cells ?? []);
-    return index < top && !headsData && /^#[\s#]/.test(row.cells[0] ?? "");
+    const isHeader = index === top - 1 && (hasData(first) || (hasOnlyLabels(row.cells) && !isHeaderBelow()));
+    return index < top && !isHeader && /^#[\s#]/.test(row.cells[0] ?? "");
   };
   const remarks = new Set(rows.filter((row, index) => isMarked(row) && isRemark(row, index)));
   // Where rows start with `#` too, one that does not fit is damaged.
@@ -112,7 +114,7 @@ export function sniff(given: Sample): Table {
   let names = fields ?? options.columns;
   const reading = bestReading(sample, names?.length);
 
-  const remarks = options.comment === undefined ? remarksIn(reading, text) : new Set();
+  const remarks = options.comment === undefined ? remarksIn(reading, sample) : new Set();
   const rows = reading.rows.map((row, index) => (remarks.has(row) || (separator && index === 0) ? [] : row.cells));
   const filled = reading.rows.filter((_, index) => reach(rows[index] ?? []) > 0);
   const top = filled[0] ? reading.rows.indexOf(filled[0]) : rows.length;
@@ -137,7 +139,13 @@ export function sniff(given: Sample): Table {
 
   const isHive = dialects[0].delimiter === "\x01" && count > 0;
   const isEven = count > 1 && first.length === width && count >= 0.8 * body.length;
-  const isLabelled = hasOnlyLabels(first) && (isEven || (first.length > 1 && countNames(first, known.isNamed) > 0));
+  const hasNamed =
+    first.length > 1 &&
+    countNames(
+      first.filter((cell) => hasOnlyLabels([cell])),
+      known.isNamed,
+    ) > 0;
+  const isLabelled = hasOnlyLabels(first) ? isEven || hasNamed : isEven && hasNamed && !hasData(first);
   const isAsTold = count > 0 && (width === names?.length || given.options.delimiter !== undefined);
   return {
     dialects,

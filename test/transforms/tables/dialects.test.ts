@@ -57,6 +57,15 @@ test.each([
   expect(await redact(content)).toBe(expected);
 });
 
+test.each([
+  ["a.csv", "Exported,2026-01-01\nCustomer,Shop\nid,salary\n1,51000\n2,62000\n"],
+  ["a.csv", "id:salary\n1:51000\n"],
+  ["a.txt", "id;Tax [%];salary\n1;2;51000\n"],
+])("a name that the user gave shows the header: %s %j", async (key, content) => {
+  expect(await redact(content, {}, key)).toBe(masked(content));
+  expect((await read(content, { select: ["salary"] }, key))[0]).toEqual({ salary: "51000" });
+});
+
 test("a row that does not fit keeps nothing", async () => {
   const options = { fields: { note: "keep" } };
   expect(await redact("id,note\n1,a@example.org,x\n2,b@example.org\n", options)).toBe(
@@ -76,6 +85,7 @@ test.each([
   ["a.csv", "Ana,ops,51000\n"],
   ["a.csv", '"b","logs/1.txt","51000"\n"b","logs/2.txt","62000"\n'],
   ["a.csv", "1,salary,51000\n2,bonus,62000\n"],
+  ["a.csv", "Ana,salary,51000\nBo,bonus,62000\n"],
   ["000000_0", "1\x01ops\x0151000\n2\x01dev\x0162000\n"],
   ["part-0", "1\tops\t51000\n2\tdev\t62000\n"],
   ["a.txt", "1 ops 51000\n2 dev 62000\n"],
@@ -94,6 +104,10 @@ test.each([
   "id,0.5,0.9\n1,2,3\n4,5,6\n",
   ",0,1\n0,5,6\n1,7,8\n",
   "site,2024-01-01\nA,5\nB,6\n",
+  "name,1,2\nx,5,6\ny,7,8\n",
+  "type,kind\ntype,x\nfoo,y\n",
+  "true,predicted\n1,0\n0,1\n",
+  "# of items,name\nx,a\ny,b\n",
   "fruit,colour\napple,red\npear,green\n",
 ])("%j has a header", async (content) => {
   expect(await read(content)).toHaveLength(2);
