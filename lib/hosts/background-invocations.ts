@@ -23,7 +23,7 @@ const INVOKE_TIMEOUT_MS = 1500;
 const WORTH_HANDING_OVER_MS = 5000;
 
 const eventSchema = z.object({
-  refract: z.literal(EVENT_VERSION),
+  refractBackground: z.literal(EVENT_VERSION),
   sourceId: z.string(),
   job: z.optional(
     z.object({
@@ -47,7 +47,7 @@ interface InvocationContext {
 }
 
 export function isBackgroundEvent(event: unknown): boolean {
-  return "refract" in Object(event);
+  return "refractBackground" in Object(event);
 }
 
 /** `undefined` unless the deployment has given the function a shared cache, and the right to invoke itself. */
@@ -71,7 +71,7 @@ export class BackgroundInvocations implements Background {
 
   take({ spec, startedAt, retired }: UnfinishedRun, left: Scope): boolean {
     if (!left.hasTimedOut && Date.now() - startedAt < WORTH_HANDING_OVER_MS) return false;
-    const event: BackgroundEvent = { refract: EVENT_VERSION, sourceId: spec.source.id, job: jobOf(spec) };
+    const event: BackgroundEvent = { refractBackground: EVENT_VERSION, sourceId: spec.source.id, job: jobOf(spec) };
     // Once the run has freed its claim, so that the invocation need not wait for that.
     this.#pending.push(retired.then(() => this.#invoke(event)).catch(logFailure));
     return true;

@@ -6,10 +6,10 @@ import { environmentDigest } from "./environment.ts";
 import { type Settings, withEnvironment } from "./settings.ts";
 
 /** What a host knows of the place where it runs. */
-export type HostOptions = Omit<CacheOptions, "maxBytes">;
+export type HostOptions = Omit<CacheOptions, "maxBytes"> & Pick<CoreOptions, "background">;
 
 /** Checked settings, then the environment, then the defaults. */
-export function coreOptions(settings: Settings, host: HostOptions): CoreOptions {
+export function coreOptions(settings: Settings, { background, ...host }: HostOptions): CoreOptions {
   const {
     cache = "local",
     cacheMaxMiB,
@@ -21,6 +21,7 @@ export function coreOptions(settings: Settings, host: HostOptions): CoreOptions 
   return {
     cache: openCache(cache, { ...host, maxBytes: cacheMaxMiB && cacheMaxMiB * 2 ** 20 }),
     environmentDigest: environmentDigest(process.env),
+    background,
     keys,
     listSizes,
     listRefused,

@@ -1,13 +1,14 @@
 // A function may read any variable, so its environment is part of each output's identity. Only the variables that the
 // platform sets are left out: they differ between instances, whose ETags must agree.
 import { sha256Hex } from "../s3/sigv4.ts";
+import { BACKGROUND_VARIABLE } from "./background-events.ts";
 import { SETTING_VARIABLES } from "./settings.ts";
 
 type Variables = Readonly<Record<string, string | undefined>>;
 
 const PLATFORM_VARIABLE =
   /^(AWS_\w+|LAMBDA_\w+|_\w*|NODE_(OPTIONS|PATH|EXTRA_CA_CERTS)|(LD_LIBRARY_)?PATH|HOME|HOSTNAME|USERPROFILE|SYSTEMROOT|TMPDIR|TEMP|TMP|(OLD)?PWD|SHLVL)$/i;
-const SETTINGS: readonly string[] = Object.values(SETTING_VARIABLES);
+const SETTINGS: readonly string[] = [...Object.values(SETTING_VARIABLES), BACKGROUND_VARIABLE];
 /** Stands in for the variables of a config that have a platform's name. */
 const DIGEST_VARIABLE = "REFRACT_ENVIRONMENT_DIGEST";
 

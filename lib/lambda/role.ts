@@ -81,6 +81,11 @@ export function readsOtherKeys({ accessPoint: { settings, environment }, needs }
   return needs.includes("source:other-keys") || (settings?.keys ?? environment.REFRACT_KEYS?.trim()) === "output";
 }
 
+/** Whether the function may invoke itself, to finish an output that a request had no time for. */
+export function worksInBackground({ accessPoint, needs }: BuiltFunction): boolean {
+  return accessPoint.cacheBucket !== undefined && needs.includes("source:transform");
+}
+
 /** Under Object Lambda the caller's presigned URL serves its own method and key. The role makes every other call. */
 function transformReads(built: BuiltFunction): string[] {
   const { target, accessPoint, needs } = built;
@@ -110,6 +115,8 @@ function transformReads(built: BuiltFunction): string[] {
     ...when(hidesKeys, LIST, ...when(readsAttributes || needs.includes("source:annotations"), "s3:GetObject")),
     // The stored key behind a name is found by listing.
     ...when(readsOtherKeys(built), LIST, "s3:GetObject", ...reading("s3:GetObject")),
+    // A background invocation has no presigned URL.
+    ...when(worksInBackground(built) && versions, ...reading("s3:GetObject")),
     // Without it a missing key is 403, not 404.
     ...when(isUrl, LIST),
   ];

@@ -34,9 +34,10 @@ export async function startAccessPoint(
     log: (line) => log(`[${name}] ${line}`),
     s3,
     writeGetObjectResponse: (write) => desk.receive(write),
+    invoke: (invocation) => void pool.invoke(invocation),
   });
   const { endpoint, role: credentials } = supporting;
-  const pool = new FunctionPool(
+  const pool: FunctionPool = new FunctionPool(
     { name, arn: functionArn(name), region: REGION, memoryMiB, timeoutSeconds, environment, endpoint, credentials },
     config.code,
     (line) => log(`[${name}] ${line}`),

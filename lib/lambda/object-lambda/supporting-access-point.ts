@@ -7,7 +7,8 @@ import type { Credentials } from "../../s3/sigv4.ts";
 import { uriDecode } from "../../s3/uri.ts";
 import { arnHostLabel } from "../addresses.ts";
 import type { DeployedAccessPoint, FunctionCode } from "../deployment.ts";
-import { type DeployTarget, lookupTables } from "../role.ts";
+import { type BuiltFunction, type DeployTarget, lookupTables, worksInBackground } from "../role.ts";
+import { isInvoke, type SelfInvoker, serveInvoke } from "../self-invocation.ts";
 import type { AccessPointCall } from "./call.ts";
 import { readAsRole, rolePrincipal } from "./function-role.ts";
 import { CHECKSUM_MODE_WARNING, inputS3Url, presignedCaller, presigningKey, supplyChecksumMode } from "./input-url.ts";
@@ -18,6 +19,7 @@ export interface SupportingOptions extends DeployedAccessPoint {
   log(line: string): void;
   s3: Handler;
   writeGetObjectResponse: Handler;
+  invoke: SelfInvoker["invoke"];
 }
 
 /** The private loopback listener that is all of AWS to one function. */
@@ -75,12 +77,18 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
     if (!("buildError" in code)) needs = code.needs ?? [];
   };
   grantFor(options.code);
+  const built = (): BuiltFunction => ({ target: options.target, accessPoint: options, needs });
   let hasWarned = false;
 
   const { port, close } = await listen({
     host: "127.0.0.1",
     port: 0,
     addressOf: (path) => ({ bucket: options.bucket, key: uriDecode(path.slice(1)) }),
+    divert(request, response) {
+      if (!isInvoke(request)) return false;
+      void serveInvoke(request, response, { ...options, role, isAllowed: worksInBackground(built()) });
+      return true;
+    },
     prepare(request) {
       if (!supplyChecksumMode(request) || hasWarned) return;
       hasWarned = true;
@@ -88,7 +96,7 @@ export async function startSupportingAccessPoint(options: SupportingOptions): Pr
     },
     identify: (accessKeyId) => {
       if (accessKeyId === role.accessKeyId) {
-        const principal = rolePrincipal(options, { target: options.target, accessPoint: options, needs }, accessKeyId);
+        const principal = rolePrincipal(options, built(), accessKeyId);
         return { principal, secretAccessKey: role.secretAccessKey, sessionToken };
       }
       const principal = presignedCaller(accessKeyId ?? "", options.bucket);

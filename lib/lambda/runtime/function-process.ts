@@ -76,7 +76,7 @@ export class FunctionProcess {
   }
 
   get #timeoutMs(): number {
-    return this.#options.settings.timeoutSeconds * 1000;
+    return (this.#current?.invocation.timeoutSeconds ?? this.#options.settings.timeoutSeconds) * 1000;
   }
 
   /** As on Lambda, the function's timeout does not count the time that its code took to load. */

@@ -40,6 +40,8 @@ export interface Invocation {
   event: unknown;
   /** When to give up, in milliseconds since the epoch, if the function's own timeout has not come first. */
   deadline: number;
+  /** In place of the function's own. */
+  timeoutSeconds?: number | undefined;
   stream?: ResponseSink | undefined;
   /** Also gets the lines that its process prints, until that process is invoked again. */
   log?: ((line: string) => void) | undefined;

@@ -1,3 +1,4 @@
+import { BACKGROUND_VARIABLE, type BackgroundSettings } from "../../hosts/background-events.ts";
 import { withAllCounted } from "../../hosts/environment.ts";
 import { BUCKET_VARIABLE, PAYLOAD_VARIABLE } from "../../hosts/function-url/variables.ts";
 import { bucketLocation, SETTING_NAMES, SETTING_VARIABLES, type Settings } from "../../hosts/settings.ts";
@@ -10,6 +11,7 @@ interface Configured {
   name: string;
   bucket: string;
   payload: string;
+  timeoutSeconds: number;
   settings: Settings;
   environment: Readonly<Record<string, string>>;
 }
@@ -19,7 +21,7 @@ interface Configured {
  * changing them changes no ETag. `sharedBucket` is the bucket that `cache: "shared"` stands for.
  */
 export function functionEnvironment(
-  { name, bucket, payload, settings, environment }: Configured,
+  { name, bucket, payload, timeoutSeconds, settings, environment }: Configured,
   sharedBucket: string = `${name}-refract-cache`,
   target: Target = "object-lambda",
 ): Record<string, string> {
@@ -28,7 +30,10 @@ export function functionEnvironment(
     SETTING_VARIABLES[setting],
     String(resolved[setting]),
   ]);
-  const common = { ...withAllCounted(environment), ...Object.fromEntries(variables) };
+  const common: Record<string, string> = { ...withAllCounted(environment), ...Object.fromEntries(variables) };
+  const background: BackgroundSettings = { bucket, requestSeconds: timeoutSeconds };
+  if (common[SETTING_VARIABLES.cache]?.trim().startsWith("s3://"))
+    common[BACKGROUND_VARIABLE] = JSON.stringify(background);
   if (target !== "function-url") return common;
   const all = { ...common, [BUCKET_VARIABLE]: bucket, ...(payload && { [PAYLOAD_VARIABLE]: payload }) };
   checkEnvironmentSize(name, all);

@@ -1,8 +1,9 @@
 // What readers call: an Object Lambda access point, or a Function URL.
 
 import { SETTING_VARIABLES } from "../../hosts/settings.ts";
-import type { DeployTarget } from "../../lambda/role.ts";
+import { type DeployTarget, worksInBackground } from "../../lambda/role.ts";
 import { functionEnvironment } from "../config/function-environment.ts";
+import { functionTimeoutSeconds, selfInvocation } from "./background.ts";
 import {
   attribute,
   bucketArn,
@@ -138,12 +139,17 @@ function functionResource(id: string, accessPoint: BuiltAccessPoint, target: Dep
       Architectures: [accessPoint.architecture],
       ...(accessPoint.ephemeralStorageMiB && { EphemeralStorage: { Size: accessPoint.ephemeralStorageMiB } }),
       MemorySize: accessPoint.memoryMiB,
-      Timeout: accessPoint.timeoutSeconds,
+      Timeout: functionTimeoutSeconds({ target, accessPoint, needs: accessPoint.needs }, accessPoint.timeoutSeconds),
       Role: attribute(`${id}Role`, "Arn"),
       LoggingConfig: { LogGroup: ref(`${id}Logs`) },
       ...(Object.keys(variables).length > 0 && { Environment: { Variables: variables } }),
     },
   };
+}
+
+function backgroundResources(id: string, arns: Arns<Text>): Record<string, Resource> {
+  const policy = { PolicyName: "refract-background", PolicyDocument: policyDocument([selfInvocation(arns)]) };
+  return { [`${id}Background`]: { Type: "AWS::IAM::Policy", Properties: { ...policy, Roles: [ref(`${id}Role`)] } } };
 }
 
 /** Everything that one access point takes. The source bucket and its policy stay the user's. */
@@ -166,6 +172,7 @@ export function accessPointResources(accessPoint: BuiltAccessPoint, target: Depl
       },
       [`${id}Function`]: functionResource(id, accessPoint, target),
       ...front.Resources,
+      ...(worksInBackground(built) && backgroundResources(id, arns)),
       ...(settings.cache === "shared" && cacheBucketResources(`${id}Cache`)),
       [`${id}Reader`]: {
         Type: "AWS::IAM::ManagedPolicy",

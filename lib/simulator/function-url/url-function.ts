@@ -19,6 +19,8 @@ interface Deployment {
   close(): Promise<void>;
 }
 
+const NO_READER: ResponseSink = { write: async () => {}, end: () => {} };
+
 async function noObjectLambda(): Promise<never> {
   throw new S3Error("AccessDenied", "The role of a Function URL may not call WriteGetObjectResponse.");
 }
@@ -34,9 +36,10 @@ async function deploy({ config, build, s3, log }: UrlFunctionOptions): Promise<D
     log: print,
     s3,
     writeGetObjectResponse: noObjectLambda,
+    invoke: (invocation) => void pool.invoke({ ...invocation, stream: NO_READER }),
   });
   const { endpoint, role: credentials } = aws;
-  const pool = new FunctionPool(
+  const pool: FunctionPool = new FunctionPool(
     { name, arn: functionArn(name), region: REGION, memoryMiB, timeoutSeconds, environment, endpoint, credentials },
     code,
     print,

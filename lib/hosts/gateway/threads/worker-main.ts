@@ -78,7 +78,7 @@ function answerer(
 ): (request: GatewayRequest, reply: WorkerReply) => Promise<void> {
   const core = createCore(transform, settings, {
     access: async () => access,
-    ...{ background },
+    background,
     writers: cacheWriters,
     checksOwner: settings.checksOwner,
   });

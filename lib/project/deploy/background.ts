@@ -1,6 +1,8 @@
-// The EventBridge rule behind `warmOnUpload`, for the template and the construct alike.
+// What a function needs to work with no reader waiting, for the template and the construct alike.
 import { EVENT_VERSION } from "../../hosts/background-events.ts";
-import type { Arns } from "./statements.ts";
+import { type BuiltFunction, worksInBackground } from "../../lambda/role.ts";
+import { LONGEST_TIMEOUT_SECONDS } from "../../lambda/self-invocation.ts";
+import type { Arns, Statement } from "./statements.ts";
 
 export interface UploadRule<Text> {
   pattern: Record<string, unknown>;
@@ -22,9 +24,19 @@ export function uploadRule<Text>({ bucket, payload, warmAs }: Warmed, arns: Arns
     // The whole object is passed as JSON, because a key on its own would go in unescaped.
     inputPaths: { object: "$.detail.object" },
     inputTemplate: arns.join(
-      `{"refract":${EVENT_VERSION},"sourceId":"`,
+      `{"refractBackground":${EVENT_VERSION},"sourceId":"`,
       arns.supportingAccessPoint ?? bucket,
       `","upload":{"object":<object>,${fixed}}}`,
     ),
   };
+}
+
+/** Lambda has one timeout for a function. Where it is the background's, the function ends each request itself. */
+export function functionTimeoutSeconds(built: BuiltFunction, requestSeconds: number): number {
+  return worksInBackground(built) ? LONGEST_TIMEOUT_SECONDS : requestSeconds;
+}
+
+/** It needs a policy of its own: the function depends on its role, and this on the function. */
+export function selfInvocation<Text>(arns: Arns<Text>): Statement<Text> {
+  return { Effect: "Allow", Action: ["lambda:InvokeFunction"], Resource: [arns.function] };
 }
