@@ -65,6 +65,13 @@ export interface RequestInfo extends SourceReader {
   signal: AbortSignal;
 }
 
+/** What a transform decided that a field holds, and why. */
+export interface FieldVerdict {
+  field: string;
+  holds: string;
+  why: string;
+}
+
 export interface Context<Variant = undefined> {
   key: string;
   /** What `decide` returned: all that `open` and `headers` learn of the caller. */
@@ -74,6 +81,8 @@ export interface Context<Variant = undefined> {
   signal: AbortSignal;
   /** Adds `amount`, or 1, to a total for the log and `refract run --report`. Keep content out of the name. */
   count(name: string, amount?: number): void;
+  /** Given only under `refract run --report`. It reaches no log, since a field's name may be content. */
+  explain?: ((verdict: FieldVerdict) => void) | undefined;
 }
 
 /** The bytes that a transform reads: the source object, or the previous stage's output. */

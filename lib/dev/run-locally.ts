@@ -4,7 +4,7 @@ import { open } from "node:fs/promises";
 import { basename } from "node:path";
 import { Counts } from "../api/counts.ts";
 import { applyTransform } from "../api/stage.ts";
-import type { AnyTransform, Caller, Input, ObjectHeaders, SourceReader } from "../api/transform.ts";
+import type { AnyTransform, Caller, Context, Input, ObjectHeaders, SourceReader } from "../api/transform.ts";
 import { decideVariant } from "../api/variant.ts";
 import { type Bytes, collect } from "../bytes/bytes.ts";
 import { readFileSpan, type Spool, spool } from "../bytes/spool.ts";
@@ -23,6 +23,7 @@ export interface LocalRequest {
   lastModified?: Date | undefined;
   /** Receives what the transform counts. */
   counts?: Counts | undefined;
+  explain?: Context["explain"];
 }
 
 function inputOf({ key, headers }: LocalRequest, { size, range }: Spool): Input {
@@ -70,7 +71,8 @@ export async function openLocally(
     signal,
     ...readerOf(request, input),
   });
-  return { input, output: await applyTransform(transform, input, { key, variant, payload, signal, count }) };
+  const context = { key, variant, payload, signal, count, explain: request.explain };
+  return { input, output: await applyTransform(transform, input, context) };
 }
 
 /** One transform's output for one local file. As over S3, an early failure comes before any bytes. */

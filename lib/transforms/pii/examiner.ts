@@ -3,6 +3,9 @@ import type { Context, Json } from "../../api/transform.ts";
 import { tableOptions } from "../tables/dialect.ts";
 import { type AllowList, allowList } from "./allow-list.ts";
 import { BUILT_IN, loadNames } from "./built-in/detector.ts";
+import { Judge } from "./columns/judge.ts";
+import { type Likeness, likenessOf } from "./columns/likeness.ts";
+import { labelRule } from "./columns/things.ts";
 import type { Detector, Finding } from "./detector.ts";
 import { fieldRules } from "./field-rules.ts";
 import type { PiiOptions } from "./options.ts";
@@ -40,11 +43,18 @@ export class Examiner {
     if (!detectors && (options.decide || typeFilter(types)("NAME"))) declareNeed("pii:names");
   }
 
-  async rules(policy: PiiPolicy, { signal, count }: Context<unknown>, replace: Rules["replace"]): Promise<Rules> {
+  async rules(
+    policy: PiiPolicy,
+    { signal, count, explain }: Context<unknown>,
+    replace: Rules["replace"],
+  ): Promise<Rules> {
     const { threshold = 0.5, language = "en" } = policy;
     const { format, detectorTimeoutSeconds = 30 } = this.#options;
     const wants = typeFilter(policy.types);
-    const names = wants("NAME") && this.#detectors.includes(BUILT_IN) ? await loadNames() : undefined;
+    const isBuiltIn = this.#detectors.includes(BUILT_IN);
+    const names = wants("NAME") && isBuiltIn ? await loadNames() : undefined;
+    const likeness = names && ((value: string): Likeness => likenessOf(value, names.traitsOf));
+    const judging = { wants, allowed: this.#allowed, likeness, threshold: isBuiltIn ? threshold : undefined };
 
     const ask = async (detector: Detector, text: string): Promise<Finding[]> => {
       const context = { wants: detector === BUILT_IN ? wants : withFurtherTypes(wants), language, signal };
@@ -59,6 +69,12 @@ export class Examiner {
       table: tableOptions(this.#options),
       named: policy.fields,
       field: fieldRules(policy.fields, wants, this.#allowed, names?.isOrdinaryPhrase),
+      judge: (column, byName) => {
+        const verdict = new Judge(judging, column, byName).verdict();
+        explain?.({ field: column.path.join("."), holds: reportedType(verdict.holds), why: verdict.why });
+        return verdict;
+      },
+      label: likeness && labelRule(likeness),
       detect: async (text) => {
         if (text.trim() === "") return [];
         const answers = await Promise.all(this.#detectors.map((detector) => ask(detector, text)));

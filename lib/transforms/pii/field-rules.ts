@@ -1,17 +1,14 @@
 import type { AllowList } from "./allow-list.ts";
-import { evidenceOf, fieldWords } from "./field-evidence.ts";
+import { evidenceOf, withoutTypeTags } from "./field-names/evidence.ts";
+import { fieldWords } from "./field-names/words.ts";
 import type { PiiPolicy } from "./policy.ts";
 import type { FieldRule, Rules } from "./rules.ts";
 
 /** A rule's dotted path is matched against this many of a value's nearest names. */
 const MAX_PATH_NAMES = 16;
 
-const PLACE_FIELD = /(?:^| )(?:city|town|state|province|county|country)(?: ?name)?$/;
-/** `Austin` is a town here. Two words may be a person in the wrong column, and the user's own lists score 1. */
-const PLACE: FieldRule = {
-  kind: "doubt",
-  rejects: ({ type, score }, value) => type === "NAME" && score < 1 && !/\s/.test(value),
-};
+/** For a name that is known, but says nothing until its column is judged. */
+const UNDECIDED: FieldRule = { kind: "doubt", rejects: () => false };
 
 const squeezed = (name: string): string => fieldWords(name).replaceAll(" ", "");
 
@@ -29,20 +26,23 @@ export function fieldRules(
     return names.map((_, index) => named.get(names.slice(index).join(""))).find((type) => type !== undefined);
   }
 
-  function judge(type: string, fits: (value: string) => boolean, explicit: boolean): FieldRule {
-    const typeOf = (value: string): string | undefined =>
-      fits(value.trim()) && !allowed.has(value.trim()) ? type : undefined;
+  function judge(type: string, typeOfValue: (value: string) => string | undefined, explicit: boolean): FieldRule {
+    const typeOf = (value: string): string | undefined => {
+      const found = typeOfValue(value.trim());
+      return found && !allowed.has(value.trim()) ? found : undefined;
+    };
     return { kind: "judge", type, typeOf, explicit };
   }
 
   return (path) => {
-    const type = named.size > 0 ? namedType(path) : undefined;
+    const type = named.size > 0 ? (namedType(path) ?? namedType(withoutTypeTags(path))) : undefined;
     if (type === "keep") return { kind: "keep" };
-    if (type) return judge(type, (value) => value !== "", true);
-    const evidence = evidenceOf(path);
-    if (!evidence) return wants("NAME") && PLACE_FIELD.test(fieldWords(path.at(-1) ?? "")) ? PLACE : undefined;
-    if (!wants(evidence.type)) return undefined;
-    const { ambiguous, fits } = evidence;
-    return judge(evidence.type, (value) => fits(value) && !(ambiguous && isOrdinaryPhrase(value)), false);
+    if (type) return judge(type, (value) => (value === "" ? undefined : type), true);
+    const wanted = evidenceOf(path).filter((evidence) => wants(evidence.type));
+    const kinds = wanted.filter(({ condition }) => !condition);
+    if (!kinds[0]) return wanted[0] && UNDECIDED;
+    const typeOf = (value: string): string | undefined =>
+      kinds.find(({ ambiguous, fits }) => fits(value) && !(ambiguous && isOrdinaryPhrase(value)))?.type;
+    return judge(kinds[0].type, typeOf, false);
   };
 }

@@ -1,5 +1,6 @@
 // What the structure code asks of a policy. It knows formats and escapes; the policy knows PII.
 import type { TableOptions } from "../tables/dialect.ts";
+import type { Column, Verdict } from "./columns/verdict.ts";
 import type { Finding } from "./detector.ts";
 
 /** `json` covers JSON Lines. */
@@ -20,8 +21,8 @@ export interface Match {
 export type FieldRule =
   /** The value is left alone, whatever it holds. */
   | { kind: "keep" }
-  /** The field's name speaks against some findings that are its whole value. */
-  | { kind: "doubt"; rejects(finding: Finding, value: string): boolean }
+  /** What the field holds speaks against some findings. `found` is the part of the value that one covers. */
+  | { kind: "doubt"; rejects(finding: Finding, found: string, value: string): boolean }
   | {
       kind: "judge";
       type: string;
@@ -30,6 +31,10 @@ export type FieldRule =
       /** The user named this field, so it applies to everything nested below it too. */
       explicit: boolean;
     };
+
+export function isExplicit(rule: FieldRule | undefined): boolean {
+  return rule?.kind === "keep" || (rule?.kind === "judge" && rule.explicit);
+}
 
 export interface Rules {
   /** Without it, the format is told from the name, the content type and the content. */
@@ -44,6 +49,10 @@ export interface Rules {
   detect(text: string): Promise<readonly Finding[]>;
   /** `path` is the names from the record down to the value, without array indexes. Cache the answer by path. */
   field(path: readonly string[]): FieldRule | undefined;
+  /** Refines the rule of a column's name by its values. */
+  judge?(column: Column, byName: FieldRule | undefined): Verdict;
+  /** The rule for the text of keys and headers. */
+  label?: FieldRule | undefined;
   /** Plain text, which the caller escapes for its format. Called once for each match, in order. */
   replace(match: Match): string;
 }

@@ -1,4 +1,6 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { denyPii, redactPii } from "../../../lib/index.ts";
+import { runTransform } from "../../../lib/testing/index.ts";
 import { redactColumn } from "../../../lib/transforms/pii/columns/redact-column.ts";
 import { judgeColumn } from "../../../lib/transforms/pii/columns/verdict.ts";
 import { Examiner } from "../../../lib/transforms/pii/examiner.ts";
@@ -13,4 +15,117 @@ async function redactValues(name, values) {
 test("a column is redacted without any format around it", async () => {
   expect(await redactValues("last_name", ["Li", "", "zzyx"])).toEqual(["[NAME]", "", "[NAME]"]);
   expect(await redactValues("note", ["", "ask ana@example.org\tnow", "ok"])).toEqual(["", "ask [EMAIL]\tnow", "ok"]);
+});
+
+const redact = async (text, options = {}, request = {}) =>
+  String((await runTransform(redactPii(options), text, { key: "a.csv", ...request })).body);
+const table = (header, rows) => `${header}\n${rows.join("\n")}\n`;
+const listOf = (text) => text.split(", ");
+
+describe("a field's name", () => {
+  const VALUES = {
+    NAME: "zzyx",
+    DATE_TIME: "17.03.84",
+    PHONE: "5550142",
+    ADDRESS: "74103",
+    PASSWORD: "tulipbarn",
+    SSN: "412559087",
+    NATIONAL_ID: "AB4471",
+    TAX_ID: "AB4471",
+    PATIENT_ID: "AB4471",
+    INSURANCE_ID: "AB4471",
+    SECRET: "a1".repeat(400),
+  };
+
+  test.each(
+    Object.entries({
+      NAME: "custfirstname, FRST_NM, Billing Name, name_last, What is your first name?, Last name (required), Name of patient, Kundenname, Nombre del cliente, Prénom, nome_cliente, Cognome, Achternaam, Nazwisko, Soyadı, Фамилия, Имя клиента, 客户姓名, 氏名, 성명, اسم العائلة, उपनाम, Nama Lengkap",
+      DATE_TIME:
+        "BIRTH_DT, Date_of_Birth__c, Date of birth (DD.MM.YYYY), Geburtsdatum, Date de naissance, Data de nascimento, Дата рождения, 生年月日, 생년월일, تاريخ الميلاد, जन्म तिथि, জন্ম তারিখ",
+      PHONE:
+        "PHONE_NBR, phone_home, homephone2, Telefonnummer, Número de teléfono, Celular, Номер телефона, 手机号码, 電話番号, 전화번호, رقم الهاتف",
+      ADDRESS: "ZIP_CD, ZIP / Postal, MailingPostalCode, PLZ, Código postal, CEP, 邮编",
+      PASSWORD: "PSWD, Kennwort, Contraseña, Mot de passe, Пароль, 密码, DB_PASS",
+      SSN: "SSN__c, SSNNumber, soc_sec_no",
+      NATIONAL_ID: "National ID, CPF, PESEL, 身份证号, СНИЛС",
+      TAX_ID: "Steuer-ID, Codice fiscale, ИНН, tax_number",
+      PATIENT_ID: "MRN, patientId",
+      INSURANCE_ID: "Medicare number, policy_no",
+      SECRET: "token, id_token, privateKey, Authorization",
+    }),
+  )("stands for %s", async (type, names) => {
+    for (const name of listOf(names))
+      expect(await redact(table(`n,${name}`, [`1,${VALUES[type]}`]))).toBe(table(`n,${name}`, [`1,[${type}]`]));
+  });
+
+  test.each([
+    ["Produktname", "zzyx"],
+    ["Nombre del producto", "zzyx"],
+    ["商品名", "zzyx"],
+    ["filename", "zzyx"],
+    ["number of patients", "12345"],
+    ["market cap", "74103"],
+    ["mobile", "0.4417251"],
+    ["next_token", "a1b2c3d4e5f6"],
+    ["token", "walking"],
+  ])("%s says nothing of %j", async (name, value) => {
+    const text = table(`n,${name}`, [`1,${value}`]);
+    expect(await redact(text)).toBe(text);
+  });
+});
+
+describe("a verdict", () => {
+  const PEOPLE = listOf("Maria Lopez, James Chen, Amara Okafor, Peter Novak, Sarah Miller, Ravi Patel, Anna Berg, Xqz");
+  const AIRPORTS = listOf(
+    "Thigpen, Livingston Municipal, Meadow Lake, John Wayne, Perry County, Hilliard Airpark, Memphis Memorial, Jackson Regional, Grant County, Lee Field",
+  );
+  const TOWNS = listOf("Austin, Carol Stream, Glen Rose, Florence, Eugene, Charlotte, Tulsa, Ann Arbor, Troy, Dover");
+  // One in ten passes the card checksum.
+  const ORDERS = Array.from({ length: 40 }, (_, n) => String(4111111111111100 + n));
+
+  test.each(["name", "owner", "c7"])("takes a column of people called %s whole", async (name) => {
+    const rows = (names) => names.map((person, n) => `${n},${person}`);
+    expect(await redact(table(`n,${name}`, rows(PEOPLE)))).toBe(table(`n,${name}`, rows(PEOPLE.map(() => "[NAME]"))));
+  });
+
+  test.each([
+    [
+      "airports",
+      table(
+        "name,city,zip,latitude",
+        AIRPORTS.map((name, n) => `${name},${TOWNS[n]},7410${n},31.9537${n}`),
+      ),
+    ],
+    ["penguins", table("species,island", ["Adelie,Biscoe", "Gentoo,Torgersen"])],
+    [
+      "orders",
+      table(
+        "order_id,c2",
+        ORDERS.map((id) => `${id},${id}`),
+      ),
+    ],
+    ["versions", table("n,version", ["1,10.2.14.7"])],
+  ])("leaves a table of %s alone", async (_, text) => {
+    expect((await runTransform(denyPii(), text, { key: "a.csv" })).untouched).toBe(true);
+  });
+
+  test.each([
+    ["ana@example.org", "[EMAIL]"],
+    ["4111 1111 1111 1111", "[CREDIT_DEBIT_NUMBER]"],
+    ["sent to Maria Lopez", "sent to [NAME]"],
+  ])("of things still lets %j be found", async (value, expected) => {
+    const rows = (last) => [...TOWNS, last].map((town, n) => `${n},${town}`);
+    expect(await redact(table("n,city", rows(value)))).toBe(table("n,city", rows(expected)));
+  });
+
+  test("takes coordinates only beside people", async () => {
+    expect(await redact("user_id,lat\n7,36.153981\n")).toBe("user_id,lat\n7,[ADDRESS]\n");
+    expect(await redact("depth,lat\n7,36.153981\n")).toBe("depth,lat\n7,36.153981\n");
+  });
+
+  test("holds past the first window, whatever the chunks", async () => {
+    const text = table("n,phone", [...Array(9000).fill("1000,9185550142"), "1,ask at the desk", "2,n/a"]);
+    for (const chunkSize of [4099, 1e6])
+      expect(await redact(text, { types: ["PHONE"] }, { chunkSize })).toMatch(/\n1,\[PHONE\]\n2,n\/a\n$/);
+  });
 });

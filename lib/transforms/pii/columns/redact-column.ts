@@ -1,7 +1,8 @@
 import type { Rules } from "../rules.ts";
-import { Fields } from "../structure/fields.ts";
+import { Fields, looseField } from "../structure/fields.ts";
 import { WINDOW_SIZES } from "../structure/limits.ts";
 import { findPairs } from "../structure/pairs.ts";
+import { search } from "../structure/search.ts";
 import { findingSpans, merged, pairSpans, valueSpans } from "../structure/spans.ts";
 import { View } from "../structure/view.ts";
 import { Window } from "../structure/window.ts";
@@ -19,7 +20,7 @@ export async function redactColumn(
 ): Promise<string[]> {
   if (verdict.holds === "keep") return [...values];
   const fields = new Fields(rules);
-  const field = { ...fields.root, path, name: path.at(-1), rule: verdict.rule };
+  const field = looseField(path, verdict.rule);
   const window = new Window(Number.POSITIVE_INFINITY);
   const redacted: string[] = [];
   while (redacted.length < values.length) {
@@ -50,7 +51,7 @@ async function redactBatch(batch: readonly string[], window: Window, rules: Rule
   const spans = merged(
     valueSpans(window, view, raw.length, undefined).concat(
       pairSpans(window, view, findPairs(view.text, fields, true)),
-      findingSpans(window, view, await rules.detect(view.text)),
+      findingSpans(window, view, await search(view.text, rules, fields)),
     ),
   );
   let next = 0;

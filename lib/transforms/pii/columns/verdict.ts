@@ -1,8 +1,10 @@
 // A column is judged once, whatever its format, and all its values are then treated alike.
-import type { FieldRule, Rules } from "../rules.ts";
+import { type FieldRule, isExplicit, type Rules } from "../rules.ts";
 
 /** A judge reads no more values than this. */
 export const SAMPLE_SIZE = 100;
+/** And no more of a value than this. */
+export const LONGEST_SAMPLED = 256;
 
 /** A table's column, or a path in nested records. */
 export interface Column {
@@ -22,8 +24,13 @@ export interface Verdict {
   rule: FieldRule | undefined;
 }
 
+/** What the user said of a field holds for all that is nested in it. */
+function ruleOfName(rules: Rules, path: readonly string[]): FieldRule | undefined {
+  const along = path.map((_, depth) => rules.field(path.slice(0, depth + 1)));
+  return along.findLast(isExplicit) ?? along.at(-1);
+}
+
 export function judgeColumn(rules: Rules, column: Column): Verdict {
-  const rule = rules.field(column.path);
-  const holds = rule?.kind === "keep" ? "keep" : rule?.kind === "judge" ? rule.type : "text";
-  return { holds, why: rule ? "its name" : "nothing is known of it", rule };
+  const byName = ruleOfName(rules, column.path);
+  return rules.judge?.(column, byName) ?? { holds: "text", why: "there is no judge", rule: byName };
 }

@@ -34,13 +34,13 @@ export class Columns {
     return this.#within(count, count, this.width);
   }
 
-  /** A cell is protected if a column that near is. None is kept, as it may be another column's. */
+  /** A cell is protected if a column that near is. None is spared, as it may be another column's. */
   #within(count: number, before: number, after: number): Cells {
     return Array.from({ length: count }, (_, cell) => {
       const own = this.fields[cell];
       const column = this.#protected.find((at) => at >= cell - before && at <= cell + after);
       if (column !== undefined && !isProtected(own)) return this.fields[column];
-      return own?.rule?.kind === "keep" ? undefined : own;
+      return own?.rule?.kind === "judge" ? own : undefined;
     });
   }
 }

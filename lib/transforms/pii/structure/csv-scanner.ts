@@ -60,7 +60,7 @@ export class CsvScanner implements Scanner {
         this.#addRow(window, at, row);
         at = row.end;
       } else if (window.canWait(at)) break;
-      else this.#startLongRow(raw, at);
+      else this.#startLongRow(window, at);
     }
     return at;
   }
@@ -91,6 +91,7 @@ export class CsvScanner implements Scanner {
     const { raw } = window;
     const { bounds, hasQuotes } = row;
     const fields = this.#fieldsOf(raw, from, row);
+    window.record++;
     for (let index = 0; index < bounds.length; index += 2) {
       const start = bounds[index] as number;
       const syntax = this.#syntaxOf(hasQuotes && isQuoted(raw, start));
@@ -113,17 +114,20 @@ export class CsvScanner implements Scanner {
     }
     if (this.#awaitsHeader && reach(cells) > 0) {
       this.#takeHeader(cells);
-      return this.#table.header === "sure" ? cells.map(() => this.#fields.header) : [];
+      return cells.map(() => (this.#table.header === "sure" ? this.#fields.header : this.#fields.label));
     }
+    if (!this.#table.header && !this.#table.names)
+      return cells.map((_, column) => this.#fields.numbered(this.#fields.root, column));
     if (!columns || reach(cells) === 0) return [];
     if (count === this.#table.paddedWidth && reach(cells) <= columns.width) return columns.fields;
     const mayHideRows = row.hasQuotes && lineFeeds(raw, from, row.bounds.at(-1) ?? from) > 0;
     return row.flaw === "ambiguous" || mayHideRows ? columns.anywhere(count) : columns.shifted(count);
   }
 
-  #startLongRow(raw: string, at: number): void {
-    if (this.#columns?.isProtected && this.#reader.swallowsRows(raw.slice(at)))
+  #startLongRow(window: Window, at: number): void {
+    if (this.#columns?.isProtected && this.#reader.swallowsRows(window.raw.slice(at)))
       throw beyondLimit(`line ${this.#line} has a quote that is not closed. If quotes are mere text, set quote: false`);
+    window.record++;
     this.#long = { column: 0, names: this.#awaitsHeader ? [] : undefined, inside: undefined };
   }
 

@@ -1,6 +1,8 @@
 // JSON and JSON Lines. From anything that is not JSON to the end of its line is plain text.
+import { isExplicit } from "../rules.ts";
 import { unescapeJson } from "./escapes.ts";
-import { type Field, type Fields, isExplicit } from "./fields.ts";
+import type { Field, Fields } from "./fields.ts";
+import { type Container, JsonTables } from "./json-tables.ts";
 import { checkDepth } from "./limits.ts";
 import type { Scanner, Window } from "./window.ts";
 
@@ -12,6 +14,8 @@ const OPEN_ARRAY = 0x5b;
 const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
+/** An object that starts this near the limit is left to the next window, which sees its label and value together. */
+const LONGEST_PAIR = 2048;
 const LITERAL =
   /(?:-?\d{1,400}(?:\.\d{1,400})?(?:[eE][+-]?\d{1,9})?|true|false|null|NaN|-?Infinity)(?=[ \t]{0,999}(?:[,\]}\r\n]|$))/y;
 
@@ -31,9 +35,11 @@ function continuesDocument(raw: string, start: number, end: number): boolean {
 
 export class JsonScanner implements Scanner {
   readonly #fields: Fields;
-  /** The field of each open object or array, and which of the two it is. */
-  readonly #open: Field[] = [];
-  readonly #isObject: boolean[] = [];
+  readonly #tables: JsonTables;
+  /** The innermost open object or array. */
+  #open: Container | undefined;
+  #depth = 0;
+  #records = 0;
   #field: Field;
   #expectsKey = false;
   /** After a syntax error the path is a guess, which must not spare anything. */
@@ -46,6 +52,7 @@ export class JsonScanner implements Scanner {
   constructor(fields: Fields) {
     this.#fields = fields;
     this.#field = fields.root;
+    this.#tables = new JsonTables(fields);
   }
 
   scan(window: Window): number {
@@ -60,16 +67,22 @@ export class JsonScanner implements Scanner {
         if (next === at) break;
         at = next;
       } else if (code === COMMA) {
+        if (this.#open) this.#open.index++;
         this.#afterValue();
         at++;
       } else if (code === COLON || code <= 0x20) at++;
+      else if (code === OPEN_OBJECT && limit - at < LONGEST_PAIR && this.#defersObject(window, at)) break;
       else if (code === OPEN_OBJECT || code === OPEN_ARRAY) this.#enter(window, at++);
       else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) {
-        this.#leave();
+        this.#leave(window);
         at++;
       } else at = this.#literal(window, at);
     }
     return at;
+  }
+
+  #defersObject(window: Window, at: number): boolean {
+    return this.#fields.hasValueFields && !window.isLast && at > window.from;
   }
 
   #startsRecord(window: Window, at: number): boolean {
@@ -81,27 +94,48 @@ export class JsonScanner implements Scanner {
 
   #enter(window: Window, at: number): void {
     const isObject = window.raw.charCodeAt(at) === OPEN_OBJECT;
-    if (this.#startsRecord(window, at)) while (this.#open.length > 0) this.#leave();
+    if (this.#startsRecord(window, at)) while (this.#open) this.#leave(window);
     else if (this.#expectsKey) this.#damaged = true;
-    if (this.#open.length === 0) this.#damaged = false;
-    checkDepth(this.#open.push(this.#field));
-    this.#isObject.push(isObject);
+    const parent = this.#open;
+    if (!parent) this.#damaged = false;
+    checkDepth(++this.#depth);
+    if (isObject) window.record = ++this.#records;
+    const { record } = window;
+    this.#open = {
+      field: this.#field,
+      isObject,
+      parent,
+      record,
+      index: 0,
+      table: undefined,
+      rowOf: undefined,
+      names: undefined,
+    };
+    if (!isObject) this.#tables.enterArray(this.#open);
     this.#expectsKey = isObject;
   }
 
-  #leave(): void {
-    this.#field = this.#open.pop() ?? this.#fields.root;
-    if (this.#isObject.pop() !== undefined && this.#open.length === 0) this.#hasRecords = true;
+  #leave(window: Window): void {
+    const closed = this.#open;
+    this.#field = closed?.field ?? this.#fields.root;
+    this.#open = closed?.parent;
+    window.record = this.#open?.record ?? 0;
+    if (closed && --this.#depth === 0) this.#hasRecords = true;
     this.#afterValue();
   }
 
   #afterValue(): void {
-    const depth = this.#isObject.length;
-    this.#expectsKey = depth > 0 && this.#isObject[depth - 1] === true;
+    this.#expectsKey = this.#open?.isObject === true;
   }
 
-  #valueField(): Field | undefined {
-    return this.#damaged && this.#field.rule?.kind === "keep" ? undefined : this.#field;
+  #valueField(window: Window, start: number, end: number): Field | undefined {
+    const open = this.#open;
+    const list = open?.isObject ? open.parent : open;
+    const isInTable = open && list && (list.rowOf || list.names);
+    const field = isInTable
+      ? this.#tables.fieldOf(open, this.#field, unescapeJson(window.raw.slice(start, end)))
+      : this.#field;
+    return this.#damaged && field.rule?.kind === "keep" ? undefined : field;
   }
 
   #endOfLine(window: Window, at: number): number {
@@ -116,11 +150,17 @@ export class JsonScanner implements Scanner {
     if (end > window.limit && whole && window.canWait(start)) return start - 1;
     if (end <= window.limit && !isClosed) this.#damaged = true;
     const isKey = this.#expectsKey;
-    window.add(start, end, "string", isKey ? undefined : this.#valueField(), whole && end <= window.limit);
+    window.add(
+      start,
+      end,
+      "string",
+      isKey ? this.#fields.label : this.#valueField(window, start, end),
+      whole && end <= window.limit,
+    );
     this.#inside = end > window.limit ? "string" : undefined;
     if (this.#inside) return window.safeCut(window.limit, start);
     if (isKey) {
-      const parent = this.#open[this.#open.length - 1] ?? this.#fields.root;
+      const parent = this.#open?.field ?? this.#fields.root;
       this.#field = this.#fields.child(parent, window.raw, start, end, unescapeJson);
       this.#expectsKey = false;
     } else this.#afterValue();
@@ -133,8 +173,8 @@ export class JsonScanner implements Scanner {
     const end = LITERAL.lastIndex;
     const first = window.raw.charCodeAt(start);
     const isNull = first === 0x6e;
-    if (first <= 0x39 || (!isNull && isExplicit(this.#field.rule)))
-      window.add(start, end, "number", this.#valueField());
+    const field = isNull ? undefined : this.#valueField(window, start, end);
+    if (first <= 0x39 || isExplicit(field?.rule)) window.add(start, end, "number", field);
     this.#afterValue();
     return end;
   }

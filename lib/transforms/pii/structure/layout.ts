@@ -4,11 +4,12 @@ import type { Input } from "../../../api/transform.ts";
 import { noHeader, sniff, type Table } from "../../tables/sniff.ts";
 import { declaredFormat } from "../../text/declared-format.ts";
 import { notText } from "../../text/text-codec.ts";
-import type { Format, Rules } from "../rules.ts";
+import { type Format, isExplicit, type Rules } from "../rules.ts";
 import { CsvScanner } from "./csv-scanner.ts";
-import { type Fields, isExplicit } from "./fields.ts";
+import type { Fields } from "./fields.ts";
 import { JsonScanner } from "./json-scanner.ts";
-import { type Scanner, TEXT_SCANNER } from "./window.ts";
+import { TextScanner } from "./text-scanner.ts";
+import type { Scanner } from "./window.ts";
 import { XmlScanner } from "./xml-scanner.ts";
 
 export interface Layout {
@@ -69,7 +70,7 @@ export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: 
     return { format, scanner: new XmlScanner(fields, isHtml) };
   }
   const table = format === "text" ? undefined : tableIn(sample, isWhole, format, rules);
-  if (!table) return { format: "text", scanner: TEXT_SCANNER };
+  if (!table) return { format: "text", scanner: new TextScanner(fields) };
   return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.dialects[0]?.delimiter };
 }
 

@@ -52,6 +52,8 @@ function take(pieces: string[], length: number): string[] {
 export async function rewriteValue(text: string, path: readonly string[], rules: Rules): Promise<string> {
   const fields = new Fields(rules);
   const field = path.reduce((parent, name) => fields.named(parent, name), fields.root);
+  // One value is no column, so its name alone counts.
+  field.sample = undefined;
   const scanner: Scanner = {
     scan(window: Window): number {
       window.add(0, text.length, "text", field);

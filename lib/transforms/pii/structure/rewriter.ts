@@ -3,10 +3,13 @@ import type { Rules } from "../rules.ts";
 import { withCellsApart } from "./csv-scanner.ts";
 import type { Fields } from "./fields.ts";
 import { innerQuote } from "./inner-json.ts";
+import { LabelledValues } from "./labelled-values.ts";
 import type { Layout } from "./layout.ts";
 import { beyondLimit, MAX_FINDING_LENGTH, type WindowSizes } from "./limits.ts";
 import { findPairs } from "./pairs.ts";
-import { findingSpans, merged, pairSpans, type Span, valueSpans } from "./spans.ts";
+import { judgeFields } from "./samples.ts";
+import { search } from "./search.ts";
+import { findingSpans, keepQuotesPaired, merged, pairSpans, type Span, valueSpans } from "./spans.ts";
 import { escaped, isWrittenInPlace, literalOf, written } from "./syntax.ts";
 import { View } from "./view.ts";
 import { Window } from "./window.ts";
@@ -17,6 +20,7 @@ export class Rewriter {
   readonly #fields: Fields;
   readonly #sizes: WindowSizes;
   readonly #window: Window;
+  readonly #labelled: LabelledValues;
   /** How much of the window's text has been given back. A match can take this past the start of the next window. */
   #settled = 0;
   #unfinishedType: string | undefined;
@@ -27,6 +31,7 @@ export class Rewriter {
     this.#fields = fields;
     this.#sizes = sizes;
     this.#window = new Window(sizes.wholeValue);
+    this.#labelled = new LabelledValues(fields);
   }
 
   async step(pieces: readonly string[], isLast: boolean): Promise<string> {
@@ -44,12 +49,15 @@ export class Rewriter {
       delimiter ? withCellsApart(window, delimiter) : window.raw,
       window.hasBackslashes ? "text" : format,
     );
-    const findings = await this.#rules.detect(view.text);
+    this.#labelled.bind(window, view);
+    judgeFields(window, view, this.#rules);
+    const findings = await search(view.text, this.#rules, this.#fields);
     const values = valueSpans(window, view, cut, this.#unfinishedType);
     this.#unfinishedType = values.findLast((span) => !span.slot.whole && span.slot.end > cut)?.type;
     const pairs = findPairs(view.text, this.#fields, window.hasText || format !== "json" || view.hasEscapes);
-    const spans = merged(values.concat(pairSpans(window, view, pairs), findingSpans(window, view, findings)));
-    const due = spans.filter((span) => span.start < cut && span.end > this.#settled);
+    const spans = values.concat(pairSpans(window, view, pairs), findingSpans(window, view, findings));
+    if (format === "text") keepQuotesPaired(spans, window.raw);
+    const due = merged(spans).filter((span) => span.start < cut && span.end > this.#settled);
     const output = this.#replace(due, view, cut);
 
     // The next window sees the start of any finding that goes on, in case there is more of it.

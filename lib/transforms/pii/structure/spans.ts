@@ -16,17 +16,19 @@ export interface Span {
 
 /** Above any detector's score: a field's name settles a tie. */
 const BY_NAME = 2;
+/** A longer value is no mere label or number. */
+const LONGEST_DOUBTED = 512;
 
 function isKept(slot: Slot): boolean {
   return slot.whole && slot.field?.rule?.kind === "keep";
 }
 
+/** The user's own patterns and lists score 1, and are never doubted. */
 function isRejected({ slot, start, end }: Span, finding: Finding, view: View): boolean {
-  // The user's own lists score 1.
-  if (slot.field?.isHeader) return finding.type === "NAME" && finding.score < 1;
-  const rule = slot.field?.rule;
-  if (rule?.kind !== "doubt" || !slot.whole || start > slot.start || end < slot.end) return false;
-  return rule.rejects(finding, view.slice(start, end));
+  const rule = slot.field?.valueRule;
+  if (rule?.kind !== "doubt" || !slot.whole || finding.score === 1 || slot.end - slot.start > LONGEST_DOUBTED)
+    return false;
+  return rule.rejects(finding, view.slice(start, end).trim(), view.slice(slot.start, slot.end).trim());
 }
 
 function spanIn(slot: Slot, type: string, start: number, end: number, score: number): Span {
@@ -34,12 +36,21 @@ function spanIn(slot: Slot, type: string, start: number, end: number, score: num
   return { type, start: Math.max(start, slot.start), end: Math.min(end, slot.end), score, slot, field };
 }
 
+/** Widens the spans that would part the two quotes of an SQL `''`. */
+export function keepQuotesPaired(spans: readonly Span[], raw: string): void {
+  for (const span of spans) {
+    if (span.slot.syntax !== "sql") continue;
+    while (span.start > span.slot.start && raw.startsWith("''", span.start - 1)) span.start--;
+    while (span.end < span.slot.end && raw.startsWith("''", span.end - 1)) span.end++;
+  }
+}
+
 /** `cut` is where the window's own text ends. `carried` is the type of a value that the last window left unfinished. */
 export function valueSpans(window: Window, view: View, cut: number, carried: string | undefined): Span[] {
   const spans: Span[] = [];
   for (let index = 0; index < window.count; index++) {
     const slot = window.slots[index] as Slot;
-    const rule = slot.field?.rule;
+    const rule = slot.field?.valueRule;
     if (rule?.kind !== "judge") continue;
     const raw = window.raw.slice(slot.start, Math.min(slot.end, cut));
     const start = slot.whole ? slot.start + raw.length - raw.trimStart().length : slot.start;

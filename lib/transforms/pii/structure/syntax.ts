@@ -11,12 +11,13 @@ const FORMULA = /^\s*[=+\-@]/;
 export function literalOf(raw: string, syntax: Syntax): string {
   if (syntax === "string") return unescapeJson(raw);
   if (syntax === "quoted" || syntax === "backslashed") return unquoted(raw, syntax === "backslashed");
+  if (syntax === "sql") return raw.replaceAll("''", "'");
   return syntax === "xml" || syntax === "unquoted" ? unescapeXml(raw) : raw;
 }
 
 /** Whether an escaped replacement can stand as it is, with no change to the rest of its slot. */
 export function isWrittenInPlace(syntax: Syntax): boolean {
-  return syntax === "text" || syntax === "string" || syntax === "xml";
+  return syntax === "text" || syntax === "string" || syntax === "xml" || syntax === "sql" || syntax === "part";
 }
 
 export function escaped(text: string, syntax: Syntax): string {
@@ -32,6 +33,11 @@ export function escaped(text: string, syntax: Syntax): string {
       return text.replace(/[&<>"']/g, (char) => XML_ENTITIES[char] ?? char);
     case "unquoted":
       return text.replace(/[&<>"'\s]/g, (char) => `&#${char.charCodeAt(0)};`);
+    case "sql":
+    case "sql-number":
+      return text.replace(/['\\]/g, "$&$&");
+    case "part":
+      return text.replace(/[|^~;:\\\t\r\n]/g, " ");
     case "comment":
       return text.replace(/^-|-(?=-|$)/g, "_");
     default:
@@ -60,6 +66,7 @@ export function written(pieces: readonly string[], slot: Slot, delimiter: string
     if (isAwkward && !takesQuotes) text += [...piece].map((char) => (breaksCell(char) ? filler : char)).join("");
     else text += escaped(piece, syntax);
   }
+  if (syntax === "sql-number") return `'${text}'`;
   if (syntax === "cdata") return text.replaceAll("]]>", "]]]]><![CDATA[>");
   if (CELLS.includes(syntax) && leadsWithReplacement && FORMULA.test(text)) text = `'${text}`;
   if (!needsQuotes) return text;

@@ -2,9 +2,12 @@ import type { Field } from "./fields.ts";
 
 /** A `cell` can be given quotes, and a `bare` one cannot. Inside quotes, a quote is doubled or `backslashed`. */
 type CellSyntax = "cell" | "bare" | "quoted" | "backslashed";
+/** A `part` stands between separators that nothing can escape. */
+type PassageSyntax = "sql" | "sql-number" | "part";
 
 /** How a value is written, which decides how a replacement is. */
-export type Syntax = "text" | "string" | "number" | CellSyntax | "xml" | "unquoted" | "cdata" | "comment";
+export type Syntax =
+  "text" | "string" | "number" | CellSyntax | PassageSyntax | "xml" | "unquoted" | "cdata" | "comment";
 
 /** A value, key or run of text, without the punctuation around it. Nothing outside a slot is ever changed. */
 export interface Slot {
@@ -14,6 +17,8 @@ export interface Slot {
   field: Field | undefined;
   /** False for a piece of a value that is too long for one window. */
   whole: boolean;
+  /** Equal for the values of one row, object or element. */
+  record: number;
 }
 
 export interface Scanner {
@@ -37,6 +42,8 @@ export class Window {
   hasText = false;
   /** Whether any slot is a cell with backslash escapes. */
   hasBackslashes = false;
+  /** What the next slot belongs to. A scanner that knows of no records leaves it at 0. */
+  record = 0;
   readonly #wholeValue: number;
   #lastFound = 0;
 
@@ -60,7 +67,7 @@ export class Window {
     else if (syntax === "backslashed") this.hasBackslashes = true;
     const slot = this.slots[this.count++];
     if (!slot) {
-      this.slots.push({ start, end, syntax, field, whole });
+      this.slots.push({ start, end, syntax, field, whole, record: this.record });
       return;
     }
     slot.start = start;
@@ -68,6 +75,7 @@ export class Window {
     slot.syntax = syntax;
     slot.field = field;
     slot.whole = whole;
+    slot.record = this.record;
   }
 
   /** The first slot that ends after `position`, or `count`. */
@@ -127,10 +135,3 @@ export function firstWhere(count: number, passes: (index: number) => boolean): n
   }
   return low;
 }
-
-export const TEXT_SCANNER: Scanner = {
-  scan(window: Window): number {
-    window.add(window.from, window.raw.length, "text", undefined, false);
-    return window.safeCut(window.limit, window.from);
-  },
-};

@@ -1,6 +1,8 @@
 // XML and HTML. Only the names of elements and attributes are markup; a `<` that starts no tag is text.
-import { type Field, type Fields, isExplicit } from "./fields.ts";
+import { isExplicit } from "../rules.ts";
+import type { Field, Fields } from "./fields.ts";
 import { checkDepth } from "./limits.ts";
+import { type Element, MarkupLabels } from "./markup-labels.ts";
 import type { Scanner, Syntax, Window } from "./window.ts";
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.:-]{0,255}`;
@@ -24,7 +26,8 @@ const SELF_ENDING = /^(?:p|li|dd|dt|td|th|tr|option|font)$/;
 /** The run of text that the scanner is in. */
 interface Run {
   syntax: Syntax;
-  field: Field | undefined;
+  /** An element stands for the field of its content, which may depend on the text. */
+  field: Field | Element | undefined;
   end: RegExp;
   /** Whether what ends it belongs to it, as a closing quote does. */
   takesEnd: boolean;
@@ -34,7 +37,8 @@ interface Run {
 export class XmlScanner implements Scanner {
   readonly #fields: Fields;
   readonly #isHtml: boolean;
-  readonly #open: Field[] = [];
+  readonly #labels: MarkupLabels;
+  readonly #open: Element[] = [];
   #tag: "opening" | "closing" | undefined;
   #run: Run | undefined;
   /** The markup that ended the last run of text in this window. */
@@ -43,6 +47,7 @@ export class XmlScanner implements Scanner {
   constructor(fields: Fields, isHtml: boolean) {
     this.#fields = fields;
     this.#isHtml = isHtml;
+    this.#labels = new MarkupLabels(fields, isHtml);
   }
 
   scan(window: Window): number {
@@ -60,6 +65,9 @@ export class XmlScanner implements Scanner {
       if (run.end === MARKUP) this.#ending = ending;
       const end = ending?.index ?? raw.length;
       if (end > limit && run.whole && window.canWait(at)) break;
+      // An attribute belongs with the others of its element, and a text with the elements beside its own.
+      window.record = this.#open.at(this.#tag ? -1 : -2)?.record ?? 0;
+      if (run.field && "record" in run.field) run.field = this.#labels.fieldOf(run.field, raw.slice(at, end));
       window.add(at, end, run.syntax, run.field, run.whole && end <= limit && ending !== null);
       run.whole = false;
       if (end > limit) return window.safeCut(limit, at);
@@ -70,30 +78,31 @@ export class XmlScanner implements Scanner {
   }
 
   get #element(): Field {
-    return this.#open.at(-1) ?? this.#fields.root;
+    return this.#open.at(-1)?.field ?? this.#fields.root;
   }
 
-  #begin(syntax: Syntax, field: Field | undefined, end: RegExp, takesEnd: boolean): void {
+  #begin(syntax: Syntax, field: Run["field"], end: RegExp, takesEnd: boolean): void {
     this.#run = { syntax, field, end, takesEnd, whole: true };
   }
 
   #inContent(raw: string, at: number): number {
     const markup = this.#markupAt(raw, at);
     if (markup === undefined) {
-      this.#begin("xml", this.#element, MARKUP, false);
+      this.#begin("xml", this.#open.at(-1), MARKUP, false);
       return at;
     }
     const section = markup[1] === "!" || markup[1] === "?" ? SECTIONS[markup] : undefined;
     if (section)
-      this.#begin(section[0], section[0] === "cdata" ? this.#element : undefined, section[1], markup !== "<!");
+      this.#begin(section[0], section[0] === "cdata" ? this.#open.at(-1) : undefined, section[1], markup !== "<!");
     else if (markup[1] === "/") {
       this.#tag = "closing";
       this.#close(this.#localName(markup.slice(2)));
     } else {
       this.#tag = "opening";
       const name = this.#localName(markup.slice(1));
-      if (this.#isHtml && SELF_ENDING.test(name)) this.#close(name);
-      checkDepth(this.#open.push(this.#fields.named(this.#element, name)));
+      if (this.#isHtml && SELF_ENDING.test(name)) this.#close(name, "table");
+      const field = this.#fields.named(this.#element, name);
+      checkDepth(this.#open.push(this.#labels.open(field, this.#open.at(-1), raw, at + markup.length)));
     }
     return at + markup.length;
   }
@@ -119,10 +128,16 @@ export class XmlScanner implements Scanner {
     }
     const quote = attribute[2] as keyof typeof ENDS;
     const field = this.#fields.named(this.#element, this.#localName(attribute[1] as string));
-    // In HTML, `name` is a control's, not a person's.
-    const evidence = this.#isHtml && field.spelling === "name" && !isExplicit(field.rule) ? undefined : field;
-    this.#begin(quote ? "xml" : "unquoted", evidence, ENDS[quote], quote !== "");
+    this.#begin(quote ? "xml" : "unquoted", this.#attributeField(field), ENDS[quote], quote !== "");
     return at + attribute[0].length;
+  }
+
+  #attributeField(field: Field): Run["field"] {
+    if (isExplicit(field.rule)) return field;
+    const element = this.#open.at(-1);
+    if (field.role === "value" && (element?.labelled || element?.cell)) return element;
+    // In HTML, `name` is a control's, not a person's.
+    return this.#isHtml && (field.spelling === "name" || !field.rule) ? undefined : field;
   }
 
   #endTag(isEmpty: boolean): void {
@@ -134,9 +149,11 @@ export class XmlScanner implements Scanner {
     this.#tag = undefined;
   }
 
-  #close(name: string): void {
-    const depth = this.#open.findLastIndex((field) => field.spelling === name);
-    while (depth >= 0 && this.#open.length > depth) this.#open.pop();
+  /** An element outside the nearest `boundary` stays open, as a cell does around a table within it. */
+  #close(name: string, boundary: string = name): void {
+    const depth = this.#open.findLastIndex(({ field }) => field.spelling === name || field.spelling === boundary);
+    if (this.#open[depth]?.field.spelling !== name) return;
+    while (this.#open.length > depth) this.#open.pop();
   }
 
   #localName(name: string): string {

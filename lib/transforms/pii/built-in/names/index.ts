@@ -32,15 +32,20 @@ function namesAThing(text: string, { start, end }: Finding): boolean {
   return value !== undefined && isOrdinaryPhrase(value);
 }
 
-/** Whether it is several words that begin with an English one, and none is a given name or only a surname. */
-export function isOrdinaryPhrase(text: string): boolean {
+/** What the lexicon knows of each word. */
+export function traitsOf(text: string): number[] {
   const { lexicon } = loadModel();
   const { hashes, count } = new Words(text);
-  const words = Array.from(hashes.subarray(0, count), (hash) => lexicon.get(hash));
+  return Array.from(hashes.subarray(0, count), (hash) => lexicon.get(hash));
+}
+
+/** Whether it is several words that begin with an English one, and none is a given name or only a surname. */
+export function isOrdinaryPhrase(text: string): boolean {
+  const words = traitsOf(text);
   const first = words[0] ?? 0;
   // Many English words are somebody's rare given name, which counts for nothing after one that is nobody's.
   const opensLikeNoName = given(first) === 0 && surname(first) === 0;
   const isGiven = (traits: number): boolean => given(traits) > (opensLikeNoName && common(traits) > 0 ? 1 : 0);
   const isName = (traits: number): boolean => isGiven(traits) || (surname(traits) > 0 && common(traits) === 0);
-  return count > 1 && common(first) > 0 && !words.some(isName);
+  return words.length > 1 && common(first) > 0 && !words.some(isName);
 }

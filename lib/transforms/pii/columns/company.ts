@@ -1,0 +1,34 @@
+// What a table is about, told from the names of its columns.
+import { ending, evidenceOf, lastWords } from "../field-names/evidence.ts";
+import { COORDINATE, PERSON } from "../field-names/kinds.ts";
+import type { Column } from "./verdict.ts";
+
+/** The company that a column keeps. `places` have coordinates, and nothing that points to a person. */
+export type Company = "people" | "places" | "unknown";
+
+const MOST_SIBLINGS = 200;
+/** Firms, servers and buildings have these too. */
+const IMPERSONAL = /^(?:ADDRESS|AGE|IP_ADDRESS|MAC_ADDRESS|SECRET|PASSWORD|AWS_SECRET_KEY|SWIFT_CODE|PIN)$/;
+const NAMES_PEOPLE = ending(`(?:${PERSON}|user|people|staff|rider)(?: id)?|gender|salary`);
+
+const known = new WeakMap<readonly string[], Company>();
+
+function companyAmong(siblings: readonly string[]): Company {
+  let company: Company = "unknown";
+  for (const name of siblings.slice(0, MOST_SIBLINGS)) {
+    const evidence = evidenceOf([name]);
+    const isPersonal = evidence.some(
+      ({ type, ambiguous, condition }) => !ambiguous && !condition && !IMPERSONAL.test(type),
+    );
+    if (isPersonal || NAMES_PEOPLE.test(lastWords([name])[0])) return "people";
+    if (evidence.some(({ pattern }) => pattern === COORDINATE)) company = "places";
+  }
+  return company;
+}
+
+export function companyOf({ path, siblings }: Column): Company {
+  if (NAMES_PEOPLE.test(lastWords(path)[1])) return "people";
+  const company = known.get(siblings) ?? companyAmong(siblings);
+  known.set(siblings, company);
+  return company;
+}

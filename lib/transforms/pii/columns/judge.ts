@@ -1,0 +1,145 @@
+// Decides what a column holds. Its name counts first, if the sample bears it out. Failing that, the sample decides
+// alone, if it is large enough. In doubt a column is text, which is searched in full.
+import type { AllowList } from "../allow-list.ts";
+import { ending, evidenceOf, isPlaceholder, lastWords } from "../field-names/evidence.ts";
+import { FREE_TEXT, FULL_NAME, NUMBERING, PLACE, POSTCODE, THING, VERSION } from "../field-names/kinds.ts";
+import type { FieldRule } from "../rules.ts";
+import { type Company, companyOf } from "./company.ts";
+import type { Likeness } from "./likeness.ts";
+import { Sample } from "./sample.ts";
+import { isProse, thingsRule } from "./things.ts";
+import type { Column, Verdict } from "./verdict.ts";
+
+const NAMES_THINGS = ending(`(?:${THING}|${PLACE})(?: (?:name|title|code))?`);
+const NAMES_NUMBERS = ending(`${NUMBERING}|${VERSION}`);
+const NAMES_VERSIONS = ending(VERSION);
+const NAMES_TEXT = ending(FREE_TEXT);
+const MAY_HOLD_ADDRESSES = ending("place|location|site|origin|destination|venue|store|shop|company|business|school");
+const PROPER_NOUN = /^\p{Lu}[^=/@_]*$/u;
+const NOT_LATIN = /[^\P{L}\p{sc=Latin}]/u;
+
+export interface JudgeOptions {
+  wants(type: string): boolean;
+  allowed: AllowList;
+  /** Given if the built-in detector looks for names. */
+  likeness: ((value: string) => Likeness) | undefined;
+  /** The least score that counts, if the built-in detector is in use. */
+  threshold: number | undefined;
+}
+
+export class Judge {
+  readonly #options: JudgeOptions;
+  readonly #column: Column;
+  readonly #byName: FieldRule | undefined;
+  readonly #name: string;
+  readonly #sample: Sample;
+
+  constructor(options: JudgeOptions, column: Column, byName: FieldRule | undefined) {
+    this.#options = options;
+    this.#column = column;
+    this.#byName = byName;
+    [this.#name] = lastWords(column.path);
+    this.#sample = new Sample(column.sample, options.likeness);
+  }
+
+  verdict(): Verdict {
+    const rule = this.#byName;
+    if (rule?.kind === "keep") return { holds: "keep", why: "it is named in fields", rule };
+    if (rule?.kind === "judge" && rule.explicit) return { holds: rule.type, why: "it is named in fields", rule };
+    if (this.#sample.values.length === 0) return this.#text("it has no values to judge by");
+    return this.#fromPersonalName() ?? this.#fromOtherName() ?? this.#fromValues();
+  }
+
+  get #company(): Company {
+    return companyOf(this.#column);
+  }
+
+  #fromPersonalName(): Verdict | undefined {
+    const candidates = evidenceOf(this.#column.path).filter(
+      ({ condition }) => condition !== "people beside it" || this.#company === "people",
+    );
+    const fitting = candidates.filter(({ ambiguous, fits }) => !ambiguous && this.#sample.share(fits) >= 0.5);
+    const wanted = fitting.find(({ type }) => this.#options.wants(type));
+    if (wanted?.pattern === POSTCODE && this.#company === "places") return this.#things("it is in a table of places");
+    if (wanted) return this.#whole(wanted.type, "its name says so, and its values fit");
+    if (fitting[0]) return this.#text(`${fitting[0].type} is not among the types`);
+    if (candidates.some(({ ambiguous }) => ambiguous)) return this.#peopleOrThings();
+    return this.#byName?.kind === "judge" ? this.#text("few of its values fit its name") : undefined;
+  }
+
+  /** For a name such as `name` or `owner`. */
+  #peopleOrThings(): Verdict {
+    if (!this.#options.likeness) return this.#text("its name may be a person's or a thing's");
+    const sample = this.#sample;
+    const company = this.#company;
+    const [people, things] = [sample.shareLike("person", "part"), sample.shareLike("thing")];
+    if (company === "people" && things < 0.5) return this.#whole("NAME", "its name and the columns beside it say so");
+    if (company !== "places" && things <= 0.15 && (people >= 0.6 || sample.share(FULL_NAME) >= 0.7))
+      return this.#whole("NAME", "its name may say so, and its values are like people's");
+    const hasManyPeople = people >= 0.5 || sample.shareLike("person") >= (company === "places" ? 0.5 : 0.25);
+    if ((sample.isFew ? things < 1 : hasManyPeople) || sample.share(isProse) >= 0.2)
+      return this.#text("it may hold both people and things");
+    return this.#things("its values are not like people's", this.#name === "name");
+  }
+
+  #fromOtherName(): Verdict | undefined {
+    const name = this.#name;
+    const sample = this.#sample;
+    if (NAMES_TEXT.test(name)) return this.#text("its name is that of free text");
+    const type = this.#commonType();
+    if (type) return this.#whole(type, "most of its values are of that type");
+    if (NAMES_THINGS.test(name) && (sample.isFew || sample.shareLike("person") < 0.8))
+      return this.#things("its name is that of a thing or a place", true);
+    if (NAMES_NUMBERS.test(name) && sample.shareLike("person") < 0.2 && sample.shareLike("part") < 0.6)
+      return this.#things("its name is that of an id or a measure");
+    return undefined;
+  }
+
+  #commonType(): string | undefined {
+    const { threshold, wants } = this.#options;
+    if (threshold === undefined || !this.#sample.isVaried || NAMES_VERSIONS.test(this.#name)) return undefined;
+    return this.#sample.commonType(wants, threshold);
+  }
+
+  #fromValues(): Verdict {
+    const sample = this.#sample;
+    if (sample.isFew) return this.#text("it has too few values to judge by");
+    if (sample.share(isProse) >= 0.1) return this.#text("it holds sentences");
+    const [people, parts, things] = [sample.shareLike("person"), sample.shareLike("part"), sample.shareLike("thing")];
+    if (sample.isVaried && things <= 0.15 && (people >= 0.6 || people + parts >= 0.8))
+      return this.#whole("NAME", "its values are like people's");
+    if (people >= 0.2 || people + parts >= 0.4) return this.#text("some of its values are like people's");
+    // The lexicon lacks many names, above all in other scripts, so that a miss there says nothing.
+    if (sample.share(NOT_LATIN) >= 0.5 || (things < 0.5 && sample.share(FULL_NAME) >= 0.7))
+      return this.#text("its values may be names");
+    return this.#things("its values are labels or numbers", sample.isVaried && sample.share(PROPER_NOUN) >= 0.7);
+  }
+
+  #whole(type: string, why: string): Verdict {
+    const { allowed } = this.#options;
+    const header = this.#column.path.at(-1);
+    // A header may come again where files were joined. A password may be anything, its field's name too.
+    const isSpared = (value: string): boolean =>
+      isPlaceholder(value) || (value === header && type !== "PASSWORD") || allowed.has(value);
+    const typeOf = (value: string): string | undefined => (isSpared(value.trim()) ? undefined : type);
+    return { holds: type, why, rule: { kind: "judge", type, typeOf, explicit: false } };
+  }
+
+  /** Things that have names of their own may be named after people. In a table of people, such a name is a person. */
+  #things(why: string, haveNames: boolean = false): Verdict {
+    const name = this.#name;
+    const company = this.#company;
+    const isKnown = name === "name" || NAMES_THINGS.test(name) || NAMES_NUMBERS.test(name) || company === "places";
+    const things = {
+      mayBearNames: haveNames && !this.#sample.isFew && company !== "people",
+      hasNoAddresses: isKnown && company !== "people" && !MAY_HOLD_ADDRESSES.test(name),
+      isNumbering: NAMES_NUMBERS.test(name) || this.#sample.share(/^[\d.-]+$/) >= 0.9,
+      isVersion: NAMES_VERSIONS.test(name),
+    };
+    return { holds: "things", why, rule: thingsRule(things, this.#options.likeness ?? (() => "person")) };
+  }
+
+  #text(why: string): Verdict {
+    return { holds: "text", why, rule: this.#byName };
+  }
+}

@@ -1,0 +1,108 @@
+// What names a value in XML and HTML, besides its element: an attribute, as in `<field name="ssn">` and
+// `<input name="ssn">`, the header of its table, or the `<dt>` or `<label>` before it.
+import { matchAt } from "../characters.ts";
+import { isExplicit } from "../rules.ts";
+import { unescapeXml } from "./escapes.ts";
+import type { Field, Fields } from "./fields.ts";
+import { Grid } from "./grid.ts";
+
+/** An open element. */
+export interface Element {
+  field: Field;
+  record: number;
+  /** The field of its text and its `value`, where a label gives one. */
+  labelled: Field | undefined;
+  table: Table | undefined;
+  cell: { column: number; isHeading: boolean } | undefined;
+  /** Whether its text is the label of what follows. */
+  isCaption: boolean;
+}
+
+interface Table {
+  grid: Grid;
+  nextColumn: number;
+}
+
+const ATTRIBUTES = /\s[^<>]{1,2048}/y;
+const XML_LABEL =
+  /\s(?:[\w-]{1,32}:)?(?:name|key|id|type|label|field|column|friendlyname|url)\s?=\s?["']([^"']{1,256})/gi;
+const CONTROL_LABEL =
+  /\s(?:name|id|autocomplete|type|placeholder|aria-label|property|itemprop)\s?=\s?(?:["']([^"']{1,256})|(\S{1,256}))/gi;
+const HTML_LABEL = /\s(?:itemprop|data-(?:label|field|column))\s?=\s?["']([^"']{1,256})/gi;
+const CONTROL = /^(?:input|textarea|meta)$/;
+const BUTTON = /\stype\s?=\s?["']?(?:submit|button|reset|checkbox)/i;
+const COLUMN_SPAN = /\scolspan\s?=\s?["']?(\d{1,3})/i;
+/** These elements say nothing themselves, so even a label that has no rule names their column. */
+const GENERIC = /^(?:field|column|col|property|attribute|attr|entry|param|cell)$/i;
+
+export class MarkupLabels {
+  readonly #fields: Fields;
+  readonly #isHtml: boolean;
+  #caption = "";
+  #records = 0;
+
+  constructor(fields: Fields, isHtml: boolean) {
+    this.#fields = fields;
+    this.#isHtml = isHtml;
+  }
+
+  /** The element whose name ends at `at`. */
+  open(field: Field, parent: Element | undefined, raw: string, at: number): Element {
+    const name = field.spelling;
+    const attributes = matchAt(ATTRIBUTES, raw, at)?.[0] ?? "";
+    const inherits = this.#isHtml || field.role === "value";
+    const element: Element = {
+      field,
+      record: ++this.#records,
+      labelled: this.#labelled(field, attributes) ?? (inherits ? parent?.labelled : undefined),
+      table: parent?.table,
+      cell: parent?.cell,
+      isCaption: this.#isHtml && (name === "dt" || name === "label" || parent?.isCaption === true),
+    };
+    if (this.#isHtml && (name === "dt" || name === "label")) this.#caption = "";
+    if (name === "table") {
+      element.table = { grid: new Grid(this.#fields, field), nextColumn: 0 };
+      element.cell = undefined;
+    } else if (element.table) enterTable(element, element.table, attributes);
+    return element;
+  }
+
+  /** The field of a piece of an element's text, or of its `value`. */
+  fieldOf(element: Element, text: string): Field | undefined {
+    const { field, labelled, table, cell } = element;
+    if (field.rule?.kind === "judge" && field.rule.explicit) return field;
+    if (element.isCaption && !labelled) this.#caption = (this.#caption + text).slice(0, 256);
+    const inTable = cell && table?.grid.fieldOf(cell.column, unescapeXml(text.slice(0, 256)), cell.isHeading);
+    // In HTML an element says how a text looks, and not what it is.
+    return labelled ?? inTable ?? (this.#isHtml && !field.rule ? undefined : field);
+  }
+
+  #labelled(field: Field, attributes: string): Field | undefined {
+    const { spelling, parent = this.#fields.root } = field;
+    const isControl = CONTROL.test(spelling);
+    const followsCaption = this.#isHtml && (isControl || spelling === "dd");
+    if ((!attributes && !followsCaption) || (isControl && BUTTON.test(attributes))) return undefined;
+    const pattern = isControl ? CONTROL_LABEL : this.#isHtml ? HTML_LABEL : XML_LABEL;
+    const labels = Array.from(attributes.matchAll(pattern), (match) => unescapeXml(match[1] ?? match[2] ?? ""));
+    if (followsCaption) labels.push(this.#caption.trim());
+    if (isControl) this.#caption = "";
+    const known = labels
+      .filter((label) => this.#fields.isKnown(label))
+      .map((label) => this.#fields.named(parent, label));
+    const chosen = known.find(({ rule }) => isExplicit(rule)) ?? (field.rule ? undefined : known[0]);
+    const isGeneric = GENERIC.test(spelling) && !field.rule && /^\D/.test(labels[0] ?? "");
+    return chosen ?? (isGeneric ? this.#fields.named(parent, labels[0] as string) : undefined);
+  }
+}
+
+function enterTable(element: Element, table: Table, attributes: string): void {
+  const name = element.field.spelling;
+  if (name === "tr") {
+    table.grid.startRow();
+    table.nextColumn = 0;
+    element.cell = undefined;
+  } else if (name === "td" || name === "th") {
+    element.cell = { column: table.nextColumn, isHeading: name === "th" };
+    table.nextColumn += Number(COLUMN_SPAN.exec(attributes)?.[1] ?? 1);
+  }
+}
