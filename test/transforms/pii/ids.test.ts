@@ -40,7 +40,8 @@ const PHRASES = [
   'patient #«44719» left|"patientId":"«P-1234»"|chart no. «447190»|hospital number «H447190»',
   "medical record number «MR-4471902»|health record «4471902»|Medicare number is «1EG4-TE5-MK73».",
   "insurance ID «XJK447190221»|insured no «447190»|beneficiary number «447190»|policy number «POL-2024-001»",
-  "health plan member ID «W447190221»|insurance subscriber id «447190»|身份证号码是«11010519840317002X»。",
+  "health plan member ID «W447190221»|subscriber id «XJK4471902»|身份证号码是«11010519840317002X»。",
+  "ID number «8403175009087»|social security number «1 84 03 75 123 456 78»|VAT no. «GB123456789»",
   "IMEI «49-015420-323751-8»|imsi=«310150123456789»|ICCID «8901260123456789012»|MEID «99000012345678»",
 ].flatMap((line) => line.split("|"));
 

@@ -66,6 +66,10 @@ test.each([
   "555 014 200",
   "13855500142",
   "07700900142",
+  "91 555 01 42",
+  "89555550142",
+  "20 55 01 42",
+  "9555 0142",
 ])("%s is a phone number without a label", (number) => {
   expect(find(`Thanks, ${number} is best after six.`, byDefault)).toEqual([number]);
 });
@@ -109,7 +113,7 @@ test("a phone number does not hide the card after it", () => {
 
 // Quadratic work on a quarter of a megabyte would outlast the test's time limit many times over.
 test.each(
-  "1|1 |1.|1-|a.|a-|a@|@|a:|:|(1)|+1 |a://|pwd=|pwd='|pin no |born in |aB|GB82 |may |é@|eyJ-|token=|token=a|cookie=a|sk-|-----BEGIN PRIVATE KEY-----|mrn |curl |тел".split(
+  "1|1 |1.|1-|a.|a-|a@|@|a:|:|(1)|+1 |a://|pwd=|pwd='|pin no |born in |aB|GB82 |may |é@|eyJ-|token=|token=a|cookie=a|sk-|-----BEGIN PRIVATE KEY-----|mrn |curl |тел|$6$|sid=".split(
     "|",
   ),
 )("gets to the end of %j repeated", (unit) => {

@@ -54,6 +54,10 @@ test.each([
   `SECRET_KEY_BASE=«${HEX}»`,
   `deploy --token «${filler(12)}» now`,
   `the token is «${filler(12)}».`,
+  `MAPS_KEY=«${filler(20)}»`,
+  `session_id=«${HEX}» sid=«${filler(20)}»`,
+  `GET /cb?code=«${filler(20)}»&state=1`,
+  `1,«$argon2id$v=19$m=65536,t=3,p=4$${filler(16)}$${filler(32)}»,admin`,
   `;jsessionid=«${HEX}»`,
 ])("%j", (example) => {
   const { text, expected } = unmarked(example);
@@ -67,6 +71,7 @@ test.each([
   "Unexpected token: identifier, token=12, token=Token{78af1c2 u0}, token=android.os.BinderProxy@2bd79ce",
   `nextToken=${filler(30)} sessionid: 0x14ed93111f20005 key=user:1234:profile`,
   'api_key = os.environ["KEY"]\naccess_token: str\nsecret: $SECRET\napi_key=<your-key>',
+  "return { accessToken: session.accessToken, apiKey: await load() };",
   "npm_config_user_agent_for_this_installation sk-learn-is-a-library-for-machine-learning",
 ])("no secret is found in %j", (text) => {
   expect(secrets(text)).toEqual([]);

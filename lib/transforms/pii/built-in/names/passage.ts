@@ -70,7 +70,7 @@ export class Passage extends Words {
     super(text, space);
     this.lexicon = lexicon;
     for (let at = 0; at < this.count; at++) {
-      if (this.shapes[at] !== SHAPE.code) this.notes[at] = lexicon.get(this.hashes[at] as number);
+      this.notes[at] = this.shapes[at] === SHAPE.code ? 0 : lexicon.get(this.hashes[at] as number);
     }
   }
 
@@ -121,8 +121,12 @@ export class Passage extends Words {
   }
 
   #isCandidate(at: number, continues: boolean): boolean {
+    return this.#mayBeName(at, continues) && !isInIdentifier(this, at);
+  }
+
+  #mayBeName(at: number, continues: boolean): boolean {
     const shape = this.shape(at);
-    if (shape === SHAPE.code || shape === SHAPE.mixed || isInIdentifier(this, at)) return false;
+    if (shape === SHAPE.code || shape === SHAPE.mixed) return false;
     const traits = this.traits(at);
     const kind = cue(traits);
     if (shape === SHAPE.initial) return continues || this.gap(at + 1) === GAP.abbreviation || kind === 0;

@@ -2,7 +2,7 @@ import type { Finding } from "../../detector.ts";
 import { Chain, sigmoid } from "./chain.ts";
 import { Features } from "./features.ts";
 import { withForeignScores } from "./foreign.ts";
-import { common, cue, given, proper } from "./lexicon.ts";
+import { CUE, common, cue, given, proper } from "./lexicon.ts";
 import { withoutLookalikes } from "./lookalikes.ts";
 import type { Model } from "./model.ts";
 import { GAP, type Name, Passage, type Scored } from "./passage.ts";
@@ -43,6 +43,7 @@ export class Tagger {
   #score(passage: Passage): Scored[] {
     const words: Scored[] = [];
     passage.forEachRun((from, to) => {
+      if (to - from === 1 && isMonthOfDate(passage, from)) return;
       this.#features.extract(passage, from, to);
       this.#chain.solve(this.#model.weights, this.#features.slots, to - from);
       for (let at = from; at < to; at++) {
@@ -52,6 +53,12 @@ export class Tagger {
     });
     return words;
   }
+}
+
+/** Each line of a syslog starts with one, and scoring it would take a good part of the time. */
+function isMonthOfDate(passage: Passage, at: number): boolean {
+  const end = passage.ends[at] as number;
+  return cue(passage.traits(at)) === CUE.calendar && /^ {1,2}\d\d? \d\d:/.test(passage.text.slice(end, end + 8));
 }
 
 /** A word that is clearly a name in one place is probably one elsewhere in the text. */

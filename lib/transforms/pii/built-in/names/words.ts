@@ -1,3 +1,5 @@
+import { codeUnitsOf } from "../code-units.ts";
+
 /** `code` is anything with a digit or an underscore, and `mixed` is camelCase. */
 export const SHAPE = { lower: 0, title: 1, upper: 2, initial: 3, mixed: 4, caseless: 5, code: 6 } as const;
 
@@ -55,9 +57,9 @@ function shapeOf(word: string): number {
 export class WordSpace {
   #buffer: ArrayBuffer = new ArrayBuffer(0);
 
-  zeroed(bytes: number): ArrayBuffer {
+  /** What the last text left in it is still there. */
+  take(bytes: number): ArrayBuffer {
     if (this.#buffer.byteLength < bytes) this.#buffer = new ArrayBuffer(bytes + (bytes >> 3));
-    else new Uint8Array(this.#buffer, 0, bytes).fill(0);
     return this.#buffer;
   }
 }
@@ -76,7 +78,7 @@ export class Words {
   constructor(text: string, space: WordSpace = new WordSpace()) {
     const most = (text.length >> 1) + 1;
     this.text = text;
-    const buffer = space.zeroed(17 * most);
+    const buffer = space.take(17 * most);
     this.starts = new Int32Array(buffer, 0, most);
     this.ends = new Int32Array(buffer, 4 * most, most);
     this.hashes = new Int32Array(buffer, 8 * most, most);
@@ -95,8 +97,9 @@ export class Words {
     let hash = 0;
     let first = 0;
     let rest = 0;
-    for (let at = 0; at <= text.length; at++) {
-      const code = at < text.length ? text.charCodeAt(at) : 32;
+    const codes = codeUnitsOf(text);
+    for (let at = 0, { length } = text; at <= length; at++) {
+      const code = codes[at] as number;
       let unit = table[code] as number;
       if (unit === 0) unit = table[code] = describe(code);
       const kind = unit >> 16;

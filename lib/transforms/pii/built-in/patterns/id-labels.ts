@@ -33,14 +33,23 @@ export const ID_LABELS: readonly Label[] = [
   ),
   id("NATIONAL_ID", "emirates", next("id")),
   id("NATIONAL_ID", "identity identification", `(?=${next("card|number|no|document")})(?:${next("document")})?`),
-  id("NATIONAL_ID", "id", `(?=${next("card")})`),
+  id("NATIONAL_ID", "card", after(String.raw`\bid`, "card")),
   id("NATIONAL_ID", "nationalid dni cpf curp pesel nric hkid cnic bsn burgerservicenummer ppsn nir insee hetu cpr"),
   id("NATIONAL_ID", "personnummer fødselsnummer henkilötunnus personalausweis personalausweisnummer ausweisnummer"),
   id("NATIONAL_ID", "sozialversicherungsnummer rijksregisternummer ahv tckn kimlik cédula cedula mykad iqama jmbg"),
-  id("NATIONAL_ID", "снилс паспорт 身份证 身份證 身分證 マイナンバー 個人番号 주민등록번호"),
+  id("NATIONAL_ID", "snils снилс паспорт 身份证 身份證 身分證 マイナンバー 個人番号 주민등록번호"),
   id("NATIONAL_ID", "sociale", after("s[eé]curit[eé]", "sociale")),
+  {
+    ...id("NATIONAL_ID", "number", after(String.raw`\bid`, "number")),
+    accepts: (value) => digitsOf(value).length >= 8,
+  },
+  // Another country's, which has more digits than an SSN.
+  {
+    ...id("NATIONAL_ID", "social", next("security")),
+    accepts: (value) => !/^\d{3}\W?\d\d\W?\d{4}\b/.test(value) && digitsOf(value).length > 9,
+  },
   inCapitals("NATIONAL_ID", "nie nin nik nic cin cnp rut rg rrn oib pps avs nss egn"),
-  id("TAX_ID", "tax taxpayer", `(?:${next("payer|file|reference")})?${NUMBERED}`),
+  id("TAX_ID", "tax taxpayer vat", `(?:${next("payer|file|reference")})?${NUMBERED}`),
   id("TAX_ID", "steuer", next("id|nr|nummer|identifikationsnummer")),
   id("TAX_ID", "taxid tfn nif cuit cuil npwp idnr steuerid steuernummer steueridentifikationsnummer инн"),
   id("TAX_ID", "fiscale fiscal", after("codice|num[eé]ro", "fiscale?")),
@@ -56,6 +65,10 @@ export const ID_LABELS: readonly Label[] = [
     `(?<!(?:national|social).insurance)(?:${next("policy")})?${NUMBERED}`,
   ),
   id("INSURANCE_ID", "policy", `(?=${next("number|num|no|#")})`),
-  id("INSURANCE_ID", "member subscriber", `(?<=(?:insurance|insurer|health|plan)[^\\n]{1,60})${NUMBERED}`),
+  {
+    ...id("INSURANCE_ID", "member subscriber", NUMBERED),
+    // A cluster and a mailing list have members too, whose ids are in hex or in digits alone.
+    accepts: (value) => /^[A-Z]{1,4}-?\d{7}[\dA-Z-]*$/.test(value),
+  },
   label("DEVICE_ID", "imei imsi iccid meid", String.raw`\d(?:[ -]?\d){13,19}`),
 ];

@@ -16,47 +16,64 @@ import { validate as curp } from "stdnum/lib/cjs/mx/curp.js";
 import { validate as personnummer } from "stdnum/lib/cjs/se/personnummer.js";
 import { validate as thaiId } from "stdnum/lib/cjs/th/idnr.js";
 import type { PiiType } from "../../types.ts";
-import { endOf, LIKELY, report, type Scan } from "./scan.ts";
+import { digitsOf, endOf, LIKELY, report, type Scan } from "./scan.ts";
 
 interface IdShape {
   type: PiiType;
   pattern: RegExp;
   validate: (id: string) => { isValid: boolean };
-  /** How many digits stand before its first separator. Without it, the ID starts with a mix of letters and digits. */
-  lead?: readonly number[];
+  /** Its first digits, as zeros, and the separator after them. Without these, it starts with letters and digits mixed. */
+  leads?: readonly string[];
 }
 
 const MONTH_AND_DAY = String.raw`(?:0[1-9]|1[0-2])[0-3]\d`;
 
-function shape(type: PiiType, layout: string, rest: Pick<IdShape, "validate" | "lead">): IdShape {
+function shape(type: PiiType, layout: string, rest: Pick<IdShape, "validate" | "leads">): IdShape {
   return { type, pattern: new RegExp(String.raw`(?<!\w[._-])${layout}(?!\w|[.-]\w)`, "y"), ...rest };
 }
 
-const national = (layout: string, rest: Pick<IdShape, "validate" | "lead">): IdShape =>
+const national = (layout: string, rest: Pick<IdShape, "validate" | "leads">): IdShape =>
   shape("NATIONAL_ID", layout, rest);
 
 export const ID_SHAPES: Readonly<Record<string, IdShape>> = {
-  Argentina: shape("TAX_ID", String.raw`2[0347]-\d{8}-\d`, { validate: cuit, lead: [2] }),
-  Belgium: national(String.raw`\d\d\.\d\d\.\d\d-\d{3}\.\d\d`, { validate: belgianNumber, lead: [2] }),
-  Brazil: national(String.raw`\d{3}\.\d{3}\.\d{3}-\d\d`, { validate: cpf, lead: [3] }),
-  Chile: national(String.raw`\d\d?\.\d{3}\.\d{3}-[\dKk]`, { validate: rut, lead: [1, 2] }),
-  China: national(String.raw`[1-8]\d{5}(?:19|20)\d\d${MONTH_AND_DAY}\d{4}`, { validate: residentId, lead: [18] }),
+  Argentina: shape("TAX_ID", String.raw`2[0347]-\d{8}-\d`, { validate: cuit, leads: ["00-"] }),
+  Belgium: national(String.raw`\d\d\.\d\d\.\d\d-\d{3}\.\d\d`, { validate: belgianNumber, leads: ["00."] }),
+  Brazil: national(String.raw`\d{3}\.\d{3}\.\d{3}-\d\d`, { validate: cpf, leads: ["000."] }),
+  Chile: national(String.raw`\d\d?\.\d{3}\.\d{3}-[\dKk]`, { validate: rut, leads: ["0.", "00."] }),
+  China: national(String.raw`[1-8]\d{5}(?:19|20)\d\d${MONTH_AND_DAY}\d{4}`, {
+    validate: residentId,
+    leads: ["0".repeat(18)],
+  }),
   "China, with X": national(String.raw`[1-8]\d{5}(?:19|20)\d\d${MONTH_AND_DAY}\d{3}X`, { validate: residentId }),
-  Finland: national(String.raw`[0-3]\d[01]\d{3}-\d{3}[\dA-Y]`, { validate: hetu, lead: [6] }),
-  France: national(String.raw`[12] \d\d \d\d \d[\dAB] \d{3} \d{3} \d\d`, { validate: nir, lead: [1] }),
+  Finland: national(String.raw`[0-3]\d[01]\d{3}-\d{3}[\dA-Y]`, { validate: hetu, leads: ["000000-"] }),
+  France: national(String.raw`[12] \d\d \d\d \d[\dAB] \d{3} \d{3} \d\d`, { validate: nir, leads: ["0 "] }),
   Italy: shape("TAX_ID", String.raw`[A-Z]{6}\d\d[A-T]\d\d[A-Z]\d{3}[A-Z]`, { validate: codiceFiscale }),
   Mexico: national(String.raw`[A-Z]{4}\d{6}[HM][A-Z]{5}[A-Z\d]\d`, { validate: curp }),
-  "South Korea": national(String.raw`\d\d${MONTH_AND_DAY}-[1-8]\d{6}`, { validate: rrn, lead: [6] }),
+  "South Korea": national(String.raw`\d\d${MONTH_AND_DAY}-[1-8]\d{6}`, { validate: rrn, leads: ["000000-"] }),
   Spain: national(String.raw`\d{8}[A-Z]`, { validate: dni }),
   "Spain, foreigners": national(String.raw`[XYZ]\d{7}[A-Z]`, { validate: nie }),
-  Sweden: national(String.raw`(?:19\d\d|\d\d)${MONTH_AND_DAY}-\d{4}`, { validate: personnummer, lead: [6, 8] }),
-  Switzerland: national(String.raw`756\.\d{4}\.\d{4}\.\d\d`, { validate: ahv, lead: [3] }),
-  Thailand: national(String.raw`[1-8]-\d{4}-\d{5}-\d\d-\d`, { validate: thaiId, lead: [1] }),
+  Sweden: national(String.raw`(?:19\d\d|\d\d)${MONTH_AND_DAY}-\d{4}`, {
+    validate: personnummer,
+    leads: ["000000-", "00000000-"],
+  }),
+  Switzerland: national(String.raw`756\.\d{4}\.\d{4}\.\d\d`, { validate: ahv, leads: ["000."] }),
+  Thailand: national(String.raw`[1-8]-\d{4}-\d{5}-\d\d-\d`, { validate: thaiId, leads: ["0-"] }),
 };
 
 const SHAPES = Object.values(ID_SHAPES);
-const CODES = SHAPES.filter(({ lead }) => !lead);
-const BY_LEAD = Array.from({ length: 19 }, (_, digits) => SHAPES.filter(({ lead }) => lead?.includes(digits)));
+const CODES = SHAPES.filter(({ leads }) => !leads);
+const BY_LEAD = new Map<number, IdShape[]>();
+
+/** No other ID has a group this long, so what follows it does not matter. */
+const UNBROKEN = 18;
+const keyOf = (digits: number, separator: number): number => (digits << 16) | (digits === UNBROKEN ? 0 : separator);
+
+for (const shape of SHAPES) {
+  for (const lead of shape.leads ?? []) {
+    const key = keyOf(digitsOf(lead).length, lead.charCodeAt(lead.length - 1));
+    BY_LEAD.set(key, [...(BY_LEAD.get(key) ?? []), shape]);
+  }
+}
 
 function matchAny(scan: Scan, start: number, shapes: readonly IdShape[]): number {
   for (const { type, pattern, validate } of shapes) {
@@ -74,6 +91,6 @@ export function matchIdCode(scan: Scan, start: number): number {
 
 /** The same for those that start with this many digits. */
 export function matchIdNumber(scan: Scan, start: number, digits: number): number {
-  // A time of day is the commonest number in a log.
-  return scan.codes[start + digits] === 58 && digits < 18 ? 0 : matchAny(scan, start, BY_LEAD[digits] ?? []);
+  const shapes = BY_LEAD.get(keyOf(digits, scan.codes[start + digits] as number));
+  return shapes ? matchAny(scan, start, shapes) : 0;
 }

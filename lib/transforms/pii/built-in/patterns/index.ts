@@ -21,11 +21,13 @@ for (let code = 0; code < 128; code++) {
   else if (lower >= 97 && lower <= 122) KINDS[code] = (code === lower ? LOWER : UPPER) | (lower > 102 ? NOT_HEX : 0);
 }
 const SPACE = 32;
+const DOLLAR = 36;
 const HYPHEN = 45;
 const DOT = 46;
 const SLASH = 47;
 const COLON = 58;
 const AT = 64;
+const UNDERSCORE = 95;
 /** The one code that may have no digit. */
 const ACCESS_KEY_LENGTH = 20;
 
@@ -121,6 +123,8 @@ export const findPatterns: Finder = (text, wants, findings) => {
         if (next === SLASH) matchUrlPassword(scan, at);
         else if (next === COLON && at >= shapeEnd && (at === 0 || !kindOf(codeAt(codes, at - 1))))
           shapeEnd = matchIpv6(scan, at);
+      } else if (code === DOLLAR) {
+        if (secrets && at >= tokenEnd && mayBeToken(codes, at)) tokenEnd = matchToken(scan, at);
       } else if (code > 127) matchNonAsciiLabel(scan, at);
       at++;
       continue;
@@ -140,10 +144,13 @@ export const findPatterns: Finder = (text, wants, findings) => {
     if (first !== DIGIT) {
       if (rest & (DIGIT | UPPER)) matchInnerLabels(scan, start, at);
       else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
-      if (secrets && start >= tokenEnd && mayBeToken(codes, start)) tokenEnd = matchToken(scan, start);
+      const goesOn = rest & (DIGIT | UPPER) || code === UNDERSCORE || code === HYPHEN || code === DOT;
+      if (goesOn && secrets && start >= tokenEnd && mayBeToken(codes, start)) tokenEnd = matchToken(scan, start);
     }
-    if (start >= shapeEnd && (kinds & (DIGIT | UPPER) || !(kinds & NOT_HEX)))
-      shapeEnd = matchShapes(scan, start, at, kinds);
+    // A word of letters alone starts a shape only as hex, a country's code or an access key.
+    const mayBeShape =
+      kinds & DIGIT || !(kinds & NOT_HEX) || (kinds & UPPER && (at - start === 2 || at - start === ACCESS_KEY_LENGTH));
+    if (mayBeShape && start >= shapeEnd) shapeEnd = matchShapes(scan, start, at, kinds);
     if (dates && start >= dateEnd && (kinds & DIGIT || DATE_WORD_HASHES.has(hash)))
       dateEnd = matchDateTime(scan, start);
     if (urls && start >= urlEnd && (code === DOT || code === COLON || code === HYPHEN)) urlEnd = matchUrl(scan, start);

@@ -89,6 +89,12 @@ function hasFourParts(codes: Uint16Array, firstEnd: number): boolean {
   return false;
 }
 
+function digitsFrom(codes: Uint16Array, start: number): number {
+  let at = start;
+  while (isDigit(codes[at] as number)) at++;
+  return at - start;
+}
+
 function matchGrouped(scan: Scan, start: number): number {
   for (const { type, pattern, check } of GROUPED) {
     const end = endOf(pattern, scan.text, start);
@@ -109,7 +115,8 @@ export function matchNumber(scan: Scan, start: number, end: number): number {
     matchIdNumber(scan, start, length) ||
     ((length === 4 || length >= 12) && matchCard(scan, start));
   if (taken) return taken;
-  const grouped = length === 3 || length === 4 ? matchGrouped(scan, start) : 0;
+  const second = length === 3 || length === 4 ? digitsFrom(scan.codes, end + 1) : 0;
+  const grouped = (length === 3 ? second === 2 || second === 3 : second === 4) ? matchGrouped(scan, start) : 0;
   // An NHS number is grouped like a North American phone number, and either may be true.
   const isOther = grouped > 0 && digitsOf(text.slice(start, grouped)).length !== 10;
   if (isOther || start < scan.phoneEnd || !scan.wants("PHONE")) return grouped;

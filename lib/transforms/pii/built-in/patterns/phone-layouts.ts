@@ -6,6 +6,7 @@ const NATIONAL_LAYOUTS = [
   /0[1-9]([ .-])\d\d(?:\1\d\d){3}/, // France
   /0[1-9]\d{0,2}[ /-]\d{2,3}([ .])\d\d\1\d\d/, // Belgium, Sweden, Switzerland
   /0?[5-9]\d\d \d{2,3} \d\d \d\d/, // Spain, Turkey
+  /9\d \d{3} \d\d \d\d/, // Madrid and Barcelona
   /8[ -]\d{3}[ -]\d{3}-\d\d-\d\d/, // Russia
   /[6-9]\d{4}[ -]\d{5}/, // India
   /1[3-9]\d([ -])\d{4}\1\d{4}/, // China
@@ -17,6 +18,9 @@ const NATIONAL_LAYOUTS = [
 const PLAIN_LAYOUTS = [
   /[5-9]\d\d([ -])\d{3}\1(?!000)\d{3}/, // Poland, Portugal, Spain
   /1[3-9]\d{9}/, // China
+  /89\d{9}/, // Russia
+  /[2-9]\d(?: \d\d){3}/, // Denmark, Norway
+  /[689]\d{3} \d{4}/, // Hong Kong, Singapore
   /0(?:7\d{9}|[67]\d{8}|1[5-7]\d{8,9})/, // Mobiles in Britain, France and Germany
 ];
 

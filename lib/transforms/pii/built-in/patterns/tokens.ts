@@ -43,6 +43,10 @@ export const TOKENS: Readonly<Record<string, Token>> = {
   Grafana: { prefixes: "glsa_ glc_", rest: random(30, String.raw`\w+/=`) },
   "Linear, Notion and Postman": { prefixes: "lin_api_ ntn_ PMAK-", rest: random(30) },
   Telegram: { prefixes: "api.telegram.org/bot", rest: /\d{6,12}:[\w-]+/y },
+  "Password hash": {
+    prefixes: "$2a$ $2b$ $2y$ $1$ $5$ $6$ $y$ $apr1$ $argon2 $scrypt$ $pbkdf2",
+    rest: /(?=[\w.+/=,$-]{0,80}[A-Z])(?=[\w.+/=,$-]{24})(?:[\w.+/$-]|=|,(?=[a-z]=\d))+(?<!\.(?= ))/y,
+  },
   age: { prefixes: "AGE-SECRET-KEY-1", rest: random(40, ALPHANUMERIC) },
 };
 
