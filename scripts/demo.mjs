@@ -35,7 +35,13 @@ const READS = {
     "orders.json": (_, after) => JSON.parse(after.body).every((order) => order.email === "[EMAIL]"),
     "support-ticket.txt": (_, after) => after.body.includes("my name is [NAME]. My card [CREDIT_DEBIT_NUMBER] was"),
   },
+  unpack: {
+    "app.log": (before, after) => after.body.equals(gunzipSync(before.body)),
+    "report.zip/report.csv": startsWith("region,quarter,"),
+  },
 };
+/** The samples behind the keys that `unpack` makes. */
+const STORED_KEYS = { "app.log": "app.log.gz", "report.zip/report.csv": "report.zip" };
 
 async function endpointOf(simulator) {
   for await (const line of createInterface({ input: simulator.stdout })) {
@@ -68,7 +74,7 @@ async function demonstrate(s3, name) {
   if (!READS[name]) throw new Error(`The demo has no sample for ${name}.`);
   console.log(`\n== ${name} ==`);
   for (const [key, holds] of Object.entries(READS[name])) {
-    const [before, after] = await Promise.all([read(s3, "samples", key), read(s3, name, key)]);
+    const [before, after] = await Promise.all([read(s3, "samples", STORED_KEYS[key] ?? key), read(s3, name, key)]);
     show("\nbefore", before);
     show("after ", after);
     if (!holds(before, after)) throw new Error(`${after.url} is not what ${name} should give.`);

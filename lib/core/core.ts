@@ -52,12 +52,12 @@ export class Core {
 
   /** Makes and stores what this caller would get. The key is the one that the object is stored under. */
   warm(request: CoreRequest): Promise<void> {
-    return this.#within(request, (scope) => scope.race(warmObject(this.#resolver, request, scope)));
+    return this.#within(request, (scope) => scope.race(warmObject(this.#resolver, this.#mapping, request, scope)));
   }
 
   /** Makes and stores an output that another process handed over. That process has authorized and decided. */
   finish(job: OutputJob, request: CoreRequest): Promise<void> {
-    return this.#within(request, (scope) => scope.race(finishJob(this.#resolver, job, request, scope)));
+    return this.#within(request, (scope) => scope.race(finishJob(this.#resolver, this.#mapping, job, request, scope)));
   }
 
   #keys(request: CoreRequest, scope: Scope): KeySpace {

@@ -1,24 +1,53 @@
 // Outputs that are made with no reader waiting: for a new upload, or for a request that ran out of time.
+import type { ArchiveReader } from "../api/archive.ts";
 import { decide } from "./decide.ts";
+import { WHOLE_ARCHIVE } from "./keys/directories.ts";
+import type { Mapping } from "./keys/mapped-keys.ts";
 import type { OutputJob } from "./output/background.ts";
 import type { OutputResolver } from "./output/resolver.ts";
 import { type CoreRequest, type ReadRequest, Trace } from "./request.ts";
 import type { Scope } from "./scope.ts";
 import type { SourceObject } from "./source.ts";
 
+const IN_BACKGROUND = { isBackground: true };
+
 function headSource({ source, key, versionId }: CoreRequest, { signal }: Scope): Promise<SourceObject> {
   return source.head(key, { versionId, signal });
 }
 
 async function make(resolver: OutputResolver, request: ReadRequest): Promise<void> {
-  const output = await resolver.resolve(request, await headSource(request, request.scope), { isBackground: true });
+  const output = await resolver.resolve(request, await headSource(request, request.scope), IN_BACKGROUND);
   await output.warm();
 }
 
-export async function warmObject(resolver: OutputResolver, asked: CoreRequest, scope: Scope): Promise<void> {
-  await make(resolver, await decide(resolver.transform, asked, scope, () => headSource(asked, scope)));
+function readerFor(mapping: Mapping | undefined, { key, variant }: ReadRequest): ArchiveReader | undefined {
+  return mapping?.naming.follow({ key, name: key }, variant).reader;
 }
 
-export function finishJob(resolver: OutputResolver, job: OutputJob, asked: CoreRequest, scope: Scope): Promise<void> {
-  return make(resolver, { ...asked, ...job, scope, trace: asked.trace ?? new Trace(), inspected: undefined });
+/** Of an archive that is shown as a folder, only the directory is made, and the plain tar if it is compressed. */
+export async function warmObject(
+  resolver: OutputResolver,
+  mapping: Mapping | undefined,
+  asked: CoreRequest,
+  scope: Scope,
+): Promise<void> {
+  const request = await decide(resolver.transform, asked, scope, () => headSource(asked, scope));
+  const reader = readerFor(mapping, request);
+  if (reader) await mapping?.directories.open(request, reader, scope, IN_BACKGROUND);
+  else await make(resolver, request);
+}
+
+export async function finishJob(
+  resolver: OutputResolver,
+  mapping: Mapping | undefined,
+  { member, ...job }: OutputJob,
+  asked: CoreRequest,
+  scope: Scope,
+): Promise<void> {
+  const request = { ...asked, ...job, scope, trace: asked.trace ?? new Trace(), inspected: undefined };
+  if (member === undefined) return make(resolver, request);
+  const isForParts = member === WHOLE_ARCHIVE;
+  const reader = isForParts ? mapping?.directories.readerOfPart(job.variant) : readerFor(mapping, request);
+  const archive = reader && (await mapping?.directories.open(request, reader, scope, IN_BACKGROUND));
+  if (archive && !isForParts) await make(resolver, { ...request, member: archive.member(member) });
 }

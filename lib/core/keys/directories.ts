@@ -10,8 +10,10 @@ import { isTooLong } from "../../s3/keys.ts";
 import { type ListedObject, withDetails } from "../../s3/listing.ts";
 import { sha256Hex } from "../../s3/sigv4.ts";
 import { outputEtag } from "../output/identity.ts";
+import type { OutputObject } from "../output/object.ts";
 import type { OutputResolver } from "../output/resolver.ts";
-import { type CoreRequest, type ReadRequest, Trace } from "../request.ts";
+import type { FindOptions } from "../output/single-flight.ts";
+import { type CoreRequest, type Member, type ReadRequest, Trace } from "../request.ts";
 import type { Scope } from "../scope.ts";
 import type { SourceObject } from "../source.ts";
 import type { Catalog } from "./family.ts";
@@ -21,6 +23,9 @@ import { byName, listSorted, positionOf } from "./sorted-names.ts";
 /** Of all the directories that are kept parsed. */
 const MAX_KEPT_MEMBERS = 500_000;
 
+/** The member that the runs of an archive's parts are named for. No file has this name. */
+export const WHOLE_ARCHIVE = "";
+
 /** The variant of the transform that makes an archive's parts. */
 interface Part {
   part: "unpacked" | "directory";
@@ -28,9 +33,9 @@ interface Part {
 }
 
 export interface OpenArchive {
-  /** Its keys are whole paths, the archive's own key included. */
-  list: Catalog["list"];
-  member(path: string): StoredMember;
+  /** Given the archive's own entry, it lists the members under their whole paths. */
+  listerOf(stored: ListedObject): Catalog["list"];
+  member(name: string): StoredMember;
 }
 
 function partsOf(readers: readonly ArchiveReader[], { settings }: AnyTransform): AnyTransform {
@@ -60,6 +65,25 @@ function blaming(key: string, error: unknown): unknown {
   });
 }
 
+function asInput(output: OutputObject, stored: Input): Input {
+  async function* range(start: number, end: number): Bytes {
+    const span = { start, end: Math.min(end, await output.measure()) };
+    if (span.start < span.end) yield* output.read(span);
+  }
+  const peek = (length: number): Promise<Uint8Array> => collect(range(0, length));
+  return { ...stored, size: undefined, body: () => output.read(), peek, range, measure: () => output.measure() };
+}
+
+/** A member has the archive's date and storage class, and an ETag that changes with the archive's. */
+function lister(members: readonly ArchiveMember[], stored: ListedObject): Catalog["list"] {
+  const folder = `${stored.key}/`;
+  const shared = withDetails(stored, (name) => !name.startsWith("Checksum"));
+  function listed({ name, size }: ArchiveMember): ListedObject {
+    return { ...shared, key: folder + name, size, etag: outputEtag(sha256Hex(stored.etag + name)) };
+  }
+  return async (query) => listSorted(members, folder, query, listed);
+}
+
 export class Directories {
   readonly #readers: readonly ArchiveReader[];
   readonly #resolver: OutputResolver;
@@ -77,64 +101,48 @@ export class Directories {
     this.#resolver = resolverFor(partsOf(readers, transform));
   }
 
-  /** Only for a caller whom `decide` lets read the archive. */
-  async open(asked: CoreRequest, stored: ListedObject, reader: ArchiveReader, scope: Scope): Promise<OpenArchive> {
-    const { source, versionId, trace = new Trace() } = asked;
-    const { key } = stored;
-    const folder = `${key}/`;
+  readerOfPart(variant: unknown): ArchiveReader | undefined {
+    return this.#readers[(variant as Part).reader];
+  }
+
+  /** The request's key is the archive's, and `decide` has let its caller read that. */
+  async open(asked: CoreRequest, reader: ArchiveReader, scope: Scope, options: FindOptions = {}): Promise<OpenArchive> {
+    const { source, key, versionId, trace = new Trace() } = asked;
     const archive = await source.head(key, { versionId, signal: scope.signal });
-    const requestFor = (part: Part["part"], within: Scope): ReadRequest => {
+    const requestFor = (part: Part["part"], within: Scope, open: Member["open"]): ReadRequest => {
       const variant: Part = { part, reader: this.#readers.indexOf(reader) };
-      return { ...asked, key, scope: within, trace, variant, inspected: undefined };
+      return { ...asked, member: { name: WHOLE_ARCHIVE, open }, scope: within, trace, variant, inspected: undefined };
     };
-    const unpacked = (input: Input, object: SourceObject, within: Scope): Promise<Input> => {
+    const unpacked = async (stored: Input, object: SourceObject, within: Scope): Promise<Input> => {
       if (object.etag !== archive.etag || object.size !== archive.size) throw sourceReplaced();
-      return this.#unpacked(requestFor("unpacked", within), archive, input);
+      const request = requestFor("unpacked", within, async (input) => input);
+      const output = await this.#resolver.resolve(request, archive, options);
+      return output.untouched ? stored : asInput(output, stored);
     };
-    const request = { ...requestFor("directory", scope), member: { name: "", open: unpacked } };
-    const members = await this.#directory(request, archive).catch((error) => {
+    const members = await this.#directory(requestFor("directory", scope, unpacked), archive, options).catch((error) => {
       throw blaming(key, error);
     });
-    const shared = withDetails(stored, (name) => !name.startsWith("Checksum"));
-    const listed = ({ name, size }: ArchiveMember): ListedObject => {
-      return { ...shared, key: folder + name, size, etag: outputEtag(sha256Hex(archive.etag + name)) };
-    };
     return {
-      list: async (query) => listSorted(members, folder, query, listed),
-      member(path: string): StoredMember {
-        const name = path.slice(folder.length);
-        const entry = (): ArchiveMember => members[positionOf(members, name)] as ArchiveMember;
-        const open: StoredMember["open"] = async (input, object, within) =>
-          reader.open(await unpacked(input, object, within), entry(), within.signal);
-        return { name, archive, open };
-      },
+      listerOf: (stored) => lister(members, stored),
+      member: (name) => ({
+        name,
+        archive,
+        async open(stored, object, within): Promise<Output> {
+          const entry = members[positionOf(members, name)];
+          if (entry?.name !== name) throw sourceReplaced();
+          return reader.open(await unpacked(stored, object, within), entry, within.signal);
+        },
+      }),
     };
   }
 
-  async #directory(request: ReadRequest, archive: SourceObject): Promise<ArchiveMember[]> {
+  async #directory(request: ReadRequest, archive: SourceObject, options: FindOptions): Promise<ArchiveMember[]> {
     const name = JSON.stringify([request.source.id, request.key, archive.etag, archive.size, request.variant]);
     const kept = this.#parsed.get(name);
     if (kept) return kept;
-    const output = await this.#resolver.resolve(request, archive);
+    const output = await this.#resolver.resolve(request, archive, options);
     const members: ArchiveMember[] = JSON.parse((await collect(output.read())).toString());
     if (archive.etag !== "") this.#parsed.set(name, members);
     return members;
-  }
-
-  async #unpacked(request: ReadRequest, archive: SourceObject, stored: Input): Promise<Input> {
-    const output = await this.#resolver.resolve(request, archive);
-    if (output.untouched) return stored;
-    async function* range(start: number, end: number): Bytes {
-      const span = { start, end: Math.min(end, await output.measure()) };
-      if (span.start < span.end) yield* output.read(span);
-    }
-    return {
-      ...stored,
-      size: undefined,
-      body: () => output.read(),
-      peek: (length) => collect(range(0, length)),
-      range,
-      measure: () => output.measure(),
-    };
   }
 }

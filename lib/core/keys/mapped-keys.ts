@@ -138,9 +138,16 @@ export class MappedKeys implements KeySpace {
 
   async #open({ stored }: Placed, reader: ArchiveReader): Promise<AddressedCatalog> {
     const { roots, directories } = this.#mapping;
-    const { list, member } = await directories.open(this.#request, stored, reader, this.#scope);
-    const addressOf = (path: string): Address => ({ key: stored.key, member: member(path) });
-    return { roots, list, wish: (path) => this.#wish(addressOf(path)), archivesIn: () => [], addressOf };
+    const { key } = stored;
+    const { listerOf, member } = await directories.open({ ...this.#request, key }, reader, this.#scope);
+    const addressOf = (path: string): Address => ({ key, member: member(path.slice(key.length + 1)) });
+    return {
+      roots,
+      list: listerOf(stored),
+      wish: (path) => this.#wish(addressOf(path)),
+      archivesIn: () => [],
+      addressOf,
+    };
   }
 
   #isArchive(key: string): boolean {

@@ -33,10 +33,12 @@ export interface Background {
 }
 
 /** All that another process needs to make an output, as plain data. */
-export type OutputJob = Omit<OutputSpec, "id" | "transform" | "source" | "member" | "object" | "trace">;
+export type OutputJob = Omit<OutputSpec, "id" | "transform" | "source" | "member" | "object" | "trace"> & {
+  member?: string | undefined;
+};
 
-export function jobOf({ key, versionId, payload, variant }: OutputSpec): OutputJob {
-  return { key, versionId, payload, variant };
+export function jobOf({ key, member, versionId, payload, variant }: OutputSpec): OutputJob {
+  return { key, member: member?.name, versionId, payload, variant };
 }
 
 /** The requests, by their traces, that waited for an output which will be finished without them. */

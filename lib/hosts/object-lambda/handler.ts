@@ -1,7 +1,7 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import * as z from "zod/mini";
 import { assertTransform } from "../../api/define-transform.ts";
-import { declareSourceNeeds } from "../../api/needs.ts";
+import { declareNeed, declareSourceNeeds } from "../../api/needs.ts";
 import { parseOptions } from "../../api/options.ts";
 import type { AnyTransform } from "../../api/transform.ts";
 import type { CoreRequest, Trace } from "../../core/request.ts";
@@ -14,7 +14,7 @@ import { backgroundInvocations, isBackgroundEvent } from "../background-invocati
 import { createCore } from "../create-core.ts";
 import { deadlineWithin } from "../invocation.ts";
 import { RequestLog, type RequestName, recordWriter } from "../request-log.ts";
-import { type Settings, settingsByHandler, settingsShape } from "../settings.ts";
+import { NEEDS_ROLE, type Settings, settingsByHandler, settingsShape, withEnvironment } from "../settings.ts";
 import { getObjectContextSchema, type ObjectLambdaEvent, objectLambdaEventSchema } from "./events.ts";
 import { presignedEndpoint } from "./presigned.ts";
 import { detailedError, errorResult, getResponse, headResult, type ObjectLambdaResult } from "./results.ts";
@@ -84,7 +84,13 @@ export async function roleAccessOf({ config }: S3Client): Promise<StoreAccess> {
   return { endpoint, region: await config.region(), credentials: () => config.credentials() };
 }
 
-function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S3Client, trace: Trace): CoreRequest {
+function coreRequest(
+  event: ObjectLambdaEvent,
+  deadline: number,
+  client: () => S3Client,
+  authorizesByRole: boolean,
+  trace: Trace,
+): CoreRequest {
   const url = inputUrlOf(event);
   const user = userRequestOf(event, url);
   const endpoint = presignedEndpoint({
@@ -92,6 +98,7 @@ function coreRequest(event: ObjectLambdaEvent, deadline: number, client: () => S
     method: "headObjectContext" in event ? "HEAD" : "GET",
     key: user.key,
     callerHeaders: user.headers,
+    authorizesByRole,
     roleCredentials: () => client().config.credentials(),
   });
   return {
@@ -107,6 +114,10 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   assertTransform(transform);
   declareSourceNeeds(transform);
   const settings = parseOptions("objectLambda", optionsSchema(), options);
+  const { keys, authorize } = withEnvironment(settings, process.env);
+  const authorizesByRole = authorize === "role";
+  if (keys === "output") declareNeed("source:other-keys");
+  if (authorizesByRole) declareNeed("source:by-role");
   const client = (): S3Client => options.client ?? defaultClient();
   const access = (): Promise<StoreAccess> => roleAccessOf(client());
   const background = backgroundInvocations(access);
@@ -120,7 +131,8 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
     log: RequestLog,
   ): Promise<ObjectLambdaResult> {
     const event = parseEvent(value);
-    const request = coreRequest(event, deadline, client, log.trace);
+    if (core.mapsKeys && !authorizesByRole) throw new S3Error("InvalidRequest", NEEDS_ROLE);
+    const request = coreRequest(event, deadline, client, authorizesByRole, log.trace);
     log.access = { user: request.caller.name, key: request.key };
     if (sender) {
       await core.get(request, (response) => sender.send(getResponse(log.sending(response))));

@@ -15,7 +15,7 @@ export interface PresignedOptions {
   method: "GET" | "HEAD";
   key: string;
   callerHeaders: Readonly<Record<string, string>>;
-  authorizesByRole?: boolean;
+  authorizesByRole: boolean;
   roleCredentials(): Promise<Credentials>;
 }
 

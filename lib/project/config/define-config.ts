@@ -44,6 +44,10 @@ export interface AccessPointConfig {
   cache?: "local" | "memory" | "none" | "shared" | `s3://${string}`;
   /** The most that memory or disk may hold. In a bucket, the largest output. */
   cacheMaxMiB?: number;
+  /** With `"output"`, keys follow the bytes: `a.csv.gz` is listed and read as `a.csv`. Default `"source"`. */
+  keys?: "source" | "output";
+  /** On Object Lambda, `keys: "output"` and `archives()` need it: the function's role then reads the stored keys. */
+  authorize?: "role";
   /** `"source"` lists the sources' sizes, which costs nothing and misleads `sync`. Default `"exact"`. */
   listSizes?: "exact" | "source";
   /** `"hide"` leaves the keys that `decide` refuses out of listings. Default `"unreadable"`. */

@@ -12,6 +12,8 @@ import { type Project, toProject } from "./project.ts";
 
 export const CONFIG_NAMES = ["ts", "mts", "js", "mjs"].map((extension) => `refract.config.${extension}`);
 
+const OUTPUT_KEYS = { keys: "output", authorize: "role" };
+
 /** The file that `--config` names, or the one in the working folder, if there is one. */
 export function findConfig(given: string | undefined): string | undefined {
   if (given !== undefined && !existsSync(given)) throw new BuildError(`There is no config file ${given}.`);
@@ -24,7 +26,10 @@ export function findConfig(given: string | undefined): string | undefined {
 /** With no file: each shipped function under its own name, over the bucket `samples`. `observer` sees the imports. */
 export async function loadProject(file: string | undefined, observer?: Plugin): Promise<Project> {
   if (file === undefined) {
-    const entries = shippedFunctions().map((name) => [name, { bucket: "samples", function: name }]);
+    const entries = shippedFunctions().map((name) => [
+      name,
+      { bucket: "samples", function: name, ...(name === "unpack" && OUTPUT_KEYS) },
+    ]);
     return toProject("The default config", { accessPoints: Object.fromEntries(entries) }, process.cwd());
   }
   const config = await importConfig(file, observer ? [observer] : []);

@@ -60,6 +60,8 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
     settings: {
       cache: given.cache,
       cacheMaxMiB: given.cacheMaxMiB,
+      keys: given.keys,
+      authorize: given.authorize,
       listSizes: given.listSizes,
       listRefused: given.listRefused,
       listBudgetSeconds: given.listBudgetSeconds,
