@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { startDev } from "../support/dev-server.ts";
+import { rawZip } from "../transforms/decompress/zip-support.ts";
 import { launchChromium } from "./chromium.ts";
 import { drop, openInspector, textsOf } from "./inspector-page.ts";
 
@@ -14,6 +15,7 @@ const SEED = {
   "seed/data/mail/note.txt": "Hello\nWrite to ada@example.org about 4111 1111 1111 1111 today\n",
   "seed/data/policy.txt": "ada@example.org\n",
   "seed/data/packed.gz": gzipSync("ada@example.org\n"),
+  "seed/data/drop.zip": rawZip(["inside.txt"]),
   "seed/data/long.txt": "a line for ada@example.org\n".repeat(20_000),
   "seed/data/bytes.bin": new Uint8Array(100_000),
   "sign.ts": signing("for"),
@@ -24,6 +26,7 @@ const accessPoints = {
   redact: over("redact-pii"),
   policy: over("annotation-policy"),
   sign: over("./sign.ts"),
+  unpack: { ...over("unpack"), keys: "output", authorize: "role" },
 };
 const start = (config: object) => startDev({ config, files: SEED, args: ["--seed", "seed"] });
 
@@ -49,6 +52,18 @@ test("browses to an object, marks what changed, shows the request and keeps its 
   await page.reload();
   await textsOf(output.getByRole("insertion")).toHaveLength(2);
   await textsOf(page.getByRole("tab", { selected: true })).toEqual([expect.stringContaining("Headers")]);
+});
+
+test("browses an access point's own keys, into an archive too", async () => {
+  const { page, source, output } = await open({ accessPoint: "unpack" });
+  await page.getByLabel("Keys of the").selectOption("access point");
+  await page.getByRole("link", { name: /^packed \d/ }).click();
+  await page.getByText("from packed.gz").waitFor();
+  await textsOf(source).toEqual([expect.stringContaining("ada@example.org")]);
+  await page.getByRole("link", { name: "drop.zip/" }).click();
+  await page.getByRole("link", { name: "inside.txt" }).click();
+  await page.getByText("from drop.zip").waitFor();
+  await textsOf(output).toEqual([expect.stringContaining("inside.txt")]);
 });
 
 test("lists another client's request as it happens", async () => {

@@ -9,8 +9,10 @@
 /** Under /_refract/api/. `query` goes in the URL. An answer is JSON with status 200, or else an `ApiFailure`. */
 export interface Routes {
   "GET state": { query: Record<string, never>; answer: State };
-  /** One level of a bucket, 200 entries at a time. `after` is the last page's `next`. */
-  "GET objects": { query: { bucket: string; prefix?: string; after?: string }; answer: Listing };
+  /** One level of a bucket, or of an access point as `caller`, 200 entries at a time. `after` is the last `next`. */
+  "GET objects": { query: { bucket: string; prefix?: string; after?: string; caller?: string }; answer: Listing };
+  /** The key in the bucket that one of an access point's keys most likely stands for. */
+  "GET stored-key": { query: ObjectName; answer: { key: string } };
   /** The body is the file. Its Content-Type is stored; without one, the key's extension decides. */
   "PUT object": { query: ObjectName; answer: Done };
   /** The stored object, read as `caller`, or with every right if there is none. */

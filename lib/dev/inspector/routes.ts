@@ -8,7 +8,7 @@ import { rawBody } from "../../s3/server/read-exchange.ts";
 import { parseQuery, splitUrl } from "../../s3/uri.ts";
 import type { Activity } from "./activity.ts";
 import type { Done, ObjectName, Routes, State } from "./api.ts";
-import { annotationRequest, listAnnotations, listBuckets, listObjects } from "./browse.ts";
+import { annotationRequest, listAnnotations, listBuckets, listObjects, storedKey } from "./browse.ts";
 import type { Callers } from "./callers.ts";
 import { streamEvents } from "./live-events.ts";
 import { preview } from "./preview.ts";
@@ -34,8 +34,11 @@ type JsonRoute = Exclude<keyof Routes, "GET events">;
 
 const ROUTES: { [Name in JsonRoute]: (call: ApiCall) => Promise<Routes[Name]["answer"]> } = {
   "GET state": state,
-  "GET objects": (call) =>
-    listObjects(call.s3(), required(call, "bucket"), call.query.get("prefix") ?? "", call.query.get("after") ?? ""),
+  "GET objects": (call) => {
+    const [caller, prefix = "", after = ""] = ["caller", "prefix", "after"].map((name) => call.query.get(name));
+    return listObjects(call.s3(caller || undefined), required(call, "bucket"), prefix, after);
+  },
+  "GET stored-key": async (call) => ({ key: await storedKey(call.s3(), objectName(call)) }),
   "PUT object": (call) => {
     const object = objectName(call);
     const type = call.request.headers["content-type"] || mime.getType(object.key) || "application/octet-stream";

@@ -8,6 +8,7 @@ import { Icon } from "./parts/icon.tsx";
 interface Props {
   state: State;
   selection: Selection;
+  storedKey: string | undefined;
   onRefresh: () => void;
 }
 
@@ -17,7 +18,7 @@ function describe({ function: path, build }: AccessPointState): string {
   return `${file} · ${build.status === "built" ? "built" : "failed to build"} at ${formatTime(build.at)}`;
 }
 
-export function Toolbar({ state, selection, onRefresh }: Props): VNode {
+export function Toolbar({ state, selection, storedKey, onRefresh }: Props): VNode {
   const accessPoints = accessPointsOver(state, selection.bucket);
   const chosen = accessPoints.find(({ name }) => name === selection.accessPoint);
   return (
@@ -26,6 +27,7 @@ export function Toolbar({ state, selection, onRefresh }: Props): VNode {
         <h2 title={selection.key}>{selection.key || "No object chosen"}</h2>
         <p class="muted" title={chosen?.function}>
           {chosen ? describe(chosen) : "No access point reads this bucket"}
+          {storedKey && storedKey !== selection.key && ` · from ${storedKey}`}
         </p>
       </div>
       <Choice

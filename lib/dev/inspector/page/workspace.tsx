@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import type { AccessPointState, State } from "../api.ts";
 import { Comparison } from "./compare/comparison.tsx";
 import { compareHeaders, HeaderTable } from "./compare/headers.tsx";
-import { select, useSelection } from "./data/selection.ts";
+import { select, showsOutputKeys, useSelection } from "./data/selection.ts";
 import { useAnswer } from "./data/use-answer.ts";
 import type { Live } from "./data/use-live.ts";
 import { Annotations } from "./objects/annotations.tsx";
@@ -34,11 +34,15 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
   const [changes, setChanges] = useState(0);
   const refresh = (): void => setChanges((count) => count + 1);
   const revision = `${live.connections}.${changes}`;
+  const built = `${revision}.${live.builds.get(accessPoint)}`;
 
-  const object = key ? { bucket, key } : undefined;
+  const isOutputKey = key !== "" && showsOutputKeys(selection);
+  const lookedUp = useAnswer("GET stored-key", isOutputKey ? { bucket, key } : undefined, revision);
+  const storedKey = isOutputKey ? lookedUp.value?.key : key;
+  const object = storedKey ? { bucket, key: storedKey } : undefined;
   const read = key && accessPoint ? { accessPoint, key, caller, query } : undefined;
   const source = useAnswer("GET source", object, revision);
-  const output = useAnswer("GET output", read, `${revision}.${live.builds.get(accessPoint)}`);
+  const output = useAnswer("GET output", read, built);
   const annotations = useAnswer("GET annotations", object, revision);
   const headers = compareHeaders(source.value?.headers, output.value?.headers);
 
@@ -71,11 +75,16 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
       <button type="button" class="skip" onClick={() => document.querySelector("main")?.focus()}>
         Skip the list of objects
       </button>
-      <Browser buckets={state.buckets} selection={selection} revision={revision} onChange={refresh} />
+      <Browser
+        buckets={state.buckets}
+        selection={selection}
+        revision={showsOutputKeys(selection) ? built : revision}
+        onChange={refresh}
+      />
       <main tabIndex={-1}>
-        <Toolbar state={state} selection={selection} onRefresh={refresh} />
+        <Toolbar state={state} selection={selection} storedKey={storedKey} onRefresh={refresh} />
         <BuildErrors accessPoints={state.accessPoints} />
-        {object ? (
+        {key ? (
           <Comparison source={source} output={read && output} />
         ) : (
           <Empty title="See what your function does to an object">

@@ -1,7 +1,9 @@
 import { useEffect, useState } from "preact/hooks";
 import type { AccessPointState, State } from "../../api.ts";
 
-const FIELDS = ["bucket", "prefix", "key", "accessPoint", "caller", "query", "tab"] as const;
+const FIELDS = ["bucket", "keysOf", "prefix", "key", "accessPoint", "caller", "query", "tab"] as const;
+/** Whose keys the list shows. */
+export const KEY_OWNERS = ["bucket", "access point"] as const;
 const DEFAULT_CALLER = "local";
 
 /** What is on show. It lives in the URL's fragment, so reloading, Back and copied links all work. */
@@ -24,6 +26,10 @@ export function accessPointsOver(state: State, bucket: string): AccessPointState
   return state.accessPoints.filter((accessPoint) => accessPoint.bucket === bucket);
 }
 
+export function showsOutputKeys({ keysOf, accessPoint }: Selection): boolean {
+  return keysOf === "access point" && accessPoint !== "";
+}
+
 const oneOf = (names: string[], wanted: string): string => (names.includes(wanted) ? wanted : (names[0] ?? ""));
 
 /** The URL's selection, with a default for whatever it leaves out or the project does not have. */
@@ -40,5 +46,11 @@ export function useSelection(state: State): Selection {
   const bucket = asked.bucket || state.accessPoints[0]?.bucket || state.buckets[0] || "";
   const names = accessPointsOver(state, bucket).map(({ name }) => name);
   const caller = state.callers ? oneOf(state.callers, asked.caller) : asked.caller || DEFAULT_CALLER;
-  return { ...asked, bucket, accessPoint: oneOf(names, asked.accessPoint), caller };
+  return {
+    ...asked,
+    bucket,
+    keysOf: oneOf([...KEY_OWNERS], asked.keysOf),
+    accessPoint: oneOf(names, asked.accessPoint),
+    caller,
+  };
 }

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
-import { linkTo, type Selection, select } from "../data/selection.ts";
+import { KEY_OWNERS, linkTo, type Selection, select, showsOutputKeys } from "../data/selection.ts";
 import { moveFocus } from "../parts/arrow-keys.ts";
 import { Choice } from "../parts/fields.tsx";
-import { Entries } from "./entries.tsx";
+import { Entries, listedBy } from "./entries.tsx";
 import { Upload } from "./upload.tsx";
 
 interface Props {
@@ -12,11 +12,12 @@ interface Props {
   onChange: () => void;
 }
 
-function Breadcrumbs({ bucket, prefix }: Selection): VNode {
+function Breadcrumbs(selection: Selection): VNode {
+  const { bucket, accessPoint, prefix } = selection;
   const names = prefix.match(/[^/]*\//g) ?? [];
   return (
     <ol class="breadcrumbs" aria-label="Folder">
-      {[`${bucket}/`, ...names].map((name, depth) => (
+      {[`${showsOutputKeys(selection) ? accessPoint : bucket}/`, ...names].map((name, depth) => (
         <li key={depth}>
           <a
             href={linkTo({ prefix: names.slice(0, depth).join("") })}
@@ -42,9 +43,17 @@ export function Browser({ buckets, selection, revision, onChange }: Props): VNod
       />
       {bucket && (
         <>
+          {selection.accessPoint && (
+            <Choice
+              label="Keys of the"
+              value={selection.keysOf}
+              options={[...KEY_OWNERS]}
+              onChange={(keysOf) => select({ keysOf, prefix: "", key: "" })}
+            />
+          )}
           <Breadcrumbs {...selection} />
           <ul class="entries">
-            <Entries key={`${bucket}/${prefix}`} selection={selection} revision={revision} />
+            <Entries key={JSON.stringify(listedBy(selection))} selection={selection} revision={revision} />
           </ul>
           <Upload bucket={bucket} prefix={prefix} onStored={onChange} />
         </>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { linkTo, type Selection } from "../data/selection.ts";
+import { linkTo, type Selection, showsOutputKeys } from "../data/selection.ts";
 import { useAnswer } from "../data/use-answer.ts";
 import { formatSize } from "../parts/format.ts";
 import { Icon } from "../parts/icon.tsx";
@@ -17,10 +17,15 @@ function keepFocusNearby(): void {
   document.querySelector<HTMLElement>(".breadcrumbs li:last-child a")?.focus();
 }
 
+export function listedBy(selection: Selection): { bucket: string; prefix: string; caller?: string } {
+  const { bucket, accessPoint, prefix, caller } = selection;
+  return showsOutputKeys(selection) ? { bucket: accessPoint, prefix, caller } : { bucket, prefix };
+}
+
 /** One page of a folder and then, on request, the pages after it. */
 export function Entries({ selection, revision, after }: Props): VNode | null {
   const { bucket, prefix } = selection;
-  const { value, problem } = useAnswer("GET objects", { bucket, prefix, after }, revision);
+  const { value, problem } = useAnswer("GET objects", { ...listedBy(selection), after }, revision);
   const [continued, setContinued] = useState(false);
   if (problem)
     return (
