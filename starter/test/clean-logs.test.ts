@@ -14,10 +14,10 @@ test("it drops debug lines and redacts addresses", async () => {
 
 test("the output does not depend on how the input is cut into chunks", () => checkChunking(cleanLogs, log));
 
-test("an S3 client reads a gzipped log through the access point", { timeout: 60_000 }, async () => {
+test("an S3 client reads a gzipped log under its plain name", { timeout: 60_000 }, async () => {
   const { s3, close } = await startSimulator({ config });
   onTestFinished(close);
   await s3.putObject({ Bucket: config.accessPoints["clean-logs"]?.bucket, Key: "app.log.gz", Body: gzipSync(log) });
-  const { Body } = await s3.getObject({ Bucket: "clean-logs", Key: "app.log.gz" });
+  const { Body } = await s3.getObject({ Bucket: "clean-logs", Key: "app.log" });
   expect(await Body?.transformToString()).toBe(cleaned);
 });
