@@ -2,6 +2,7 @@ import { cache } from "./cache.ts";
 import { CODECS } from "./codecs.ts";
 import { coldGet, firstByte } from "./cold-get.ts";
 import { coldStart } from "./cold-start.ts";
+import { keys } from "./keys.ts";
 import { listing } from "./listing.ts";
 import { memory } from "./memory.ts";
 import { passThrough } from "./pass-through.ts";
@@ -20,6 +21,7 @@ export const PARTS: Readonly<Record<string, Benchmark>> = {
   "cold-start": coldStart,
   cache,
   listing,
+  keys,
   pii,
   records,
 };
