@@ -44,6 +44,7 @@ export { type ForwardHeadersOptions, forwardHeaders } from "./transforms/forward
 export { type FromStreamOptions, fromStream } from "./transforms/from-stream.ts";
 export { type LineMapper, type MapLinesOptions, mapLines } from "./transforms/map-lines.ts";
 export { type MapBytesOptions, type MapTextOptions, mapBytes, mapText } from "./transforms/map-whole.ts";
+export type { ColumnType, ColumnTypes } from "./transforms/parquet/column-types.ts";
 export { builtInDetector } from "./transforms/pii/built-in/detector.ts";
 export { type ComprehendOptions, comprehend } from "./transforms/pii/comprehend/comprehend.ts";
 export { type DenyPiiOptions, denyPii } from "./transforms/pii/deny-pii.ts";

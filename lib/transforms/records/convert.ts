@@ -15,10 +15,12 @@ import { survey, WantedNames } from "./survey.ts";
 import { jsonWriter, type Writer } from "./write-json.ts";
 import { tableWriter } from "./write-table.ts";
 
+type TextFormat = Exclude<RecordFormat, "parquet"> | LogFormat;
+
 const JSON_START = /^\s*(?:\{\s*["}]|\[\s*[{\]])/;
 
-function formatOf(sample: string, input: Input, { from, delimiter }: CheckedOptions): RecordFormat | LogFormat {
-  if (from) return from;
+function formatOf(sample: string, input: Input, { from, delimiter }: CheckedOptions): TextFormat {
+  if (from && from !== "parquet") return from;
   const declared = declaredFormat(input);
   // JSON under a table's name would be read as a header, which `where` never sees.
   if (declared === "json" || JSON_START.test(sample)) return /^\s*\[/.test(sample) ? "json" : "jsonl";
@@ -66,8 +68,16 @@ function writerFor(source: Source, options: CheckedOptions, found: readonly stri
   return tableWriter(source, projection, delimiter, isFixed ? undefined : projection.header(found));
 }
 
-/** One pass of the output. It starts the source again if it had to read ahead. */
-export async function* convert(input: Input, options: CheckedOptions, context: Context<unknown>): Bytes {
+/**
+ * One pass of the output, from text to text. It starts the source again if it had to read ahead.
+ * `opened` learns of the source, and of the header that a table would get if no record were kept.
+ */
+export async function* convert(
+  input: Input,
+  options: CheckedOptions,
+  context: Context<unknown>,
+  opened?: (source: Source, header: readonly string[]) => void,
+): Bytes {
   let codec = new TextCodec();
   let text = codec.decode(input.body())[Symbol.asyncIterator]();
   const encode = (output: string): Buffer => (options.to ? Buffer.from(output) : codec.encode(output));
@@ -87,6 +97,7 @@ export async function* convert(input: Input, options: CheckedOptions, context: C
       source = await readSource(text, input, options);
     }
 
+    opened?.(source, new Projection(source, options).header([]));
     const refine = refiner(source, options, context);
     const writer = writerFor(source, options, found);
     let output = writer.start;

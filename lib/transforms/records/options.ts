@@ -1,9 +1,10 @@
 import * as z from "zod/mini";
 import { parseOptions } from "../../api/options.ts";
 import { type Context, READS, type Reads, type RequestInfo } from "../../api/transform.ts";
+import { type ColumnTypes, isColumnType, SCALAR_TYPES } from "../parquet/column-types.ts";
 import { TABLE_SHAPE, type TableOptions, tableOptions } from "../tables/dialect.ts";
 
-const FORMATS = ["csv", "tsv", "jsonl", "json"] as const;
+const FORMATS = ["csv", "tsv", "jsonl", "json", "parquet"] as const;
 const LOG_FORMATS = ["cloudtrail", "alb", "s3-access", "vpc-flow", "cloudfront", "cloudwatch"] as const;
 
 /** The logs that AWS delivers to S3. */
@@ -24,6 +25,8 @@ export interface RecordsOptions<Variant = undefined> extends TableOptions {
   from?: RecordFormat | LogFormat | undefined;
   /** The key under which a JSON document holds its records, with dots between nested keys: `"data.items"`. */
   path?: string | undefined;
+  /** Types for the columns of a Parquet output. The others are told from the first records. */
+  schema?: ColumnTypes | undefined;
   /** The columns to keep, in this order. */
   select?: readonly string[] | undefined;
   /** The columns to leave out. */
@@ -51,7 +54,9 @@ function checkFormat(options: RecordsOptions<unknown>): void {
     throw new TypeError(`records: path is for JSON, but from is "${from}".`);
   const isAccessLog = from === "alb" || from === "s3-access";
   const isJson = path !== undefined || ["json", "jsonl", "cloudtrail", "cloudwatch"].includes(from);
-  const unused = Object.keys(tableOptions(options)).find((name) => isJson || (isAccessLog && name !== "columns"));
+  const unused = Object.keys(tableOptions(options)).find(
+    (name) => isJson || from === "parquet" || (isAccessLog && name !== "columns"),
+  );
   const reason = from ? `from is "${from}"` : "path is for JSON";
   if (unused) throw new TypeError(`records: ${unused} is for CSV and TSV, but ${reason}.`);
 }
@@ -63,6 +68,12 @@ export function checkOptions(options: unknown): CheckedOptions {
     from: z.optional(z.enum([...FORMATS, ...LOG_FORMATS])),
     path: z.optional(z.string().check(z.minLength(1))),
     ...TABLE_SHAPE,
+    schema: z.optional(
+      z.record(
+        z.string(),
+        z.custom(isColumnType, `must be ${SCALAR_TYPES.join(", ")}, decimal(P,S), [TYPE] or { name: TYPE }`),
+      ),
+    ),
     select: z.optional(z.array(z.string()).check(z.minLength(1))),
     drop: z.optional(z.array(z.string())),
     where: hook,
@@ -73,5 +84,7 @@ export function checkOptions(options: unknown): CheckedOptions {
   });
   const checked = parseOptions("records", schema, options) as RecordsOptions<unknown>;
   checkFormat(checked);
+  if (checked.schema && (checked.to ?? checked.from) !== "parquet")
+    throw new TypeError('records: schema needs to: "parquet".');
   return { ...checked, maxRecordLength: checked.maxRecordLength ?? 16 * 2 ** 20 };
 }

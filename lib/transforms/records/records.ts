@@ -1,18 +1,34 @@
 import { renamer } from "../../api/naming.ts";
-import type { Input, Output, Suffixes, Transform } from "../../api/transform.ts";
+import { declareNeed } from "../../api/needs.ts";
+import type { Context, Input, Output, Suffixes, Transform } from "../../api/transform.ts";
+import type { Bytes } from "../../bytes/bytes.ts";
+import { isParquet } from "../parquet/detect.ts";
 import { tableOptions } from "../tables/dialect.ts";
 import { withFilename } from "../text/disposition.ts";
 import { convert } from "./convert.ts";
-import { checkOptions, type RecordFormat, type RecordsOptions } from "./options.ts";
+import { type CheckedOptions, checkOptions, type RecordFormat, type RecordsOptions } from "./options.ts";
 
 const CONTENT_TYPES: Readonly<Record<RecordFormat, string>> = {
   csv: "text/csv; charset=utf-8",
   tsv: "text/tab-separated-values; charset=utf-8",
   jsonl: "application/x-ndjson",
   json: "application/json",
+  parquet: "application/vnd.apache.parquet",
 };
 /** Any other name keeps its suffix, and gets the new one after it. */
-const REPLACED_SUFFIXES = [".csv", ".psv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", ".txt", ".log", ""];
+const REPLACED_SUFFIXES = [
+  ".csv",
+  ".psv",
+  ".tsv",
+  ".tab",
+  ".json",
+  ".jsonl",
+  ".ndjson",
+  ".parquet",
+  ".txt",
+  ".log",
+  "",
+];
 
 function suffixesFor(format: RecordFormat): Suffixes {
   return Object.fromEntries(REPLACED_SUFFIXES.map((suffix) => [suffix, `.${format}`]));
@@ -31,16 +47,26 @@ function describe({ name, headers }: Input, format: RecordFormat): Pick<Output, 
   };
 }
 
-/** Filters, reshapes and converts CSV, TSV, JSON Lines, JSON or AWS's logs, one record at a time. */
+async function* output(input: Input, options: CheckedOptions, context: Context<unknown>): Bytes {
+  const readsParquet = options.from ? options.from === "parquet" : await isParquet(input);
+  if (!readsParquet && options.to !== "parquet") return yield* convert(input, options, context);
+  // Such as a folder marker or Spark's `_SUCCESS`, which no engine reads.
+  if ((await input.peek(1)).length === 0) return;
+  const { fromParquet, toParquet } = await import("../parquet/records/index.ts");
+  yield* (readsParquet ? fromParquet : toParquet)(input, options, context);
+}
+
+/** Filters, reshapes and converts CSV, TSV, JSON Lines, JSON, Parquet or AWS's logs, one record at a time. */
 export function records<Variant = undefined>(options: RecordsOptions<Variant> = {}): Transform<Variant> {
   const checked = checkOptions(options);
-  const { to, from, path, select, drop, maxRecordLength, reads } = checked;
+  const { to, from, path, select, drop, schema, maxRecordLength, reads } = checked;
+  declareNeed(!from || from === "parquet" || to === "parquet" ? "parquet:records" : "parquet:none");
   return {
     name: "records",
-    settings: { to, from, path, select, drop, maxRecordLength, ...tableOptions(checked) },
+    settings: { to, from, schema, path, select, drop, maxRecordLength, ...tableOptions(checked) },
     ...(to && { suffixes: suffixesFor(to) }),
     ...(reads && { reads }),
     ...(options.decide && { decide: options.decide }),
-    open: (input, context) => ({ body: () => convert(input, checked, context), ...(to && describe(input, to)) }),
+    open: (input, context) => ({ body: () => output(input, checked, context), ...(to && describe(input, to)) }),
   };
 }

@@ -1,9 +1,10 @@
 import { ARCHIVES } from "./archives.ts";
 import { CODECS } from "./codecs.ts";
+import { PARQUET } from "./parquet.ts";
 import { PII } from "./pii.ts";
 import { SIGNATURES } from "./signatures.ts";
 import { STORED } from "./stored.ts";
 import { TEXT } from "./text.ts";
 import { WIRE } from "./wire.ts";
 
-export const TARGETS = { ...CODECS, ...ARCHIVES, ...WIRE, ...SIGNATURES, ...STORED, ...TEXT, ...PII };
+export const TARGETS = { ...CODECS, ...ARCHIVES, ...WIRE, ...SIGNATURES, ...STORED, ...TEXT, ...PII, ...PARQUET };
