@@ -19,6 +19,8 @@ export async function* decodeStreams(input: Bytes, format: ZlibFormat): Bytes {
       await format.beforeStream?.(reader);
       yield* decoder?.decodeStream(reader) ?? decodeInPool(reader, format);
       await format.afterStream?.(reader);
+      if (!format.beforeStream)
+        await decoder?.decodeTinyStreams(reader, (rest) => decoder.tryStream(rest)?.input.length);
     } while (!(await reader.atEnd()));
     if (decoder) yield* decoder.heldOutput();
   } finally {

@@ -6,6 +6,7 @@ import { explain, type ZlibFormat } from "./zlib-format.ts";
 import { ZlibHandle } from "./zlib-handle.ts";
 
 const SLAB_BYTES = 256 * 1024;
+const TINY_STREAM_BYTES = 4096;
 const NOTHING = Buffer.alloc(0);
 
 export interface Step {
@@ -32,6 +33,7 @@ export class SyncDecoder {
   #slab = Buffer.allocUnsafe(SLAB_BYTES);
   #taken = 0;
   #filled = 0;
+  #lastWasTiny = false;
 
   constructor(format: ZlibFormat) {
     this.#format = format;
@@ -40,6 +42,7 @@ export class SyncDecoder {
 
   /** Leaves `reader` just behind the stream. The last of the output is held for the next stream, or `heldOutput`. */
   async *decodeStream(reader: ByteReader, watcher?: StepWatcher): Bytes {
+    const start = reader.position;
     for (let wasFull = false; ; ) {
       const wanted = watcher?.wantedBytes;
       // A full slab may have left output in the engine, which must come out though the input has no more.
@@ -52,11 +55,35 @@ export class SyncDecoder {
       const step = this.#step(input, stopsAtBlock ? constants.Z_BLOCK : constants.Z_NO_FLUSH);
       reader.unread(input.subarray(step.input.length));
       watcher?.afterStep(step);
-      if (step.stopped && !stopsAtBlock) return this.#handle.reset();
+      if (step.stopped && !stopsAtBlock) {
+        this.#lastWasTiny = reader.position - start <= TINY_STREAM_BYTES;
+        return this.#handle.reset();
+      }
       wasFull = this.#filled === SLAB_BYTES;
       if (!step.stopped) yield* this.heldOutput();
       if (wasFull) await this.#startSlab();
     }
+  }
+
+  /**
+   * For a tiny stream, the awaits of `decodeStream` cost ten times its decoding. So once one has been seen, this hands
+   * the input that has arrived to `decodeOne`, which gives how much it took by way of `tryStream`, until that is none.
+   */
+  async decodeTinyStreams(reader: ByteReader, decodeOne: (input: Buffer) => number | undefined): Promise<void> {
+    let input = this.#lastWasTiny ? await reader.readSome() : undefined;
+    if (!input) return;
+    for (let taken = decodeOne(input); taken; taken = decodeOne(input)) input = input.subarray(taken);
+    reader.unread(input);
+  }
+
+  /** Decodes a stream that ends within `input` and fits in the slab. Any other is left as it was. */
+  tryStream(input: Buffer): Step | undefined {
+    const filled = this.#filled;
+    const step = this.#step(input.subarray(0, TINY_STREAM_BYTES), constants.Z_NO_FLUSH);
+    this.#handle.reset();
+    if (step.stopped) return step;
+    this.#filled = filled;
+    return undefined;
   }
 
   heldOutput(): Buffer[] {

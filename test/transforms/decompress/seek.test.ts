@@ -112,6 +112,11 @@ describe("gzip", () => {
     expect(points.map(({ state }) => state.length)).toEqual([7, 7]);
   });
 
+  test("counts its way through tiny members", async () => {
+    const part = LOG.subarray(0, 3000);
+    expect(await expectSpans(repeated(gzipSync(part), 3000), repeated(part, 3000))).toHaveLength(2);
+  });
+
   test("keeps its points few where they would outweigh the source", async () => {
     const plain = repeated(LOG.subarray(0, 20_000), 700);
     expect(await expectSpans(gzipSync(plain), plain)).toEqual([]);

@@ -1,5 +1,5 @@
 import { setTimeout } from "node:timers/promises";
-import { brotliCompressSync, constants, deflateSync, gzipSync } from "node:zlib";
+import { brotliCompressSync, constants, crc32, deflateSync, gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import * as fzstd from "fzstd";
 import * as pako from "pako";
@@ -50,6 +50,13 @@ describe.each(codecs)("$name", ({ name, decode, encode, sample }) => {
       expect(sha256(output)).toBe(sha256(Buffer.concat(parts)));
     });
     await fc.assert(property, { seed: 1, numRuns: 20 });
+  });
+
+  test("reads a great many tiny streams, across the edges of its input and its buffers", async () => {
+    const log = logBytes(1000);
+    const parts = Array.from({ length: 700 }, (_, index) => log.subarray(0, (index * 37) % 1000));
+    const output = await read(decode, Buffer.concat(parts.map((part) => encode(part))), 9001);
+    expect(sha256(output)).toBe(sha256(Buffer.concat(parts)));
   });
 
   test("refuses a cut at any byte, in the first stream or the second", async () => {
@@ -120,6 +127,23 @@ describe.each(codecs)("$name", ({ name, decode, encode, sample }) => {
 test.each([1, 25, 65_536])("gzip reads past zero padding, in chunks of %i", async (size) => {
   const input = Buffer.concat([gzipSync("AAAA\n"), Buffer.alloc(512), gzipSync("BB\n"), Buffer.alloc(100)]);
   expect(String(await read(gzip, input, size))).toBe("AAAA\nBB\n");
+});
+
+test("gzip verifies each of many tiny members, padded or not", async () => {
+  const members = [0, 1, 0, 3, 0].map((padding) => Buffer.concat([gzipSync("A\n"), Buffer.alloc(padding)]));
+  expect(String(await read(gzip, Buffer.concat(members)))).toBe("A\n".repeat(5));
+  members[2][members[2].length - 8] ^= 1;
+  await expect(read(gzip, Buffer.concat(members))).rejects.toThrow("its checksum does not match");
+});
+
+test("gzip skips a header's optional fields, and verifies its checksum", async () => {
+  const fields = Buffer.from(`1f8b081e0000000000ff0300010203${Buffer.from("a.log\0text\0").toString("hex")}`, "hex");
+  const sum = Buffer.alloc(2);
+  sum.writeUInt16LE(crc32(fields) & 0xffff);
+  const file = Buffer.concat([fields, sum, gzipSync(LINES).subarray(10)]);
+  expect(gunzipSync(file)).toEqual(LINES);
+  for (const size of [1, 65_536]) expect(await read(gzip, file, size)).toEqual(LINES);
+  await expect(read(gzip, file.fill(9, 13, 14))).rejects.toThrow("a header does not match its checksum");
 });
 
 test("zlib names a preset dictionary", async () => {

@@ -5,11 +5,12 @@ import { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
 import type { DecodeLimits, Decoder, Seek } from "../../codec.ts";
 import { skipPadding } from "../../padding.ts";
+import { readExactly } from "../../read-exactly.ts";
 import { decodeStreams } from "../../zlib-driver.ts";
 import { handleWorks } from "../../zlib-handle.ts";
 import { type StepWatcher, SyncDecoder } from "../../zlib-sync.ts";
 import { decodeBlockStart, primer } from "./block-start.ts";
-import { addOutput, skipHeader, type Totals, verifyTrailer } from "./member.ts";
+import { addOutput, skipHeader, type Totals, TRAILER_BYTES, tryMember, verifyTrailer } from "./member.ts";
 import { PointFinder } from "./point-finder.ts";
 
 export const canSeek: () => boolean = handleWorks;
@@ -38,8 +39,14 @@ async function* decodeMembers(input: Bytes, { points, from }: Seek): Bytes {
       midway = undefined;
       place.input = reader.position;
       yield* decoder.decodeStream(reader, points ? new PointFinder(points, place, totals) : counter(totals));
-      await verifyTrailer(reader, totals);
+      verifyTrailer(await readExactly("gzip", reader, TRAILER_BYTES), totals);
       // Block devices and tar pad with zeros, and another member may follow them.
+      await skipPadding(reader);
+      await decoder.decodeTinyStreams(reader, (rest) => {
+        const member = tryMember(rest, decoder);
+        place.output += member?.output ?? 0;
+        return member?.input;
+      });
       await skipPadding(reader);
     } while (!(await reader.atEnd()));
     yield* decoder.heldOutput();

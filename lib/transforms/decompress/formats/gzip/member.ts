@@ -1,11 +1,15 @@
 // What surrounds the deflate data of a member: RFC 1952.
 import { crc32 } from "node:zlib";
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
-import { corrupt, truncated } from "../../codec.ts";
+import { corrupt, type Place, truncated } from "../../codec.ts";
 import { readExactly } from "../../read-exactly.ts";
+import type { SyncDecoder } from "../../zlib-sync.ts";
 
 const SIGNATURE = [0x1f, 0x8b, 0x08];
+/** The signature, and no flags. */
+const PLAIN_HEADER = 0x1f8b0800;
 const FIXED_HEADER_BYTES = 10;
+export const TRAILER_BYTES = 8;
 const HEADER_CRC = 0x02;
 const EXTRA = 0x04;
 const NAME = 0x08;
@@ -55,8 +59,19 @@ export function addOutput(totals: Totals, output: Buffer): void {
   totals.size = (totals.size + output.length) >>> 0;
 }
 
-export async function verifyTrailer(reader: ByteReader, { crc, size }: Totals): Promise<void> {
-  const trailer = await readExactly("gzip", reader, 8);
+export function verifyTrailer(trailer: Buffer, { crc, size }: Totals): void {
   if (trailer.readUInt32LE(0) !== crc) throw corrupt("gzip", "its checksum does not match");
   if (trailer.readUInt32LE(4) !== size) throw corrupt("gzip", "its stated length does not match");
+}
+
+/** Decodes a member with no optional fields that lies wholly in `input`, and says how far it and its padding reach. */
+export function tryMember(input: Buffer, decoder: SyncDecoder): Place | undefined {
+  if (input.length < FIXED_HEADER_BYTES || input.readUInt32BE() !== PLAIN_HEADER) return undefined;
+  const step = decoder.tryStream(input.subarray(FIXED_HEADER_BYTES, -TRAILER_BYTES));
+  if (!step) return undefined;
+  const trailerAt = FIXED_HEADER_BYTES + step.input.length;
+  verifyTrailer(input.subarray(trailerAt), { crc: crc32(step.output), size: step.output.length });
+  let end = trailerAt + TRAILER_BYTES;
+  while (input[end] === 0) end++;
+  return { input: end, output: step.output.length };
 }
