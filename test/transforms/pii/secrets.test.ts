@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { builtInDetector, redactPii } from "../../../lib/index.ts";
+import { runTransform } from "../../../lib/testing/index.ts";
 import { TOKENS } from "../../../lib/transforms/pii/built-in/patterns/tokens.ts";
 import { COMPREHEND_TYPES, typeFilter } from "../../../lib/transforms/pii/types.ts";
 import { find, unmarked } from "./marked.ts";
@@ -34,6 +36,7 @@ test.each([
   `«${pem("PGP PRIVATE KEY BLOCK", `\r\n${filler(64)}\r\n`)}»`,
   `10:00 app: «${pem("OPENSSH PRIVATE KEY", `\n10:00 app: ${filler(64)}\n10:00 app: `)}»`,
   `«-----BEGIN PRIVATE KEY-----\n${filler(64)}\n${filler(20)}»\nthe rest was cut`,
+  `«-----BEGIN PRIVATE KEY-----\n10:00 app: ${filler(64)}\n10:00 app: ${filler(64)}»\n10:00 app: cut`,
   "Authorization: Basic «YTpi» ok",
   `{"authorization":"Bearer «abc.def»","host":"a"}`,
   `Proxy-Authorization: Digest «username="a", response="6629fae4"»\nHost: a`,
@@ -87,4 +90,20 @@ test("secrets are found by default, and not under a list of types that lacks the
   const token = `ghp_${filler(36)}`;
   expect(find(token, typeFilter(undefined))).toEqual([token]);
   expect(find(token, typeFilter(COMPREHEND_TYPES))).toEqual([]);
+});
+
+const redacted = async (options, text: string) => String((await runTransform(redactPii(options), text)).body);
+
+test("a secret that is longer than a window is redacted whole", async () => {
+  const lines = `${filler(64)}\n`.repeat(3000);
+  for (const secret of [`eyJhbGci${filler(200_000)}.e30.abc`, pem("PRIVATE KEY", `\n${lines}`)]) {
+    expect(await redacted({ types: ["SECRET"] }, `got ${secret} ok`)).toMatch(/^got (?:\[SECRET\])+ ok$/);
+  }
+});
+
+test("a detector's own SECRET still counts under a list of types", async () => {
+  const mine = { name: "mine", detect: () => [{ type: "SECRET", start: 0, end: 4, score: 1 }] };
+  const token = `ghp_${filler(36)}`;
+  const options = { types: ["EMAIL"], detectors: [builtInDetector(), mine] };
+  expect(await redacted(options, `mine ${token}`)).toBe(`[SECRET] ${token}`);
 });

@@ -19,11 +19,22 @@ const NUMBER_THEN_WORD = String.raw`(?<=(?<!\w|\d[.:]|[a-z]{3}-(?=\d+ \D))\d{1,6
 /** A space between a word and a number, in either order. */
 export const BESIDE_NUMBER: RegExp = new RegExp(String.raw`[ \u00a0](?:${WORD_THEN_NUMBER}|${NUMBER_THEN_WORD})`, "g");
 
-export const CORNER: RegExp = / of (?<=\b((?:the )?(?:corner|intersection|junction) of ))/gi;
+const CORNER = / of (?<=\b((?:the )?(?:corner|intersection|junction) of ))/gi;
 
+const STREET_WORDS = ["Street", "Road", "Avenue", "Boulevard", "Lane", "Crescent"];
 /** A street without a number, where something is said to be. */
-export const NAMED_STREET: RegExp =
-  / (?:Street|Road|Avenue|Boulevard|Lane|Crescent)\b(?! [A-Z])(?<=\b(?:on|at) (?!Wall |The )((?:(?:\p{Lu}[\p{L}'.-]{1,24}|\d{1,3}(?:st|nd|rd|th)) ){1,3}\w{4,9}))/gu;
+const NAMED_STREET = new RegExp(
+  String.raw` (?:${STREET_WORDS.join("|")})\b(?! [A-Z])(?<=\b(?:on|at) (?!Wall |The )((?:(?:\p{Lu}[\p{L}'.-]{1,24}|\d{1,3}(?:st|nd|rd|th)) ){1,3}\w{4,9}))`,
+  "gu",
+);
+
+/** A search for plain text is several times quicker than a pattern, and most of a log has none of these. */
+function matchesIfAny(text: string, pieces: readonly string[], pattern: RegExp): Iterable<RegExpExecArray> {
+  return pieces.some((piece) => text.includes(piece)) ? text.matchAll(pattern) : [];
+}
+
+export const corners = (text: string): Iterable<RegExpExecArray> => matchesIfAny(text, ["f ", "F "], CORNER);
+export const namedStreets = (text: string): Iterable<RegExpExecArray> => matchesIfAny(text, STREET_WORDS, NAMED_STREET);
 
 const OTHER_HINTS = `via|address|addresses|adresse|live|lives|living|located|ship|deliver|zip|post|postal|postale|postcode|postalcode|postbox|postfach|postbus|postboks|postleitzahl|postnummer|box|bag|apartado|plz|cep|apo|dpo|fpo`;
 const HINTS = new Set([

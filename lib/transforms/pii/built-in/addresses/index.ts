@@ -1,7 +1,7 @@
 import { isDigit } from "../../characters.ts";
 import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
-import { BESIDE_NUMBER, CORNER, isWorthReading, NAMED_STREET, type Reading } from "./anchors.ts";
+import { BESIDE_NUMBER, corners, isWorthReading, namedStreets, type Reading } from "./anchors.ts";
 import { cornerEnd, crossStreet } from "./corners.ts";
 import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
@@ -61,12 +61,12 @@ function numbered(text: string): Span[] {
 }
 
 function* unnumbered(text: string): Iterable<Span> {
-  for (const { 0: anchor, 1: lead = "", index } of text.matchAll(CORNER)) {
+  for (const { 0: anchor, 1: lead = "", index } of corners(text)) {
     const streets = index + anchor.length;
     const end = cornerEnd(text, streets);
     if (end) yield { start: streets - lead.length, end: localityAfter(text, end, false).end };
   }
-  for (const { 0: suffix, 1: name = "", index } of text.matchAll(NAMED_STREET)) {
+  for (const { 0: suffix, 1: name = "", index } of namedStreets(text)) {
     const end = index + suffix.length;
     const cross = crossStreet(text, end);
     yield { start: end - name.length, end: localityAfter(text, cross?.marked ? cross.end : end, false).end };

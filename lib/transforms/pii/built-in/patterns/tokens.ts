@@ -1,5 +1,6 @@
 // Secrets that say what they are by how they start. Each row has an example in secrets.test.ts.
 // No pattern has a longest length, and each takes a secret that the end of the text cuts short.
+import { matchPrivateKey } from "./private-keys.ts";
 import { CERTAIN, endOf, report, type Scan } from "./scan.ts";
 
 interface Token {
@@ -50,24 +51,6 @@ export const TOKENS: Readonly<Record<string, Token>> = {
   age: { prefixes: "AGE-SECRET-KEY-1", rest: random(40, ALPHANUMERIC) },
 };
 
-const KEY_HEADER = /(?<=-----|---- )BEGIN[ A-Z\d]{0,24} PRIVATE KEY(?: BLOCK)? ?-{4,5}/y;
-const KEY_FOOTER = /-{4,5} ?END[ A-Z\d]{0,24} PRIVATE KEY(?: BLOCK)? ?-{4,5}/y;
-const KEY_LINE =
-  /[\s"',+\\>#*]{0,40}(?:(?:Proc-Type|DEK-Info|Version|Comment): [^\r\n]{0,200}|[A-Za-z\d+/=]{16}[A-Za-z\d+/=]*)/y;
-/** More than the longest key with a log's prefix on each of its lines. */
-const FOOTER_WITHIN = 32 * 1024;
-
-/** Up to its footer, whatever lies between. Without one, as far as the lines look like a key's. */
-function endOfPrivateKey(text: string, headerEnd: number): number {
-  const dashes = text.slice(headerEnd, headerEnd + FOOTER_WITHIN).search(/-{4,5} ?(?:END|BEGIN)/);
-  const footerEnd = dashes < 0 ? 0 : endOf(KEY_FOOTER, text, headerEnd + dashes);
-  // Prose that names both lines holds no key.
-  if (footerEnd) return /[A-Za-z\d+/]{16}/.test(text.slice(headerEnd, footerEnd)) ? footerEnd : 0;
-  let end = 0;
-  for (let at = endOf(KEY_LINE, text, headerEnd); at; at = endOf(KEY_LINE, text, at)) end = at;
-  return end;
-}
-
 const FILTER_MASK = 0x7fff;
 const keyOf = (a: number, b: number, c: number): number => (a * 1021 + b * 61 + c) & FILTER_MASK;
 const keyOfPrefix = (prefix: string): number => keyOf(prefix.charCodeAt(0), prefix.charCodeAt(1), prefix.charCodeAt(2));
@@ -95,7 +78,5 @@ export function matchToken(scan: Scan, start: number): number {
     const end = key === startKey && text.startsWith(prefix, start) && endOf(rest, text, start + prefix.length);
     if (end) return report(scan, "SECRET", start, end, CERTAIN);
   }
-  const headerEnd = endOf(KEY_HEADER, text, start);
-  const end = headerEnd && endOfPrivateKey(text, headerEnd);
-  return end && report(scan, "SECRET", start - 5, end, CERTAIN);
+  return matchPrivateKey(scan, start);
 }
