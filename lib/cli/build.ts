@@ -11,6 +11,7 @@ import type { AccessPoint } from "../project/config/project.ts";
 import {
   readerWarnings,
   refuseDynamicReferences,
+  refuseFutileWarming,
   refuseOtherLanguages,
   refuseUnauthorizedKeys,
   secretWarnings,
@@ -55,6 +56,7 @@ async function buildAccessPoint(
   checkEnvironmentSize(config.name, functionEnvironment(accessPoint, "x".repeat(63), target));
   const bundle = await buildFunction({ file, environment, target, packaging, secrets, architecture });
   refuseUnauthorizedKeys(accessPoint, target, bundle.needs);
+  refuseFutileWarming(accessPoint, bundle.needs);
   const folder = config.name;
   const { bundlePath, bundleBytes, zipPath, zipBytes } = await writeArtifact(
     bundle,

@@ -80,9 +80,10 @@ export async function startBuilt(built: readonly Built[], { origin, threads, cac
     );
   }
   return {
-    served: built.map(({ accessPoint: { name, actions, allowedFeatures } }) => {
+    served: built.map(({ accessPoint: { name, bucket, warmAs, actions, allowedFeatures } }) => {
       const aliases = [accessPointAlias(name), arnHostLabel(name)];
-      return { name, aliases, actions, allowedFeatures, backend: own.get(name) ?? workers };
+      const warming = warmAs && !own.has(name) ? { bucket, callers: warmAs } : undefined;
+      return { name, aliases, actions, allowedFeatures, warming, backend: own.get(name) ?? workers };
     }),
     async close(): Promise<void> {
       await Promise.all([workers, ...own.values()].map((backend) => backend.close()));

@@ -1,5 +1,6 @@
 import { AuditFile } from "../hosts/gateway/front/audit/audit-file.ts";
 import type { AuditLog } from "../hosts/gateway/front/options.ts";
+import { TOKEN_VARIABLE } from "../hosts/gateway/front/webhook.ts";
 import { startGateway } from "../hosts/gateway/gateway.ts";
 import { type RecordWriter, recordWriter, writeSoon } from "../hosts/request-log.ts";
 import { findConfig, loadProject } from "../project/config/load-project.ts";
@@ -32,6 +33,7 @@ export async function run({ values }: Arguments<"serve">): Promise<number> {
       accessPoints: backends.served,
       users,
       singleSignOn,
+      warmToken: warmTokenFor(project.accessPoints),
       audit,
       log,
     });
@@ -48,6 +50,13 @@ export async function run({ values }: Arguments<"serve">): Promise<number> {
   } finally {
     await Promise.all([backends.close(), audit?.close()]);
   }
+}
+
+function warmTokenFor(accessPoints: readonly AccessPoint[]): string | undefined {
+  if (!accessPoints.some(({ warmAs }) => warmAs)) return undefined;
+  const token = process.env[TOKEN_VARIABLE]?.trim();
+  if (!token) console.error(`New objects are not warmed: warmOnUpload needs a token in ${TOKEN_VARIABLE}.`);
+  return token;
 }
 
 function auditLogAt(path: string | undefined): AuditLog | undefined {

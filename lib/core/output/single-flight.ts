@@ -65,10 +65,7 @@ export class SingleFlight {
       const joined = joinRunning();
       if (joined) return joined;
       const isMadeElsewhere = heedsProgress && (await isUnderWay(this.cache, spec.id));
-      if (isMadeElsewhere) {
-        worthRetrying.add(spec.trace);
-        giveUpAt = Date.now() + patience;
-      }
+      if (isMadeElsewhere) giveUpAt = Date.now() + patience;
       const claim = isMadeElsewhere ? undefined : await this.cache.claim(spec.id);
       // Read after claiming: the last holder may have just finished.
       const record = await this.cache.refetch(spec.id);
@@ -81,6 +78,7 @@ export class SingleFlight {
         const source = { scope: opened?.scope ?? new SharedScope(scope), body: opened?.body };
         return this.#start(name, { ...source, spec, claim, background, knownSize: lost?.size }).join(holder, "miss");
       }
+      if (heedsProgress) worthRetrying.add(spec.trace);
       await sleep(pause);
     }
   }

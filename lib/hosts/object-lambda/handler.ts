@@ -121,7 +121,7 @@ export function objectLambda(transform: AnyTransform, options: ObjectLambdaOptio
   const client = (): S3Client => options.client ?? defaultClient();
   const access = (): Promise<StoreAccess> => roleAccessOf(client());
   const background = backgroundInvocations(access);
-  const core = createCore(transform, settings, { access, ...{ background } });
+  const core = createCore(transform, settings, { access, background });
   const write = recordWriter(settings);
 
   async function answer(

@@ -42,6 +42,8 @@ export interface AccessPointConfig {
   role?: RoleConfig;
   /** Where outputs and their sizes are kept. `"shared"` is a bucket made for this access point. Default `"local"`. */
   cache?: "local" | "memory" | "none" | "shared" | `s3://${string}`;
+  /** Makes each new object's output ahead of its first read. `callers` are the names that `decide` then sees. */
+  warmOnUpload?: boolean | { callers: readonly string[] };
   /** The most that memory or disk may hold. In a bucket, the largest output. */
   cacheMaxMiB?: number;
   /** With `"output"`, keys follow the bytes: `a.csv.gz` is listed and read as `a.csv`. Default `"source"`. */

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { parseOptions } from "../../api/options.ts";
+import { WARMING_CALLER } from "../../hosts/background-events.ts";
 import type { SecretSources } from "../../hosts/secrets.ts";
 import type { Settings } from "../../hosts/settings.ts";
 import type { AccessPointSetup, Architecture } from "../../lambda/deployment.ts";
@@ -27,6 +28,8 @@ export interface AccessPoint extends AccessPointSetup {
   /** `functionEnvironment` adds them to `environment`. */
   settings: Settings;
   kmsKey?: string | undefined;
+  /** The callers for whom each new object is warmed. */
+  warmAs?: readonly string[] | undefined;
 }
 
 /** A checked config, with its defaults filled in. */
@@ -57,6 +60,7 @@ export function toProject(owner: string, config: unknown, folder: string): Proje
     environment: given.environment ?? {},
     kmsKey: given.kmsKey,
     role: given.role,
+    warmAs: given.warmOnUpload === true ? [WARMING_CALLER] : (given.warmOnUpload || undefined)?.callers,
     settings: {
       cache: given.cache,
       cacheMaxMiB: given.cacheMaxMiB,

@@ -33,9 +33,18 @@ function accessPointSchema(): z.ZodMiniType<AccessPointConfig> {
     environment: z.optional(z.record(variableName(), z.string())),
     kmsKey: z.optional(keyArn()),
     role: z.optional(roleSchema()),
+    warmOnUpload: z.optional(warmingSchema()),
     ...settingsShape(),
     cache: z.optional(cacheLocation()),
   });
+}
+
+function warmingSchema(): z.ZodMiniType<AccessPointConfig["warmOnUpload"]> {
+  const callers = z.array(z.string().check(z.regex(/^[\w+=,.@-]{1,64}$/))).check(z.minLength(1));
+  return z.union(
+    [z.boolean(), z.strictObject({ callers })],
+    "must be true, or { callers } with a list of users' names",
+  );
 }
 
 function keyArn(): z.ZodMiniString<string> {

@@ -3,7 +3,7 @@
 import { SETTING_VARIABLES } from "../../hosts/settings.ts";
 import { type DeployTarget, worksInBackground } from "../../lambda/role.ts";
 import { functionEnvironment } from "../config/function-environment.ts";
-import { functionTimeoutSeconds, selfInvocation } from "./background.ts";
+import { functionTimeoutSeconds, selfInvocation, type UploadRule, uploadRule } from "./background.ts";
 import {
   attribute,
   bucketArn,
@@ -152,9 +152,32 @@ function backgroundResources(id: string, arns: Arns<Text>): Record<string, Resou
   return { [`${id}Background`]: { Type: "AWS::IAM::Policy", Properties: { ...policy, Roles: [ref(`${id}Role`)] } } };
 }
 
+function uploadResources(
+  id: string,
+  { pattern, inputPaths, inputTemplate }: UploadRule<Text>,
+): Record<string, Resource> {
+  const Arn = attribute(`${id}Function`, "Arn");
+  const InputTransformer = { InputPathsMap: inputPaths, InputTemplate: inputTemplate };
+  return {
+    [`${id}Uploads`]: {
+      Type: "AWS::Events::Rule",
+      Properties: { EventPattern: pattern, Targets: [{ Id: "warm", Arn, InputTransformer }] },
+    },
+    [`${id}UploadsPermission`]: {
+      Type: "AWS::Lambda::Permission",
+      Properties: {
+        Action: "lambda:InvokeFunction",
+        FunctionName: Arn,
+        Principal: "events.amazonaws.com",
+        SourceArn: attribute(`${id}Uploads`, "Arn"),
+      },
+    },
+  };
+}
+
 /** Everything that one access point takes. The source bucket and its policy stay the user's. */
 export function accessPointResources(accessPoint: BuiltAccessPoint, target: DeployTarget): Fragment {
-  const { name, needs, settings } = accessPoint;
+  const { name, needs, settings, warmAs } = accessPoint;
   const id = logicalId(name);
   const built = { target, accessPoint, needs };
   const arns = arnsOf(id, accessPoint, target);
@@ -173,6 +196,7 @@ export function accessPointResources(accessPoint: BuiltAccessPoint, target: Depl
       [`${id}Function`]: functionResource(id, accessPoint, target),
       ...front.Resources,
       ...(worksInBackground(built) && backgroundResources(id, arns)),
+      ...(warmAs && uploadResources(id, uploadRule({ ...accessPoint, warmAs }, arns))),
       ...(settings.cache === "shared" && cacheBucketResources(`${id}Cache`)),
       [`${id}Reader`]: {
         Type: "AWS::IAM::ManagedPolicy",

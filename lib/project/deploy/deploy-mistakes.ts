@@ -3,6 +3,7 @@
 import { NEEDS_ROLE } from "../../hosts/settings.ts";
 import { type DeployTarget, readsOtherKeys } from "../../lambda/role.ts";
 import { BuildError } from "../build-error.ts";
+import { cacheBucketOf } from "../config/function-environment.ts";
 import type { AccessPoint } from "../config/project.ts";
 
 /** CloudFormation replaces a dynamic reference wherever it stands, even one joined from parts. It has no escape. */
@@ -22,6 +23,13 @@ export function refuseUnauthorizedKeys(accessPoint: AccessPoint, target: DeployT
   const byRole = needs.includes("source:by-role") || (settings.authorize ?? environment.REFRACT_AUTHORIZE) === "role";
   if (target === "object-lambda" && readsOtherKeys({ target, accessPoint, needs }) && !byRole)
     throw new BuildError(`accessPoints.${name}: ${NEEDS_ROLE}`);
+}
+
+export function refuseFutileWarming(accessPoint: AccessPoint, needs: readonly string[]): void {
+  if (!accessPoint.warmAs || (cacheBucketOf(accessPoint) && needs.includes("source:transform"))) return;
+  throw new BuildError(
+    `accessPoints.${accessPoint.name}.warmOnUpload needs a transform, and a cache that all instances share. Set cache: "shared".`,
+  );
 }
 
 export function refuseOtherLanguages({ language }: AccessPoint): void {

@@ -66,6 +66,7 @@ test("settings reach the function as environment variables", () => {
   const [logs] = toProject("config", withLogs({ ...settings, environment: { OWN: "1" } }), "/project").accessPoints;
   expect(functionEnvironment(logs)).toEqual({
     OWN: "1",
+    REFRACT_BACKGROUND: '{"bucket":"samples","requestSeconds":60}',
     REFRACT_CACHE: "s3://logs-refract-cache",
     REFRACT_CACHE_MAX_MIB: "64",
     REFRACT_LIST_SIZES: "source",

@@ -21,6 +21,7 @@ export const ACCESS_POINTS = {
     memory: 256,
     timeout: 30,
     cache: "shared",
+    warmOnUpload: { callers: ["analyst"] },
     kmsKey: KEY_ARN,
   },
   narrow: {

@@ -27,10 +27,11 @@ const LOGS = ["logs:CreateLogStream", "logs:PutLogEvents"];
 
 test("the function and its access point follow the config, and the user's text stays as it is", () => {
   const lambda = properties("FullDash2Function");
-  expect(lambda).toMatchObject({ Runtime: "nodejs24.x", Architectures: ["arm64"], MemorySize: 256, Timeout: 30 });
+  expect(lambda).toMatchObject({ Runtime: "nodejs24.x", Architectures: ["arm64"], MemorySize: 256 });
   expect(existsSync(join(built.out, lambda.Code))).toBe(true);
   expect(lambda.Environment.Variables).toEqual({
     NOTE: AWKWARD_TEXT,
+    REFRACT_BACKGROUND: '{"bucket":"source","requestSeconds":30}',
     REFRACT_CACHE: { "Fn::Join": ["", ["s3://", { Ref: "FullDash2Cache" }]] },
   });
   const { AllowedFeatures, TransformationConfigurations } =
@@ -43,6 +44,28 @@ test("the function and its access point follow the config, and the user's text s
     },
   ]);
   expect(built.template().Outputs.FullDash2Alias.Value["Fn::GetAtt"]).toEqual(["FullDash2ObjectLambda", "Alias.Value"]);
+});
+
+test("only a transform with a shared cache may invoke itself, and has 15 minutes for that", () => {
+  expect([properties("FullDash2Function").Timeout, properties("PlainFunction").Timeout]).toEqual([900, 60]);
+  expect(properties("FullDash2Background").PolicyDocument.Statement).toEqual([
+    { Effect: "Allow", Action: ["lambda:InvokeFunction"], Resource: [arn("FullDash2Function")] },
+  ]);
+  expect(built.template().Resources.PlainBackground).toBeUndefined();
+});
+
+test("warmOnUpload sends the function each new object of its bucket, with the payload and the callers", () => {
+  const { EventPattern, Targets } = properties("FullDash2Uploads");
+  expect(EventPattern).toMatchObject({ "detail-type": ["Object Created"], detail: { bucket: { name: ["source"] } } });
+  const [before, source, after] = Targets[0].InputTransformer.InputTemplate["Fn::Join"][1];
+  expect(source).toEqual(arn("FullDash2Supporting"));
+  const { upload } = JSON.parse(`${before}ARN${after}`.replace("<object>", '{"key":"a"}'));
+  expect(upload).toEqual({
+    object: { key: "a" },
+    payload: Buffer.from(AWKWARD_TEXT).toString("base64"),
+    callers: ["analyst"],
+  });
+  expect(built.template().Resources.NarrowUploads).toBeUndefined();
 });
 
 test("the only bucket policy is that of the stack's own cache", () => {
@@ -62,7 +85,8 @@ test("a plain handler may only log, to its own group, and answer", () => {
 test("a role gets what the transform reads, its key, its cache prefix and the user's statements", () => {
   expect(actionsOf(role("FullDash2"))).toContain("s3:GetObjectVersionAnnotation");
   expect(role("FullDash2")).toContainEqual(expect.objectContaining({ Action: ["kms:Decrypt"], Resource: [KEY_ARN] }));
-  const [, , cache, ...rest] = role("Narrow");
+  const [, , source, cache, ...rest] = role("Narrow");
+  expect(source.Action).toEqual(["s3:GetObject", "s3:GetObjectVersion"]);
   expect(cache.Resource[0]["Fn::Join"][1][1]).toBe(`/a\${*}b/*`);
   expect(actionsOf(rest)).toEqual(["kms:Decrypt", "kms:GenerateDataKey", "ssm:GetParameter"]);
 });
