@@ -101,7 +101,20 @@ test("both ways install the same files", () => {
 });
 
 test("these tests cover every subpath", () => {
-  expect(Object.keys(manifestOf(ROOT).exports).sort()).toEqual([".", "./cdk", "./package.json", "./testing"]);
+  expect(Object.keys(manifestOf(ROOT).exports).sort()).toEqual([
+    ".",
+    "./cdk",
+    "./image",
+    "./package.json",
+    "./testing",
+  ]);
+});
+
+test("s3-refract/image says that it needs sharp", async () => {
+  const project = projects.tarball;
+  writeFileSync(join(project, "small.ts"), 'import { image } from "s3-refract/image"; export default image();');
+  const running = inProject(project, newest, refractIn(project), "run", "small.ts", "hello.gz");
+  await expect(running).rejects.toThrow("npm install sharp");
 });
 
 test("with no optional peer, the command builds every shipped function", async () => {

@@ -33,6 +33,7 @@ export async function startRuntimeClient(folder: string, environment: Record<str
     join(TOOLS, "node24/bin/node"),
     [join(TOOLS, "runtime-client/node_modules/aws-lambda-ric/index.mjs")],
     {
+      cwd: folder,
       env: {
         ...process.env,
         ...environment,

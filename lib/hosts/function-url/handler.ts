@@ -2,7 +2,8 @@ import { assertTransform } from "../../api/define-transform.ts";
 import type { AnyTransform } from "../../api/transform.ts";
 import type { CoreRequest, Trace } from "../../core/request.ts";
 import { isBucketName } from "../../s3/addressing.ts";
-import { type BucketEndpoint, endpointFromEnvironment, type StoreAccess } from "../../s3/client/endpoint.ts";
+import type { BucketEndpoint, StoreAccess } from "../../s3/client/endpoint.ts";
+import { environmentAccess } from "../../s3/client/own-access.ts";
 import { storeEndpoint } from "../../s3/client/store.ts";
 import { S3Error } from "../../s3/error.ts";
 import { S3Source } from "../../storage/source/s3-source.ts";
@@ -17,23 +18,10 @@ import { cutBy, StreamReply, withinLimits } from "./reply.ts";
 import { lambdaRuntime, type StreamingHandler } from "./runtime.ts";
 import { BUCKET_VARIABLE, PAYLOAD_VARIABLE, withBuiltDefaults } from "./variables.ts";
 
-/** Lambda puts the role's keys in the environment, so the bundle needs no SDK. */
-function roleAccess(environment: NodeJS.ProcessEnv): StoreAccess {
-  return {
-    endpoint: endpointFromEnvironment(environment),
-    region: environment.AWS_REGION ?? "us-east-1",
-    credentials: async () => ({
-      accessKeyId: environment.AWS_ACCESS_KEY_ID ?? "",
-      secretAccessKey: environment.AWS_SECRET_ACCESS_KEY ?? "",
-      sessionToken: environment.AWS_SESSION_TOKEN,
-    }),
-  };
-}
-
 function sourceBucket(environment: NodeJS.ProcessEnv): { bucket: string; endpoint: BucketEndpoint } {
   const bucket = environment[BUCKET_VARIABLE]?.trim() ?? "";
   if (!isBucketName(bucket)) throw new TypeError(`${BUCKET_VARIABLE} must name the bucket to read, not "${bucket}".`);
-  return { bucket, endpoint: storeEndpoint(roleAccess(environment), bucket) };
+  return { bucket, endpoint: storeEndpoint(environmentAccess(environment), bucket) };
 }
 
 const OPERATIONS = new Map([
@@ -50,7 +38,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
   const settings = settingsByHandler.get(objectLambdaHandler) ?? {};
   const environment = withBuiltDefaults(process.env);
   const { bucket, endpoint } = sourceBucket(environment);
-  const access = async (): Promise<StoreAccess> => roleAccess(process.env);
+  const access = async (): Promise<StoreAccess> => environmentAccess(process.env);
   const background = backgroundInvocations(access);
   const core = createCore(transform, settings, { access, ...{ background } });
   const write = recordWriter(settings);

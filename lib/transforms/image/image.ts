@@ -2,7 +2,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import sharp from "sharp";
-import type { Context, Input, Output, RequestInfo, Transform } from "../../api/transform.ts";
+import { renamer } from "../../api/naming.ts";
+import type { Context, Input, Output, RequestInfo, Suffixes, Transform } from "../../api/transform.ts";
 import { bytesOf, collect, inBlocks } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
 import { withinLimit } from "../map-whole.ts";
@@ -13,7 +14,7 @@ import { formatOf, type Rendering, render, SIGNATURE_BYTES } from "./render.ts";
 export type { ImageFormat, ImageOptions, Watermark } from "./options.ts";
 
 const CHOICES = ["width", "height", "format"] as const;
-const EXTENSION = /\.(jpe?g|png|webp|avif|gif|tiff?)$/i;
+const SUFFIXES = [".jpg", ".jpeg", ".png", ".webp", ".avif", ".gif", ".tif", ".tiff"];
 const OUTPUT_BLOCK_BYTES = 256 * 1024;
 
 /** Each choice is another output to make and to keep, so only those that the function lists are taken. */
@@ -28,13 +29,17 @@ function chosen(query: RequestInfo["query"], allow: ImageOptions["allow"] = {}):
   return Object.fromEntries(asked);
 }
 
-function described({ name, headers }: Input, from: ImageFormat, to: ImageFormat): Omit<Output, "body"> {
-  const rename = (old: string): string =>
-    from === to ? old : `${old.replace(EXTENSION, "")}.${to.replace("jpeg", "jpg")}`;
+function suffixesFor(format: ImageFormat): Suffixes {
+  const own = format === "jpeg" ? [".jpg", ".jpeg"] : format === "tiff" ? [".tiff", ".tif"] : [`.${format}`];
+  return Object.fromEntries(SUFFIXES.filter((suffix) => !own.includes(suffix)).map((suffix) => [suffix, own[0] ?? ""]));
+}
+
+function described({ name, headers }: Input, from: ImageFormat, format: ImageFormat | undefined): Omit<Output, "body"> {
+  const rename = renamer(format ? suffixesFor(format) : {});
   const contentDisposition = withFilename(headers.contentDisposition, rename);
   return {
     name: rename(name),
-    headers: { ...headers, contentType: `image/${to}`, contentEncoding: undefined, contentDisposition },
+    headers: { ...headers, contentType: `image/${format ?? from}`, contentEncoding: undefined, contentDisposition },
   };
 }
 
@@ -52,6 +57,7 @@ export function image(options: ImageOptions = {}): Transform<Choices> {
     name: "image",
     // Another build of libvips may choose other bytes, and ranges of two builds must never share an ETag.
     settings: { ...rest, maxBytes, maxPixels, mark, library: { ...sharp.versions }, arch: process.arch },
+    ...(rest.format && { suffixes: suffixesFor(rest.format) }),
     decide: ({ query }) => chosen(query, allow),
     async open(input: Input, { variant, signal }: Context<Choices>): Promise<Output> {
       if (input.size === 0 && input.key.endsWith("/")) return input;
@@ -59,7 +65,7 @@ export function image(options: ImageOptions = {}): Transform<Choices> {
       const wanted = { ...rendering, ...variant };
       const output = await render(await collect(withinLimit(input, maxBytes)), from, wanted, signal);
       return {
-        ...described(input, from, wanted.format ?? from),
+        ...described(input, from, wanted.format),
         size: output.length,
         body: () => inBlocks(bytesOf(output), OUTPUT_BLOCK_BYTES),
       };
