@@ -9,6 +9,7 @@ import { functionFile, shippedFunctions } from "../project/build/package-files.t
 import { userStack } from "../project/build/user-stack.ts";
 import { S3Error } from "../s3/error.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
+import { countTable, FieldVerdicts } from "./report.ts";
 
 export async function run({ values, positionals }: Arguments<"run">): Promise<number> {
   const [name = "", path = ""] = positionals;
@@ -26,23 +27,17 @@ export async function run({ values, positionals }: Arguments<"run">): Promise<nu
   const input = resolve(path);
   const transform = await findTransform(name);
   const counts = new Counts();
+  const verdicts = new FieldVerdicts();
+  const explain = values.report ? verdicts.explain : undefined;
   try {
-    await writeToStdout(transformFile(transform, input, { ...request, counts }));
+    await writeToStdout(transformFile(transform, input, { ...request, counts, explain }));
     return 0;
   } catch (error) {
     console.error(describeFailure(error));
     return 1;
   } finally {
-    if (values.report) console.error(countTable(counts));
+    if (values.report) console.error([countTable(counts), ...verdicts.sections()].join("\n\n"));
   }
-}
-
-function countTable(counts: Counts): string {
-  const rows = counts.entries().map(([name, total]) => ({ name: name.replace(/\p{Cc}/gu, " "), total: String(total) }));
-  if (rows.length === 0) return "Nothing was found.";
-  rows.unshift({ name: "Found", total: "Count" });
-  const width = Math.max(...rows.map(({ name, total }) => name.length + total.length)) + 2;
-  return rows.map(({ name, total }) => name + total.padStart(width - name.length)).join("\n");
 }
 
 function parsePairs(flag: string, texts: readonly string[] = []): Record<string, string> {

@@ -75,5 +75,22 @@ export const PII: Record<string, Target> = {
   "PII in HTML": scanner("html", [
     `<!doctype html>\n<html><script>let a = "${PLANTED}";</script><p class=x title="${PLANTED}">${PLANTED}<br></html>`,
   ]),
+  "PII in SQL": scanner("sql", [
+    `CREATE TABLE \`t\` (id int, last_name text, note text, KEY k (id));\nINSERT INTO \`t\` VALUES (1,'O\\'Neil','${PLANTED}'),(2,NULL,"${PLANTED}");`,
+    `INSERT [t] ([id], [note]) VALUES (CAST(1 AS int), N'it''s ${PLANTED}') -- ${PLANTED}\nGO`,
+    `COPY t (id, note) FROM stdin;\n1\t${PLANTED}\n2\t\\N\n\\.\n${PLANTED}`,
+  ]),
+  "PII in tables within text": scanner("md", [
+    `# T\n| city | note |\n|---|:--|\n| Austin | ${PLANTED} |\n| ${PLANTED} | a \\| b |\n\n${PLANTED}`,
+    `<table><tr><th>city<th colspan=2>ssn<tr><td>${PLANTED}<td><input name=dob value="${PLANTED}"></table>`,
+    JSON.stringify({ columns: ["city", "id"], data: [[PLANTED, 1], [{ v: PLANTED }]], name: "ssn", value: PLANTED }),
+  ]),
+  "PII in HL7 and vCard": scanner("txt", [
+    `MSH|^~\\&|LAB\rPID|1||17^^^H||Lee^Kim~Li^K||19840317\rNTE|1||${PLANTED}\r`,
+    `BEGIN:VCARD\r\nN:Lee;Kim;;;\r\nTEL;TYPE=cell:5550142\r\nNOTE:${PLANTED}\r\n more\r\nEND:VCARD\r\n`,
+  ]),
+  "PII beside encoded text": scanner("eml", [
+    `From: =?UTF-8?B?SsO2cmc=?=\n\n${btoa(OTHER).replace(/.{76}/g, "$&\n")}\n\nCaf=C3=A9 a=\nb ${PLANTED}\n`,
+  ]),
   "PII after a cut record": cutRecord,
 };

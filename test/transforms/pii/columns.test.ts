@@ -1,9 +1,11 @@
-import { describe, expect, test } from "vitest";
+import { rmSync } from "node:fs";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { denyPii, redactPii } from "../../../lib/index.ts";
 import { runTransform } from "../../../lib/testing/index.ts";
 import { redactColumn } from "../../../lib/transforms/pii/columns/redact-column.ts";
 import { judgeColumn } from "../../../lib/transforms/pii/columns/verdict.ts";
 import { Examiner } from "../../../lib/transforms/pii/examiner.ts";
+import { makeFolder, refract } from "../../support/project.ts";
 
 const CONTEXT = { key: "a", variant: undefined, payload: "", signal: new AbortController().signal, count() {} };
 
@@ -56,6 +58,13 @@ describe("a field's name", () => {
   )("stands for %s", async (type, names) => {
     for (const name of listOf(names))
       expect(await redact(table(`n,${name}`, [`1,${VALUES[type]}`]))).toBe(table(`n,${name}`, [`1,[${type}]`]));
+  });
+
+  test("marks a secret of any length in running text", async () => {
+    const token = "a1".repeat(1500);
+    expect(await redact(`x hmac_key=${token} y jwt: "${token}"`, {}, { key: "a" })).toBe(
+      'x hmac_key=[SECRET] y jwt: "[SECRET]"',
+    );
   });
 
   test.each([
@@ -116,6 +125,29 @@ describe("a verdict", () => {
   ])("of things still lets %j be found", async (value, expected) => {
     const rows = (last) => [...TOWNS, last].map((town, n) => `${n},${town}`);
     expect(await redact(table("n,city", rows(value)))).toBe(table("n,city", rows(expected)));
+  });
+
+  test("takes cards that are no accident", async () => {
+    const cards = table("n,c2", Array(10).fill("1,4111111111111111"));
+    expect(await redact(cards)).toBe(cards.replaceAll("4111111111111111", "[CREDIT_DEBIT_NUMBER]"));
+  });
+
+  test("knows the detector's labels", async () => {
+    expect(await redact("n,iqama\n1,2412559087\n")).toBe("n,iqama\n1,[NATIONAL_ID]\n");
+  });
+
+  test("is reported, with a policy that gives the same output", async () => {
+    const text = "Last name,city,dob,note\nzzyx,Austin,1984,fine\n";
+    const dir = makeFolder({ "a.csv": text });
+    onTestFinished(() => rmSync(dir, { recursive: true }));
+    const { stdout: output, stderr } = await refract(dir, ["run", "redact-pii", "a.csv", "--report"]);
+    const [, rows, policy] = stderr.split("\n\n");
+    expect(rows).toMatch(
+      /^Field +Verdict +Why\nLast name +NAME +\w.*\ncity +things .*\ndob +DATE_TIME .*\nnote +text /,
+    );
+    const options = JSON.parse(`{${policy.slice(policy.indexOf("\n"))}}`);
+    expect(options).toEqual({ fields: { "Last name": "NAME", dob: "DATE_TIME" } });
+    expect(await redact(text, { ...options, types: ["EMAIL"] })).toBe(output);
   });
 
   test("takes coordinates only beside people", async () => {

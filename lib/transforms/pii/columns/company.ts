@@ -9,7 +9,10 @@ export type Company = "people" | "places" | "unknown";
 const MOST_SIBLINGS = 200;
 /** Firms, servers and buildings have these too. */
 const IMPERSONAL = /^(?:ADDRESS|AGE|IP_ADDRESS|MAC_ADDRESS|SECRET|PASSWORD|AWS_SECRET_KEY|SWIFT_CODE|PIN)$/;
-const NAMES_PEOPLE = ending(`(?:${PERSON}|user|people|staff|rider)(?: id)?|gender|salary`);
+const NAMES_PEOPLE = ending(`${PERSON}|user|people|staff`);
+
+/** In the plural, a column counts them. */
+const NAMES_A_PERSON = new RegExp(`(?:^| )(?:(?:${PERSON}|user|rider)(?: id)?|gender|salary)$`);
 
 const known = new WeakMap<readonly string[], Company>();
 
@@ -20,7 +23,7 @@ function companyAmong(siblings: readonly string[]): Company {
     const isPersonal = evidence.some(
       ({ type, ambiguous, condition }) => !ambiguous && !condition && !IMPERSONAL.test(type),
     );
-    if (isPersonal || NAMES_PEOPLE.test(lastWords([name])[0])) return "people";
+    if (isPersonal || NAMES_A_PERSON.test(lastWords([name])[0])) return "people";
     if (evidence.some(({ pattern }) => pattern === COORDINATE)) company = "places";
   }
   return company;

@@ -15,6 +15,8 @@ const NAMES_NUMBERS = ending(`${NUMBERING}|${VERSION}`);
 const NAMES_VERSIONS = ending(VERSION);
 const NAMES_TEXT = ending(FREE_TEXT);
 const MAY_HOLD_ADDRESSES = ending("place|location|site|origin|destination|venue|store|shop|company|business|school");
+const MAY_BE_PEOPLE = ending("(?:host|operator)(?: name)?");
+const MOST = 0.6;
 const PROPER_NOUN = /^\p{Lu}[^=/@_]*$/u;
 const NOT_LATIN = /[^\P{L}\p{sc=Latin}]/u;
 
@@ -33,6 +35,8 @@ export class Judge {
   readonly #byName: FieldRule | undefined;
   readonly #name: string;
   readonly #sample: Sample;
+  /** Of the values, those in which the detector finds one and the same type. */
+  #foundShare = 0;
 
   constructor(options: JudgeOptions, column: Column, byName: FieldRule | undefined) {
     this.#options = options;
@@ -88,17 +92,25 @@ export class Judge {
     if (NAMES_TEXT.test(name)) return this.#text("its name is that of free text");
     const type = this.#commonType();
     if (type) return this.#whole(type, "most of its values are of that type");
-    if (NAMES_THINGS.test(name) && (sample.isFew || sample.shareLike("person") < 0.8))
+    if (NAMES_THINGS.test(name) && !MAY_BE_PEOPLE.test(name) && (sample.isFew || sample.shareLike("person") < 0.8))
       return this.#things("its name is that of a thing or a place", true);
     if (NAMES_NUMBERS.test(name) && sample.shareLike("person") < 0.2 && sample.shareLike("part") < 0.6)
       return this.#things("its name is that of an id or a measure");
     return undefined;
   }
 
+  /** What the detector finds in the values alone or, if it knows the column's name as a label, after that. */
   #commonType(): string | undefined {
     const { threshold, wants } = this.#options;
-    if (threshold === undefined || !this.#sample.isVaried || NAMES_VERSIONS.test(this.#name)) return undefined;
-    return this.#sample.commonType(wants, threshold);
+    const sample = this.#sample;
+    if (threshold === undefined || NAMES_VERSIONS.test(this.#name)) return undefined;
+    const mayBeLabelled = this.#name !== "" && sample.share(/\d{2}/) >= MOST;
+    if (!sample.isVaried && !mayBeLabelled) return undefined;
+    const alone = sample.commonest(wants, threshold);
+    this.#foundShare = alone?.share ?? 0;
+    if (alone && alone.share >= MOST) return sample.isVaried ? alone.type : undefined;
+    const labelled = mayBeLabelled ? sample.commonest(wants, threshold, `${this.#column.path.at(-1)}: `) : undefined;
+    return labelled && labelled.share >= MOST ? labelled.type : undefined;
   }
 
   #fromValues(): Verdict {
@@ -133,10 +145,17 @@ export class Judge {
     const things = {
       mayBearNames: haveNames && !this.#sample.isFew && company !== "people",
       hasNoAddresses: isKnown && company !== "people" && !MAY_HOLD_ADDRESSES.test(name),
-      isNumbering: NAMES_NUMBERS.test(name) || this.#sample.share(/^[\d.-]+$/) >= 0.9,
+      isNumbering: this.#isNumbering(),
       isVersion: NAMES_VERSIONS.test(name),
     };
     return { holds: "things", why, rule: thingsRule(things, this.#options.likeness ?? (() => "person")) };
+  }
+
+  /** Whether what passes a checksum here does so by chance. */
+  #isNumbering(): boolean {
+    if (!this.#sample.isVaried) return NAMES_NUMBERS.test(this.#name);
+    const isNumeric = NAMES_NUMBERS.test(this.#name) || this.#sample.share(/^[\d.-]+$/) >= 0.9;
+    return isNumeric && this.#foundShare < 0.4;
   }
 
   #text(why: string): Verdict {

@@ -9,6 +9,11 @@ import { LONGEST_SAMPLED, SAMPLE_SIZE } from "./verdict.ts";
 /** Fewer values say nothing without the column's name. */
 const ENOUGH = 8;
 
+export interface Commonest {
+  type: string;
+  share: number;
+}
+
 export class Sample {
   readonly isFew: boolean;
   readonly values: readonly string[];
@@ -37,12 +42,12 @@ export class Sample {
     return this.#likenesses.filter((likeness) => kinds.includes(likeness)).length / this.values.length;
   }
 
-  /** The type that the built-in rules find in most values, as the whole of each. Names are left to `shareLike`. */
-  commonType(wants: (type: string) => boolean, threshold: number): string | undefined {
-    const text = this.values.join("\t\n");
+  /** The type that the built-in rules find as the whole of the most values. Names are left to `shareLike`. */
+  commonest(wants: (type: string) => boolean, threshold: number, label: string = ""): Commonest | undefined {
+    const text = this.values.map((value) => label + value).join("\t\n");
     const findings: Finding[] = [];
     findPatterns(text, wants, findings);
-    if (wants("ADDRESS")) findAddresses(text, wants, findings);
+    if (!label && wants("ADDRESS")) findAddresses(text, wants, findings);
     const values = new Set(this.values);
     const found = new Map<string, Set<string>>();
     for (const { type, start, end, score } of findings) {
@@ -50,6 +55,8 @@ export class Sample {
       if (score >= threshold && wants(type) && values.has(value))
         found.set(type, (found.get(type) ?? new Set<string>()).add(value));
     }
-    return [...found].find(([, { size }]) => size >= 0.6 * values.size)?.[0];
+    return [...found]
+      .map(([type, { size }]) => ({ type, share: size / values.size }))
+      .sort((a, b) => b.share - a.share)[0];
   }
 }

@@ -1,5 +1,6 @@
 // Finds the kinds of value that a path's names stand for.
 import { type Condition, FULL_NAME, KINDS, PLACE, QUALIFIER, THING } from "./kinds.ts";
+import { remembered } from "./remembered.ts";
 import { englishWords } from "./words.ts";
 
 export interface Evidence {
@@ -53,12 +54,13 @@ export function lastWords(path: readonly string[]): readonly [field: string, par
   // FHIR's XML holds every value in an attribute of that name.
   if (names.length > 2 && names.at(-1) === "value" && names.at(-2) !== "identifier") names.pop();
   const [field = "", parent = ""] = names.slice(-2).reverse();
-  // A hint such as `(DD.MM.YYYY)` is no part of the name.
-  return [englishWords(field.replace(/(?<=\S) ?[(（][^()]*[)）]\W*$/, "")), englishWords(parent)];
+  return [wordsOf(field), wordsOf(parent)];
 }
 
-/** The likeliest first. */
-export function evidenceOf(path: readonly string[]): Evidence[] {
+/** A hint such as `(DD.MM.YYYY)` is no part of the name. */
+const wordsOf = remembered((name) => englishWords(name.replace(/(?<=\S) ?[(（][^()]*[)）]\W*$/, "")));
+
+const kindsOf = remembered((words): readonly Evidence[] => {
   table ??= KINDS.map(([names, type, pattern, condition]) => {
     const longest = SECRET.test(type) ? Number.POSITIVE_INFINITY : MAX_VALUE_LENGTH;
     const fits = (value: string): boolean =>
@@ -66,13 +68,14 @@ export function evidenceOf(path: readonly string[]): Evidence[] {
     return [ending(names), { type, pattern, ambiguous: pattern === FULL_NAME, condition, fits }];
   });
   anyKind ??= ending(KINDS.map(([names]) => names).join("|"));
+  return anyKind.test(words) ? table.filter(([names]) => names.test(words)).map(([, evidence]) => evidence) : [];
+});
+
+/** The likeliest first. */
+export function evidenceOf(path: readonly string[]): Evidence[] {
   const [field, parent] = lastWords(path);
   if (/^(?:full |display )?name$/.test(field) && NAMES_A_THING.test(parent)) return [];
-  const found = new Set<Evidence>();
-  for (const words of readings(field, parent)) {
-    if (anyKind.test(words)) for (const [names, evidence] of table) if (names.test(words)) found.add(evidence);
-  }
-  return [...found];
+  return readings(field, parent).flatMap((words) => kindsOf(words));
 }
 
 /** Some names say little alone, as in `"name": {"first": …}`, and some have the word that matters first. */

@@ -15,7 +15,7 @@ export const QUALIFIER: string = `${PERSON}|user|billing|shipping|mailing|home|w
 
 /** Fields that hold no people, however much their values sound like them. */
 export const THING: string =
-  "product|item|compan(?:y|ie)|org|organi[sz]ation|business|brand|host|file|bucket|service|app|event|project|team|club|league|division|plan|categor(?:y|ie)|device|os|browser|metric|tag|package|job|step|role|group|store|shop|specie|genus|breed|variet(?:y|ie)|model|make|manufacturer|distributor|publisher|operator|airline|carrier|genre|colou?r|type|status|department|industry|sector|currency|language|symbol|ticker|component|module|logger|class|table|column|element|font|album|track|film|movie|game|song|dish|kind|drug|ship|school|university|venue|stadium";
+  "product|item|compan(?:y|ie)|org|organi[sz]ation|business|brand|host|file|bucket|service|app|event|project|team|away|opponent|club|league|division|plan|categor(?:y|ie)|device|os|browser|metric|tag|package|job|step|role|group|store|shop|specie|genus|breed|variet(?:y|ie)|model|make|manufacturer|distributor|publisher|operator|airline|carrier|genre|colou?r|type|status|department|industry|sector|currency|language|symbol|ticker|component|module|logger|class|table|column|element|font|album|track|film|movie|game|song|dish|kind|drug|ship|school|university|venue|stadium";
 export const PLACE: string =
   "cit(?:y|ie)|town|village|state|province|count(?:y|ie)|countr(?:y|ie)|nation|nationality|region|continent|district|borough|neighbou?rhood|municipality|capital|territory|island|river|lake|mountain|airport|port|station|site|place|location|origin|destination|time ?zone";
 /** Numbers that stand for a thing or measure it. */

@@ -1,5 +1,6 @@
 // Finds base64 and quoted-printable that decode to text. They are searched beside the text as it is, never in its place.
 import { isUtf8 } from "node:buffer";
+import { codeUnitsOf } from "../built-in/code-units.ts";
 import { matchAt } from "../characters.ts";
 
 export interface Encoded {
@@ -14,9 +15,11 @@ const SHORTEST_RUN = 16;
 const LONGEST_WHOLE_RUN = 2048;
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 /** The six bits of each character, or -1. */
-const BITS = Int8Array.from({ length: 128 }, (_, code) =>
-  ALPHABET.indexOf(String.fromCharCode(code).replace("-", "+").replace("_", "/")),
-);
+const BITS = new Int8Array(2 ** 16).fill(-1);
+for (const char of `${ALPHABET}-_`)
+  BITS[char.charCodeAt(0)] = ALPHABET.indexOf(char.replace("-", "+").replace("_", "/"));
+const FIRST_OFFSETS = [...Array(12).keys()];
+const NO_OFFSET = [0];
 const RUN = /[\w+/-]*={0,2}/y;
 const NEXT_LINE = /\r?\n[ \t]?(?=[\w+/-]{1,128}={0,2}(?![^\r\n"<]))/y;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells binary from text.
@@ -83,20 +86,21 @@ function placesOf(run: string, decoded: string): Int32Array {
 }
 
 function findBase64(text: string, found: Encoded[]): void {
+  const codes = codeUnitsOf(text);
+  const bits = BITS;
   // Looks back from where the shortest run would end, so that most characters are never read.
   for (let start = 0; start + SHORTEST_RUN <= text.length; ) {
     let at = start + SHORTEST_RUN;
-    while (at > start && bitsAt(text, at - 1) >= 0) at--;
+    while (at > start && (bits[codes[at - 1] as number] as number) >= 0) at--;
     if (at > start) {
       start = at;
       continue;
     }
     // A window may start anywhere in a run.
-    const offsets = start === 0 ? [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11] : [0];
-    const offset = offsets.find((skipped) => startsAsText(text, start + skipped));
+    const offset = (start === 0 ? FIRST_OFFSETS : NO_OFFSET).find((skipped) => startsAsText(text, start + skipped));
     if (offset === undefined) {
-      matchAt(RUN, text, start);
-      start = RUN.lastIndex;
+      start += SHORTEST_RUN;
+      while ((bits[codes[start] as number] as number) >= 0) start++;
       continue;
     }
     const end = endOfRun(text, start);

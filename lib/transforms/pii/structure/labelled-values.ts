@@ -1,9 +1,9 @@
 // Name/value pairs, as in `{"name": "ssn", "value": "…"}`, `<Key>` and `<Value>`, or the columns `meta_key` and
 // `meta_value`. Where the name is one that has a rule, the value moves to a field of that name.
 import { isExplicit } from "../rules.ts";
-import type { Field, Fields } from "./fields.ts";
+import type { Fields } from "./fields.ts";
 import type { View } from "./view.ts";
-import type { Slot, Window } from "./window.ts";
+import type { Window } from "./window.ts";
 
 const LONGEST_LABEL = 256;
 
@@ -31,12 +31,13 @@ export class LabelledValues {
     }
     for (const slot of slots) {
       const label = labels.get(slot.record);
-      if (label !== undefined && slot.field?.role === "value") this.#move(slot, slot.field, label);
+      const { field } = slot;
+      if (label === undefined || field?.role !== "value") continue;
+      // The user's rule for the value's own field comes first.
+      const { parent = this.#fields.root, rule } = field;
+      if (rule?.kind === "judge" && rule.explicit && !isExplicit(parent.rule)) continue;
+      slot.field = this.#fields.named(parent, label);
+      if (slot.field.sample && !field.sample) window.sampled.push(slot);
     }
-  }
-
-  #move(slot: Slot, { parent = this.#fields.root, rule }: Field, label: string): void {
-    if (rule?.kind === "judge" && isExplicit(rule) && !isExplicit(parent.rule)) return;
-    slot.field = this.#fields.named(parent, label);
   }
 }

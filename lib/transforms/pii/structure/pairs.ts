@@ -1,4 +1,5 @@
 // `key=value`, `"key":"value"` and `Key: value` in running text, where the key tells what the value is.
+import { matchAt } from "../characters.ts";
 import type { Field, Fields } from "./fields.ts";
 
 export interface Pair {
@@ -13,17 +14,20 @@ const SEPARATORS = /=|["']:|:[ \t]/g;
 /** For JSON that has no escapes, where a quote before a colon is the format's own. */
 const UNQUOTED_SEPARATORS = /=|':|:[ \t](?<!":.)/g;
 const MAX_KEY_LENGTH = 64;
+const LONGEST_WORD = 1024;
 const MAX_KEY_WORDS = 4;
 /** A queue or request ID before a colon. Each is new, and looking one up is slow. */
 const HEX_ID = /(?=[a-f]{0,7}\d)[\da-f]{7,64}:/iy;
 
-const QUOTED = /[ \t]{0,32}(?:"([^"\r\n]{1,1024})"|'([^'\r\n]{1,1024})')/y;
+const QUOTED = /[ \t]{0,32}(?:"([^"\r\n]+)"|'([^'\r\n]+)')/y;
 // After the first word, only those that go on like a name or a number, and are not the next key.
 const WORD = String.raw`[^\s"&,;|<>{}[\]]`;
 const BARE = new RegExp(
-  String.raw`[ \t]{0,32}((?![='])${WORD}{1,1024}(?:(?<![.!?]) (?=[\p{Lu}\d])[\p{L}\d.'’/-]{1,64}(?![\p{L}\d.'’/=:@_-])){0,5})`,
+  String.raw`[ \t]{0,32}((?![='])${WORD}{1,${LONGEST_WORD}}(?:(?<![.!?]) (?=[\p{Lu}\d])[\p{L}\d.'’/-]{1,64}(?![\p{L}\d.'’/=:@_-])){0,5})`,
   "uy",
 );
+/** The rest of a token that is longer than `BARE` reads. */
+const REST = new RegExp(`${WORD}*`, "y");
 const PROSE = /[ \t]*\p{L}\p{Ll}* \p{Ll}+ \p{Ll}|[ \t]*\p{Ll}+ \p{Ll}+\b(?![=:_])/uy;
 
 function isKeyCode(code: number): boolean {
@@ -87,8 +91,10 @@ export function findPairs(text: string, fields: Fields, hasQuotedKeys: boolean):
     for (const candidate of new Set([value, firstWord])) {
       const type = key.rule.typeOf(candidate);
       if (type === undefined) continue;
-      pairs.push({ type, name: key.spelling, separator, start, end: start + candidate.length });
-      separators.lastIndex = start + candidate.length;
+      const read = start + candidate.length;
+      const end = candidate.length < LONGEST_WORD ? read : read + (matchAt(REST, text, read)?.[0].length ?? 0);
+      pairs.push({ type, name: key.spelling, separator, start, end });
+      separators.lastIndex = end;
       break;
     }
   }

@@ -5,7 +5,7 @@ import { isWrapper } from "../field-names/evidence.ts";
 import type { Rules } from "../rules.ts";
 import { detached, type Field } from "./fields.ts";
 import type { View } from "./view.ts";
-import type { Slot, Window } from "./window.ts";
+import type { Window } from "./window.ts";
 
 /** A field with fewer values keeps them, and is judged again when more come. */
 const SETTLED_SIZE = 16;
@@ -13,8 +13,7 @@ const SETTLED_SIZE = 16;
 export function judgeFields(window: Window, view: View, rules: Rules): void {
   if (!rules.judge) return;
   const grown = new Set<Field>();
-  for (let index = 0; index < window.count; index++) {
-    const { field, start, end } = window.slots[index] as Slot;
+  for (const { field, start, end } of window.sampled) {
     if (!field?.sample || field.sample.length >= SAMPLE_SIZE) continue;
     const value = view.slice(start, Math.min(end, start + LONGEST_SAMPLED));
     if (value.trim() === "") continue;

@@ -38,6 +38,8 @@ export class Window {
   /** Only the first `count` are in use. They are reused, as there are millions. */
   readonly slots: Slot[] = [];
   count = 0;
+  /** The slots whose field still takes a sample. */
+  sampled: Slot[] = [];
   /** Whether any slot is plain text. */
   hasText = false;
   /** Whether any slot is a cell with backslash escapes. */
@@ -57,6 +59,7 @@ export class Window {
 
   clear(): void {
     this.count = 0;
+    this.sampled = [];
     this.hasText = false;
     this.hasBackslashes = false;
   }
@@ -65,11 +68,9 @@ export class Window {
     if (end <= start) return;
     if (syntax === "text") this.hasText = true;
     else if (syntax === "backslashed") this.hasBackslashes = true;
-    const slot = this.slots[this.count++];
-    if (!slot) {
-      this.slots.push({ start, end, syntax, field, whole, record: this.record });
-      return;
-    }
+    if (this.count === this.slots.length) this.slots.push({ start, end, syntax, field, whole, record: 0 });
+    const slot = this.slots[this.count++] as Slot;
+    if (field?.sample) this.sampled.push(slot);
     slot.start = start;
     slot.end = end;
     slot.syntax = syntax;

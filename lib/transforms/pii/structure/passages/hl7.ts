@@ -25,6 +25,7 @@ const COMPONENTS: readonly (readonly [components: readonly (string | undefined)[
 const BY_FIELD = new Map(
   COMPONENTS.flatMap(([components, fields]) => fields.split(" ").map((field) => [field, components] as const)),
 );
+const LAST_POSITION = 99;
 const SEGMENT = /[A-Z][A-Z\d]{2}(?=\|)|(?=[\r\n])/y;
 
 export function openHl7(raw: string, at: number, fields: Fields): Opening {
@@ -43,6 +44,7 @@ export function openHl7(raw: string, at: number, fields: Fields): Opening {
       return match !== null;
     },
     fieldOf() {
+      if (position > LAST_POSITION) return undefined;
       const name = `${segment}-${position}`;
       const field = fields.named(fields.root, name);
       const part = BY_FIELD.get(name)?.[component];
