@@ -40,7 +40,7 @@ export function functionUrl(transform: AnyTransform, objectLambdaHandler: object
   const { bucket, endpoint } = sourceBucket(environment);
   const access = async (): Promise<StoreAccess> => environmentAccess(process.env);
   const background = backgroundInvocations(access);
-  const core = createCore(transform, settings, { access, ...{ background } });
+  const core = createCore(transform, settings, { access, background });
   const write = recordWriter(settings);
 
   function coreRequest(value: unknown, deadline: number, trace: Trace): CoreRequest {
