@@ -23,8 +23,8 @@ export interface Naming {
   follow(named: Named, variant: unknown): Named;
 }
 
-/** The key under which a transform keeps one that `suffixes` cannot express. It is no part of the public API. */
-export const NAMING: unique symbol = Symbol("naming");
+/** Holds a naming that `suffixes` cannot express. Registered, as the build reads it from another copy of this module. */
+const NAMING: unique symbol = Symbol.for("s3-refract.naming");
 
 export function withNaming<T extends AnyTransform>(transform: T, naming: Naming): T {
   return { ...transform, [NAMING]: naming };

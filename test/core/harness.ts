@@ -85,6 +85,8 @@ export async function startOrigin() {
         });
         return answer;
       },
+      warm: (key) => core.warm(request(key)),
+      finish: (job) => core.finish(job, request("")),
       head: (key, more) => core.head(request(key, more)),
       async list(query = {}, more = {}) {
         const asked = parseListQuery(query);

@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { Trace } from "../../lib/core/request.ts";
 import { archives, decompress, pipe, redactPii, when } from "../../lib/index.ts";
+import { memoryCache } from "../../lib/storage/cache/memory-cache.ts";
 import { range, startOrigin } from "../core/harness.ts";
 import { rawTar } from "../support/tar.ts";
 import { fixture, rawZip } from "./decompress/zip-support.ts";
@@ -119,6 +120,26 @@ describe("costs", () => {
     for (const { name, content } of members)
       expect(Buffer.from((await core.get(`a.tar.gz/${name}`, { trace })).body).equals(content)).toBe(true);
     expect(trace.bytesIn / packed.length).toBeCloseTo(1, 1);
+  });
+
+  test("a compressed tar that the cache cannot hold is read from its restart points", async () => {
+    const large = Array.from({ length: 12 }, (_, index) => ({ name: `m${index}`, content: noise(2 ** 21 + index) }));
+    const packed = gzipSync(rawTar(large), { level: 1 });
+    const { core } = await over({ "a.tgz": packed }, archives(), { cache: memoryCache(8 * 2 ** 20) });
+    const trace = new Trace();
+    for (const { name, content } of large)
+      expect(Buffer.from((await core.get(`a.tgz/${name}`, { trace })).body).equals(content)).toBe(true);
+    expect(trace.bytesIn / packed.length).toBeLessThan(3);
+  });
+
+  test("the background makes an uploaded archive's directory, and a member that was handed over", async () => {
+    const { core } = await over({ "a.tgz": gzipSync(rawTar(members)), "b.zip": rawZip(members) });
+    await core.warm("a.tgz");
+    await core.finish({ key: "b.zip", member: "m3", payload: "" });
+    const trace = new Trace();
+    for (const key of ["a.tgz/m3", "b.zip/m3"])
+      expect(Buffer.from((await core.get(key, { trace })).body).equals(members[3].content)).toBe(true);
+    expect(trace.bytesIn).toBeLessThan(10);
   });
 
   test("a plain tar's directory leaps over large members", async () => {

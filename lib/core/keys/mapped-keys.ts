@@ -77,8 +77,8 @@ export class MappedKeys implements KeySpace {
   async list(query: ListQuery): Promise<ShownPage> {
     const bucket = this.#bucket(query.version === 1 || query.fetchOwner);
     if (query.limit === 0) return this.#request.source.list({ ...query, cursor: undefined }, this.#scope.signal);
-    const refusal = this.#mapping.hidesRefused ? undefined : (await this.#archiveAround(bucket, query.prefix))?.refusal;
-    if (refusal) throw refusal;
+    const entered = this.#mapping.hidesRefused ? undefined : await this.#archiveAround(bucket, query.prefix);
+    if (entered?.refusal && isWithin(this.#request.prefixes, entered.stored.key)) throw entered.refusal;
     const isRolledUp = (folder: string): boolean => folderOf(folder, query) !== undefined;
     const until = Date.now() + this.#mapping.budgetMs;
     const page = await cutPage(query, (stretch) => this.#entries(bucket, stretch, isRolledUp), until);
