@@ -48,7 +48,7 @@ function isOrdinary(word: Word): boolean {
 }
 
 const BASE = -0.75;
-/** In log odds. Each has an example in foreign-names.test.ts. */
+/** In log odds. The examples are in foreign-names.test.ts. */
 const RULES: readonly (readonly [weight: number, applies: (candidate: Candidate) => boolean])[] = [
   [1.5, ({ first }) => isGiven(first)],
   [1, ({ first }) => given(first.traits) >= 2],
