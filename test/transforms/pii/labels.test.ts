@@ -55,6 +55,17 @@ const WRITERS = {
       schema: { fields: NAMES.map((name) => ({ name, type: "STRING" })) },
       rows: rows.map((row) => ({ f: row.map((v) => ({ v })) })),
     }),
+  "list.yaml": (rows) => pairs(rows, (name, cell) => `- name: ${name}\n  value: ${cell}\n`),
+  "upload.txt": (rows) =>
+    pairs(rows, (name, cell) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${cell}\r\n`),
+  "elements.log": (rows) => `got ${pairs(rows, (name, cell) => `<${name}>${cell}</${name}>`)}`,
+  "update.sql": (rows) => `UPDATE t SET ${pairs(rows, (name, cell) => `\`${name}\` = '${cell}'`, ", ")};`,
+  "params.log": (rows) => pairs(rows, (name, cell) => `user[${name}]=${cell} {"${name}"=>"${cell}"}\n`),
+  "bold.md": (rows) => pairs(rows, (name, cell) => `- **${name}:** ${cell}\n`),
+  "plist.xml": (rows) => `<dict>${pairs(rows, (name, cell) => `<key>${name}</key><string>${cell}</string>`)}</dict>`,
+  "excel.xml": (rows) => `<Table>${each([NAMES, ...rows], (row) => `<Row>${tags("Cell", row)}</Row>`)}</Table>`,
+  "otel.json": (rows) => `[${pairs(rows, (key, stringValue) => json({ key, value: { stringValue } }), ",")}]`,
+  "pandas.json": (rows) => json(Object.fromEntries(NAMES.map((name, n) => [name, { ...rows.map((row) => row[n]) }]))),
   "pairs.csv": (rows) => `meta_key,meta_value\n${pairs(rows, (name, cell) => `${name},${cell}\n`)}`,
 };
 

@@ -35,3 +35,9 @@ export function companyOf({ path, siblings }: Column): Company {
   known.set(siblings, company);
   return company;
 }
+
+/** Whether a column beside this one holds part of a person's name, as `Prénom` does beside `Nom`. */
+export function isBesideName({ siblings }: Column): boolean {
+  const evidence = siblings.slice(0, MOST_SIBLINGS).flatMap((name) => evidenceOf([name]));
+  return evidence.some(({ type, ambiguous, condition }) => type === "NAME" && !ambiguous && !condition);
+}

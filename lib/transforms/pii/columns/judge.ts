@@ -4,7 +4,7 @@ import type { AllowList } from "../allow-list.ts";
 import { ending, evidenceOf, isPlaceholder, lastWords } from "../field-names/evidence.ts";
 import { FREE_TEXT, FULL_NAME, NUMBERING, PLACE, POSTCODE, THING, VERSION } from "../field-names/kinds.ts";
 import type { FieldRule } from "../rules.ts";
-import { type Company, companyOf } from "./company.ts";
+import { type Company, companyOf, isBesideName } from "./company.ts";
 import type { Likeness } from "./likeness.ts";
 import { Sample } from "./sample.ts";
 import { isProse, thingsRule } from "./things.ts";
@@ -77,7 +77,9 @@ export class Judge {
     const sample = this.#sample;
     const company = this.#company;
     const [people, things] = [sample.shareLike("person", "part"), sample.shareLike("thing")];
-    if (company === "people" && things < 0.5) return this.#whole("NAME", "its name and the columns beside it say so");
+    const mayBeSurnames = sample.isFew && sample.share(/^\p{Lu}\p{L}+$/u) === 1;
+    if (company === "people" && (things < 0.5 || (mayBeSurnames && isBesideName(this.#column))))
+      return this.#whole("NAME", "its name and the columns beside it say so");
     if (company !== "places" && things <= 0.15 && (people >= 0.6 || sample.share(FULL_NAME) >= 0.7))
       return this.#whole("NAME", "its name may say so, and its values are like people's");
     const hasManyPeople = people >= 0.5 || sample.shareLike("person") >= (company === "places" ? 0.5 : 0.25);
@@ -89,7 +91,8 @@ export class Judge {
   #fromOtherName(): Verdict | undefined {
     const name = this.#name;
     const sample = this.#sample;
-    if (NAMES_TEXT.test(name)) return this.#text("its name is that of free text");
+    if (NAMES_TEXT.test(name) || /value$/i.test(this.#column.path.at(-1) ?? ""))
+      return this.#text("its name is that of free text");
     const type = this.#commonType();
     if (type) return this.#whole(type, "most of its values are of that type");
     if (NAMES_THINGS.test(name) && !MAY_BE_PEOPLE.test(name) && (sample.isFew || sample.shareLike("person") < 0.8))

@@ -19,9 +19,10 @@ const MAX_VALUE_LENGTH = 256;
 const SECRET = /^(?:PASSWORD|SECRET)$/;
 const PLACEHOLDER = /^(?:null|nil|none|n\/?a|nan|unknown|undefined|true|false|yes|no|[-*?.\s]*|\[[A-Z_]+\])$/i;
 
-/** DynamoDB's types, and what other typed JSON puts around a value. */
-const TYPE_TAG = /^(?:[SNBML]|[SNB]S|BOOL|\$[a-zA-Z]+|(?:string|integer|long|double|map|array)Value|string|#text|_)$/;
-const VAGUE = /^(?:number|value|values|text|display|home|work|line|formatted)$/;
+/** DynamoDB's types, what other typed JSON puts around a value, and the row numbers of pandas. */
+const TYPE_TAG =
+  /^(?:[SNBML]|[SNB]S|BOOL|\$[a-zA-Z]+|(?:string|integer|long|double|map|array)Value|string|#text|_|\d{1,9})$/;
+const VAGUE = /^(?:number|value|values|text|display|home|work|line|formatted|day|month|year)$/;
 const NAMES_A_THING = ending(`${THING}|${PLACE}`);
 const QUALIFIED = new RegExp(`^(.+?)((?: (?:${QUALIFIER})){1,3})$`);
 

@@ -9,10 +9,10 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
     "fname, fst name, vorname, prénom, prénoms, primer nombre, primeiro nome, voornaam, förnamn, fornavn, imię, nama depan, الاسم الأول, पहला नाम, प्रथम नाम",
   "middle name": "mname, segundo nombre, отчество, patronymic",
   "last name":
-    "lname, nachname, familienname, geburtsname, nom de famille, nom de naissance, apellido, apellidos, apellido paterno, apellido materno, sobrenome, apelido, cognome, achternaam, efternamn, efternavn, etternavn, nazwisko, soyad, soyadı, nama belakang, фамилия, прізвище, 姓, 姓氏, 苗字, 名字姓, اسم العائلة, اللقب, उपनाम, अंतिम नाम, পদবি",
-  dob: "d o b, bday, bdate, geburtsdatum, geburtstag, geb datum, date de naissance, date naissance, fecha de nacimiento, fecha nacimiento, fecha nac, nacimiento, data de nascimento, nascimento, data di nascita, data nascita, geboortedatum, födelsedatum, data urodzenia, doğum tarihi, tanggal lahir, ngày sinh, дата рождения, день рождения, 出生日期, 出生年月, 生日, 生年月日, 誕生日, 생년월일, تاريخ الميلاد, जन्म तिथि, जन्मतिथि, জন্ম তারিখ",
+    "lname, nachname, familienname, geburtsname, nom de famille, nom de naissance, apellido, apellidos, apellido paterno, apellido materno, sobrenome, apelido, cognome, achternaam, efternamn, efternavn, etternavn, nazwisko, soyad, soyadı, nama belakang, фамилия, прізвище, 姓, 姓氏, 苗字, 성, اسم العائلة, اللقب, उपनाम, अंतिम नाम, পদবি",
+  dob: "d o b, bday, bdate, geburtsdatum, geburtstag, geb datum, date de naissance, né le, née le, birth time, date naissance, fecha de nacimiento, fecha nacimiento, fecha nac, nacimiento, data de nascimento, nascimento, data di nascita, data nascita, geboortedatum, födelsedatum, data urodzenia, doğum tarihi, tanggal lahir, ngày sinh, дата рождения, день рождения, 出生日期, 出生年月, 生日, 生年月日, 誕生日, 생년월일, تاريخ الميلاد, जन्म तिथि, जन्मतिथि, জন্ম তারিখ",
   phone:
-    "ph, phn, telecom, telefon, teléfono, telefone, téléphone, telefoon, telepon, rufnummer, handy, mobil, móvil, celular, telemóvel, cellulare, portable, mobiel, gsm, whatsapp, no hp, điện thoại, телефон, телефона, тел, мобильный, 电话, 電話, 手机, 手機, 携帯, 전화, 휴대폰, 연락처, هاتف, الهاتف, الجوال, फोन, मोबाइल, ফোন, মোবাইল",
+    "ph, phn, telefonu, cep telefonu, telecom, telefon, teléfono, telefone, téléphone, telefoon, telepon, rufnummer, handy, mobil, móvil, celular, telemóvel, cellulare, portable, mobiel, gsm, whatsapp, no hp, điện thoại, телефон, телефона, тел, мобильный, 电话, 電話, 手机, 手機, 携帯, 전화, 휴대폰, 연락처, هاتف, الهاتف, الجوال, फोन, मोबाइल, ফোন, মোবাইল",
   email:
     "correo, correo electrónico, courriel, e posta, почта, электронная почта, 邮箱, 电子邮件, メール, メールアドレス, 이메일, البريد الإلكتروني, ईमेल",
   address:
@@ -20,7 +20,7 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   street: "straße, strasse, calle, rue, rua, logradouro, straat, ulica, улица, 街道, الشارع",
   "house number": "hausnummer, hausnr, huisnummer, numero civico",
   postcode:
-    "plz, postleitzahl, code postal, código postal, cep, codice postale, postnummer, kod pocztowy, posta kodu, kode pos, pincode, почтовый индекс, 邮编, 邮政编码, 郵便番号, 우편번호, الرمز البريدي, पिन कोड",
+    "plz, postleitzahl, code postal, código postal, cep, codice postale, postnummer, postnr, kod pocztowy, posta kodu, kode pos, pincode, почтовый индекс, 邮编, 邮政编码, 郵便番号, 우편번호, الرمز البريدي, पिन कोड",
   password:
     "pswd, psswd, pword, passwort, kennwort, contraseña, mot de passe, mdp, senha, palavra passe, wachtwoord, lösenord, hasło, şifre, parola, kata sandi, mật khẩu, пароль, 密码, 密碼, パスワード, 비밀번호, كلمة المرور, كلمة السر, पासवर्ड",
   "user name": "benutzername, gebruikersnaam, логин, 用户名, ユーザー名",
@@ -36,7 +36,7 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
     "führerschein, permis de conduire, licencia de conducir, cnh, rijbewijs, водительское удостоверение, 驾驶证, 運転免許",
   "bank account": "kontonummer, cuenta bancaria, compte bancaire, conta bancária, rekeningnummer, 银行账号, 口座, 계좌",
   card: "crd, kreditkarte, kreditkarten, karten, tarjeta, cartão, carte bancaire, карты, 银行卡, 信用卡, カード, 카드",
-  number: "num, no, nr, nbr, nro, nummer, número, номер, 号, 号码, 號碼, 番号, 번호, رقم, नंबर, nomor, số",
+  number: "num, no, nr, nbr, nro, nummer, numer, número, номер, 号, 号码, 號碼, 番号, 번호, رقم, नंबर, nomor, số",
   count: "number of, num of, no of",
   of: "de, del, de la, do, da, di, du, des, della",
   customer:
@@ -60,10 +60,9 @@ export const GLOSSARY: Readonly<Record<string, string>> = {
   birth: "brth",
   date: "dt, dte",
   code: "cd",
-  line: "ln",
   account: "acct, acc",
 };
 
 /** The English words into which a run such as `custfirstname` may be split, beside those above. */
 export const ENGLISH: string =
-  "firstname, lastname, surname, fullname, birthdate, birthday, dateofbirth, zipcode, postalcode, telephone, name, first, last, middle, full, given, family, maiden, birth, date, phone, mobile, cell, home, work, fax, email, address, street, zip, postal, code, line, password, secret, token, key, api, access, auth, private, session, ssn, tax, national, passport, card, number, id, customer, client, patient, employee, contact, member, student, owner, user, billing, shipping, mailing, product, company, city, country";
+  "firstname, lastname, surname, fullname, birthdate, birthday, dateofbirth, zipcode, postalcode, telephone, name, first, last, middle, full, given, family, maiden, birth, date, phone, mobile, cell, home, work, fax, email, address, street, zip, postal, code, line, password, secret, token, key, api, access, auth, private, session, ssn, dob, pwd, tax, national, passport, card, number, id, customer, client, patient, employee, contact, member, student, owner, user, billing, shipping, mailing, product, company, city, country";

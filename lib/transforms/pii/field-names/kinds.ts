@@ -23,7 +23,7 @@ export const NUMBERING: string =
   "id|uuid|guid|sku|isbn|ean|upc|gtin|barcode|serial|ref|reference|(?:order|invoice|tracking|serial|part|transaction|ticket|batch|item|flight|reference) number|hash|checksum|timestamp|count|total|amount|price|size|byte|population";
 export const VERSION: string = "version|ver|build|release|firmware";
 export const FREE_TEXT: string =
-  "note|comment|remark|description|message|msg|text|body|content|summary|subject|detail|reason|feedback|review|bio|memo|narrative|transcript|question|answer|query|log|error|value";
+  "note|comment|remark|description|message|msg|text|body|content|summary|subject|detail|reason|feedback|review|bio|memo|narrative|transcript|question|answer|query|log|error";
 
 const NUMBER = "(?: ?(?:number|id|code))?";
 const NUMBERED = " ?(?:number|id|identifier)";
@@ -54,7 +54,9 @@ export const KINDS: readonly Kind[] = [
   [`(?:^|(?:${PERSON}|user|your) )(?:full|legal|real|preferred) ?name|your name|name on card`, "NAME", WORDS],
   ["(?:billing|shipping|mailing) (?:full )?name", "NAME", WORDS],
   [`${PERSON}|(?:full|display) ?name|^name|(?:created|signed|approved|updated) by`, "NAME", FULL_NAME],
-  ["^(?:first|last)", "NAME", WORDS, "people beside it"],
+  ["name (?:first|last|middle|given|family)", "NAME", WORDS],
+  ["^(?:first|last|fn|ln|sn)", "NAME", WORDS, "people beside it"],
+  ["^(?:cn|ad)", "NAME", FULL_NAME, "people beside it"],
   ["dob|date ?of ?birth|birth ?(?:date|day|year)|date birth|born(?: on)?", DATE_OF_BIRTH, /\d/],
   [`(?:ssn|ss|soc(?:ial)? ?sec(?:urity)?)${NUMBER}`, "SSN", digits(7, 9)],
   ["ssn ?last ?(?:4|four)|ssn last|last (?:4|four) ssn", "SSN", digits(4, 4)],
@@ -99,6 +101,7 @@ export const KINDS: readonly Kind[] = [
     ANYTHING,
   ],
   ["pwd|(?:db|user|admin|smtp) (?:pass|pw)", "PASSWORD", /^[^/]/],
+  ["^pw", "PASSWORD", ANYTHING, "people beside it"],
   ["(?:security|secret) answer|(?:recovery|backup) code|(?:seed|recovery) phrase", "SECRET", ANYTHING],
   [
     "(?<!(?:next|page|continuation|pagination|sync|idempotency|request) )token|jwt|(?:private|signing|encryption|master|account|auth|app|licen[cs]e|session|subscription|shared|hmac|ssh) key|secret (?:string|key base)",
@@ -115,7 +118,7 @@ export const KINDS: readonly Kind[] = [
   ["zip(?: ?code)?|post(?:al)? ?code|postal", "ADDRESS", POSTCODE],
   ["^(?:cap|cp|индекс)", "ADDRESS", POSTCODE, "people beside it"],
   ["street(?: ?(?:address|name))?", "ADDRESS", /\p{L}/u],
-  ["address ?line|(?:house|street|apartment|apt|flat) number", "ADDRESS", /[\p{L}\d]/u],
+  ["address ?(?:line|ln)|(?:house|street|apartment|apt|flat) number", "ADDRESS", /[\p{L}\d]/u],
   ["address", "ADDRESS", /^(?=.*\p{L}{2})\S+\s+\S|^\p{Lo}{2}.{3}/su],
   ["address|apartment|apt", "ADDRESS", /^(?!0x)[\p{L}\d#][\p{L}\d ,/-]{0,30}$/u, "people beside it"],
   ["lat(?:itude)?|lon(?:gitude)?|lng|long|coordinate|gps|geo", "ADDRESS", COORDINATE, "people beside it"],

@@ -7,7 +7,8 @@ const LONGEST_COMPOUND = 40;
 const TELLING_LENGTH = 7;
 const UNSPACED_WORD = /[\u1100-\u11ff\u3040-\u9fff]/;
 /** Marks of a form or a system, which say nothing of the value. */
-const TRAILING_NOISE = /(?: (?:c|pc|required|optional|txt|str|field|raw|plain|confirm(?:ation)?|\d{1,2}))+$/;
+const TRAILING_NOISE =
+  /(?: (?:c|pc|required|optional|txt|str|field|raw|plain(?:text)?|value|normali[sz]ed|e 164|plus|[ymd]{6,8}|confirm(?:ation)?|\d{1,2}))+$/;
 
 let english: Map<string, string> | undefined;
 

@@ -99,7 +99,8 @@ export class JsonScanner implements Scanner {
     const parent = this.#open;
     if (!parent) this.#damaged = false;
     checkDepth(++this.#depth);
-    if (isObject) window.record = ++this.#records;
+    // A value that is wrapped, as in `"value": {"stringValue": …}`, stays with its label.
+    if (isObject && !(parent?.isObject && this.#field.role === "value")) window.record = ++this.#records;
     const { record } = window;
     this.#open = {
       field: this.#field,

@@ -1,5 +1,5 @@
 // What names a value in XML and HTML, besides its element: an attribute, as in `<field name="ssn">` and
-// `<input name="ssn">`, the header of its table, or the `<dt>` or `<label>` before it.
+// `<input name="ssn">`, the header of its table, or the `<dt>`, `<label>` or `<key>` before it.
 import { matchAt } from "../characters.ts";
 import { isExplicit } from "../rules.ts";
 import { unescapeXml } from "./escapes.ts";
@@ -31,6 +31,8 @@ const CONTROL_LABEL =
 const HTML_LABEL = /\s(?:itemprop|data-(?:label|field|column))\s?=\s?["']([^"']{1,256})/gi;
 const CONTROL = /^(?:input|textarea|meta)$/;
 const BUTTON = /\stype\s?=\s?["']?(?:submit|button|reset|checkbox)/i;
+const PLIST_VALUE = /^(?:string|integer|real|date)$/;
+const CELL_INDEX = /\sss:Index="([1-9]\d{0,4})"/;
 const COLUMN_SPAN = /\scolspan\s?=\s?["']?(\d{1,3})/i;
 /** These elements say nothing themselves, so even a label that has no rule names their column. */
 const GENERIC = /^(?:field|column|col|property|attribute|attr|entry|param|cell)$/i;
@@ -51,16 +53,17 @@ export class MarkupLabels {
     const name = field.spelling;
     const attributes = matchAt(ATTRIBUTES, raw, at)?.[0] ?? "";
     const inherits = this.#isHtml || field.role === "value";
+    const startsCaption = this.#isHtml ? name === "dt" || name === "label" : name === "key";
     const element: Element = {
       field,
       record: ++this.#records,
       labelled: this.#labelled(field, attributes) ?? (inherits ? parent?.labelled : undefined),
       table: parent?.table,
       cell: parent?.cell,
-      isCaption: this.#isHtml && (name === "dt" || name === "label" || parent?.isCaption === true),
+      isCaption: startsCaption || (this.#isHtml && parent?.isCaption === true),
     };
-    if (this.#isHtml && (name === "dt" || name === "label")) this.#caption = "";
-    if (name === "table") {
+    if (startsCaption) this.#caption = "";
+    if (name === "table" || name === "Table") {
       element.table = { grid: new Grid(this.#fields, field), nextColumn: 0 };
       element.cell = undefined;
     } else if (element.table) enterTable(element, element.table, attributes);
@@ -80,12 +83,12 @@ export class MarkupLabels {
   #labelled(field: Field, attributes: string): Field | undefined {
     const { spelling, parent = this.#fields.root } = field;
     const isControl = CONTROL.test(spelling);
-    const followsCaption = this.#isHtml && (isControl || spelling === "dd");
+    const followsCaption = this.#isHtml ? isControl || spelling === "dd" : PLIST_VALUE.test(spelling);
     if ((!attributes && !followsCaption) || (isControl && BUTTON.test(attributes))) return undefined;
     const pattern = isControl ? CONTROL_LABEL : this.#isHtml ? HTML_LABEL : XML_LABEL;
     const labels = Array.from(attributes.matchAll(pattern), (match) => unescapeXml(match[1] ?? match[2] ?? ""));
     if (followsCaption) labels.push(this.#caption.trim());
-    if (isControl) this.#caption = "";
+    if (followsCaption && spelling !== "dd") this.#caption = "";
     const known = labels
       .filter((label) => this.#fields.isKnown(label))
       .map((label) => this.#fields.named(parent, label));
@@ -97,11 +100,13 @@ export class MarkupLabels {
 
 function enterTable(element: Element, table: Table, attributes: string): void {
   const name = element.field.spelling;
-  if (name === "tr") {
+  if (name === "tr" || name === "Row") {
     table.grid.startRow();
     table.nextColumn = 0;
     element.cell = undefined;
-  } else if (name === "td" || name === "th") {
+  } else if (name === "td" || name === "th" || name === "Cell") {
+    // Excel's XML leaves empty cells out.
+    table.nextColumn = Number(CELL_INDEX.exec(attributes)?.[1] ?? table.nextColumn + 1) - 1;
     element.cell = { column: table.nextColumn, isHeading: name === "th" };
     table.nextColumn += Number(COLUMN_SPAN.exec(attributes)?.[1] ?? 1);
   }

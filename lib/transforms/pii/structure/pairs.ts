@@ -1,5 +1,6 @@
 // `key=value`, `"key":"value"` and `Key: value` in running text, where the key tells what the value is.
 import { matchAt } from "../characters.ts";
+import { findEmbeddedPairs } from "./embedded-pairs.ts";
 import type { Field, Fields } from "./fields.ts";
 
 export interface Pair {
@@ -10,7 +11,7 @@ export interface Pair {
   end: number;
 }
 
-const SEPARATORS = /=|["']:|:[ \t]/g;
+const SEPARATORS = /=|["']:|:[ \t*]/g;
 /** For JSON that has no escapes, where a quote before a colon is the format's own. */
 const UNQUOTED_SEPARATORS = /=|':|:[ \t](?<!":.)/g;
 const MAX_KEY_LENGTH = 64;
@@ -36,6 +37,11 @@ function isKeyCode(code: number): boolean {
   return (code >= 0x30 && code <= 0x39) || code === 0x5f || code === 0x2d || code === 0x2e || code >= 0xc0;
 }
 
+/** As in `"key"`, `user[key]`, `**key**` and SQL's backticks. */
+function closesKey(code: number): boolean {
+  return code === 0x22 || code === 0x27 || code === 0x5d || code === 0x2a || code === 0x60;
+}
+
 function wordStart(text: string, end: number): number {
   const floor = Math.max(0, end - MAX_KEY_LENGTH);
   let at = end;
@@ -45,9 +51,10 @@ function wordStart(text: string, end: number): number {
 
 /** A label before a colon may have several words: the longest that has a rule counts. */
 function keyBefore(text: string, separator: number, fields: Fields): Field | undefined {
-  const before = text[separator - 1];
-  const isQuoted = before === '"' || before === "'";
-  const end = isQuoted || before === " " ? separator - 1 : separator;
+  const closed = text[separator - 1] === " " ? separator - 1 : separator;
+  let end = closed;
+  while (closed - end < 3 && closesKey(text.charCodeAt(end - 1))) end--;
+  const isQuoted = end < closed;
   let key: Field | undefined;
   let words = isQuoted || text[separator] === ":" ? MAX_KEY_WORDS : 1;
   for (let wordEnd = end; words > 0; words--) {
@@ -66,7 +73,8 @@ function keyBefore(text: string, separator: number, fields: Fields): Field | und
 }
 
 function valueAfter(text: string, separator: number): readonly [start: number, value: string] | undefined {
-  QUOTED.lastIndex = BARE.lastIndex = PROSE.lastIndex = separator + 1;
+  const length = text.startsWith(":** ", separator) ? 3 : text.startsWith("=>", separator) ? 2 : 1;
+  QUOTED.lastIndex = BARE.lastIndex = PROSE.lastIndex = separator + length;
   const quoted = QUOTED.exec(text);
   const inQuotes = quoted?.[1] ?? quoted?.[2];
   if (inQuotes) return [QUOTED.lastIndex - 1 - inQuotes.length, inQuotes];
@@ -79,10 +87,10 @@ function valueAfter(text: string, separator: number): readonly [start: number, v
 }
 
 export function findPairs(text: string, fields: Fields, hasQuotedKeys: boolean): Pair[] {
-  const pairs: Pair[] = [];
+  const pairs = findEmbeddedPairs(text, fields);
   const separators = hasQuotedKeys ? SEPARATORS : UNQUOTED_SEPARATORS;
   for (separators.lastIndex = 0; separators.test(text); ) {
-    const separator = separators.lastIndex - (text.charCodeAt(separators.lastIndex - 1) <= 0x20 ? 2 : 1);
+    const separator = separators.lastIndex - (text.charCodeAt(separators.lastIndex - 1) <= 0x2a ? 2 : 1);
     const key = keyBefore(text, separator, fields);
     if (key?.rule?.kind !== "judge") continue;
     const [start = 0, value] = valueAfter(text, separator) ?? [];
