@@ -1,6 +1,7 @@
 // Usage: node convert-csv.js records|bare|cloudtrail FILE. Converts CSV to JSON Lines, or keeps one account's
 // CloudTrail events, and prints what that took as JSON.
 import { createReadStream } from "node:fs";
+import { buffer } from "node:stream/consumers";
 import Papa from "papaparse";
 import type { Context, Input } from "../../lib/api/transform.ts";
 import type { RecordsOptions } from "../../lib/transforms/records/options.ts";
@@ -18,7 +19,8 @@ const ONE_ACCOUNT: RecordsOptions = {
 };
 
 async function withRecords(file: string, options: RecordsOptions): Promise<number> {
-  const input = { name: file, headers: { metadata: {} }, body: () => createReadStream(file) } as unknown as Input;
+  const peek = (length: number): Promise<Buffer> => buffer(createReadStream(file, { end: length - 1 }));
+  const input = { name: file, headers: { metadata: {} }, body: () => createReadStream(file), peek } as unknown as Input;
   const output = await records(options).open?.(input, {} as Context);
   let bytes = 0;
   for await (const chunk of output?.body() ?? []) bytes += chunk.length;

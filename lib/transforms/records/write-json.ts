@@ -19,11 +19,13 @@ function tableRowText(projection: Projection): (row: KeptRow) => string {
   const members = projection
     .tableColumns()
     .map(({ key, index }, at) => ({ index, prefix: `${at === 0 ? "{" : '",'}${JSON.stringify(key)}:"` }));
-  return ({ cells = [] }) => {
+  return ({ raw, cells = [] }) => {
+    // One test of the whole line, less its end, mostly spares one for each cell.
+    const isPlain = raw.endsWith("\n") && !NEEDS_ESCAPES.test(raw.slice(0, raw.endsWith("\r\n") ? -2 : -1));
     let text = "";
     for (const { index, prefix } of members) {
       const cell = cells[index] ?? "";
-      text += prefix + (NEEDS_ESCAPES.test(cell) ? JSON.stringify(cell).slice(1, -1) : cell);
+      text += prefix + (!isPlain && NEEDS_ESCAPES.test(cell) ? JSON.stringify(cell).slice(1, -1) : cell);
     }
     return text ? `${text}"}` : "{}";
   };

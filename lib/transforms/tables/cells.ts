@@ -76,14 +76,29 @@ export function splitRow(text: string, from: number, dialect: Dialect, isLast: b
     at = plainEnd(text, from, { ...dialect, delimiter: "\n", backslash: false });
     row.bounds.push(from, at);
   } else {
-    for (at = addCell(row, text, at, dialect, isLast); text.charCodeAt(at) === delimiter; ) {
-      at += dialect.isSpaced && text.charCodeAt(at + 1) === SPACE ? 2 : 1;
-      at = addCell(row, text, at, dialect, isLast);
+    const line = plainLine(text, from, dialect);
+    for (; ; at += dialect.isSpaced && text.charCodeAt(at + 1) === SPACE ? 2 : 1) {
+      const isPlain = at - from < line.length && text.charCodeAt(at) > QUOTE;
+      if (isPlain) {
+        const next = line.indexOf(dialect.delimiter, at - from);
+        const end = from + (next < 0 ? line.length : next);
+        row.bounds.push(at, end);
+        at = end;
+      } else at = addCell(row, text, at, dialect, isLast);
+      if (text.charCodeAt(at) !== delimiter) break;
     }
   }
   row.end = at + lineEndAt(text, at, dialect);
   const mayGoOn = row.end >= text.length - 1 && text.charCodeAt(row.end - 1) !== LF;
   return isLast || (at < text.length && !mayGoOn) ? row : undefined;
+}
+
+/** The line at `from`, in which a search for the delimiter is the quickest way through. Empty if that will not do. */
+function plainLine(text: string, from: number, { endsAtReturn, quote, backslash }: Dialect): string {
+  const feed = endsAtReturn || (backslash && !quote) ? -1 : text.indexOf("\n", from);
+  if (feed <= from) return "";
+  const end = text.charCodeAt(feed - 1) === CR ? feed - 1 : feed;
+  return text.charCodeAt(end - 1) === CR ? "" : text.slice(from, end);
 }
 
 /** Returns the position of the delimiter or line end after the cell, or the end of the text. */

@@ -72,7 +72,8 @@ function readIn(dialects: Reading["dialects"], text: string, isWhole: boolean): 
 function readWith(delimiter: string, { text, isWhole, options }: Sample): Reading {
   const outsideQuotes = text.replace(/"[^"]*(?:"|$)/g, '"');
   const cells = options.delimiter || !",;|".includes(delimiter) ? [] : outsideQuotes.slice(0, -1).split(delimiter);
-  const isSpaced = cells.length > 2 && cells.slice(1).every((cell) => cell.startsWith(" "));
+  const spaced = cells.slice(1).filter((cell) => cell.startsWith(" ")).length;
+  const isSpaced = spaced > 1 && spaced >= cells.length / 2 && cells.slice(1).every((cell) => /^[ "]/.test(cell));
   const endsAtReturn = outsideQuotes.split(/\r(?!\r?\n)/).length >= Math.max(2, outsideQuotes.split("\n").length);
   let dialects = withQuotings({ delimiter, isSpaced, endsAtReturn, comment: options.comment || undefined }, options);
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { records } from "../../../lib/index.ts";
+import { records, redactPii } from "../../../lib/index.ts";
 import { S3Error } from "../../../lib/s3/error.ts";
 import { TEXT_BLOCK_BYTES, TextCodec } from "../../../lib/transforms/text/text-codec.ts";
 import { inChunks } from "../../support/bytes.ts";
@@ -91,8 +91,60 @@ const tableRecords: Target = (dice) => {
   };
 };
 
+const PAY_ROWS = ["id,note,salary", '1,"a, \\"b\\"",51234', "2,plain,52234", '3,"two\nlines",53234', "4,last,54234"];
+const redactPay = redactPii({ fields: { salary: "PAY" }, types: ["EMAIL"] });
+const onlyPay = records({ select: ["salary"], to: "json" });
+
+/** What `records` takes for a salary, `redactPii` must mask. */
+const tableDialects: Target = (dice) => {
+  const body = PAY_ROWS.slice(1)
+    .join("\n")
+    .replaceAll('\\"', dice.pick(['\\"', '""']));
+  const input = `${PAY_ROWS[0]}\n${mutateText(dice, body)}`.replaceAll(",", dice.pick([",", "\t", "|", "\x01"]));
+  return {
+    input,
+    async check() {
+      const read = await outputOf(dice, onlyPay, input, { key: "a.csv" });
+      const redacted = await outputOf(dice, redactPay, input, { key: "a.csv" });
+      if (!read || !redacted) return false;
+      for (const { salary } of JSON.parse(read.text))
+        if (/^5\d234$/.test(salary) && input.split(salary).length === 2)
+          assert(!redacted.text.includes(salary), `${salary} survived`);
+      return true;
+    },
+  };
+};
+
+const LOGS = [
+  [records({ from: "cloudtrail", drop: ["tags"] }), JSON.stringify({ n: [1, "]"], Records: ROWS, next: { a: null } })],
+  [records({ from: "cloudwatch", drop: ["tags"] }), JSON.stringify({ logGroup: "a", logEvents: ROWS })],
+  [
+    records({ from: "alb", to: "json" }),
+    `h2 2026-01-02T03:04Z app/a ${"1 ".repeat(9)}"GET / H" "a (b)" - - - "R" "d"\n`,
+  ],
+  [records({ from: "s3-access", to: "json" }), 'o b [02/Jan/2026:03 +0] - - i G k "GET /" 200 - 1 1 1 1 "-" "a b" -\n'],
+] as const;
+
+const logRecords: Target = (dice) => {
+  const [transform, valid] = dice.pick(LOGS);
+  const input = mutateText(dice, valid);
+  return {
+    input,
+    async check() {
+      const output = await outputOf(dice, transform, input, { key: "a.log" });
+      if (!output) return false;
+      if (output.text && parsed(input)) assert(parsed(output.text), "The JSON is no longer valid");
+      if (valid.startsWith("{") && input.trim() && input !== valid)
+        assert(!valid.startsWith(input), "A cut log passed");
+      return true;
+    },
+  };
+};
+
 export const TEXT: Record<string, Target> = {
   "text codec": textCodec,
   "JSON records": jsonRecords,
   "table records": tableRecords,
+  "table dialects": tableDialects,
+  "log records": logRecords,
 };

@@ -103,7 +103,8 @@ test.each([
   ['{"Records":[],"a":secret}', "not valid JSON"],
   ['{"Records":[]', "cut short"],
 ])("path refuses %s, and lets none of it out", async (content, cause) => {
-  const input = { name: "a.json", headers: { metadata: {} }, body: () => [Buffer.from(content)] };
+  const bytes = Buffer.from(content);
+  const input = { name: "a.json", headers: { metadata: {} }, body: () => [bytes], peek: async () => bytes };
   const { body } = await records({ path: "Records" }).open(input, {});
   let output = "";
   const reading = async () => {

@@ -34,6 +34,7 @@ const TABLES = {
   "ditto marks, late": ["a.tsv", `id\tnote\tsalary\n${PLAIN_ROWS("\t")}1\t"open\t51000\n3\t36"\t62000\n`, '"open'],
   "a bare quote": ["a.tsv", 'id\tnote\tsalary\n1\t"A" b\t51000\n2\tx\t62000\n', '"A" b'],
   "quotes in a TSV": ["a.tsv", 'id\tnote\tsalary\n1\t"a\nb"\t51000\n2\tx\t62000\n', "a\nb"],
+  "spaces after commas": ["a.csv", 'id, note, salary\n1,"a, b", 51000\n2, x, 62000\n', "a, b"],
   "a zero byte": ["a.csv", "id,note,salary\n1,a\0\0,51000\n2,x,62000\n", "a\0\0"],
   "a stray CR": ["a.csv", "id,note,salary\n1,a\rb,51000\n2,x,62000\n", "a\rb"],
 };
