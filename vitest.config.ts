@@ -24,9 +24,13 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "node", include: ["{test,examples}/**/*.test.ts"], exclude: ["test/clients/**"] },
+        test: { name: "node", include: ["{test,examples}/**/*.test.ts"], exclude: ["test/{clients,stores}/**"] },
       },
       { extends: true, test: { name: "clients", include: ["test/clients/**/*.test.ts"], testTimeout: 240_000 } },
+      {
+        extends: true,
+        test: { name: "stores", include: ["test/stores/*.test.ts"], testTimeout: 240_000, hookTimeout: 600_000 },
+      },
     ],
   },
 });

@@ -15,7 +15,7 @@ import { cacheBucket, sourceBucket } from "./buckets.ts";
 import { distributionFor } from "./cloudfront.ts";
 import { grantAll } from "./grants.ts";
 import { objectLambdaAccessPoint, supportingAccessPoint } from "./object-lambda.ts";
-import type { RefractProps } from "./props.ts";
+import type { LambdaProps } from "./props.ts";
 
 /** What Lambda needs to put a function in a VPC. AWS's managed policy would add the right to write to every log group. */
 const VPC_STATEMENT: Statement<string> = {
@@ -43,7 +43,7 @@ export class RefractAccessPoint extends Construct {
   readonly #url: string | undefined;
   readonly #readerStatements: Statement<string>[];
 
-  constructor(scope: Construct, built: BuiltAccessPoint, bundleFolder: string, props: RefractProps) {
+  constructor(scope: Construct, built: BuiltAccessPoint, bundleFolder: string, props: LambdaProps) {
     super(scope, built.name);
     const { target = "object-lambda", logRetention: retention = RetentionDays.ONE_MONTH } = props;
     const { vpc, vpcSubnets, securityGroups } = props;

@@ -4,7 +4,9 @@ import type { Construct } from "constructs";
 import type { BuiltAccessPoint } from "../lib/project/deploy/manifest.ts";
 import type { RefractProps } from "./props.ts";
 
-export function sourceBucket(scope: Construct, { bucket: name }: BuiltAccessPoint, props: RefractProps): IBucket {
+type Stored = Pick<BuiltAccessPoint, "bucket" | "cacheBucket" | "settings">;
+
+export function sourceBucket(scope: Construct, { bucket: name }: Stored, props: RefractProps): IBucket {
   const given = new Map(Object.entries(props.buckets ?? {})).get(name);
   if (!given) return Bucket.fromBucketName(scope, "Source", name);
   for (const part of ["account", "region"] as const) {
@@ -17,19 +19,21 @@ export function sourceBucket(scope: Construct, { bucket: name }: BuiltAccessPoin
   return given;
 }
 
-export function cacheBucket(scope: Construct, built: BuiltAccessPoint, props: RefractProps): IBucket | undefined {
+export function sharedCacheBucket(scope: Construct, props: RefractProps): IBucket {
+  const expiration = props.cacheExpiry ?? Duration.days(7);
+  return new Bucket(scope, "Cache", {
+    blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
+    encryption: BucketEncryption.S3_MANAGED,
+    enforceSSL: true,
+    // A bucket with objects in it cannot be deleted, and this one empties itself.
+    removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
+    lifecycleRules: [{ expiration, abortIncompleteMultipartUploadAfter: Duration.days(1) }],
+  });
+}
+
+export function cacheBucket(scope: Construct, built: Stored, props: RefractProps): IBucket | undefined {
   if (!built.cacheBucket) return undefined;
-  if (built.settings.cache === "shared") {
-    const expiration = props.cacheExpiry ?? Duration.days(7);
-    return new Bucket(scope, "Cache", {
-      blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
-      encryption: BucketEncryption.S3_MANAGED,
-      enforceSSL: true,
-      // A bucket with objects in it cannot be deleted, and this one empties itself.
-      removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
-      lifecycleRules: [{ expiration, abortIncompleteMultipartUploadAfter: Duration.days(1) }],
-    });
-  }
+  if (built.settings.cache === "shared") return sharedCacheBucket(scope, props);
   const { bucket: name } = built.cacheBucket;
   if (Object.values(props.buckets ?? {}).some(({ bucketName }) => bucketName === name))
     throw new TypeError(`Refract: "${name}" holds every caller's outputs, so it cannot also be a source bucket`);

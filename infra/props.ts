@@ -6,7 +6,7 @@ import type { IBucket } from "aws-cdk-lib/aws-s3";
 import * as z from "zod/mini";
 import { parseOptions } from "../lib/api/options.ts";
 import type { DeployTarget } from "../lib/lambda/role.ts";
-import type { Manifest } from "../lib/project/deploy/manifest.ts";
+import type { RefractGatewayProps } from "./gateway/props.ts";
 
 export interface RefractCloudFront {
   /** Who may read: holders of URLs or cookies signed by these key groups, or anyone on the internet. */
@@ -23,7 +23,9 @@ export interface RefractProps {
   /** Default: `refract.config.ts` in the working folder. */
   config?: string | undefined;
   /** Default `"object-lambda"`. */
-  target?: DeployTarget | undefined;
+  target?: DeployTarget | "gateway" | undefined;
+  /** Needs the target `"gateway"`. */
+  gateway?: RefractGatewayProps | undefined;
   /** What the config's source buckets stand for. One that is left out is the existing bucket of that name. */
   buckets?: Readonly<Record<string, IBucket>> | undefined;
   /** A distribution for each access point named here. Needs the target `"function-url"`. */
@@ -34,13 +36,15 @@ export interface RefractProps {
   cacheExpiry?: Duration | undefined;
   /** Default one month. */
   logRetention?: RetentionDays | undefined;
-  /** Runs the functions in this VPC, which must reach S3 and the services that hold their secrets. */
+  /** Runs the functions, or the gateway, in this VPC, which must reach S3 and the services that hold their secrets. */
   vpc?: IVpc | undefined;
   /** Default: the VPC's private subnets. */
   vpcSubnets?: SubnetSelection | undefined;
   /** Default: a new group for each function, which allows only outbound traffic. */
   securityGroups?: readonly ISecurityGroup[] | undefined;
 }
+
+export type LambdaProps = RefractProps & { target?: DeployTarget | undefined };
 
 /** By shape, since an app may hold two copies of CDK. */
 function objectWith(member: string, rule: string): z.ZodMiniCustom {
@@ -57,9 +61,23 @@ function propsSchema(): z.ZodMiniType {
     headers: names,
     cacheFor: duration,
   });
+  const count = z.optional(z.int().check(z.gte(1)));
+  const gateway = z.strictObject({
+    certificate: z.optional(objectWith("certificateArn", "must be a CDK certificate")),
+    public: z.optional(z.boolean()),
+    domain: z.optional(z.string()),
+    secrets: z.optional(z.record(z.string(), objectWith("secretArn", "must be a CDK secret"))),
+    folder: z.optional(z.string()),
+    cpu: count,
+    memory: count,
+    minTasks: count,
+    maxTasks: count,
+    args: names,
+  });
   return z.strictObject({
     config: z.optional(z.string()),
-    target: z.optional(z.enum(["object-lambda", "function-url"])),
+    target: z.optional(z.enum(["object-lambda", "function-url", "gateway"])),
+    gateway: z.optional(gateway),
     buckets: z.optional(z.record(z.string(), objectWith("bucketArn", "must be a CDK bucket"))),
     cloudFront: z.optional(z.record(z.string(), cloudFront)),
     namePrefix: z.optional(z.string()),
@@ -76,12 +94,17 @@ export function checkProps(props: RefractProps): void {
   parseOptions("Refract", propsSchema(), props);
   if (!props.vpc && (props.vpcSubnets || props.securityGroups))
     throw new TypeError("Refract: vpcSubnets and securityGroups need vpc");
+  if (props.gateway && props.target !== "gateway") throw new TypeError('Refract: gateway needs target: "gateway"');
+  if (props.namePrefix && props.target === "gateway") throw new TypeError("Refract: the gateway takes no namePrefix");
   if (props.cloudFront && props.target !== "function-url")
     throw new TypeError('Refract: cloudFront needs target: "function-url"');
 }
 
 /** A misspelt bucket would otherwise deploy over whichever bucket has the config's name. */
-export function checkNames({ buckets = {}, cloudFront = {} }: RefractProps, { accessPoints }: Manifest): void {
+export function checkNames(
+  { buckets = {}, cloudFront = {} }: RefractProps,
+  { accessPoints }: { accessPoints: readonly { name: string; bucket: string }[] },
+): void {
   const sources = accessPoints.map(({ bucket }) => bucket);
   const names = accessPoints.map(({ name }) => name);
   for (const name of Object.keys(buckets)) if (!sources.includes(name)) throw notInConfig("bucket", name, sources);

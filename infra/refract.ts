@@ -3,17 +3,17 @@ import { join, resolve } from "node:path";
 import { Stage } from "aws-cdk-lib";
 import type { Grant, IGrantable } from "aws-cdk-lib/aws-iam";
 import { Construct } from "constructs";
+import type { DeployTarget } from "../lib/lambda/role.ts";
 import { packagePath } from "../lib/project/build/package-files.ts";
 import { findConfig } from "../lib/project/config/load-project.ts";
 import { type Manifest, readManifest } from "../lib/project/deploy/manifest.ts";
 import { RefractAccessPoint } from "./access-point.ts";
+import { RefractGateway } from "./gateway/gateway.ts";
 import { combined } from "./grants.ts";
 import { checkNames, checkProps, notInConfig, type RefractProps } from "./props.ts";
 
 /** Runs `refract build` as a command, because a construct's constructor cannot wait for a promise. */
-function buildInto(folder: string, { config, target = "object-lambda" }: RefractProps): Manifest {
-  const file = findConfig(config);
-  if (!file) throw new Error(`Refract: there is no refract.config.ts in ${process.cwd()}. Give its path as config.`);
+function buildInto(folder: string, file: string, target: DeployTarget): Manifest {
   const args = [packagePath("bin", "refract.js"), "build", "--config", file, "--target", target, "--out", folder];
   const { status, signal, stderr, error } = spawnSync(process.execPath, args, {
     stdio: ["ignore", "ignore", "pipe"],
@@ -28,19 +28,30 @@ function buildInto(folder: string, { config, target = "object-lambda" }: Refract
 /** Builds and deploys every access point of a `refract.config.ts`. */
 export class Refract extends Construct {
   readonly accessPoints: readonly RefractAccessPoint[];
+  /** With the target `"gateway"`. `accessPoints` is then empty, as they have no resources of their own. */
+  readonly gateway: RefractGateway | undefined;
 
   constructor(scope: Construct, id: string, props: RefractProps = {}) {
     super(scope, id);
     checkProps(props);
     const folder = resolve(Stage.of(this)?.outdir ?? "", ".refract", this.node.addr);
-    const manifest = buildInto(folder, props);
+    const { target = "object-lambda" } = props;
+    const file = findConfig(props.config);
+    if (!file) throw new Error(`Refract: there is no refract.config.ts in ${process.cwd()}. Give its path as config.`);
+    if (target === "gateway") {
+      this.gateway = new RefractGateway(this, file, folder, props);
+      this.accessPoints = [];
+      return;
+    }
+    const manifest = buildInto(folder, file, target);
     checkNames(props, manifest);
     this.accessPoints = manifest.accessPoints.map(
-      (built) => new RefractAccessPoint(this, built, join(folder, built.folder), props),
+      (built) => new RefractAccessPoint(this, built, join(folder, built.folder), { ...props, target }),
     );
   }
 
   accessPoint(name: string): RefractAccessPoint {
+    if (this.gateway) throw new TypeError("Refract: a gateway's access points have no resources of their own");
     const found = this.accessPoints.find((accessPoint) => accessPoint.name === name);
     if (found) return found;
     const names = this.accessPoints.map((accessPoint) => accessPoint.name);
@@ -49,6 +60,8 @@ export class Refract extends Construct {
 
   /** Lets `reader` read through every access point. */
   grantRead(reader: IGrantable): Grant {
+    if (this.gateway)
+      throw new TypeError("Refract: a gateway's readers are the config's users and OIDC roles, not IAM's");
     return combined(
       reader,
       this.accessPoints.map((accessPoint) => accessPoint.grantRead(reader)),

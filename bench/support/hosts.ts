@@ -1,8 +1,10 @@
 // The servers that the benchmarks read through. Each serves the bucket that `seed` made in its folder.
+
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { GetObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { getSignedUrl } from "@aws-sdk/s3-request-presigner";
+import type { Credentials } from "../../lib/s3/sigv4.ts";
 import { baseline } from "./commands.ts";
 import { COMMAND, type Server, startNode, startServer } from "./servers.ts";
 
@@ -23,27 +25,35 @@ export async function startSimulator(dir: string, { reports = false } = {}): Pro
   return startNode(dir, args, reports ? { REFRACT_DEBUG: "1" } : {});
 }
 
+export function startMemoryOrigin(dir: string): Promise<Server> {
+  return startNode(dir, [baseline("memory-origin"), "seed/samples"]);
+}
+
 export const ORIGINS: Readonly<Record<string, (dir: string) => Promise<Server>>> = {
   "the simulator": startSimulator,
-  "a memory origin": (dir) => startNode(dir, [baseline("memory-origin"), "seed/samples"]),
+  "a memory origin": startMemoryOrigin,
 };
 
 export function startProxy(dir: string, origin: Server): Promise<Server> {
   return startNode(dir, [baseline("proxy"), origin.endpoint]);
 }
 
-/** Has the access point `decompress`, and the default of every option. */
-export async function startGateway(dir: string, origin: Server): Promise<Server> {
+/** Has the access point `decompress`, and the default of every option that is not given. */
+export async function startGateway(
+  dir: string,
+  origin: Server,
+  more: { config?: object; args?: string[] } = {},
+): Promise<Server> {
   const users = { bench: { ...USER, allow: ["decompress"] } };
-  const config = await writeConfig(dir, "gateway", { accessPoints: { decompress: DECOMPRESS }, users });
-  return startServer(dir, ["serve", "--config", config, "--origin", origin.endpoint]);
+  const config = await writeConfig(dir, "gateway", { accessPoints: { decompress: DECOMPRESS }, users, ...more.config });
+  return startServer(dir, ["serve", "--config", config, "--origin", origin.endpoint, ...(more.args ?? [])]);
 }
 
-export function gatewayUrl({ endpoint }: Server, Key: string): Promise<string> {
+export function gatewayUrl({ endpoint }: Server, Key: string, credentials: Credentials = USER): Promise<string> {
   const s3 = new S3Client({
     endpoint,
     region: "us-east-1",
-    credentials: { ...USER },
+    credentials: { ...credentials } as typeof USER,
     forcePathStyle: true,
     responseChecksumValidation: "WHEN_REQUIRED",
   });

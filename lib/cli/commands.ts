@@ -60,7 +60,7 @@ export const COMMANDS = {
       "users-file": { value: "FILE", help: "More users, as JSON. It is read again when it changes" },
       "audit-log": { value: "FILE", help: "Append a line for each request, with who asked for what. - is stdout" },
       "audit-failure": { value: "MODE", help: "While that file cannot be written: serve (the default) or refuse" },
-      "trusted-proxy": { value: "CIDR", repeats: true, help: "Believe its X-Forwarded-For; may be repeated" },
+      "trusted-proxy": { value: "CIDR", repeats: true, help: "Believe its X-Forwarded-For; may be repeated, or peer" },
       "metrics-port": { value: "N", help: "Serve Prometheus metrics at /metrics, to anyone who can reach that port" },
       threads: { value: "N", help: "For each access point's transform. Default: one for each core" },
       "max-requests": { value: "N", help: "At a time; more get 503 SlowDown. Default: 256" },

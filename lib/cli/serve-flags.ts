@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { BlockList, isIP } from "node:net";
 import { resolve } from "node:path";
 import { createSecureContext } from "node:tls";
+import type { TrustedProxies } from "../hosts/gateway/front/audit/client-address.ts";
 import type { GatewayOptions, ListenOptions } from "../hosts/gateway/front/options.ts";
 import type { Origin } from "../hosts/gateway/origin.ts";
 import { isNamedCache } from "../hosts/settings.ts";
@@ -75,19 +76,19 @@ function auditOptionsOf(values: Values): Pick<GatewayOptions, "requiresAudit" | 
   if (failure !== undefined && failure !== "serve" && failure !== "refuse")
     throw new UsageError(`--audit-failure must be serve or refuse, not "${failure}"`);
   if (failure && file === "-") throw new UsageError("--audit-failure is for a file, not for stdout");
-  return { requiresAudit: failure === "refuse", trustedProxies: proxies && networksOf(proxies) };
+  return { requiresAudit: failure === "refuse", trustedProxies: proxies && proxiesOf(proxies) };
 }
 
-function networksOf(texts: readonly string[]): BlockList {
+function proxiesOf(texts: readonly string[]): TrustedProxies {
   const networks = new BlockList();
-  for (const text of texts) {
+  for (const text of texts.filter((each) => each !== "peer")) {
     const [, address = "", bits] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
     const [family, allBits] = isIP(address) === 6 ? (["ipv6", 128] as const) : (["ipv4", 32] as const);
     if (!isIP(address) || Number(bits) > allBits)
-      throw new UsageError(`--trusted-proxy must be an address, or a network such as 10.0.0.0/16, not "${text}"`);
+      throw new UsageError(`--trusted-proxy must be an address, a network such as 10.0.0.0/16, or peer, not "${text}"`);
     networks.addSubnet(address, Number(bits ?? allBits), family);
   }
-  return networks;
+  return { networks, peer: texts.includes("peer") };
 }
 
 function cacheOf(place: string): string {

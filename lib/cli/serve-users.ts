@@ -47,7 +47,8 @@ export class UsersFile {
   #seen: string | undefined;
 
   constructor(path: string, project: Project) {
-    this.#path = path;
+    // The working folder may change once the functions have started.
+    this.#path = resolve(path);
     this.#project = project;
   }
 

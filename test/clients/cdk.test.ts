@@ -1,12 +1,15 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Duration } from "aws-cdk-lib";
+import { Duration, Stack } from "aws-cdk-lib";
+import { Certificate } from "aws-cdk-lib/aws-certificatemanager";
 import { KeyGroup } from "aws-cdk-lib/aws-cloudfront";
+import { Vpc } from "aws-cdk-lib/aws-ec2";
 import { transformSync } from "esbuild";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { addGateway } from "../../examples/cdk/gateway.ts";
 import { Refract } from "../../infra/index.ts";
 import { project } from "../infra/stacks.ts";
-import { ROOT } from "../support/project.ts";
+import { configSource, ROOT } from "../support/project.ts";
 import { cfnLint, run } from "./programs.ts";
 
 /** Runs the example as the CDK command would, through the package's own subpath. */
@@ -37,5 +40,19 @@ test("cfn-lint finds nothing in the example, for either target, or in a stack wi
   const templates = [await example("object-lambda"), await example("function-url"), withCloudFront()];
   const types = ["AWS::S3ObjectLambda::AccessPoint", "AWS::Lambda::Url", "AWS::CloudFront::Distribution"];
   for (const [index, type] of types.entries()) expect(readFileSync(templates[index], "utf8")).toContain(type);
+  await cfnLint(templates);
+});
+
+test("cfn-lint finds nothing in a gateway, with every default or with a VPC and a certificate", async () => {
+  const users = { ann: { accessKeyId: "ann", secretAccessKey: { env: "ANN_SECRET" }, allow: ["logs"] } };
+  const accessPoints = { logs: { bucket: "raw", function: "forward-headers" } };
+  const { app, stack, config, folder } = project({}, { "refract.config.ts": configSource({ accessPoints, users }) });
+  new Refract(stack, "Refract", { config, target: "gateway" });
+  const own = new Stack(app, "Own");
+  process.chdir(folder);
+  onTestFinished(() => process.chdir(ROOT));
+  addGateway(own, new Vpc(own, "Vpc"), new Certificate(own, "Certificate", { domainName: "refract.example.com" }));
+  const templates = app.synth().stacks.map(({ templateFullPath }) => templateFullPath);
+  for (const template of templates) expect(readFileSync(template, "utf8")).toContain("AWS::ECS::Service");
   await cfnLint(templates);
 });

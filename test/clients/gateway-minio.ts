@@ -9,7 +9,7 @@ import { TOOLS } from "./programs.ts";
 
 const credentials = { accessKeyId: "minio-root", secretAccessKey: "made-up-minio-secret" };
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address() as { port: number };

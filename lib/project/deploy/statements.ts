@@ -14,8 +14,9 @@ export interface Arns<Text> {
   region: Text;
   account: Text;
   sourceBucket: Text;
-  function: Text;
-  logGroup: Text;
+  /** The gateway has neither of these two. */
+  function?: Text | undefined;
+  logGroup?: Text | undefined;
   /** These two exist only under Object Lambda. */
   supportingAccessPoint?: Text | undefined;
   objectLambda?: Text | undefined;
@@ -48,7 +49,7 @@ function resourcesOf<Text>(place: Place, { accessPoint, needs }: BuiltFunction, 
     tables: () =>
       lookupTables(needs).map(({ bucket, key }) => join("arn:", arns.partition, `:s3:::${bucket}/${literal(key)}`)),
     "object-lambda": () => [arns.objectLambda],
-    function: () => [arns.function, join(arns.function, ":$LATEST")],
+    function: () => [arns.function, arns.function && join(arns.function, ":$LATEST")],
     "log-group": () => [arns.logGroup],
     any: () => ["*"],
   };

@@ -42,6 +42,18 @@ function expectListed(response: IncomingMessage, listed: ListedObject): Incoming
   throw sourceReplaced();
 }
 
+/** SeaweedFS answers a GET of a folder's name with an empty object. Its HEAD knows that there is none. */
+async function readPlainKey(endpoint: BucketEndpoint, request: BucketRequest): Promise<IncomingMessage> {
+  const response = await endpoint(request);
+  const isEmpty = response.statusCode === 200 && response.headers["content-length"] === "0";
+  if (!isEmpty || !readsContent(request) || request.method !== "GET") return response;
+  const head = await endpoint({ ...request, method: "HEAD" });
+  discard(head);
+  if (head.statusCode !== 404) return response;
+  discard(response);
+  throw new SourceError("NoSuchKey", "The specified key does not exist.");
+}
+
 export function withExactKeys(endpoint: BucketEndpoint): BucketEndpoint {
   async function readOddKey(request: BucketRequest): Promise<IncomingMessage> {
     checkKey(request.key);
@@ -58,5 +70,5 @@ export function withExactKeys(endpoint: BucketEndpoint): BucketEndpoint {
     }
     return endpoint(request);
   }
-  return (request) => (isOddKey(request.key) ? readOddKey(request) : endpoint(request));
+  return (request) => (isOddKey(request.key) ? readOddKey(request) : readPlainKey(endpoint, request));
 }

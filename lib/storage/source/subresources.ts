@@ -36,19 +36,19 @@ async function document(
   return xml;
 }
 
+/** The store is not given the prefix: Garage gets the signature wrong when one parameter's name starts another's. */
 export async function annotationNames(object: ObjectQuery, prefix: string): Promise<string[]> {
   const names: string[] = [];
   let token: string | undefined;
   for (let pages = 0; pages === 0 || token; pages++) {
     if (pages > MAX_ANNOTATIONS) throw sourceFault("listed annotations without end");
-    const given = Object.entries({ "annotation-prefix": prefix, "continuation-token": token ?? "" });
-    const query: QueryPairs = [["annotation", ""], ...given.filter(([, value]) => value)];
+    const query = Object.entries({ annotation: "", ...(token && { "continuation-token": token }) });
     const page = await document(object, /^ListObjectAnnotations/, query);
     for (const entry of childrenNamed(childNamed(page, "Annotations"), "AnnotationEntry"))
       names.push(childText(entry, "AnnotationName") ?? "");
     token = childText(page, "NextContinuationToken");
   }
-  return names;
+  return names.filter((name) => name.startsWith(prefix));
 }
 
 /** Lists first, because an annotation and an object look alike, and only the listing shows that the store has any. */

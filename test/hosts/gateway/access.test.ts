@@ -1,7 +1,9 @@
 import { mkdirSync, readFileSync, renameSync, rmdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { GetObjectCommand } from "@aws-sdk/client-s3";
 import { getSignedUrl } from "@aws-sdk/s3-request-presigner";
+import { zipSync } from "fflate";
 import { generateKeyPair, UnsecuredJWT } from "jose";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { startDev } from "../../support/dev-server.ts";
@@ -11,9 +13,29 @@ import { clientOf, logIn, OWN_FOLDERS, read, SEED, SIGN } from "./access-support
 import { ask, keysOf, raw, records } from "./front-support.ts";
 
 const PATIENT = { timeout: 20_000 };
-const accessPoints = { signed: { bucket: "source", function: "./sign.ts", logCaller: true } };
+const accessPoints = {
+  signed: { bucket: "source", function: "./sign.ts", logCaller: true },
+  unpacked: {
+    bucket: "packed",
+    function: "./unpack.ts",
+    environment: { REFRACT_KEYS: "output", REFRACT_AUTHORIZE: "role" },
+  },
+};
+const UNPACK =
+  'import { archives, decompress, pipe } from "s3-refract"; export default pipe(archives(), decompress());';
+const zip = zipSync({ "public/a.txt": Buffer.from("member") });
+const PACKED = {
+  "own/a.csv.gz": gzipSync("rows"),
+  "own/drop.zip": zip,
+  "other/b.csv.gz": gzipSync("rows"),
+  "other/drop.zip": zip,
+};
 const users = {
   admin: { ...keysOf("admin"), allow: ["*"] },
+  dee: {
+    ...keysOf("dee"),
+    grants: { unpacked: { rights: ["read", "list"], prefixes: ["own/", "other/drop.zip/public/"] } },
+  },
   ann: {
     ...keysOf("ann"),
     secondKey: keysOf("ann2"),
@@ -27,7 +49,7 @@ let issuer;
 
 beforeAll(async () => {
   issuer = await startIssuer();
-  const files = { "sign.ts": SIGN, "users.json": "{}" };
+  const files = { "sign.ts": SIGN, "unpack.ts": UNPACK, "users.json": "{}" };
   simulator = await startDev({
     config: { accessPoints, users },
     files: { ...files, ...SEED },
@@ -48,7 +70,7 @@ beforeAll(async () => {
     args: ["--threads", "1", "--users-file", "users.json", ...audit],
     env: { AWS_ACCESS_KEY_ID: "admin", AWS_SECRET_ACCESS_KEY: "admin-secret", SESSION_KEY: "k".repeat(32) },
   });
-}, 120_000);
+}, 240_000);
 afterAll(() => Promise.all([gateway?.stop(), simulator?.stop(), issuer?.stop()]));
 
 describe.each([
@@ -100,6 +122,21 @@ describe.each([
     const page = await ann().listObjectsV2({ Bucket, Prefix: "t/ann/", ContinuationToken: NextContinuationToken });
     expect(page.KeyCount).toBe(0);
   });
+});
+
+test.each([
+  ["the gateway", () => gateway],
+  ["the simulator", () => simulator],
+])("where keys follow the bytes, %s holds the stored key to the prefixes too", async (_, server) => {
+  const [admin, dee] = [clientOf(simulator.endpoint, "admin"), clientOf(server().endpoint, "dee")];
+  for (const [Key, Body] of Object.entries(PACKED)) await admin.putObject({ Bucket: "packed", Key, Body });
+  const keys = ["own/a.csv", "own/drop.zip/public/a.txt", "other/b.csv", "other/drop.zip/public/a.txt"];
+  const answers = await Promise.all(keys.map((key) => read(dee, key, "unpacked")));
+  expect(answers).toEqual(["rows", "member", "AccessDenied", "AccessDenied"]);
+  const { Contents } = await dee.listObjectsV2({ Bucket: "unpacked", Prefix: "own" });
+  expect(Contents.map(({ Key }) => Key)).toEqual(keys.slice(0, 2));
+  for (const Prefix of ["", "other/drop.zip/public/"])
+    await expect(dee.listObjectsV2({ Bucket: "unpacked", Prefix })).rejects.toMatchObject({ name: "AccessDenied" });
 });
 
 test("the simulator lists only granted versions", async () => {
@@ -193,7 +230,7 @@ test("the users file is followed, and a broken one changes nothing", async () =>
   await expect.poll(readAsCy, PATIENT).toBe("content for cy of undefined");
   expect(await read(session, "tenants/acme/6")).toBe("AccessDenied");
   save('{ "cy": cy-secret');
-  await expect.poll(gateway.output, PATIENT).toContain("The users stay as they were. users.json is not valid JSON");
+  await expect.poll(gateway.output, PATIENT).toMatch(/The users stay as they were.*users.json is not valid JSON/);
   expect(await readAsCy()).toBe("content for cy of undefined");
   expect(gateway.output()).not.toContain("cy-secret");
   save("{}");

@@ -1,9 +1,9 @@
-import type { BlockList } from "node:net";
 import type { Action, Feature } from "../../../s3/access-point.ts";
 import type { SingleSignOn } from "../../../s3/server/oidc-role.ts";
 import type { User } from "../../../s3/server/users.ts";
 import type { RecordWriter } from "../../request-log.ts";
 import type { Backend } from "../backend.ts";
+import type { TrustedProxies } from "./audit/client-address.ts";
 
 export interface ServedAccessPoint {
   name: string;
@@ -54,5 +54,5 @@ export interface GatewayOptions extends ListenOptions {
   /** Requests are refused while the audit log is failing. */
   requiresAudit?: boolean | undefined;
   /** Peers whose `X-Forwarded-For` is believed. */
-  trustedProxies?: BlockList | undefined;
+  trustedProxies?: TrustedProxies | undefined;
 }

@@ -1,7 +1,9 @@
 // The audit log's file. Lines are gathered for a moment and appended together, off the main thread. The file is
 // opened for each batch, so it may be rotated by renaming it. What cannot be written is kept and tried again.
+
 import { appendFileSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { resolve } from "node:path";
 import type { AuditLog } from "../options.ts";
 
 const GATHER_MS = 20;
@@ -21,7 +23,8 @@ export class AuditFile implements AuditLog {
   #flushed: Promise<void> = Promise.resolve();
 
   constructor(path: string) {
-    this.#path = path;
+    // The working folder may change once the functions have started.
+    this.#path = resolve(path);
     try {
       appendFileSync(path, "", { mode: MODE });
     } catch (cause) {

@@ -1,6 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import { type BlockList, isIP, isIPv6, type Socket } from "node:net";
 
+export interface TrustedProxies {
+  networks: BlockList;
+  /** Whoever connects is a proxy. For one whose address cannot be told from its clients'. */
+  peer: boolean;
+}
+
 /** Without the port that some proxies add, and without IPv6's wrapping of an IPv4 address. */
 function bare(address: string): string {
   return address.trim().replace(/^\[(.*)\](?::\d+)?$|^(?:::ffff:)?([\d.]+)(?::\d+)?$/i, "$1$2");
@@ -11,11 +17,12 @@ export function peerAddress({ remoteAddress }: Socket): string | undefined {
 }
 
 /** Each proxy adds its peer to the end of `X-Forwarded-For`, so that is believed backwards, while they are trusted. */
-export function clientAddress(request: IncomingMessage, trusted: BlockList | undefined): string | undefined {
+export function clientAddress(request: IncomingMessage, trusted: TrustedProxies | undefined): string | undefined {
   let address = peerAddress(request.socket);
   if (!trusted) return address;
   const hops = String(request.headers["x-forwarded-for"] ?? "").split(",");
-  while (address && trusted.check(address, isIPv6(address) ? "ipv6" : "ipv4")) {
+  const isNamed = (hop: string): boolean => trusted.networks.check(hop, isIPv6(hop) ? "ipv6" : "ipv4");
+  for (let isProxy = trusted.peer; address && (isProxy || isNamed(address)); isProxy = false) {
     const earlier = bare(hops.pop() ?? "");
     if (!isIP(earlier)) break;
     address = earlier;
