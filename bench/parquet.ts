@@ -1,0 +1,67 @@
+import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { atLeast, type Figure, interleave, type Settings } from "./support/figure.ts";
+import type { Rewrite, Way } from "./support/rewrite-parquet.ts";
+
+const REWRITER = fileURLToPath(new URL("support/rewrite-parquet.js", import.meta.url));
+/** Where .ci/install-tools puts DuckDB. */
+const INSTALLED = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "refract-ci/engines/bin/python3");
+const ROWS = 600_000;
+const MAX_MIB = 200;
+
+const TABLE = `select i as id, 'user' || hash(i) % 100000000 || '@corp-mail.org' as email, 'Ann Lee' || hash(i, 1) % 2000 as name,
+  ['open', 'shut', 'held'][1 + i % 3] as status, 'region-' || hash(i, 2) % 40 as region, md5(i::text)[:12] as sku,
+  (hash(i, 3) % 1000000 / 100)::decimal(12, 2) as price, (hash(i, 4) % 50)::int as quantity, hash(i, 5) / 2 ** 64 as weight,
+  hash(i, 6) % 2 = 0 as paid, make_timestamp(1700000000000000 + i * 999983) as placed, date '2020-01-01' + (i % 1500)::int as due,
+  (hash(i, 7) >> 24)::bigint as session, ['t' || i % 7, 't' || i % 11] as tags, {'x': i % 360, 'y': hash(i, 8) % 180} as cell,
+  (hash(i, 9) % 1000)::float as score`;
+const QUERIES: Readonly<Record<Way, string>> = {
+  mask: "select * replace (repeat('*', length(email)) as email, repeat('*', length(name)) as name)",
+  drop: "select * exclude (email, name)",
+};
+
+const run = async (program: string, args: string[]): Promise<string> => (await promisify(execFile)(program, args)).stdout;
+
+/** Runs a statement on one thread, and gives its first value and the CPU that it took. */
+async function duckdb(sql: string): Promise<{ value: number; cpuSeconds: number }> {
+  const script = `import duckdb, json, sys, time
+database = duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
+database.execute("set enable_progress_bar = false")
+start = time.process_time()
+value = database.execute(sys.argv[1]).fetchone()[0]
+print(json.dumps({"value": value, "cpuSeconds": time.process_time() - start}))`;
+  return JSON.parse(await run(existsSync(INSTALLED) ? INSTALLED : "python3", ["-c", script, sql]));
+}
+
+async function rewrite(way: Way, source: string, output: string): Promise<Rewrite> {
+  return JSON.parse(await run(process.execPath, [REWRITER, way, source, output]));
+}
+
+export async function parquet(dir: string, { runs }: Settings): Promise<Figure[]> {
+  const [source, large, ours, theirs] = ["source", "large", "ours", "theirs"].map((name) => join(dir, `${name}.parquet`)) as [string, string, string, string];
+  await duckdb(`copy (${TABLE} from range(${ROWS}) t(i)) to '${source}'`);
+
+  async function race(way: Way, name: string, target: number): Promise<Figure> {
+    const seconds = await interleave(runs, {
+      refract: async () => (await rewrite(way, source, ours)).cpuSeconds,
+      duckdb: async () => (await duckdb(`copy (${QUERIES[way]} from '${source}') to '${theirs}'`)).cpuSeconds,
+    });
+    const digest = (file: string): string => `(select (count(*), bit_xor(hash(t))) from '${file}' t)`;
+    if (!(await duckdb(`select ${digest(ours)} = ${digest(theirs)}`)).value) throw new Error(`The two ways to ${way} give different rows.`);
+    const detail = `${seconds.refract.toFixed(2)} and ${seconds.duckdb.toFixed(2)} s of CPU`;
+    return atLeast(target, name, seconds.duckdb / seconds.refract, detail);
+  }
+  const speeds = [
+    await race("mask", "Speed of masking 2 of 16 Parquet columns, over DuckDB on one thread", 1),
+    await race("drop", "Speed of dropping 2 of 16 Parquet columns, over DuckDB on one thread", 5),
+  ];
+
+  await duckdb(`copy (from read_parquet([${Array(10).fill(`'${source}'`)}])) to '${large}'`);
+  const peaks = [(await rewrite("mask", source, ours)).peakMiB, (await rewrite("mask", large, ours)).peakMiB];
+  const name = "Peak memory masking 0.6 and 6 million rows of Parquet";
+  return [...speeds, { name, measured: `${peaks.join(" and ")} MiB`, target: `under ${MAX_MIB} MiB`, score: MAX_MIB / Math.max(...peaks) }];
+}
