@@ -24,7 +24,8 @@ const QUERIES: Readonly<Record<Way, string>> = {
   drop: "select * exclude (email, name)",
 };
 
-const run = async (program: string, args: string[]): Promise<string> => (await promisify(execFile)(program, args)).stdout;
+const run = async (program: string, args: string[]): Promise<string> =>
+  (await promisify(execFile)(program, args)).stdout;
 
 /** Runs a statement on one thread, and gives its first value and the CPU that it took. */
 async function duckdb(sql: string): Promise<{ value: number; cpuSeconds: number }> {
@@ -42,7 +43,9 @@ async function rewrite(way: Way, source: string, output: string): Promise<Rewrit
 }
 
 export async function parquet(dir: string, { runs }: Settings): Promise<Figure[]> {
-  const [source, large, ours, theirs] = ["source", "large", "ours", "theirs"].map((name) => join(dir, `${name}.parquet`)) as [string, string, string, string];
+  const [source, large, ours, theirs] = ["source", "large", "ours", "theirs"].map((name) =>
+    join(dir, `${name}.parquet`),
+  ) as [string, string, string, string];
   await duckdb(`copy (${TABLE} from range(${ROWS}) t(i)) to '${source}'`);
 
   async function race(way: Way, name: string, target: number): Promise<Figure> {
@@ -51,7 +54,8 @@ export async function parquet(dir: string, { runs }: Settings): Promise<Figure[]
       duckdb: async () => (await duckdb(`copy (${QUERIES[way]} from '${source}') to '${theirs}'`)).cpuSeconds,
     });
     const digest = (file: string): string => `(select (count(*), bit_xor(hash(t))) from '${file}' t)`;
-    if (!(await duckdb(`select ${digest(ours)} = ${digest(theirs)}`)).value) throw new Error(`The two ways to ${way} give different rows.`);
+    if (!(await duckdb(`select ${digest(ours)} = ${digest(theirs)}`)).value)
+      throw new Error(`The two ways to ${way} give different rows.`);
     const detail = `${seconds.refract.toFixed(2)} and ${seconds.duckdb.toFixed(2)} s of CPU`;
     return atLeast(target, name, seconds.duckdb / seconds.refract, detail);
   }
@@ -63,5 +67,13 @@ export async function parquet(dir: string, { runs }: Settings): Promise<Figure[]
   await duckdb(`copy (from read_parquet([${Array(10).fill(`'${source}'`)}])) to '${large}'`);
   const peaks = [(await rewrite("mask", source, ours)).peakMiB, (await rewrite("mask", large, ours)).peakMiB];
   const name = "Peak memory masking 0.6 and 6 million rows of Parquet";
-  return [...speeds, { name, measured: `${peaks.join(" and ")} MiB`, target: `under ${MAX_MIB} MiB`, score: MAX_MIB / Math.max(...peaks) }];
+  return [
+    ...speeds,
+    {
+      name,
+      measured: `${peaks.join(" and ")} MiB`,
+      target: `under ${MAX_MIB} MiB`,
+      score: MAX_MIB / Math.max(...peaks),
+    },
+  ];
 }

@@ -5,6 +5,7 @@ import { coldStart } from "./cold-start.ts";
 import { keys } from "./keys.ts";
 import { listing } from "./listing.ts";
 import { memory } from "./memory.ts";
+import { parquet } from "./parquet.ts";
 import { passThrough } from "./pass-through.ts";
 import { pii } from "./pii.ts";
 import { records } from "./records.ts";
@@ -24,4 +25,5 @@ export const PARTS: Readonly<Record<string, Benchmark>> = {
   keys,
   pii,
   records,
+  parquet,
 };

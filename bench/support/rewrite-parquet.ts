@@ -21,7 +21,9 @@ const OTHERS = "id status region sku price quantity weight paid placed due sessi
 const fields = { ...Object.fromEntries(OTHERS.map((name) => [name, "keep"])), email: "EMAIL", name: "NAME" };
 
 const [way, source = "", target = ""] = process.argv.slice(2);
-const transform = (way === "mask" ? redactPii({ fields, types: ["EMAIL"], replace: "mask" }) : records({ drop: ["email", "name"] })) as AnyTransform;
+const transform = (
+  way === "mask" ? redactPii({ fields, types: ["EMAIL"], replace: "mask" }) : records({ drop: ["email", "name"] })
+) as AnyTransform;
 const file = await open(source);
 const { size } = await file.stat();
 const range = (start: number, end: number): Bytes => readFileSpan(file, start, Math.min(end, size));
@@ -38,7 +40,10 @@ const input: Input = {
 
 const before = process.cpuUsage();
 const context = { key: source, variant: {}, payload: "", signal: new AbortController().signal, count: (): void => {} };
-await pipeline((await applyTransform(transform, input, context)).body(), createWriteStream(target, { highWaterMark: 2 ** 20 }));
+await pipeline(
+  (await applyTransform(transform, input, context)).body(),
+  createWriteStream(target, { highWaterMark: 2 ** 20 }),
+);
 const { user, system } = process.cpuUsage(before);
 const peakMiB = Math.round(process.resourceUsage().maxRSS / 1024);
 console.log(JSON.stringify({ cpuSeconds: (user + system) / 1e6, peakMiB } satisfies Rewrite));

@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { startDev } from "../support/dev-server.ts";
 import { rawZip } from "../transforms/decompress/zip-support.ts";
+import { fixture } from "../transforms/parquet/support.ts";
 import { launchChromium } from "./chromium.ts";
 import { drop, openInspector, textsOf } from "./inspector-page.ts";
 
@@ -17,6 +18,7 @@ const SEED = {
   "seed/data/packed.gz": gzipSync("ada@example.org\n"),
   "seed/data/drop.zip": rawZip(["inside.txt"]),
   "seed/data/long.txt": "a line for ada@example.org\n".repeat(20_000),
+  "seed/data/people.parquet": fixture("pyarrow-v1-snappy"),
   "seed/data/bytes.bin": new Uint8Array(100_000),
   "sign.ts": signing("for"),
 };
@@ -118,6 +120,13 @@ test("follows the caller, a broken build and its repair", async () => {
   writeFileSync(join(dev.dir, "sign.ts"), signing("to"));
   await textsOf(output).toEqual(["ada@example.org to grace"]);
   expect(await buildError.count()).toBe(0);
+});
+
+test("shows Parquet as a table, and marks the cells that changed", async () => {
+  const { page, source, output } = await open({ accessPoint: "redact", key: "people.parquet" });
+  await textsOf(output.locator("tbody tr:first-child td:nth-child(-n + 3) ins")).toEqual(["[EMAIL]", "null"]);
+  await textsOf(source.getByRole("deletion").first()).toEqual(["user0@corp-mail.org"]);
+  await page.screenshot({ path: "/tmp/pq/shot.png" });
 });
 
 test("shows the start of long and binary objects, and the inside of compressed ones", async () => {

@@ -93,7 +93,8 @@ more = {
 write("pyarrow-types", pa.table({**{name: table[name] for name in table.column_names}, **more}))
 
 for codec in ["zstd", "lz4"]:
-    frame = pl.from_arrow(table).with_columns(pl.col("status").cast(pl.Enum(["open", "shut"])))
+    status = pl.Enum(["open", "shut"]) if codec == "zstd" else pl.String
+    frame = pl.from_arrow(table).with_columns(pl.col("status").cast(status))
     frame.write_parquet(f"{folder}/polars-{codec}.parquet", compression=codec, row_group_size=third)
 database = duckdb.connect(config={"autoinstall_known_extensions": False})
 database.register("source", table)

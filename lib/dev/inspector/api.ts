@@ -85,10 +85,20 @@ export interface Preview {
   requestId?: string;
 }
 
-/** The first 256 KiB of text, or the first 4 KiB of anything else. */
+/** The first 256 KiB of text, the first 100 rows of Parquet, or the first 4 KiB of anything else. */
 export type PreviewBody =
   | { kind: "text"; text: string; encoding: string; truncated: boolean }
-  | { kind: "binary"; base64: string; truncated: boolean };
+  | { kind: "binary"; base64: string; truncated: boolean }
+  | PreviewTable;
+
+export interface PreviewTable {
+  kind: "table";
+  columns: string[];
+  rows: (string | null)[][];
+  /** Of the whole file. */
+  rowCount: number;
+  truncated: boolean;
+}
 
 export interface Annotation {
   name: string;

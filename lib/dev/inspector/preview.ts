@@ -6,6 +6,7 @@ import { loadDecoder } from "../../transforms/decompress/format.ts";
 import { resolveLimits } from "../../transforms/decompress/limits.ts";
 import type { HeaderValues, Preview } from "./api.ts";
 import { previewBody, readStart, type Start } from "./preview-body.ts";
+import { previewTable } from "./preview-table.ts";
 import { readProblem, type SimulatorClient, type SimulatorRequest } from "./s3-client.ts";
 
 /** Decoding stops where reading would, so a bomb costs no more than any other object. */
@@ -52,7 +53,7 @@ export async function preview(s3: SimulatorClient, request: SimulatorRequest, na
     status,
     headers,
     size: start.end === "whole" ? start.bytes.length : stated === undefined ? null : Number(stated),
-    body: await previewBody(start),
+    body: (await previewTable(s3, request, start)) ?? (await previewBody(start)),
     milliseconds,
     ...(start.end === "broken" && { error: BROKEN }),
     ...(compression && { compression }),

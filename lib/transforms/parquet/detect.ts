@@ -10,7 +10,7 @@ const HEAD_BYTES = 64;
 const CONTROL_CHARACTER = /[\x00-\x08\x0e-\x1f]/;
 
 /** Told from the start alone, so that a file which has lost its end is refused as such. */
-export async function isParquet(input: Input): Promise<boolean> {
+export async function isParquet(input: Pick<Input, "peek">): Promise<boolean> {
   const head = asBuffer(await input.peek(HEAD_BYTES)).toString("latin1");
   return (head.startsWith(MAGIC) || head.startsWith(ENCRYPTED_MAGIC)) && CONTROL_CHARACTER.test(head);
 }

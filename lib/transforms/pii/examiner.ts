@@ -11,7 +11,7 @@ import { fieldRules } from "./field-rules.ts";
 import type { PiiOptions } from "./options.ts";
 import { ownDetectors } from "./own-detectors.ts";
 import type { PiiPolicy } from "./policy.ts";
-import type { Rules } from "./rules.ts";
+import type { Replacer, Rules } from "./rules.ts";
 import { runDetector } from "./run-detector.ts";
 import { reportedType, typeFilter, withFurtherTypes } from "./types.ts";
 
@@ -46,7 +46,7 @@ export class Examiner {
   async rules(
     policy: PiiPolicy,
     { signal, count, explain }: Context<unknown>,
-    replace: Rules["replace"],
+    replace: Replacer,
   ): Promise<Rules> {
     const { threshold = 0.5, language = "en" } = policy;
     const { format, detectorTimeoutSeconds = 30 } = this.#options;
@@ -79,6 +79,11 @@ export class Examiner {
         if (text.trim() === "") return [];
         const answers = await Promise.all(this.#detectors.map((detector) => ask(detector, text)));
         return this.#allowed.without(([] as Finding[]).concat(...answers), text);
+      },
+      blank: (given) => {
+        const type = reportedType(given);
+        const blank = this.#options.allow?.length ? undefined : replace.blank?.(type);
+        return blank && { ...blank, count: (values) => count(type, values) };
       },
       replace(match) {
         const type = reportedType(match.type);

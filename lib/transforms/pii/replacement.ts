@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import { foldCase } from "./phrases.ts";
 import type { RedactionPolicy, ReplacementKind } from "./policy.ts";
-import type { Match } from "./rules.ts";
+import type { Match, Replacer } from "./rules.ts";
 
 export interface PiiMatch {
   type: string;
@@ -18,7 +18,11 @@ export type Replacement = ReplacementKind | ((match: PiiMatch) => string);
 const SPELT_EXACTLY = /^(?:EMAIL|IP_ADDRESS|URL|USERNAME|DATE_TIME)$/;
 const CASE_SENSITIVE = /^(?:PASSWORD|AWS_SECRET_KEY)$/;
 
-const masked = (text: string, mask: string): string => text.replace(/[^\r\n]/gu, () => mask);
+const LINE_END_OR_PAIR = /[\r\n\ud800-\udfff]/;
+
+function masked(text: string, mask: string): string {
+  return LINE_END_OR_PAIR.test(text) ? text.replace(/[^\r\n]/gu, () => mask) : mask.repeat(text.length);
+}
 
 function lastFour(text: string, mask: string): string {
   const starts = Array.from(text.matchAll(/[\p{L}\p{N}]/gu), ({ index }) => index);
@@ -38,14 +42,19 @@ export function keyedDigest(key: string, text: string): string {
 }
 
 /** Throws if the policy asks for pseudonyms and there is no key. */
-export function replacer(policy: RedactionPolicy<Replacement>, key: string | undefined): (match: Match) => string {
+export function replacer(policy: RedactionPolicy<Replacement>, key: string | undefined): Replacer {
   const { mask = "*", replace } = policy;
   const byType = typeof replace === "object" ? replace : { default: replace };
   const fallback = byType.default ?? (policy.mask === undefined ? "type" : "mask");
   if (key === undefined && Object.values(byType).includes("pseudonym")) {
     throw new TypeError('redactPii: replace has "pseudonym", but pseudonymKey is missing.');
   }
-  return (match) => {
+  const blank: Replacer["blank"] = (type) => {
+    const how = byType[type] ?? fallback;
+    if (how === "mask") return { text: mask, isPerCharacter: true };
+    return how === "type" ? { text: `[${type}]`, isPerCharacter: false } : undefined;
+  };
+  const replaceMatch = (match: Match): string => {
     const { type, text, field } = match;
     const how = byType[type] ?? fallback;
     if (how === "type") return `[${type}]`;
@@ -56,4 +65,5 @@ export function replacer(policy: RedactionPolicy<Replacement>, key: string | und
     if (typeof result !== "string") throw new TypeError(`redactPii: the replacement for ${type} must return a string.`);
     return result;
   };
+  return Object.assign(replaceMatch, { blank });
 }

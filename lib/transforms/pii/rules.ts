@@ -36,7 +36,22 @@ export function isExplicit(rule: FieldRule | undefined): boolean {
   return rule?.kind === "keep" || (rule?.kind === "judge" && rule.explicit);
 }
 
+/** A replacement that needs nothing of a value but its length. */
+export interface Blank {
+  text: string;
+  isPerCharacter: boolean;
+  /** Reports that this many values were replaced. */
+  count(values: number): void;
+}
+
+export interface Replacer {
+  (match: Match): string;
+  blank?(type: string): Omit<Blank, "count"> | undefined;
+}
+
 export interface Rules {
+  /** What every value becomes in a field that the user gave this type, if that can be said without seeing it. */
+  blank?(type: string): Blank | undefined;
   /** Without it, the format is told from the name, the content type and the content. */
   format: Format | undefined;
   /** What the options say of tables. */

@@ -1,9 +1,11 @@
+import { randomBytes } from "node:crypto";
 import { Agent, request } from "node:http";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { logBytes } from "../../support/bytes.ts";
 import { startDev } from "../../support/dev-server.ts";
 import { s3Client } from "../../support/s3-client.ts";
+import { fromRows } from "../../transforms/parquet/support.ts";
 import { inspectorApi, send } from "./api-client.ts";
 
 const bucket = "files";
@@ -66,6 +68,19 @@ test.each([
 ])("%s is shown as its text", async (encoding, bytes, text) => {
   const { body, size } = await previewOf("text.txt", bytes);
   expect({ body, size }).toEqual({ body: { kind: "text", text, encoding, truncated: false }, size: bytes.length });
+});
+
+test("Parquet is shown as a table, also when its footer is far from its start", async () => {
+  const rows = Array.from({ length: 300 }, (_, id) => ({
+    id,
+    tags: id ? null : ["a"],
+    text: randomBytes(3000).toString("hex"),
+  }));
+  const { body } = await previewOf("a.parquet", await fromRows(rows));
+  expect(body).toMatchObject({ kind: "table", columns: ["id", "tags", "text"], rowCount: 300, truncated: true });
+  expect(body.rows).toHaveLength(100);
+  expect(body.rows[0]).toEqual(["0", '["a"]', `${rows[0].text.slice(0, 200)}…`]);
+  expect((await previewOf("cut.parquet", (await fromRows([{ a: 1 }])).subarray(0, -1))).body.kind).toBe("binary");
 });
 
 test("large and binary objects give a bounded start", async () => {

@@ -71,3 +71,13 @@ test("a function loads with its own environment and none of the developer's cred
   const source = "throw new Error([process.env.MODE, process.env.AWS_ACCESS_KEY_ID].join()); export default {};";
   await expect(build(source, "f.ts", { MODE: "strict" })).rejects.toThrow("strict,refract-build");
 });
+
+test("Parquet and its codecs are left out only of a function that names another format", async () => {
+  const withRecords = (options: string) =>
+    build(`import { decompress, pipe, records } from "s3-refract";
+      export default pipe(decompress({ formats: ["gzip"] }), records(${options}));`);
+  const parts = ({ map }: Awaited<ReturnType<typeof build>>) =>
+    ["parquet/format/thrift.js", "zstd/libzstd.js"].map((part) => map.sources.some((source) => source.endsWith(part)));
+  expect(parts(await withRecords(""))).toEqual([true, true]);
+  expect(parts(await withRecords('{ from: "csv" }'))).toEqual([false, false]);
+});

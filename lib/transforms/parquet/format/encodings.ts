@@ -42,7 +42,7 @@ function readSpans(cursor: Cursor, count: number, lengthOf: (index: number) => n
     starts[index] = cursor.skip(lengthOf(index));
     ends[index] = cursor.at;
   }
-  return { bytes: cursor.bytes, starts, ends };
+  return { bytes: cursor.bytes, starts, ends, isInOrder: true };
 }
 
 /** Gives 64-bit integers as pairs of halves, the low one first. Sums wrap around, as they do for the writer. */
@@ -116,7 +116,11 @@ function readSplit(cursor: Cursor, width: number, count: number): Values {
   return fixedValues(bytes, width);
 }
 
-export function writePlain(sink: Sink, { type, width }: Column, { bytes, starts, ends }: Values): void {
+export function writePlain(sink: Sink, { type, width }: Column, { bytes, starts, ends, hasLengths }: Values): void {
+  if (hasLengths && !width) {
+    sink.put(bytes);
+    return;
+  }
   if (type === TYPE.boolean) {
     writeBits(
       sink,

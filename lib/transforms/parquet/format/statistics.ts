@@ -2,21 +2,35 @@
 import { logicalType } from "./logical-type.ts";
 import type { Column } from "./schema.ts";
 import { type Statistics, TYPE } from "./structs.ts";
-import { type Values, valueAt } from "./values.ts";
+import { type Values, ValuesBuilder, valueAt } from "./values.ts";
 
 const MAX_BOUND_BYTES = 1024;
 
-/** Whether value `a` comes before value `b`. */
-type Order = (values: Values, a: number, b: number) => boolean;
+/** Gives the function that is negative if value `a` comes before value `b`, and positive if after. */
+type Order = (values: Values) => (a: number, b: number) => number;
 type NumberReader = (bytes: Buffer, at: number) => number | bigint;
 
-const byBytes: Order = ({ bytes, starts, ends }, a, b) => {
-  let left = starts[a] as number;
-  let right = starts[b] as number;
-  for (; left < (ends[a] as number) && right < (ends[b] as number); left++, right++)
-    if (bytes[left] !== bytes[right]) return (bytes[left] as number) < (bytes[right] as number);
-  return right < (ends[b] as number);
+const byBytes: Order = ({ bytes, starts, ends }) => {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  return (a, b) => {
+    const left = starts[a] as number;
+    const right = starts[b] as number;
+    const longer = (ends[a] as number) - left - ((ends[b] as number) - right);
+    const shared = (ends[a] as number) - left - Math.max(0, longer);
+    let at = 0;
+    while (at + 4 <= shared && view.getInt32(left + at) === view.getInt32(right + at)) at += 4;
+    while (at < shared && bytes[left + at] === bytes[right + at]) at++;
+    return at < shared ? (bytes[left + at] as number) - (bytes[right + at] as number) : longer;
+  };
 };
+
+function byNumber(read: NumberReader): Order {
+  return ({ bytes, starts }) =>
+    (a, b) => {
+      const [left, right] = [read(bytes, starts[a] as number), read(bytes, starts[b] as number)];
+      return Number(left > right) - Number(left < right);
+    };
+}
 
 function numberReader(column: Column): NumberReader | undefined {
   const logical = logicalType(column);
@@ -31,35 +45,29 @@ function numberReader(column: Column): NumberReader | undefined {
 export class Bounds {
   readonly #column: Column;
   readonly #read: NumberReader | undefined;
-  #isBefore: Order | undefined;
+  #order: Order | undefined;
   #bounds: [min: Buffer, max: Buffer] | undefined;
 
   constructor(column: Column) {
     const read = numberReader(column);
     this.#column = column;
     this.#read = read;
-    if (read)
-      this.#isBefore = ({ bytes, starts }, a, b) => read(bytes, starts[a] as number) < read(bytes, starts[b] as number);
-    else if (["text", "boolean", "uuid"].includes(logicalType(column).kind)) this.#isBefore = byBytes;
+    if (read) this.#order = byNumber(read);
+    else if (["text", "boolean", "uuid"].includes(logicalType(column).kind)) this.#order = byBytes;
   }
 
   add(values: Values): void {
     // Engines differ on where NaN belongs.
     if (this.#isFloat && values.starts.some((start) => Number.isNaN(this.#read?.(values.bytes, start))))
-      this.#isBefore = undefined;
-    if (!this.#isBefore || values.starts.length === 0) return;
-    const candidates = [...extremes(values, this.#isBefore), ...(this.#bounds ?? [])];
-    let end = 0;
-    const ends = Uint32Array.from(candidates, ({ length }) => {
-      end += length;
-      return end;
-    });
-    const starts = ends.map((_, index) => ends[index - 1] ?? 0);
-    this.#bounds = extremes({ bytes: Buffer.concat(candidates), starts, ends }, this.#isBefore);
+      this.#order = undefined;
+    if (!this.#order || values.starts.length === 0) return;
+    const candidates = new ValuesBuilder();
+    for (const bound of [...extremes(values, this.#order), ...(this.#bounds ?? [])]) candidates.add(bound);
+    this.#bounds = extremes(candidates.finish(), this.#order);
   }
 
   finish(): Pick<Statistics, "min" | "max"> {
-    if (!this.#isBefore || !this.#bounds || this.#bounds.some(({ length }) => length > MAX_BOUND_BYTES)) return {};
+    if (!this.#order || !this.#bounds || this.#bounds.some(({ length }) => length > MAX_BOUND_BYTES)) return {};
     const [min, max] = this.#bounds.map((bound) => Buffer.from(bound)) as [Buffer, Buffer];
     // A bound of zero must cover both signs of it.
     if (this.#isFloat && this.#read?.(min, 0) === 0) min.fill(0x80, min.length - 1);
@@ -72,12 +80,13 @@ export class Bounds {
   }
 }
 
-function extremes(values: Values, isBefore: Order): [min: Buffer, max: Buffer] {
+function extremes(values: Values, order: Order): [min: Buffer, max: Buffer] {
+  const compare = order(values);
   let min = 0;
   let max = 0;
   for (let index = 1; index < values.starts.length; index++) {
-    if (isBefore(values, index, min)) min = index;
-    else if (isBefore(values, max, index)) max = index;
+    if (compare(index, min) < 0) min = index;
+    else if (compare(index, max) > 0) max = index;
   }
   return [valueAt(values, min), valueAt(values, max)];
 }

@@ -2,10 +2,16 @@
 import { Sink } from "./cursor.ts";
 import { checkLimit, MAX_PAGE_BYTES } from "./errors.ts";
 
+const LENGTH_BYTES = 4;
+
 export interface Values {
   bytes: Buffer;
   starts: Uint32Array;
   ends: Uint32Array;
+  /** Whether each value lies after the one before. */
+  isInOrder?: boolean;
+  /** Whether `bytes` is just these values, each after its length. */
+  hasLengths?: boolean;
 }
 
 /** A data page. It has an entry for each value, null and empty list, and a level of each kind for each entry. */
@@ -39,12 +45,17 @@ export function withoutDictionary(page: Page): Page {
   return page.indices ? { ...page, values: pick(page.values, page.indices), indices: undefined } : page;
 }
 
+/** Lays values out as the plain encoding does, each after its length, so that writing them is one copy. */
 export class ValuesBuilder {
-  readonly #sink = new Sink();
-  readonly #bounds = [0];
+  readonly #sink: Sink;
+  readonly #ends: number[] = [];
+
+  constructor(capacity?: number) {
+    this.#sink = new Sink(capacity);
+  }
 
   get count(): number {
-    return this.#bounds.length - 1;
+    return this.#ends.length;
   }
 
   get size(): number {
@@ -52,22 +63,28 @@ export class ValuesBuilder {
   }
 
   add(bytes: Uint8Array, start?: number, end?: number): void {
+    const at = this.#sink.extend(LENGTH_BYTES);
     this.#sink.put(bytes, start, end);
-    this.#endValue();
+    this.#endValue(at);
   }
 
   addText(text: string): void {
+    const at = this.#sink.extend(LENGTH_BYTES);
     this.#sink.text(text);
-    this.#endValue();
+    this.#endValue(at);
   }
 
-  #endValue(): void {
-    checkLimit(this.size, MAX_PAGE_BYTES, "bytes in a page");
-    this.#bounds.push(this.size);
+  #endValue(at: number): void {
+    const { bytes, length } = this.#sink;
+    checkLimit(length, MAX_PAGE_BYTES, "bytes in a page");
+    bytes.writeUInt32LE(length - at - LENGTH_BYTES, at);
+    this.#ends.push(length);
   }
 
   finish(): Values {
-    const bounds = Uint32Array.from(this.#bounds);
-    return { bytes: this.#sink.written(), starts: bounds.subarray(0, -1), ends: bounds.subarray(1) };
+    const ends = new Uint32Array(this.#ends);
+    const starts = new Uint32Array(ends.length).fill(LENGTH_BYTES);
+    for (let index = 1; index < ends.length; index++) starts[index] = (ends[index - 1] as number) + LENGTH_BYTES;
+    return { bytes: this.#sink.written(), starts, ends, hasLengths: true };
   }
 }

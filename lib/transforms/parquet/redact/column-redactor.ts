@@ -1,4 +1,5 @@
 // Shows a column's values to the PII rules as the text that a CSV would have, and says what becomes of each.
+import { isAscii } from "node:buffer";
 import { redactColumn } from "../../pii/columns/redact-column.ts";
 import { judgeColumn, SAMPLE_SIZE, type Verdict } from "../../pii/columns/verdict.ts";
 import { type FieldRule, isExplicit, type Rules } from "../../pii/rules.ts";
@@ -8,6 +9,7 @@ import { type Column, isOptional, quotedName } from "../format/schema.ts";
 import { TYPE } from "../format/structs.ts";
 import { type Values, valueAt } from "../format/values.ts";
 import { type Reader, type Scalar, valueReader } from "../values/read-value.ts";
+import { blanked } from "./blank.ts";
 
 /** Few enough that their strings die young. */
 const BATCH_VALUES = 2048;
@@ -29,8 +31,6 @@ export class ColumnRedactor {
   readonly rule: FieldRule | undefined;
   readonly #examination: Examination;
   readonly #path: readonly string[];
-  /** The path that the rule is for. One that the user gave a group covers all below it. */
-  readonly #ruledPath: readonly string[];
   readonly #siblings: readonly string[];
   readonly #kind: LogicalType["kind"];
   readonly #read: Reader<Scalar>;
@@ -44,8 +44,7 @@ export class ColumnRedactor {
     this.column = column;
     this.#examination = examination;
     this.#path = path;
-    this.#ruledPath = ancestors.find((ancestor) => isExplicit(rules.field(ancestor))) ?? path;
-    this.rule = rules.field(this.#ruledPath);
+    this.rule = ancestors.map((ancestor) => rules.field(ancestor)).find(isExplicit) ?? rules.field(path);
     this.#siblings = siblings;
     this.#kind = logicalType(column).kind;
     this.#read = valueReader(column);
@@ -71,13 +70,24 @@ export class ColumnRedactor {
     }
   }
 
+  /** All the values replaced at once, if they can be. */
+  blanked(values: Values): Values | undefined {
+    const { rule } = this.#judged();
+    const blank = this.#kind === "text" && rule?.kind === "judge" && rule.explicit && this.#examination.rules.blank?.(rule.type);
+    return blank ? blanked(values, blank) : undefined;
+  }
+
+  #judged(): Verdict {
+    this.#verdict ??= judgeColumn(this.#examination.rules, { path: this.#path, siblings: this.#siblings, sample: this.#sample });
+    return this.#verdict;
+  }
+
   async redact(values: Values, visit: (index: number, edit: Edit) => void): Promise<void> {
     const { rules } = this.#examination;
-    this.#verdict ??= judgeColumn(rules, { path: this.#ruledPath, siblings: this.#siblings, sample: this.#sample });
     for (let first = 0; first < values.starts.length; first += BATCH_VALUES) {
       const scalars = this.#scalars(values, first, Math.min(first + BATCH_VALUES, values.starts.length));
       const texts = scalars.map((scalar) => this.#textOf(scalar));
-      const redacted = await redactColumn(rules, this.#path, this.#verdict, texts);
+      const redacted = await redactColumn(rules, this.#path, this.#judged(), texts);
       for (let at = 0; at < texts.length; at++) {
         if (redacted[at] !== texts[at]) visit(first + at, this.#edit(scalars[at] as Scalar, redacted[at] as string));
         else if (this.#kind === "binary") this.#checkReadable(valueAt(values, first + at));
@@ -85,8 +95,17 @@ export class ColumnRedactor {
     }
   }
 
-  #scalars({ bytes, starts, ends }: Values, first: number, end: number): Scalar[] {
+  #scalars({ bytes, starts, ends, isInOrder }: Values, first: number, end: number): Scalar[] {
     const scalars: Scalar[] = [];
+    const offset = starts[first] as number;
+    // Decoding is a native call that costs more than a short value. Where it can be, it is done once for all.
+    const whole = this.#kind === "text" && isInOrder ? bytes.subarray(offset, ends[end - 1]) : undefined;
+    if (whole && isAscii(whole)) {
+      const text = whole.toString("latin1");
+      for (let index = first; index < end; index++)
+        scalars.push(text.slice((starts[index] as number) - offset, (ends[index] as number) - offset));
+      return scalars;
+    }
     for (let index = first; index < end; index++)
       scalars.push(this.#read(bytes, starts[index] as number, ends[index] as number));
     return scalars;

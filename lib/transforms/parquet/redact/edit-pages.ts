@@ -6,7 +6,7 @@ import type { ColumnRedactor, Edit } from "./column-redactor.ts";
 
 const NULL = -1;
 
-export type Redactor = Pick<ColumnRedactor, "redact">;
+export type Redactor = Pick<ColumnRedactor, "redact"> & Partial<Pick<ColumnRedactor, "blanked">>;
 
 export interface Edited {
   values: Values;
@@ -16,8 +16,10 @@ export interface Edited {
 
 /** `undefined` if no value changes. The redactor must visit them in order. */
 export async function editValues(old: Values, redactor: Redactor): Promise<Edited | undefined> {
-  const builder = new ValuesBuilder();
   const moves = new Int32Array(old.starts.length);
+  const values = redactor.blanked?.(old);
+  if (values) return { values, moves: moves.map((_, index) => index) };
+  const builder = new ValuesBuilder(old.bytes.length);
   let next = 0;
   function keepUntil(end: number): void {
     for (; next < end; next++) {

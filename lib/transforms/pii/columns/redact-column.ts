@@ -4,7 +4,7 @@ import { WINDOW_SIZES } from "../structure/limits.ts";
 import { findPairs } from "../structure/pairs.ts";
 import { search } from "../structure/search.ts";
 import { findingSpans, merged, pairSpans, valueSpans } from "../structure/spans.ts";
-import { View } from "../structure/view.ts";
+import { mayHaveEscapes, View } from "../structure/view.ts";
 import { Window } from "../structure/window.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -25,6 +25,11 @@ export async function redactColumn(
   const redacted: string[] = [];
   while (redacted.length < values.length) {
     const batch = batchFrom(values, redacted.length);
+    const whole = replacedWhole(batch, rules, verdict.rule, field.name);
+    if (whole) {
+      for (const value of whole) redacted.push(value);
+      continue;
+    }
     window.clear();
     window.raw = batch.join(GAP);
     let start = 0;
@@ -35,6 +40,21 @@ export async function redactColumn(
     for (const value of await redactBatch(batch, window, rules, fields)) redacted.push(value);
   }
   return redacted;
+}
+
+/** Where the user's rule takes every value as it stands, a search could add nothing. */
+function replacedWhole(
+  batch: readonly string[],
+  rules: Rules,
+  rule: Verdict["rule"],
+  field: string | undefined,
+): string[] | undefined {
+  if (rule?.kind !== "judge" || !rule.explicit) return undefined;
+  const types = batch.map((value) =>
+    value === value.trim() && !mayHaveEscapes(value) ? rule.typeOf(value) : undefined,
+  );
+  if (types.some((type, at) => type === undefined && batch[at] !== "")) return undefined;
+  return batch.map((text, at) => text && rules.replace({ type: types[at] as string, text, literal: text, field }));
 }
 
 /** As many values as fill a window, and at least one. */

@@ -19,6 +19,11 @@ const PLUS = /(?<=[?&;][\w.%[\]-]{1,64}=[^\s&"=]{1,256})\+(?![\w.-]{0,64}(?:@|%4
 const COLOUR = /(?:\x1b|\\{1,16}(?:u001[bB]|x1[bB]|033|e))\[[\d;]{0,32}[mK]/y;
 const QUOTES = /"+/y;
 
+export function mayHaveEscapes(text: string): boolean {
+  STARTS.lastIndex = 0;
+  return STARTS.test(text);
+}
+
 type Decoded = readonly [length: number, text: string];
 
 function decodeBackslashes(raw: string, at: number, format: Format): Decoded {

@@ -6,6 +6,7 @@ import { counted, formatDuration, formatSize } from "../parts/format.ts";
 import { Empty, Failure, Status } from "../parts/messages.tsx";
 import { Scroller } from "../parts/scroller.tsx";
 import type { Row } from "./align.ts";
+import { Table } from "./table.tsx";
 import { isChanged, type View, viewOf } from "./view.ts";
 
 function Lines({ rows, side }: { rows: Row[]; side: keyof Row }): VNode {
@@ -36,6 +37,7 @@ function factsOf({ size, body, compression, milliseconds }: Preview, side: keyof
     body && size !== null && formatSize(size),
     compression && `${compression.format}${compression.decoded ? ", shown unpacked" : ""}`,
     shown?.kind === "binary" && "binary",
+    shown?.kind === "table" && `Parquet, ${counted(shown.rowCount, "row")}`,
     shown?.kind === "text" && !/^(utf-?8|ascii)$/i.test(shown.encoding) && shown.encoding,
     side === "output" && formatDuration(milliseconds),
   ]
@@ -73,14 +75,17 @@ function Pane({ side, answer, view }: Side): VNode {
             Name this bucket under <code>accessPoints</code> in refract.config.ts.
           </Empty>
         )}
-        {content?.lines.length === 0 && <p class="note">This object is empty.</p>}
+        {content?.lines.length === 0 && !content.table && <p class="note">This object is empty.</p>}
         {content?.cut && (
           <p class="note">
             Only the start is shown{content.kind === "text" && `: ${counted(content.lines.length, "line")}`}.
           </p>
         )}
       </div>
-      {content && <Lines rows={view.rows} side={side} />}
+      {content?.table && (
+        <Table table={content.table} other={view[side === "source" ? "output" : "source"]?.table} side={side} />
+      )}
+      {content && !content.table && <Lines rows={view.rows} side={side} />}
     </section>
   );
 }

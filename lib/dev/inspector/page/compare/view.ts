@@ -1,4 +1,4 @@
-import type { Preview, PreviewBody } from "../../api.ts";
+import type { Preview, PreviewBody, PreviewTable } from "../../api.ts";
 import { counted } from "../parts/format.ts";
 import { align, type Row, type Span, whole } from "./align.ts";
 
@@ -12,6 +12,8 @@ export interface Content {
   /** The object goes on after these lines. */
   cut: boolean;
   endsWithNewline?: boolean;
+  /** In place of the lines. */
+  table?: PreviewTable;
 }
 
 export interface View {
@@ -33,6 +35,7 @@ function hexLines(base64: string): string[] {
 function contentOf(preview: Preview | undefined): Content | undefined {
   const body = preview?.compression?.decoded ?? preview?.body;
   if (!body) return undefined;
+  if (body.kind === "table") return { kind: body.kind, lines: [], cut: body.truncated, table: body };
   if (body.kind === "binary") return { kind: body.kind, lines: hexLines(body.base64), cut: body.truncated };
   const lines = body.text.split("\n");
   const endsWithNewline = lines.at(-1) === "";
@@ -67,7 +70,7 @@ function summarize(source: Content, output: Content, rows: Row[], coarse: boolea
 
 export function viewOf(sourcePreview: Preview | undefined, outputPreview: Preview | undefined): View {
   const [source, output] = [contentOf(sourcePreview), contentOf(outputPreview)];
-  if (!source || !output || source.kind !== output.kind) {
+  if (!source || !output || source.kind !== output.kind || source.table) {
     const length = Math.max(source?.lines.length ?? 0, output?.lines.length ?? 0);
     const rows = Array.from({ length }, (_, at) => ({
       source: whole(source?.lines[at], false),
