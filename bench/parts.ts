@@ -1,8 +1,10 @@
+import { access } from "./access.ts";
 import { cache } from "./cache.ts";
 import { CODECS } from "./codecs.ts";
 import { coldGet, firstByte } from "./cold-get.ts";
 import { coldStart } from "./cold-start.ts";
 import { keys } from "./keys.ts";
+import { hugeOutput, seekIndex, stalledReaders } from "./large-objects.ts";
 import { listing } from "./listing.ts";
 import { memory } from "./memory.ts";
 import { parquet } from "./parquet.ts";
@@ -19,8 +21,12 @@ export const PARTS: Readonly<Record<string, Benchmark>> = {
   memory,
   "pass-through": passThrough,
   "small-objects": smallObjects,
+  access,
   "cold-start": coldStart,
   cache,
+  "seek-index": seekIndex,
+  "stalled-readers": stalledReaders,
+  "huge-output": hugeOutput,
   listing,
   keys,
   pii,

@@ -6,11 +6,13 @@ import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { CfnAccessPoint } from "aws-cdk-lib/aws-s3objectlambda";
 import { Construct } from "constructs";
-import type { BuiltFunction } from "../lib/lambda/role.ts";
+import { type BuiltFunction, worksInBackground } from "../lib/lambda/role.ts";
 import { functionEnvironment } from "../lib/project/config/function-environment.ts";
+import { functionTimeoutSeconds, uploadRule } from "../lib/project/deploy/background.ts";
 import type { BuiltAccessPoint } from "../lib/project/deploy/manifest.ts";
 import { secretStatements } from "../lib/project/deploy/secret-statements.ts";
 import { type Arns, functionStatements, readerStatements, type Statement } from "../lib/project/deploy/statements.ts";
+import { allowSelfInvocation, sendUploadsTo } from "./background.ts";
 import { cacheBucket, sourceBucket } from "./buckets.ts";
 import { distributionFor } from "./cloudfront.ts";
 import { grantAll } from "./grants.ts";
@@ -48,6 +50,8 @@ export class RefractAccessPoint extends Construct {
     const { target = "object-lambda", logRetention: retention = RetentionDays.ONE_MONTH } = props;
     const { vpc, vpcSubnets, securityGroups } = props;
     const source = sourceBucket(this, built, props);
+    const kmsKey = source.encryptionKey?.keyArn ?? built.kmsKey;
+    const rights: BuiltFunction = { target, accessPoint: { ...built, kmsKey }, needs: built.needs };
     this.name = built.name;
     this.cacheBucket = cacheBucket(this, built, props);
     this.logGroup = new LogGroup(this, "Logs", { retention, removalPolicy: RemovalPolicy.DESTROY });
@@ -60,7 +64,7 @@ export class RefractAccessPoint extends Construct {
       code: lambda.Code.fromAsset(bundleFolder),
       handler: "index.handler",
       memorySize: built.memoryMiB,
-      timeout: Duration.seconds(built.timeoutSeconds),
+      timeout: Duration.seconds(functionTimeoutSeconds(rights, built.timeoutSeconds)),
       environment: functionEnvironment({ ...built, bucket: source.bucketName }, this.cacheBucket?.bucketName, target),
       logGroup: this.logGroup,
       // CDK's own role may write to every log group.
@@ -88,8 +92,6 @@ export class RefractAccessPoint extends Construct {
         new CfnOutput(this, "CloudFrontUrl", { value: `https://${this.distribution.domainName}/` });
     }
 
-    const kmsKey = source.encryptionKey?.keyArn ?? built.kmsKey;
-    const rights: BuiltFunction = { target, accessPoint: { ...built, kmsKey }, needs: built.needs };
     const arns: Arns<string> = {
       join: (...parts) => parts.join(""),
       partition: Aws.PARTITION,
@@ -106,6 +108,10 @@ export class RefractAccessPoint extends Construct {
     for (const statement of vpc ? [...statements, VPC_STATEMENT] : statements)
       this.function.addToRolePolicy(PolicyStatement.fromJson(statement));
     this.#readerStatements = readerStatements(rights, arns);
+
+    if (worksInBackground(rights)) allowSelfInvocation(this, this.function);
+    const { payload, warmAs } = built;
+    if (warmAs) sendUploadsTo(this, this.function, uploadRule({ bucket: source.bucketName, payload, warmAs }, arns));
   }
 
   /** What S3 clients use as a bucket name. Object Lambda only. */

@@ -3,12 +3,11 @@ import { Policy, PolicyStatement, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import { selfInvocation, type UploadRule } from "../lib/project/deploy/background.ts";
-import type { Arns } from "../lib/project/deploy/statements.ts";
 
-export function allowSelfInvocation(scope: Construct, { role }: IFunction, arns: Arns<string>): void {
+export function allowSelfInvocation(scope: Construct, { role, functionArn }: IFunction): void {
   new Policy(scope, "Background", {
     roles: role && [role],
-    statements: [PolicyStatement.fromJson(selfInvocation(arns))],
+    statements: [PolicyStatement.fromJson(selfInvocation(functionArn))],
   });
 }
 

@@ -14,7 +14,15 @@ const VIA_OBJECT_LAMBDA = "aws:CalledVia=s3-object-lambda.amazonaws.com";
 
 describe.each(["object-lambda", "function-url"])("%s, beside the template of refract build", (target) => {
   const accessPoints = {
-    logs: { ...LOGS, cache: "shared", payload: { a: 1 }, memory: 512, timeout: 30, environment: { MODE: "x" } },
+    logs: {
+      ...LOGS,
+      cache: "shared",
+      payload: { a: 1 },
+      memory: 512,
+      timeout: 30,
+      environment: { MODE: "x" },
+      warmOnUpload: true,
+    },
     notes: {
       bucket: "raw",
       function: "notes.ts",
@@ -53,6 +61,14 @@ describe.each(["object-lambda", "function-url"])("%s, beside the template of ref
     else
       for (const part of ["Supporting", "ObjectLambda"])
         expect(ours.Resources[id + part].Properties).toEqual(plain[id + part].Properties);
+  });
+
+  test("a function with a shared cache may invoke itself, and is sent the same uploads", () => {
+    expect(rights(ours.Resources.LogsBackground.Properties)).toEqual([
+      "Allow lambda:InvokeFunction <LogsFunction.Arn>",
+    ]);
+    expect(ours.Resources.LogsUploads.Properties).toEqual(plain.LogsUploads.Properties);
+    expect(ours.Resources.NotesUploads).toBeUndefined();
   });
 
   test("only the function that calls Comprehend may", () => {

@@ -147,8 +147,9 @@ function functionResource(id: string, accessPoint: BuiltAccessPoint, target: Dep
   };
 }
 
-function backgroundResources(id: string, arns: Arns<Text>): Record<string, Resource> {
-  const policy = { PolicyName: "refract-background", PolicyDocument: policyDocument([selfInvocation(arns)]) };
+function backgroundResources(id: string): Record<string, Resource> {
+  const statement = selfInvocation(attribute(`${id}Function`, "Arn"));
+  const policy = { PolicyName: "refract-background", PolicyDocument: policyDocument([statement]) };
   return { [`${id}Background`]: { Type: "AWS::IAM::Policy", Properties: { ...policy, Roles: [ref(`${id}Role`)] } } };
 }
 
@@ -195,7 +196,7 @@ export function accessPointResources(accessPoint: BuiltAccessPoint, target: Depl
       },
       [`${id}Function`]: functionResource(id, accessPoint, target),
       ...front.Resources,
-      ...(worksInBackground(built) && backgroundResources(id, arns)),
+      ...(worksInBackground(built) && backgroundResources(id)),
       ...(warmAs && uploadResources(id, uploadRule({ ...accessPoint, warmAs }, arns))),
       ...(settings.cache === "shared" && cacheBucketResources(`${id}Cache`)),
       [`${id}Reader`]: {

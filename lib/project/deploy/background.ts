@@ -37,6 +37,6 @@ export function functionTimeoutSeconds(built: BuiltFunction, requestSeconds: num
 }
 
 /** It needs a policy of its own: the function depends on its role, and this on the function. */
-export function selfInvocation<Text>(arns: Arns<Text>): Statement<Text> {
-  return { Effect: "Allow", Action: ["lambda:InvokeFunction"], Resource: [arns.function] };
+export function selfInvocation<Text>(functionArn: Text): Statement<Text> {
+  return { Effect: "Allow", Action: ["lambda:InvokeFunction"], Resource: [functionArn] };
 }

@@ -43,11 +43,7 @@ export class Examiner {
     if (!detectors && (options.decide || typeFilter(types)("NAME"))) declareNeed("pii:names");
   }
 
-  async rules(
-    policy: PiiPolicy,
-    { signal, count, explain }: Context<unknown>,
-    replace: Replacer,
-  ): Promise<Rules> {
+  async rules(policy: PiiPolicy, { signal, count, explain }: Context<unknown>, replace: Replacer): Promise<Rules> {
     const { threshold = 0.5, language = "en" } = policy;
     const { format, detectorTimeoutSeconds = 30 } = this.#options;
     const wants = typeFilter(policy.types);

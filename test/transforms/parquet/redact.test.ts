@@ -85,14 +85,17 @@ test.each(["type", "mask", "last4", "pseudonym", ({ field, text }) => `${field}:
   },
 );
 
-test.each([{}, { mask: "█" }, { allow: ["b"] }])("a named column is replaced as in JSON, whatever its values: %o", async (options) => {
-  const transform = redactPii({ types: ["EMAIL"], fields: { code: "CODE" }, ...options });
-  for (const odd of ["é😀", " a ", "a\u00a0", "a%20b"]) {
-    const rows = ["b", "", odd].map((code) => ({ code }));
-    const expected = JSON.parse(String(await through(transform, JSON.stringify(rows))));
-    expect(await rowsOf(await through(transform, await fromRows(rows)))).toEqual(expected);
-  }
-});
+test.each([{}, { mask: "█" }, { allow: ["b"] }])(
+  "a named column is replaced as in JSON, whatever its values: %o",
+  async (options) => {
+    const transform = redactPii({ types: ["EMAIL"], fields: { code: "CODE" }, ...options });
+    for (const odd of ["é😀", " a ", "a\u00a0", "a%20b"]) {
+      const rows = ["b", "", odd].map((code) => ({ code }));
+      const expected = JSON.parse(String(await through(transform, JSON.stringify(rows))));
+      expect(await rowsOf(await through(transform, await fromRows(rows)))).toEqual(expected);
+    }
+  },
+);
 
 test("fields covers what is nested, and decide picks the policy", async () => {
   const decide = () => ({

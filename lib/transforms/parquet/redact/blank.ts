@@ -14,7 +14,8 @@ function plainLength(bytes: Buffer, start: number, end: number): number {
     if (byte < SPACE) return -1;
     if (!isContinuation(byte)) length++;
   }
-  if (start === end || (isVisibleAscii(bytes[start] as number) && isVisibleAscii(bytes[end - 1] as number))) return length;
+  if (start === end || (isVisibleAscii(bytes[start] as number) && isVisibleAscii(bytes[end - 1] as number)))
+    return length;
   const text = bytes.toString("utf8", start, end);
   return length > 0 && text === text.trim() ? length : -1;
 }

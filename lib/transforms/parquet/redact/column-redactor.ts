@@ -73,12 +73,17 @@ export class ColumnRedactor {
   /** All the values replaced at once, if they can be. */
   blanked(values: Values): Values | undefined {
     const { rule } = this.#judged();
-    const blank = this.#kind === "text" && rule?.kind === "judge" && rule.explicit && this.#examination.rules.blank?.(rule.type);
+    const blank =
+      this.#kind === "text" && rule?.kind === "judge" && rule.explicit && this.#examination.rules.blank?.(rule.type);
     return blank ? blanked(values, blank) : undefined;
   }
 
   #judged(): Verdict {
-    this.#verdict ??= judgeColumn(this.#examination.rules, { path: this.#path, siblings: this.#siblings, sample: this.#sample });
+    this.#verdict ??= judgeColumn(this.#examination.rules, {
+      path: this.#path,
+      siblings: this.#siblings,
+      sample: this.#sample,
+    });
     return this.#verdict;
   }
 
