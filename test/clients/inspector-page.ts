@@ -1,16 +1,21 @@
-import type { Browser, Page } from "playwright-core";
+import type { Browser, BrowserContext, Page } from "playwright-core";
 import { expect, onTestFinished } from "vitest";
 
 export const PATIENCE = { timeout: 20_000, interval: 25 };
 
 /** A new tab. Its test fails if the page throws, breaks its CSP or asks for anything outside the inspector. */
-export async function openInspector(browser: Browser, endpoint: string, fragment: Record<string, string> = {}) {
+export async function openInspector(
+  browser: Browser | BrowserContext,
+  endpoint: string,
+  fragment: Record<string, string> = {},
+) {
   const page = await browser.newPage();
   page.setDefaultTimeout(PATIENCE.timeout);
   const faults: string[] = [];
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (message) => /Content Security Policy/i.test(message.text()) && faults.push(message.text()));
-  page.on("request", (request) => request.url().startsWith(`${endpoint}/_refract/`) || faults.push(request.url()));
+  const isOwn = (url: string) => url.startsWith(`${endpoint}/_refract/`) || url.startsWith("data:");
+  page.on("request", (request) => isOwn(request.url()) || faults.push(request.url()));
   onTestFinished(async () => {
     await page.close();
     expect(faults).toEqual([]);

@@ -123,10 +123,9 @@ test("follows the caller, a broken build and its repair", async () => {
 });
 
 test("shows Parquet as a table, and marks the cells that changed", async () => {
-  const { page, source, output } = await open({ accessPoint: "redact", key: "people.parquet" });
+  const { source, output } = await open({ accessPoint: "redact", key: "people.parquet" });
   await textsOf(output.locator("tbody tr:first-child td:nth-child(-n + 3) ins")).toEqual(["[EMAIL]", "null"]);
   await textsOf(source.getByRole("deletion").first()).toEqual(["user0@corp-mail.org"]);
-  await page.screenshot({ path: "/tmp/pq/shot.png" });
 });
 
 test("shows the start of long and binary objects, and the inside of compressed ones", async () => {

@@ -26,7 +26,7 @@ export interface Routes {
   /** Newest first. */
   "GET requests": { query: Record<string, never>; answer: { requests: RequestRecord[] } };
   /** Server-sent events, each one line `data: JSON` and an empty line. It starts with the state and every kept request. */
-  "GET events": { query: Record<string, never>; answer: LiveEvent };
+  "GET events": { query: { since?: string }; answer: LiveEvent };
 }
 
 export type ObjectName = { bucket: string; key: string };
@@ -81,14 +81,17 @@ export interface Preview {
   /** The body is compressed, such as `gzip`. `decoded` is the start of what it holds, if that could be read. */
   compression?: { format: string; decoded?: PreviewBody };
   milliseconds: number;
+  /** The rest of the body was not read. */
+  stoppedReading?: true;
   /** The `id` of its `RequestRecord`, if it went to an access point. */
   requestId?: string;
 }
 
-/** The first 256 KiB of text, the first 100 rows of Parquet, or the first 4 KiB of anything else. */
+/** The first 256 KiB of text, the first 100 rows of Parquet, a whole picture, or the first 4 KiB of anything else. */
 export type PreviewBody =
   | { kind: "text"; text: string; encoding: string; truncated: boolean }
   | { kind: "binary"; base64: string; truncated: boolean }
+  | { kind: "picture"; type: string; base64: string }
   | PreviewTable;
 
 export interface PreviewTable {
@@ -126,12 +129,17 @@ export interface RequestRecord {
   writeGetObjectResponse?: { headers: HeaderValues };
   /** What the function returned, which is the answer for HEAD and listings. */
   result?: unknown;
+  /** The latest lines. */
   logs: string[];
-  /** Lines beyond the limit. */
+  /** How many came before those. */
   droppedLogs: number;
+  /** The last exception in the logs, with the frames of the function's own code. */
+  thrown?: string;
+  /** The caller was the inspector, which hung up once it had enough for a preview. */
+  stoppedReading?: true;
   /** Such as `hit` or `miss`. Absent if the function did not say. */
   cache?: string;
-  /** What went wrong for the caller. What the function threw is in `logs`. */
+  /** What went wrong for the caller. */
   errors: Problem[];
 }
 
@@ -139,4 +147,6 @@ export type LiveEvent =
   | { type: "state"; state: State }
   | { type: "request"; request: RequestRecord }
   /** A function was rebuilt, or failed to build: show its output again. A `state` comes just before. */
-  | { type: "build"; accessPoint: string; build: BuildState };
+  | { type: "build"; accessPoint: string; build: BuildState }
+  /** Too many streams are open, so this one ends. Ask again soon, with `since`, for what has changed. */
+  | { type: "pause"; since: string };

@@ -4,7 +4,7 @@ const NAME_ENDS =
 const SECRET_NAME = new RegExp(`(?:${NAME_ENDS})$`, "i");
 /** As in a URL, in JSON, in JSON within JSON, and in what console.log prints. */
 const SECRET_IN_TEXT = new RegExp(
-  String.raw`(${NAME_ENDS})(?:(=)[^\s&"'\\]+|(\\?["']?: ?\\?["'])[^"'\\]+|(: )(?!["'\s]).+)`,
+  String.raw`(?<!unexpected )(${NAME_ENDS})(?:(=)[^\s&"'\\]+|(\\?["']?: ?\\?["'])[^"'\\]+|(: )(?!["'\s])(?=.*\w).+)`,
   "gi",
 );
 const MAX_TEXT_LENGTH = 2000;

@@ -4,14 +4,22 @@ import type { Activity } from "./activity.ts";
 import type { LiveEvent, RequestRecord, State } from "./api.ts";
 
 const GATHER_MS = 50;
+/** A browser has six connections to a host for all its tabs, and a stream holds one. Further tabs poll. */
+const MAX_STREAMS = 2;
 
 /** Nothing is queued for a slow reader: once it can take more, it gets whatever differs from what it has seen. */
-export function streamEvents(response: ServerResponse, activity: Activity, state: () => Promise<State>): Promise<void> {
+export function streamEvents(
+  response: ServerResponse,
+  activity: Activity,
+  since: number,
+  state: () => Promise<State>,
+): Promise<void> {
   const seenRequests = new WeakMap<RequestRecord, number>();
   const seenBuilds = new Map(activity.builds);
   const send = (event: LiveEvent): void => void response.write(`data: ${JSON.stringify(event)}\n\n`);
   let wake = (): void => {};
   let isBehind = true;
+  const mayStay = activity.listeners.size < MAX_STREAMS;
   const notice = (): void => {
     isBehind = true;
     wake();
@@ -24,10 +32,10 @@ export function streamEvents(response: ServerResponse, activity: Activity, state
       send({ type: "state", state: await state() });
       send({ type: "build", accessPoint, build });
     }
-    for (const [request, changes] of activity.requests) {
-      if (response.writableNeedDrain) return;
-      if (seenRequests.get(request) === changes) continue;
-      seenRequests.set(request, changes);
+    for (const [request, changedAt] of activity.requests) {
+      if (mayStay && response.writableNeedDrain) return;
+      if (changedAt <= (seenRequests.get(request) ?? since)) continue;
+      seenRequests.set(request, changedAt);
       send({ type: "request", request });
     }
   }
@@ -36,6 +44,12 @@ export function streamEvents(response: ServerResponse, activity: Activity, state
     const first = await state();
     response.writeHead(200, { "content-type": "text/event-stream" });
     send({ type: "state", state: first });
+    if (!mayStay) {
+      const { changedAt } = activity;
+      await catchUp();
+      send({ type: "pause", since: String(changedAt) });
+      return void response.end();
+    }
     while (!response.destroyed) {
       if (!isBehind)
         await new Promise<void>((resolve) => {
@@ -48,6 +62,6 @@ export function streamEvents(response: ServerResponse, activity: Activity, state
   }
 
   response.on("drain", notice).on("close", notice);
-  activity.listeners.add(notice);
+  if (mayStay) activity.listeners.add(notice);
   return follow().finally(() => activity.listeners.delete(notice));
 }

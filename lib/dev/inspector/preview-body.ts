@@ -6,6 +6,20 @@ const TEXT_BLOCKS = 4;
 const BINARY_BYTES = 4096;
 /** More than is shown, because a whole block of bzip2 must be there before any of it can be decoded. */
 const READ_BYTES = 1024 * 1024;
+const PICTURE_BYTES = 32 * 1024 * 1024;
+/** How each format that browsers show begins. SVG is text, and is compared as text. */
+const PICTURE_STARTS = {
+  "image/jpeg": /^\xff\xd8\xff/,
+  "image/png": /^\x89PNG\r\n/,
+  "image/gif": /^GIF8[79]a/,
+  "image/webp": /^RIFF.{4}WEBP/s,
+  "image/avif": /^.{4}ftypavi[fs]/s,
+};
+
+function pictureType(chunks: readonly Uint8Array[]): string | undefined {
+  const start = Buffer.concat(chunks, 12).toString("latin1");
+  return Object.entries(PICTURE_STARTS).find(([, pattern]) => pattern.test(start))?.[0];
+}
 
 /** The first bytes of a stream, and why there are no more. */
 export interface Start {
@@ -20,7 +34,8 @@ export async function readStart(body: Bytes): Promise<Start> {
     for await (const chunk of body) {
       chunks.push(chunk);
       length += chunk.length;
-      if (length > READ_BYTES) return { bytes: joinChunks(chunks), end: "limit" };
+      if (length > READ_BYTES && (length > PICTURE_BYTES || !pictureType(chunks)))
+        return { bytes: joinChunks(chunks), end: "limit" };
     }
     return { bytes: joinChunks(chunks), end: "whole" };
   } catch {
@@ -29,6 +44,8 @@ export async function readStart(body: Bytes): Promise<Start> {
 }
 
 export async function previewBody({ bytes, end }: Start): Promise<PreviewBody> {
+  const type = end === "whole" && pictureType([bytes]);
+  if (type) return { kind: "picture", type, base64: bytes.toString("base64") };
   const isMoreThan = (shown: number): boolean => end !== "whole" || bytes.length > shown;
   const codec = new TextCodec();
   const blocks: string[] = [];

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import { type Bytes, bytesOf, collect } from "../../bytes/bytes.ts";
 import { S3Error } from "../../s3/error.ts";
 import { isParquet } from "../../transforms/parquet/detect.ts";
@@ -16,7 +17,7 @@ const MAX_CELL_LENGTH = 200;
 function sourceOf(s3: SimulatorClient, request: SimulatorRequest, { bytes, end }: Start): Source {
   if (end === "whole")
     return { measure: async () => bytes.length, range: (start, stop) => bytesOf(bytes.subarray(start, stop)) };
-  const send = (start: number, stop: number) =>
+  const send = (start: number, stop: number): Promise<IncomingMessage> =>
     s3.send({ ...request, headers: { ...request.headers, range: `bytes=${start}-${stop - 1}` } });
   return {
     async measure(): Promise<number> {

@@ -56,6 +56,7 @@ export async function preview(s3: SimulatorClient, request: SimulatorRequest, na
     body: (await previewTable(s3, request, start)) ?? (await previewBody(start)),
     milliseconds,
     ...(start.end === "broken" && { error: BROKEN }),
+    ...(start.end === "limit" && { stoppedReading: true }),
     ...(compression && { compression }),
   };
 }

@@ -10,6 +10,23 @@ const MAX_LOG_LINES = 200;
 const MAX_LOG_LENGTH = 32_000;
 /** In the line that a Refract function logs for each request. */
 const CACHE_STATE = /^\{"requestId":.*"cache":"(\w{1,16})"/;
+const STACK_FRAME = /^\s+(at |File ")/;
+const LIBRARY_FRAME = /node:|node_modules|refract:|[\\/]dist[\\/]lib[\\/]|<anonymous>\)?$|\(index \d+\)$/;
+/** The line that names an exception, in Node or in Python. */
+const EXCEPTION = /^(?!\{).{0,80}?(\b\w*(Error|Exception)\b( \[\w+\])?(:|$)|was thrown instead of an Error)/;
+const MAX_FRAMES = 5;
+
+/** Node prints an exception's frames after its message, and Python before. */
+function lastException(logs: readonly string[]): string | undefined {
+  const at = logs.findLastIndex(
+    (line) => EXCEPTION.test(line) && !STACK_FRAME.test(line) && !line.startsWith("Caused by"),
+  );
+  if (at < 0) return undefined;
+  const traceback = logs.slice(0, at).findLastIndex((line) => line.startsWith("Traceback"));
+  const isOwnFrame = (line: string): boolean => STACK_FRAME.test(line) && !LIBRARY_FRAME.test(line);
+  const frames = (traceback < 0 ? logs.slice(at + 1) : logs.slice(traceback, at).reverse()).filter(isOwnFrame);
+  return [logs[at], ...frames.slice(0, MAX_FRAMES)].join("\n");
+}
 
 /** Fills in one request's record as it happens. */
 export class Recording implements CallObserver {
@@ -26,7 +43,7 @@ export class Recording implements CallObserver {
     response.once("close", () => {
       this.#record.status = response.headersSent ? response.statusCode : 0;
       if (!response.writableEnded && this.#record.errors.length === 0)
-        this.#record.errors.push({ code: "ConnectionClosed", message: "The connection closed before the body's end." });
+        this.#setError("ConnectionClosed", "The connection closed before the body's end.");
       this.#reached("total");
     });
   }
@@ -45,11 +62,13 @@ export class Recording implements CallObserver {
     const record = this.#record;
     const cache = CACHE_STATE.exec(line)?.[1];
     if (cache) record.cache = blankText(cache);
-    if (record.logs.length < MAX_LOG_LINES && this.#logLength < MAX_LOG_LENGTH) {
-      const kept = blankText(line);
-      record.logs.push(kept);
-      this.#logLength += kept.length;
-    } else record.droppedLogs++;
+    const kept = blankText(line);
+    record.logs.push(kept);
+    this.#logLength += kept.length;
+    // The latest lines are kept, since an error comes last.
+    for (; record.logs.length > MAX_LOG_LINES || this.#logLength > MAX_LOG_LENGTH; record.droppedLogs++)
+      this.#logLength -= record.logs.shift()?.length ?? 0;
+    if (EXCEPTION.test(kept) || STACK_FRAME.test(kept)) record.thrown = lastException(record.logs) ?? record.thrown;
     this.#activity.changed(record);
   }
 
@@ -61,8 +80,12 @@ export class Recording implements CallObserver {
 
   failed(error: unknown): void {
     const { code, message } = toS3Error(error);
-    this.#record.errors = [{ code: blankText(code), message: blankText(message) }];
+    this.#setError(blankText(code), blankText(message));
     this.#activity.changed(this.#record);
+  }
+
+  #setError(code: string, message: string): void {
+    if (!this.#record.stoppedReading) this.#record.errors = [{ code, message }];
   }
 
   #reached(moment: keyof RequestRecord["timing"]): void {

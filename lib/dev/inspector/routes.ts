@@ -54,6 +54,7 @@ const ROUTES: { [Name in JsonRoute]: (call: ApiCall) => Promise<Routes[Name]["an
     // The key describes the source: what `a.txt.br` gives may well be plain text.
     const output = await preview(call.s3(required(call, "caller")), { bucket, key: required(call, "key"), query }, "");
     const requestId = output.headers["x-amz-request-id"];
+    if (requestId && output.stoppedReading) call.activity.stoppedReading(requestId);
     return { ...output, ...(requestId && { requestId }) };
   },
   "GET annotations": async (call) => ({ annotations: await listAnnotations(call.s3(), objectName(call)) }),
@@ -78,7 +79,8 @@ export async function answerApi(
     new SimulatorClient(endpoint, caller === undefined ? callers.owner : callers.credentialsOf(caller), over.signal);
   const call = { ...parts, request, response, s3, query: new Map(parseQuery(splitUrl(request.url ?? "").query)) };
   const route = `${request.method} ${path}`;
-  if (route === "GET events") return streamEvents(response, activity, () => state(call));
+  if (route === "GET events")
+    return streamEvents(response, activity, Number(call.query.get("since")) || 0, () => state(call));
   if (!Object.hasOwn(ROUTES, route)) throw new S3Error("NotFound", `There is no route ${route}.`, { status: 404 });
   sendJson(response, await ROUTES[route as JsonRoute](call));
 }

@@ -22,10 +22,44 @@ test("a changed row stays beside its source when other rows are dropped", () => 
   expect(rows.map((row) => linesOf([row], "output"))).toEqual([[], ["2,[NAME],Hull,free"]]);
 });
 
-test("a pair of lines that is too costly to compare is marked whole", () => {
-  const words = Array.from({ length: 40_000 }, (_, at) => `w${at}`);
-  const reversed = words.toReversed().join(" ");
-  const { rows, coarse } = align([words.join(" ")], [reversed]);
-  expect(coarse).toBe(true);
-  expect(rows[0].output).toEqual([{ text: reversed, changed: true }]);
+const pairsOf = (rows) => rows.map((row) => [linesOf([row], "source")[0], linesOf([row], "output")[0]]);
+const marksOf = (spans) => spans.filter(({ changed }) => changed).map(({ text }) => text);
+
+test("a dropped log line is dropped, and the redacted ones stay beside their sources", () => {
+  const source = [
+    "2026-03-02T09:00:00Z INFO server started",
+    "2026-03-02T09:00:01Z DEBUG pool has 4 connections",
+    "2026-03-02T09:00:02Z INFO user@example.com signed in from 203.0.113.7",
+    "2026-03-02T09:00:09Z WARN wrong password for admin@example.org from 198.51.100.23",
+    "2026-03-02T09:00:10Z INFO done",
+  ];
+  const redacted = (line) => line.replace(/\S+@\S+/, "[EMAIL]").replace(/(\d+\.){3}\d+/, "[IP_ADDRESS]");
+  const expected = source.map((line) => [line, line.includes("DEBUG") ? undefined : redacted(line)]);
+  const output = expected.flatMap(([, line]) => line ?? []);
+  expect(pairsOf(align(source, output).rows)).toEqual(expected);
+});
+
+test.each([
+  ["filtered", (line) => line],
+  ["filtered and redacted", (line) => line.replace(/\S+@\S+/, "[EMAIL]")],
+])("%s output from past the source's preview is paired with nothing", (_name, edit) => {
+  const all = Array.from({ length: 3000 }, (_, at) => `INFO request r${at} of u${at}@example.org took ${at % 7} ms`);
+  const output = all.filter((_, at) => at % 3 === 0).map(edit);
+  const paired = pairsOf(align(all.slice(0, 1000), output, true).rows).filter(([a, b]) => a && b);
+  expect(paired).toEqual(output.slice(0, 334).map((line, at) => [all[at * 3], line]));
+});
+
+test("lines with no word in common pair by position", () => {
+  expect(pairsOf(align(["ab", "cd"], ["YWI", "Y2Q"]).rows)).toEqual([
+    ["ab", "YWI"],
+    ["cd", "Y2Q"],
+  ]);
+});
+
+test("each value that changed in one long line is marked", () => {
+  const people = (email) =>
+    JSON.stringify(Array.from({ length: 2000 }, (_, id) => ({ id, email: email(id), plan: "free" })));
+  const { rows } = align([people((id) => `user${id}@example.org`)], [people(() => "[EMAIL]")]);
+  expect(marksOf(rows[0].source)).toEqual(Array.from({ length: 2000 }, (_, id) => `user${id}@example.org`));
+  expect(marksOf(rows[0].output)).toEqual(Array(2000).fill("[EMAIL]"));
 });

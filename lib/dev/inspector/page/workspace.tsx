@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { AccessPointState, State } from "../api.ts";
 import { Comparison } from "./compare/comparison.tsx";
-import { compareHeaders, HeaderTable } from "./compare/headers.tsx";
+import { compareHeaders, HeaderTable, objectHeaders } from "./compare/headers.tsx";
 import { select, showsOutputKeys, useSelection } from "./data/selection.ts";
 import { useAnswer } from "./data/use-answer.ts";
 import type { Live } from "./data/use-live.ts";
@@ -44,7 +44,9 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
   const source = useAnswer("GET source", object, revision);
   const output = useAnswer("GET output", read, built);
   const annotations = useAnswer("GET annotations", object, revision);
-  const headers = compareHeaders(source.value?.headers, output.value?.headers);
+  const buckets = useAnswer("GET state", {}, revision).value?.buckets ?? state.buckets;
+  const headers = compareHeaders(objectHeaders(source.value), objectHeaders(output.value));
+  const request = live.requests.find(({ id }) => id === output.value?.requestId);
 
   const tabs: Tab[] = [
     {
@@ -56,7 +58,7 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
     {
       id: "headers",
       title: "Headers",
-      count: output.value?.error ? 0 : headers.filter(({ change }) => change).length,
+      count: headers.filter(({ change }) => change).length,
       panel: <HeaderTable rows={headers} />,
     },
     {
@@ -76,7 +78,7 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
         Skip the list of objects
       </button>
       <Browser
-        buckets={state.buckets}
+        buckets={buckets}
         selection={selection}
         revision={showsOutputKeys(selection) ? built : revision}
         onChange={refresh}
@@ -85,7 +87,7 @@ export function Workspace({ live, state }: { live: Live; state: State }): VNode 
         <Toolbar state={state} selection={selection} storedKey={storedKey} onRefresh={refresh} />
         <BuildErrors accessPoints={state.accessPoints} />
         {key ? (
-          <Comparison source={source} output={read && output} />
+          <Comparison source={source} output={read && output} thrown={request?.thrown} />
         ) : (
           <Empty title="See what your function does to an object">
             Choose one from the list, or drop a file anywhere on this page. Its source and output appear side by side.

@@ -1,10 +1,13 @@
-// Puts two texts' lines side by side: equal lines first, then similar ones among the rest, then words within a pair.
-// Each step has a deadline, and one that runs out falls back to something coarser.
-import { diffArrays } from "diff";
+// Puts two texts' lines side by side, and marks the words that differ within each pair.
+import { type ArrayChange, diffArrays } from "diff";
+import { pairLines } from "./pair-lines.ts";
 
-const MILLISECONDS_PER_STEP = 150;
-const WORDS = /[\p{L}\p{N}_]+/gu;
+/** Lines that are left by then are marked whole. */
+const WORDS_MS = 1500;
 const TOKENS = /[\p{L}\p{N}_]+|./gsu;
+/** An exact comparison takes time as the square of the edits. A line with more is compared a window at a time. */
+const MAX_EXACT_EDITS = 500;
+const WINDOW_TOKENS = 200;
 
 export interface Span {
   text: string;
@@ -23,55 +26,28 @@ export interface Alignment {
   coarse: boolean;
 }
 
-type Pair = [source: string | undefined, output: string | undefined];
-type Pairing = (source: string[], output: string[]) => Pair[];
-
-const byPosition: Pairing = (source, output) =>
-  Array.from({ length: Math.max(source.length, output.length) }, (_, at) => [source[at], output[at]]);
-
-/** Pairs the lines that match, and gives each stretch between them to `between`. Undefined past the deadline. */
-function byMatch(
-  source: string[],
-  output: string[],
-  deadline: number,
-  between: Pairing,
-  comparator?: (a: string, b: string) => boolean,
-): Pair[] | undefined {
-  const timeout = deadline - performance.now();
-  const changes = timeout > 0 ? diffArrays(source, output, { timeout, comparator }) : undefined;
-  if (!changes) return undefined;
-  const pairs: Pair[] = [];
-  let [sourceAt, outputAt, removed, added] = [0, 0, 0, 0];
-  function take(pairing: Pairing, fromSource: number, fromOutput: number): void {
-    pairs.push(
-      ...pairing(source.slice(sourceAt, sourceAt + fromSource), output.slice(outputAt, outputAt + fromOutput)),
-    );
-    sourceAt += fromSource;
-    outputAt += fromOutput;
-    removed = added = 0;
-  }
-  for (const change of changes) {
-    if (change.removed) removed += change.count;
-    else if (change.added) added += change.count;
-    else {
-      take(between, removed, added);
-      take(byPosition, change.count, change.count);
+/** Only the first half of each window's changes is kept, since those near its end are an effect of the cut. */
+function diffInWindows(source: string[], output: string[], deadline: number): ArrayChange<string>[] | undefined {
+  const changes: ArrayChange<string>[] = [];
+  for (let [sourceAt, outputAt] = [0, 0]; sourceAt < source.length || outputAt < output.length; ) {
+    if (performance.now() > deadline) return undefined;
+    const halfway = sourceAt + outputAt + WINDOW_TOKENS;
+    const window = (tokens: string[], at: number): string[] => tokens.slice(at, at + WINDOW_TOKENS);
+    for (const change of diffArrays(window(source, sourceAt), window(output, outputAt))) {
+      changes.push(change);
+      if (!change.added) sourceAt += change.count;
+      if (!change.removed) outputAt += change.count;
+      if (!change.removed && sourceAt + outputAt >= halfway) break;
     }
   }
-  take(between, removed, added);
-  return pairs;
-}
-
-/** Whether most words of the shorter line are in the longer. Only a line's start counts, to keep this quick. */
-function similar(a: string, b: string): boolean {
-  const wordsOf = (line: string): Set<string> => new Set(line.slice(0, 500).match(WORDS));
-  const [left, right] = [wordsOf(a), wordsOf(b)];
-  return [...left].filter((word) => right.has(word)).length * 2 > Math.min(left.size, right.size);
+  return changes;
 }
 
 function markWords(source: string, output: string, deadline: number): Row | undefined {
-  const timeout = deadline - performance.now();
-  const changes = timeout > 0 && diffArrays(source.match(TOKENS) ?? [], output.match(TOKENS) ?? [], { timeout });
+  if (performance.now() > deadline) return undefined;
+  const [before, after] = [source.match(TOKENS) ?? [], output.match(TOKENS) ?? []];
+  const changes =
+    diffArrays(before, after, { maxEditLength: MAX_EXACT_EDITS }) ?? diffInWindows(before, after, deadline);
   if (!changes) return undefined;
   const side = (other: "added" | "removed"): Span[] =>
     joinNeighbours(
@@ -103,23 +79,16 @@ export function whole(line: string | undefined, changed: boolean): Span[] | unde
   return line === undefined ? undefined : [{ text: line, changed }];
 }
 
-export function align(source: string[], output: string[]): Alignment {
+export function align(source: string[], output: string[], isCut: boolean = false): Alignment {
+  const pairs = pairLines(source, output, isCut);
+  const deadline = performance.now() + WORDS_MS;
   let coarse = false;
-  function settleFor<Result>(fallback: Result): Result {
-    coarse = true;
-    return fallback;
-  }
-  const linesDue = performance.now() + MILLISECONDS_PER_STEP;
-  const bySimilarity: Pairing = (a, b) =>
-    a.length === b.length
-      ? byPosition(a, b)
-      : (byMatch(a, b, linesDue + MILLISECONDS_PER_STEP, byPosition, similar) ?? settleFor(byPosition(a, b)));
-  const pairs = byMatch(source, output, linesDue, bySimilarity) ?? bySimilarity(source, output);
-  const wordsDue = performance.now() + MILLISECONDS_PER_STEP * 2;
   const rows = pairs.map(([a, b]): Row => {
     const row = { source: whole(a, a !== b), output: whole(b, a !== b) };
     if (a === b || a === undefined || b === undefined) return row;
-    return markWords(a, b, wordsDue) ?? settleFor(row);
+    const marked = markWords(a, b, deadline);
+    coarse ||= !marked;
+    return marked ?? row;
   });
   return { rows, coarse };
 }

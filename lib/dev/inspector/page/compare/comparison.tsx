@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useMemo } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import type { Preview } from "../../api.ts";
 import type { Answer } from "../data/use-answer.ts";
 import { counted, formatDuration, formatSize } from "../parts/format.ts";
@@ -27,6 +27,23 @@ interface Side {
   /** Absent for the output of a bucket that no access point reads. */
   answer?: Answer<Preview>;
   view: View;
+  /** What the function threw. */
+  thrown?: string;
+}
+
+function Picture({ url, side }: { url: string; side: keyof Row }): VNode {
+  const [size, setSize] = useState("");
+  return (
+    <figure>
+      <img
+        src={url}
+        alt={`The ${side}`}
+        onLoad={({ currentTarget }) => setSize(`${currentTarget.naturalWidth} × ${currentTarget.naturalHeight}`)}
+        onError={() => setSize("This browser cannot show the picture.")}
+      />
+      <figcaption class="muted">{size}</figcaption>
+    </figure>
+  );
 }
 
 const TITLES = { source: "Source", output: "Output" };
@@ -37,6 +54,7 @@ function factsOf({ size, body, compression, milliseconds }: Preview, side: keyof
     body && size !== null && formatSize(size),
     compression && `${compression.format}${compression.decoded ? ", shown unpacked" : ""}`,
     shown?.kind === "binary" && "binary",
+    shown?.kind === "picture" && shown.type,
     shown?.kind === "table" && `Parquet, ${counted(shown.rowCount, "row")}`,
     shown?.kind === "text" && !/^(utf-?8|ascii)$/i.test(shown.encoding) && shown.encoding,
     side === "output" && formatDuration(milliseconds),
@@ -59,9 +77,10 @@ function Heading({ side, answer, view }: Side): VNode {
   );
 }
 
-function Pane({ side, answer, view }: Side): VNode {
+function Pane({ side, answer, view, thrown }: Side): VNode {
   const content = view[side];
   const problem = answer?.problem ?? answer?.value?.error;
+  const hasLines = content?.kind === "text" || content?.kind === "binary";
   return (
     <section
       class={`pane ${side} ${content?.kind ?? "bodiless"}`}
@@ -69,13 +88,13 @@ function Pane({ side, answer, view }: Side): VNode {
       aria-busy={answer?.loading}
     >
       <div>
-        {problem && <Failure problem={problem} />}
+        {problem && <Failure problem={problem}>{thrown && <pre>{thrown}</pre>}</Failure>}
         {!answer && (
           <Empty title="No access point">
             Name this bucket under <code>accessPoints</code> in refract.config.ts.
           </Empty>
         )}
-        {content?.lines.length === 0 && !content.table && <p class="note">This object is empty.</p>}
+        {hasLines && content.lines.length === 0 && <p class="note">This object is empty.</p>}
         {content?.cut && (
           <p class="note">
             Only the start is shown{content.kind === "text" && `: ${counted(content.lines.length, "line")}`}.
@@ -85,12 +104,19 @@ function Pane({ side, answer, view }: Side): VNode {
       {content?.table && (
         <Table table={content.table} other={view[side === "source" ? "output" : "source"]?.table} side={side} />
       )}
-      {content && !content.table && <Lines rows={view.rows} side={side} />}
+      {content?.pictureUrl && <Picture url={content.pictureUrl} side={side} />}
+      {hasLines && <Lines rows={view.rows} side={side} />}
     </section>
   );
 }
 
-export function Comparison({ source, output }: { source: Answer<Preview>; output?: Answer<Preview> }): VNode {
+interface Props {
+  source: Answer<Preview>;
+  output?: Answer<Preview>;
+  thrown?: string;
+}
+
+export function Comparison({ source, output, thrown }: Props): VNode {
   const view = useMemo(() => viewOf(source.value, output?.value), [source.value, output?.value]);
   return (
     <div class="comparison">
@@ -98,7 +124,7 @@ export function Comparison({ source, output }: { source: Answer<Preview>; output
       <Heading side="output" answer={output} view={view} />
       <Scroller class="panes" label="Contents">
         <Pane side="source" answer={source} view={view} />
-        <Pane side="output" answer={output} view={view} />
+        <Pane side="output" answer={output} view={view} thrown={thrown} />
       </Scroller>
     </div>
   );

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { HeaderValues } from "../../api.ts";
+import type { HeaderValues, Preview } from "../../api.ts";
 import { Empty } from "../parts/messages.tsx";
 import { Scroller } from "../parts/scroller.tsx";
 
@@ -11,6 +11,11 @@ export interface HeaderRow {
   source?: string;
   output?: string;
   change?: "added" | "removed" | "changed";
+}
+
+/** A refusal's headers describe the error, and not the object. */
+export function objectHeaders(preview: Preview | undefined): HeaderValues | undefined {
+  return preview && preview.status < 400 ? preview.headers : undefined;
 }
 
 /** Differences come first. */

@@ -12,8 +12,9 @@ export interface Content {
   /** The object goes on after these lines. */
   cut: boolean;
   endsWithNewline?: boolean;
-  /** In place of the lines. */
+  /** Either of these stands in place of the lines. */
   table?: PreviewTable;
+  pictureUrl?: string;
 }
 
 export interface View {
@@ -36,6 +37,8 @@ function contentOf(preview: Preview | undefined): Content | undefined {
   const body = preview?.compression?.decoded ?? preview?.body;
   if (!body) return undefined;
   if (body.kind === "table") return { kind: body.kind, lines: [], cut: body.truncated, table: body };
+  if (body.kind === "picture")
+    return { kind: body.kind, lines: [], cut: false, pictureUrl: `data:${body.type};base64,${body.base64}` };
   if (body.kind === "binary") return { kind: body.kind, lines: hexLines(body.base64), cut: body.truncated };
   const lines = body.text.split("\n");
   const endsWithNewline = lines.at(-1) === "";
@@ -52,8 +55,8 @@ function contentOf(preview: Preview | undefined): Content | undefined {
 export const isChanged = (spans: Span[] | undefined): boolean => spans?.some(({ changed }) => changed) ?? false;
 
 /** Lines past the end of the other side's preview have nothing to be compared with. */
-function unmarkTail(rows: Row[], side: keyof Row, other: keyof Row): void {
-  for (const row of rows.slice(rows.findLastIndex((row) => row[other]) + 1)) {
+function unmarkTail(rows: Row[], side: keyof Row): void {
+  for (const row of rows.slice(rows.findLastIndex(({ source, output }) => source && output) + 1)) {
     for (const span of row[side] ?? []) span.changed = false;
   }
 }
@@ -70,7 +73,7 @@ function summarize(source: Content, output: Content, rows: Row[], coarse: boolea
 
 export function viewOf(sourcePreview: Preview | undefined, outputPreview: Preview | undefined): View {
   const [source, output] = [contentOf(sourcePreview), contentOf(outputPreview)];
-  if (!source || !output || source.kind !== output.kind || source.table) {
+  if (!source || !output || source.kind !== output.kind || source.table || source.pictureUrl) {
     const length = Math.max(source?.lines.length ?? 0, output?.lines.length ?? 0);
     const rows = Array.from({ length }, (_, at) => ({
       source: whole(source?.lines[at], false),
@@ -78,8 +81,8 @@ export function viewOf(sourcePreview: Preview | undefined, outputPreview: Previe
     }));
     return { source, output, rows, summary: "" };
   }
-  const { rows, coarse } = align(source.lines, output.lines);
-  if (output.cut) unmarkTail(rows, "source", "output");
-  if (source.cut) unmarkTail(rows, "output", "source");
+  const { rows, coarse } = align(source.lines, output.lines, source.cut || output.cut);
+  if (output.cut) unmarkTail(rows, "source");
+  if (source.cut) unmarkTail(rows, "output");
   return { source, output, rows, summary: summarize(source, output, rows, coarse) };
 }

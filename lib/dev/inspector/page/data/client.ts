@@ -49,8 +49,12 @@ export async function call<Route extends keyof Routes>(
 }
 
 /** Ends when the server closes the stream. */
-export async function readEvents(signal: AbortSignal, onEvent: (event: LiveEvent) => void): Promise<void> {
-  const { body } = await send("GET events", {}, { signal });
+export async function readEvents(
+  since: string | undefined,
+  signal: AbortSignal,
+  onEvent: (event: LiveEvent) => void,
+): Promise<void> {
+  const { body } = await send("GET events", { since }, { signal });
   if (!body) return;
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   let unfinished = "";

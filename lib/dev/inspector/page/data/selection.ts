@@ -26,6 +26,11 @@ export function accessPointsOver(state: State, bucket: string): AccessPointState
   return state.accessPoints.filter((accessPoint) => accessPoint.bucket === bucket);
 }
 
+/** The prefix may go on past the folder, with the start of a name. */
+export function folderOf({ prefix }: Selection): string {
+  return prefix.slice(0, prefix.lastIndexOf("/") + 1);
+}
+
 export function showsOutputKeys({ keysOf, accessPoint }: Selection): boolean {
   return keysOf === "access point" && accessPoint !== "";
 }

@@ -3,6 +3,7 @@ import type { LiveEvent, RequestRecord, State } from "../../api.ts";
 import { ApiError, readEvents } from "./client.ts";
 
 const RETRY_MILLISECONDS = 1000;
+const POLL_MILLISECONDS = 300;
 const MAX_REQUESTS = 200;
 
 export interface Live {
@@ -32,6 +33,7 @@ function apply(live: Live, event: LiveEvent): Live {
       if (live.connection === "live") return { ...live, state: event.state, builds: rebuilds(live, event.state) };
       return { ...live, state: event.state, connection: "live", connections: live.connections + 1, requests: [] };
     case "build":
+    case "pause":
       return live;
     case "request": {
       const requests = [event.request, ...live.requests.filter(({ id }) => id !== event.request.id)];
@@ -46,14 +48,20 @@ export function useLive(attempt: number): Live {
   useEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
-    async function follow(): Promise<void> {
-      const locked = await readEvents(signal, (event) => setLive((old) => apply(old, event))).then(
+    async function follow(since?: string): Promise<void> {
+      let pausedAt: string | undefined;
+      function take(event: LiveEvent): void {
+        if (event.type === "pause") pausedAt = event.since;
+        setLive((old) => apply(old, event));
+      }
+      const locked = await readEvents(since, signal, take).then(
         () => false,
         (error) => error instanceof ApiError && error.status === 401,
       );
       if (signal.aborted) return;
+      if (pausedAt) return void setTimeout(() => follow(pausedAt), POLL_MILLISECONDS);
       setLive((old) => ({ ...old, connection: locked ? "locked" : "lost" }));
-      if (!locked) setTimeout(follow, RETRY_MILLISECONDS);
+      if (!locked) setTimeout(() => follow(), RETRY_MILLISECONDS);
     }
     setLive((old) => ({ ...old, connection: "connecting" }));
     void follow();

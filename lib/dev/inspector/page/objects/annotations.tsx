@@ -23,6 +23,11 @@ export function Annotations({ object, answer, onChange }: Props): VNode {
   }
   const save = (name: string, body: string): Promise<boolean> =>
     change(call("PUT annotation", { ...object, name }, { body }));
+  async function add(name: string, body: string): Promise<boolean> {
+    const isTaken = answer.value?.annotations.some((annotation) => annotation.name === name);
+    if (isTaken && !confirm(`The annotation "${name}" exists. Replace its value?`)) return false;
+    return save(name, body);
+  }
   async function remove(name: string): Promise<void> {
     if (await change(call("DELETE annotation", { ...object, name }))) list.current?.querySelector("input")?.focus();
   }
@@ -41,7 +46,7 @@ export function Annotations({ object, answer, onChange }: Props): VNode {
           onDelete={() => remove(annotation.name)}
         />
       ))}
-      {answer.value && <AnnotationForm onSave={save} />}
+      {answer.value && <AnnotationForm onSave={add} />}
     </div>
   );
 }

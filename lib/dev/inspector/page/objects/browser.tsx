@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import { KEY_OWNERS, linkTo, type Selection, select, showsOutputKeys } from "../data/selection.ts";
+import { folderOf, KEY_OWNERS, linkTo, type Selection, select, showsOutputKeys } from "../data/selection.ts";
 import { moveFocus } from "../parts/arrow-keys.ts";
-import { Choice } from "../parts/fields.tsx";
+import { Choice, TextField } from "../parts/fields.tsx";
 import { Entries, listedBy } from "./entries.tsx";
 import { Upload } from "./upload.tsx";
 
@@ -33,6 +33,7 @@ function Breadcrumbs(selection: Selection): VNode {
 
 export function Browser({ buckets, selection, revision, onChange }: Props): VNode {
   const { bucket, prefix } = selection;
+  const folder = folderOf(selection);
   return (
     <nav class="browser" aria-label="Objects" onKeyDown={(event) => moveFocus(event, "a", "column")}>
       <Choice
@@ -52,10 +53,16 @@ export function Browser({ buckets, selection, revision, onChange }: Props): VNod
             />
           )}
           <Breadcrumbs {...selection} />
+          <TextField
+            label="Find"
+            value={prefix.slice(folder.length)}
+            placeholder="A key, or how it starts"
+            onChange={(start) => select({ prefix: start.startsWith(folder) ? start : folder + start })}
+          />
           <ul class="entries">
             <Entries key={JSON.stringify(listedBy(selection))} selection={selection} revision={revision} />
           </ul>
-          <Upload bucket={bucket} prefix={prefix} onStored={onChange} />
+          <Upload bucket={bucket} prefix={folder} onStored={onChange} />
         </>
       )}
     </nav>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
-import { linkTo, type Selection, showsOutputKeys } from "../data/selection.ts";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { folderOf, linkTo, type Selection, showsOutputKeys } from "../data/selection.ts";
 import { useAnswer } from "../data/use-answer.ts";
 import { formatSize } from "../parts/format.ts";
 import { Icon } from "../parts/icon.tsx";
@@ -25,8 +25,16 @@ export function listedBy(selection: Selection): { bucket: string; prefix: string
 /** One page of a folder and then, on request, the pages after it. */
 export function Entries({ selection, revision, after }: Props): VNode | null {
   const { bucket, prefix } = selection;
+  const nameStart = folderOf(selection).length;
   const { value, problem } = useAnswer("GET objects", { ...listedBy(selection), after }, revision);
   const [continued, setContinued] = useState(false);
+  // "Show more" has just gone, and would take the focus with it.
+  const firstLink = useRef<HTMLAnchorElement>(null);
+  const firstName = value?.folders[0] ?? value?.objects[0]?.key;
+  useLayoutEffect(() => {
+    if (after && document.activeElement === document.body) firstLink.current?.focus();
+  }, [firstName]);
+  const refOf = (name: string): typeof firstLink | undefined => (name === firstName ? firstLink : undefined);
   if (problem)
     return (
       <li>
@@ -37,7 +45,11 @@ export function Entries({ selection, revision, after }: Props): VNode | null {
   if (value.folders.length + value.objects.length === 0 && !after) {
     return (
       <li>
-        <Empty title="Nothing here yet">Add a file to try your function on it.</Empty>
+        {prefix.length > nameStart ? (
+          <Empty title="No key starts that way" />
+        ) : (
+          <Empty title="Nothing here yet">Add a file to try your function on it.</Empty>
+        )}
       </li>
     );
   }
@@ -45,17 +57,17 @@ export function Entries({ selection, revision, after }: Props): VNode | null {
     <>
       {value.folders.map((folder) => (
         <li key={folder}>
-          <a href={linkTo({ prefix: folder })} title={folder} onClick={keepFocusNearby}>
+          <a ref={refOf(folder)} href={linkTo({ prefix: folder })} title={folder} onClick={keepFocusNearby}>
             <Icon name="folder" />
-            <span class="name">{folder.slice(prefix.length)}</span>
+            <span class="name">{folder.slice(nameStart)}</span>
           </a>
         </li>
       ))}
       {value.objects.map(({ key, size }) => (
         <li key={key}>
-          <a href={linkTo({ bucket, key })} title={key} aria-current={key === selection.key}>
+          <a ref={refOf(key)} href={linkTo({ bucket, key })} title={key} aria-current={key === selection.key}>
             <Icon name="file" />
-            <span class="name">{key.slice(prefix.length) || "(folder marker)"}</span>{" "}
+            <span class="name">{key.slice(nameStart) || "(folder marker)"}</span>{" "}
             <span class="muted">{formatSize(size)}</span>
           </a>
         </li>

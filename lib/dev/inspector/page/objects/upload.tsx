@@ -3,6 +3,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Problem } from "../../api.ts";
 import { ApiError, call, problemOf } from "../data/client.ts";
 import { select } from "../data/selection.ts";
+import { counted } from "../parts/format.ts";
 import { Icon } from "../parts/icon.tsx";
 import { Failure } from "../parts/messages.tsx";
 
@@ -31,6 +32,13 @@ interface Props {
   onStored: () => void;
 }
 
+async function mayReplace(bucket: string, key: string): Promise<boolean> {
+  const { length } = (await call("GET annotations", { bucket, key })).annotations;
+  return confirm(
+    `Replace s3://${bucket}/${key}?${length > 0 ? ` Its ${counted(length, "annotation")} will be lost.` : ""}`,
+  );
+}
+
 /** False if the user would rather keep the object that is there. */
 async function store(bucket: string, key: string, file: File): Promise<boolean> {
   await file
@@ -40,7 +48,7 @@ async function store(bucket: string, key: string, file: File): Promise<boolean> 
       throw new ApiError({ code: "Unreadable", message: "If this is a folder, drop the files in it instead." }, 400);
     });
   const { objects } = await call("GET objects", { bucket, prefix: key });
-  if (objects.some((object) => object.key === key) && !confirm(`Replace s3://${bucket}/${key}?`)) return false;
+  if (objects.some((object) => object.key === key) && !(await mayReplace(bucket, key))) return false;
   // A slice has no type, so the extension decides: browsers differ, and on Windows call a CSV file an Excel sheet.
   await call("PUT object", { bucket, key }, { body: file.slice() });
   return true;

@@ -29,7 +29,7 @@ function Part({ title, text, absent, open }: { title: string; text?: string; abs
 export function RequestDetail({ request }: { request: RequestRecord }): VNode {
   const { errors, logs, droppedLogs, event, writeGetObjectResponse: written, result } = request;
   const json = (value: unknown): string | undefined => (value == null ? undefined : JSON.stringify(value, null, 2));
-  const logLines = droppedLogs > 0 ? [...logs, `… and ${counted(droppedLogs, "more line")}`] : logs;
+  const logLines = droppedLogs > 0 ? [`… ${counted(droppedLogs, "earlier line")}`, ...logs] : logs;
   const headerLines = Object.entries(written?.headers ?? {}).map(([name, value]) => `${name}: ${value}`);
   return (
     <Scroller class="detail" label="Request">
@@ -41,6 +41,7 @@ export function RequestDetail({ request }: { request: RequestRecord }): VNode {
           </div>
         ))}
       </dl>
+      {request.stoppedReading && <p class="muted">This was a preview, which stopped reading once it had enough.</p>}
       {errors.map((problem, at) => (
         <Failure key={at} problem={problem} />
       ))}

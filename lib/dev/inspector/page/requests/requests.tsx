@@ -48,7 +48,7 @@ export function Requests({ requests, shownId }: Props): VNode {
               </span>
               {request.key}
             </span>
-            <span class="muted cache">{request.cache}</span>
+            <span class="muted cache">{request.stoppedReading ? "preview" : request.cache}</span>
             <span class="muted">{request.timing.total !== undefined && formatDuration(request.timing.total)}</span>
             <span class="muted time">{formatTime(request.startedAt)}</span>
           </button>
