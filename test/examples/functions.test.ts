@@ -1,11 +1,14 @@
 import { readdirSync } from "node:fs";
 import { gunzipSync, gzipSync, inflateSync } from "node:zlib";
 import { expect, test, vi } from "vitest";
+import { records } from "../../lib/index.ts";
 import { runTransform } from "../../lib/testing/index.ts";
 import { startComprehend } from "../support/comprehend-server.ts";
 
 const staff = "id,name,team,salary\n007,Ann,ops,10\n";
 const mail = "to a@example.org";
+
+const asCsv = async (parquet) => (await runTransform(records({ to: "csv" }), parquet)).body;
 
 /** The example, its input, the request, its output, and how to read that. */
 const CASES = [
@@ -29,6 +32,9 @@ const CASES = [
   ["migrated", "abc", {}, "YWJj"],
   ["tickets", "see T-123456", {}, "see [TICKET]"],
   ["comprehend", mail, {}, "to [EMAIL]"],
+  ["lake", gzipSync(mail), { key: "a.log.gz" }, "to [EMAIL]"],
+  ["tenant-lines", "a 1\nb 2\n", { caller: "b" }, "b 2\n"],
+  ["to-parquet", "zip,total\n00501,1.50\n", { key: "a.csv" }, "zip,total\n00501,1.50\n", asCsv],
   ["like-aws", mail, {}, "to *************"],
 ];
 
@@ -36,10 +42,11 @@ test.each(CASES.map(([name, ...rest]) => [name, rest]))("%s", async (name, [inpu
   vi.stubEnv("AWS_ENDPOINT_URL", (await startComprehend()).endpoint);
   const { default: transform } = await import(`../../examples/functions/${name}.ts`);
   const { body } = await runTransform(transform, input, request);
-  expect(String(decode ? decode(body) : body)).toBe(output);
+  expect(String(decode ? await decode(body) : body)).toBe(output);
 });
 
 test("every example function has a case", () => {
-  const covered = ["transformer", ...CASES.map(([name]) => name)].map((name) => `${name}.ts`);
+  const testedElsewhere = ["transformer", "customer-names", "thumbnail", "tenant-trail"];
+  const covered = [...testedElsewhere, ...CASES.map(([name]) => name)].map((name) => `${name}.ts`);
   expect(new Set(readdirSync("examples/functions"))).toEqual(new Set(covered));
 });

@@ -89,7 +89,17 @@ export interface Config {
   sessionKey?: Secret;
 }
 
+/** One with no `command` and no prefixes, so that code which reads it back meets no unions. */
+type PlainConfig = Omit<Config, "accessPoints" | "users" | "anonymous"> & {
+  accessPoints: Readonly<Record<string, AccessPointConfig & { function: string }>>;
+  users?: Readonly<Record<string, Omit<UserConfig, "grants"> & { grants?: PlainGrants }>>;
+  anonymous?: PlainGrants;
+};
+type PlainGrants = Readonly<Record<string, Extract<Grants[string], readonly string[]>>>;
+
 /** Gives the default export of `refract.config.ts` its type. The command checks it when it loads the file. */
+export function defineConfig(config: PlainConfig): PlainConfig;
+export function defineConfig(config: Config): Config;
 export function defineConfig(config: Config): Config {
   return config;
 }

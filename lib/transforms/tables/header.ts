@@ -107,7 +107,10 @@ function orRowAbove(rows: readonly Row[], index: number, known: (row: Row) => nu
 export function likeliestHeader(rows: readonly Row[], { isKnown, isNamed }: Names): number {
   const known = (row: Row): number => countNames(row, isKnown);
   const index = orRowAbove(rows, belowTitles(rows, known), known);
-  if (countNames(rows[index] ?? [], isNamed) > 0) return index;
+  const top = rows[index] ?? [];
+  // Below a header such as `key,value`, the names that the user has in mind are cells.
+  const isNoTitle = top.length > 1 && (hasOnlyIdentifiers(top) || (hasOnlyLabels(top) && isUsualName(top[1] ?? "")));
+  if (isNoTitle || countNames(top, isNamed) > 0) return index;
   // Lines such as `Exported,2026-01-01` may be as wide as the table, and hide the header that the user has in mind.
   const isNamedHeader = (row: Row, at: number): boolean => {
     if (at <= index || countNames(row, isNamed) === 0 || hasData(row)) return false;

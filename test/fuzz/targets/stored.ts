@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BLOCK_BYTES, BlockSums, CacheMiss, readBlob } from "../../../lib/core/output/block-sums.ts";
+import { BLOCK_BYTES, BlockSums, CacheMiss, readSummed } from "../../../lib/core/output/block-sums.ts";
 import { decodeRecord, encodeRecord, type OutputRecord } from "../../../lib/core/output/record.ts";
 import { inChunks, logBytes } from "../../support/bytes.ts";
 import { mutate } from "../mutate.ts";
@@ -34,12 +34,14 @@ const blob: Target = (dice) => {
   const end = dice.pick([OUTPUT.length, start + 1 + dice.below(OUTPUT.length - start)]);
   const chunkSize = 1000 + dice.below(2 * BLOCK_BYTES);
   const read = (span: { start: number; end: number }) => inChunks(input.subarray(span.start, span.end), chunkSize);
+  const size = OUTPUT.length;
+  const table = (span: { start: number; end: number }) => read({ start: size + span.start, end: size + span.end });
   return {
     input,
     async check() {
       let at = start;
       try {
-        for await (const chunk of readBlob("blob", OUTPUT.length, read, { start, end })) {
+        for await (const chunk of readSummed({ name: "blob", size, table, read }, { start, end })) {
           assert(OUTPUT.subarray(at, at + chunk.length).equals(chunk), "Damaged bytes were given out");
           at += chunk.length;
         }

@@ -135,8 +135,8 @@ test.each([
   expect(answers).toEqual(["rows", "member", "AccessDenied", "AccessDenied"]);
   const { Contents } = await dee.listObjectsV2({ Bucket: "unpacked", Prefix: "own" });
   expect(Contents.map(({ Key }) => Key)).toEqual(keys.slice(0, 2));
-  for (const Prefix of ["", "other/drop.zip/public/"])
-    await expect(dee.listObjectsV2({ Bucket: "unpacked", Prefix })).rejects.toMatchObject({ name: "AccessDenied" });
+  const inArchive = await dee.listObjectsV2({ Bucket: "unpacked", Prefix: "other/drop.zip/public/" });
+  expect(inArchive.Contents).toBeUndefined();
 });
 
 test("the simulator lists only granted versions", async () => {

@@ -62,5 +62,5 @@ test.each([
   const dir = makeFolder({ "f.ts": `import { decompress, redactPii } from "s3-refract"; export default ${call};` });
   onTestFinished(() => rmSync(dir, { recursive: true }));
   const { map } = await buildFunction({ file: join(dir, "f.ts"), environment: {} });
-  expect(map.sources.some((source) => /built-in\/names\/(?!index)/.test(source))).toBe(expected);
+  expect(map.sources.some((source) => /built-in\/names\/trained/.test(source))).toBe(expected);
 });

@@ -66,6 +66,7 @@ const WRITERS = {
   "excel.xml": (rows) => `<Table>${each([NAMES, ...rows], (row) => `<Row>${tags("Cell", row)}</Row>`)}</Table>`,
   "otel.json": (rows) => `[${pairs(rows, (key, stringValue) => json({ key, value: { stringValue } }), ",")}]`,
   "pandas.json": (rows) => json(Object.fromEntries(NAMES.map((name, n) => [name, { ...rows.map((row) => row[n]) }]))),
+  "fields.csv": (rows) => `Field,Value\n${pairs(rows, (name, cell) => `${name},${cell}\n`)}`,
   "pairs.csv": (rows) => `meta_key,meta_value\n${pairs(rows, (name, cell) => `${name},${cell}\n`)}`,
 };
 

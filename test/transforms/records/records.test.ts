@@ -46,6 +46,7 @@ test("a misspelt column fails before any output, and names the fix", async () =>
       const input = {
         name: "file",
         headers: { metadata: {} },
+        peek: async (length) => Buffer.from(content).subarray(0, length),
         body: async function* () {
           yield Buffer.from(content);
         },

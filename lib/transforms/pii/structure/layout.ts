@@ -30,6 +30,8 @@ const DOCUMENTS: readonly (readonly [start: RegExp, kind: string])[] = [
 
 const JSON_OBJECT = /^[\s[]*\{\s*"(?:[^"\\\n]|\\.)*"\s*:/;
 const JSON_ARRAY = /^\s*\[[\s[]*(?:(?:"(?:[^"\\\n]|\\.)*"|-?\d[\d.eE+-]*|null|true|false)[\s\]]*,[\s[]*){3}/;
+/** A header over a rule of dashes, as Markdown and psql write tables. The scanner of text reads those. */
+const PRINTED_TABLE = /^[^\n]*\|[^\n]*\n[|: ]*---[-: ]*[|+][-|+: ]*\r?\n/;
 const HTML = /<!doctype html|<html[\s>]/i;
 
 function parses(text: string): boolean {
@@ -69,7 +71,8 @@ export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: 
       /\/html/i.test(input.headers.contentType ?? "");
     return { format, scanner: new XmlScanner(fields, isHtml) };
   }
-  const table = format === "text" ? undefined : tableIn(sample, isWhole, format, rules);
+  const isText = format === "text" || (!format && PRINTED_TABLE.test(sample));
+  const table = isText ? undefined : tableIn(sample, isWhole, format, rules);
   if (!table) return { format: "text", scanner: new TextScanner(fields) };
   return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.dialects[0]?.delimiter };
 }
