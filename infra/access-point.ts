@@ -16,6 +16,7 @@ import { allowSelfInvocation, sendUploadsTo } from "./background.ts";
 import { cacheBucket, sourceBucket } from "./buckets.ts";
 import { distributionFor } from "./cloudfront.ts";
 import { grantAll } from "./grants.ts";
+import { allowRepeatedDependency } from "./lint.ts";
 import { objectLambdaAccessPoint, supportingAccessPoint } from "./object-lambda.ts";
 import type { LambdaProps } from "./props.ts";
 
@@ -70,9 +71,7 @@ export class RefractAccessPoint extends Construct {
       // CDK's own role may write to every log group.
       role: new Role(this, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
     });
-    // CDK makes every function depend on its role, which cfn-lint reports as said twice.
-    const resource = this.function.node.defaultChild as lambda.CfnFunction;
-    resource.addMetadata("cfn-lint", { config: { ignore_checks: ["W3005"] } });
+    allowRepeatedDependency(this.function);
 
     const supporting = target === "object-lambda" ? supportingAccessPoint(this, source).attrArn : undefined;
     if (supporting) {

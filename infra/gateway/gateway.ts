@@ -10,6 +10,7 @@ import type { IBucket } from "aws-cdk-lib/aws-s3";
 import { type ISecret, Secret } from "aws-cdk-lib/aws-secretsmanager";
 import { Construct } from "constructs";
 import { sharedCacheBucket } from "../buckets.ts";
+import { allowRepeatedDependency } from "../lint.ts";
 import { checkNames, notInConfig, type RefractProps } from "../props.ts";
 import { OVERRIDES_VARIABLE, PORT, writeImageFolder } from "./image.ts";
 import { loadBalancerFor } from "./load-balancer.ts";
@@ -104,6 +105,7 @@ export class RefractGateway extends Construct {
       // A task builds every function before it listens.
       healthCheckGracePeriod: Duration.minutes(2),
     });
+    allowRepeatedDependency(this.service);
     this.loadBalancer = loadBalancerFor(this, this.service, vpc, gateway);
     this.service
       .autoScaleTaskCount({ minCapacity: minTasks, maxCapacity: maxTasks })

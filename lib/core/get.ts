@@ -1,5 +1,6 @@
 // GET and HEAD take the same four steps. The transform decides. The source is read as the caller, which authorizes.
 // The resolver finds the output of that very object. The answer's head is made from the output, and a GET adds its body.
+import { collect } from "../bytes/bytes.ts";
 import { HOLD_BACK_BYTES, holdBack, withholdLastChunk } from "../bytes/whole.ts";
 import { S3Error } from "../s3/error.ts";
 import { decide } from "./decide.ts";
@@ -14,18 +15,21 @@ function readOptions(request: CoreRequest, { signal }: Scope): ReadOptions {
   return { versionId: request.versionId, checksums: wantsChecksums(request), signal };
 }
 
+/** As much as the shipped transforms peek at to tell a format. */
+const COLD_PROBE_BYTES = 4096;
+
 /** The least that a GET can read and still prove the caller's right to the object. */
-async function probe(request: CoreRequest, scope: Scope): Promise<SourceObject> {
+async function probe(request: CoreRequest, scope: Scope, length: number = 1): Promise<SourceObject> {
   const { source, key } = request;
   const options = readOptions(request, scope);
-  const read = await source.get(key, options, { start: 0, end: 1 }).catch((error) => {
+  const read = await source.get(key, options, { start: 0, end: length }).catch((error) => {
     const isEmpty = error instanceof S3Error && error.status === 416;
     if (isEmpty) return source.get(key, options);
     throw error;
   });
-  // Reading the byte lets the connection be used again.
-  for await (const _byte of read.body);
-  return read.object;
+  // Reading the body lets the connection be used again.
+  const firstBytes = await collect(read.body);
+  return length > 1 ? { ...read.object, firstBytes } : read.object;
 }
 
 async function openSource(request: ReadRequest): Promise<OpenSource> {
@@ -52,7 +56,7 @@ export async function getObject(resolver: OutputResolver, asked: CoreRequest, sc
   const streams = selectionOf(request) === undefined;
   const readsWholeSource = streams && !request.member && !resolver.isLikelyStored(request);
   const opened = readsWholeSource ? await openSource(request) : undefined;
-  const object = opened?.object ?? (await probe(request, scope));
+  const object = opened?.object ?? (await probe(request, scope, resolver.isLikelyCold(request) ? COLD_PROBE_BYTES : 1));
   const output = await resolver.resolve(request, object, { streams, opened });
   if (output.etag === undefined) refuseUnpinnedRange(request);
 

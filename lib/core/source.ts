@@ -13,6 +13,8 @@ export interface SourceObject {
   facts: Readonly<Record<string, string>>;
   /** The `x-amz-checksum-*` headers of the whole object. */
   checksums: Readonly<Record<string, string>>;
+  /** Those that came with the read that authorized the caller. */
+  firstBytes?: Uint8Array;
 }
 
 export interface ReadOptions {

@@ -1,5 +1,6 @@
 // Embeds the libzstd build from the zstddec package, so that the repository holds no binary.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { writeIfChanged } from "../write-if-changed.mjs";
 
 const source = new URL(import.meta.resolve("zstddec/stream"));
 const target = new URL("../../lib/transforms/decompress/formats/zstd/generated/wasm.ts", import.meta.url);
@@ -17,7 +18,4 @@ ${licence}
 export const WASM_BASE64: string = "${wasm}";
 `;
 
-if (!existsSync(target) || readFileSync(target, "utf8") !== text) {
-  mkdirSync(new URL(".", target), { recursive: true });
-  writeFileSync(target, text);
-}
+writeIfChanged(target, text);

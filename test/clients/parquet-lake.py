@@ -15,8 +15,9 @@ import s3fs
 
 folder, endpoint = sys.argv[1:]
 COLUMNS = ["part", "id", "email", "dob", "note", "total", "tags", "contact"]
+# Most of the tags are emails, so that column is masked whole.
 MASKED = f"""select part, id, status, if(email is null, null, '[EMAIL]') as email, null::date as dob,
-  regexp_replace(note, '\\S+@\\S+', '[EMAIL]') as note, total, [if(tag like '%@%', '[EMAIL]', tag) for tag in tags] as tags,
+  regexp_replace(note, '\\S+@\\S+', '[EMAIL]') as note, total, [if(tag is null, null, '[EMAIL]') for tag in tags] as tags,
   if(contact is null, null, {{'phone': null::bigint, 'level': contact.level}}) as contact
   from read_parquet('{folder}/*/*.parquet', hive_partitioning = true)"""
 # The filters are pushed down, so a false statistic or bloom filter would lose rows.

@@ -45,8 +45,8 @@ for name in sys.argv[2:]:
         path = f"{sys.argv[1]}/{folder}/{name}"
         output = pq.read_table(path, page_checksum_verification=True)
         assert output.schema.types == expected.schema.types, path
-        # polars cannot read a decimal that is split into byte streams.
-        frame = polars.read_parquet(path, columns=[each for each in output.column_names if each != "price"])
+        # polars cannot read a decimal that is split into byte streams, or stored as deltas.
+        frame = polars.read_parquet(path, columns=[each for each in output.column_names if each not in ("price", "total")])
         assert len(frame) == len(duckdb.read_parquet(path).to_arrow_table()) == len(expected), path
         values = lambda table, each: table[each].cast("string") if each == "status" else table[each]
         print(folder, *[each for each in output.column_names if values(output, each) != values(expected, each)])`;

@@ -52,6 +52,8 @@ export class OutputResolver {
   readonly #fingerprint: string;
   readonly #flights: SingleFlight;
   readonly #changedLately = new LRUCache<string, true>({ max: 10_000 });
+  /** Only those that were asked for by range or by HEAD. */
+  readonly #untouchedLately = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(transform: AnyTransform, { cache, environmentDigest, background }: ResolverOptions) {
     this.transform = transform;
@@ -62,6 +64,13 @@ export class OutputResolver {
   /** A guess, which spares a warm GET from opening a source body that it would not read. */
   isLikelyStored(request: ReadRequest): boolean {
     return this.#changedLately.size > 0 && this.#changedLately.has(requestName(request));
+  }
+
+  /** A guess too, which spares a cold range a read of its own for the transform's first look at the source. */
+  isLikelyCold(request: ReadRequest): boolean {
+    if (!this.transform.open || request.member) return false;
+    const name = requestName(request);
+    return !this.#changedLately.has(name) && !this.#untouchedLately.has(name);
   }
 
   /** `object` comes from a read that the caller was allowed. */
@@ -83,6 +92,7 @@ export class OutputResolver {
     trace.met(found.cache);
     if ("untouched" in found) {
       if (this.#changedLately.size > 0) this.#changedLately.delete(requestName(request));
+      if (!options.streams) this.#untouchedLately.set(requestName(request), true);
       return untouched(found.untouched, found.input);
     }
     if (flights.cache.maxBlobBytes > 0) this.#changedLately.set(requestName(request), true);

@@ -64,7 +64,7 @@ export function sourceInput(
   const { size, etag, headers } = object;
   const { signal } = scope;
   let unread = opened;
-  let start: Uint8Array = new Uint8Array();
+  let start: Uint8Array = object.firstBytes ?? new Uint8Array();
 
   async function* metered(body: Bytes): Bytes {
     for await (const chunk of scope.guard(body)) {

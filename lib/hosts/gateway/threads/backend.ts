@@ -1,5 +1,6 @@
 // Runs transforms in worker threads, so that the front never runs a user's code.
 import { availableParallelism } from "node:os";
+import { coreLeases } from "../../../bytes/spare-cores.ts";
 import { S3Error } from "../../../s3/error.ts";
 import { withAllCounted } from "../../environment.ts";
 import type { RequestRecord } from "../../request-log.ts";
@@ -62,6 +63,8 @@ export async function startThreads(options: ThreadOptions): Promise<Backend> {
   };
   let logBackground: ((record: RequestRecord) => void) | undefined;
   const log = (record: RequestRecord): void => logBackground?.(record);
+  // Before any thread starts, so that all share one budget.
+  coreLeases();
   const pools = new Map<string, ThreadPool>();
   for (const { name, bucket, payload, bundlePath, environment, settings, memoryMiB } of accessPoints) {
     const setup = { ...common, name, bucket, payload, settings, memoryMiB };

@@ -2,8 +2,7 @@ import type { ByteReader } from "../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../bytes/bytes.ts";
 import { truncated } from "../codec.ts";
 import { readExactly } from "../read-exactly.ts";
-import { type LzmaDecoder, MAX_PACKET_BYTES } from "./decoder.ts";
-import { START_BYTES } from "./range-decoder.ts";
+import { type LzmaDecoder, MAX_PACKET_BYTES, START_BYTES } from "./decoder.ts";
 
 const PIECE_BYTES = 64 * 1024;
 
@@ -12,28 +11,25 @@ const PIECE_BYTES = 64 * 1024;
  * end mark. If its `size` is known, the mark may be missing.
  */
 export async function* decodeLzmaStream(format: string, reader: ByteReader, lzma: LzmaDecoder, size?: number): Bytes {
-  const { dictionary, coder } = lzma;
-  if (!coder.begin(await readExactly(format, reader, START_BYTES))) throw lzma.damaged();
+  lzma.begin(await readExactly(format, reader, START_BYTES));
   let missing = size ?? Number.POSITIVE_INFINITY;
-  const endsWithoutMark = (): boolean => missing === 0 && lzma.owedBytes === 0 && coder.isFinished;
-  while (!lzma.sawEndMark && !endsWithoutMark()) {
+  while (!lzma.sawEndMark && !(missing === 0 && lzma.isFinished)) {
     const { piece, inputStop } = await readPiece(reader);
-    // With nothing missing, there is room for one byte, so that the next packet is read. It must be the mark.
-    const stop = dictionary.reserve(Math.max(missing, 1));
-    const start = dictionary.end;
-    coder.feed(piece);
+    let output: Buffer;
+    lzma.feed(piece);
     try {
-      lzma.run(stop, inputStop);
+      // With nothing missing, there is room for one byte, so that the next packet is read. It must be the mark.
+      output = lzma.decode(Math.max(missing, 1), inputStop);
     } catch (error) {
-      if (coder.at <= piece.length) throw error;
+      throw lzma.inputAt > piece.length ? truncated(format) : error;
     }
-    if (coder.at > piece.length) throw truncated(format);
-    reader.unread(piece.subarray(coder.at));
-    missing -= dictionary.end - start;
+    if (lzma.inputAt > piece.length) throw truncated(format);
+    reader.unread(piece.subarray(lzma.inputAt));
+    missing -= output.length;
     if (missing < 0) throw lzma.damaged();
-    if (dictionary.end > start) yield dictionary.since(start);
+    if (output.length > 0) yield output;
   }
-  if (!coder.isFinished || (size !== undefined && missing > 0)) throw lzma.damaged();
+  if (!lzma.isFinished || (size !== undefined && missing > 0)) throw lzma.damaged();
 }
 
 /** A packet may begin up to `inputStop`, and so never runs past the piece unless the input ends there. */

@@ -4,22 +4,21 @@ const CHUNK_BYTES = 256 * 1024;
 /** After this many equal bytes, the next byte counts further repeats. */
 const RUN_THRESHOLD = 4;
 const MAX_REPEATS = 255;
+/** Fewer are quicker to copy in a loop than with a call. */
+const SHORT_COPY_BYTES = 32;
 
 /** Expands the runs in a block's text, a bounded chunk at a time: one block can hold 45 MB. */
 export class BlockOutput {
-  readonly #words = new Int32Array(Math.ceil((CHUNK_BYTES + MAX_REPEATS) / 4));
+  readonly #words = new Int32Array(Math.ceil((CHUNK_BYTES + RUN_THRESHOLD + MAX_REPEATS) / 4));
   readonly #chunk = new Uint8Array(this.#words.buffer);
   #text: Uint8Array = new Uint8Array(0);
   #at = 0;
-  #previous = 0;
-  #run = 0;
   /** bzip2's CRC-32 takes the high bit first. zlib's gives its mirror image, if each byte is mirrored too. */
   #mirroredCrc = 0;
 
   begin(text: Uint8Array): void {
     this.#text = text;
     this.#at = 0;
-    this.#run = 0;
     this.#mirroredCrc = 0;
   }
 
@@ -45,27 +44,32 @@ export class BlockOutput {
   #expand(): number {
     const text = this.#text;
     const chunk = this.#chunk;
-    let at = this.#at;
-    let previous = this.#previous;
-    let run = this.#run;
     let length = 0;
-    while (at < text.length && length < CHUNK_BYTES) {
-      const byte = text[at++] as number;
-      if (run === RUN_THRESHOLD) {
-        for (let left = byte; left > 0; left--) chunk[length++] = previous;
-        run = 0;
-      } else {
-        // Whether a byte repeats is hard to predict, so no branch depends on it.
-        run = (run & (((byte ^ previous) - 1) >> 31)) + 1;
-        previous = byte;
-        chunk[length++] = byte;
-      }
+    while (this.#at < text.length && length < CHUNK_BYTES) {
+      const start = this.#at;
+      const limit = Math.min(text.length, start + CHUNK_BYTES - length);
+      const run = nextRun(text, start, limit);
+      const end = run < 0 ? limit : run + RUN_THRESHOLD;
+      if (end - start > SHORT_COPY_BYTES) chunk.set(text.subarray(start, end), length);
+      else for (let at = start; at < end; at++) chunk[length + at - start] = text[at] as number;
+      length += end - start;
+      this.#at = Math.min(text.length, run < 0 ? end : end + 1);
+      for (let left = run < 0 ? 0 : (text[end] ?? 0); left > 0; left--) chunk[length++] = text[run] as number;
     }
-    this.#at = at;
-    this.#previous = previous;
-    this.#run = run;
     return length;
   }
+}
+
+/** The first place from `start` and before `limit` where four equal bytes begin, or -1. */
+function nextRun(text: Uint8Array, start: number, limit: number): number {
+  // Wherever a run begins, one of every third pair of neighbours lies within it.
+  for (let at = start + 2; at - 2 < limit && at + 1 < text.length; at += 3) {
+    const byte = text[at];
+    if (text[at + 1] !== byte) continue;
+    const run = text[at - 1] !== byte ? at : text[at - 2] !== byte ? at - 1 : at - 2;
+    if (run < limit && text[run + 2] === byte && text[run + 3] === byte) return run;
+  }
+  return -1;
 }
 
 function mirrorAll(words: Int32Array): void {

@@ -1,7 +1,6 @@
 // Inverts the Burrows-Wheeler sort. Each row links to the row of the next byte, and following that one chain would
 // wait for memory at every step. So the chain is cut at evenly spaced rows, and eight lanes follow its pieces at once,
 // which lets the processor overlap their waits. Then the pieces are put in order.
-import { corrupt } from "../../codec.ts";
 
 const LANES = 8;
 const CUT_EVERY_ROWS = 2048;
@@ -14,40 +13,56 @@ interface Piece {
   nextRow: number;
 }
 
+export interface SortedBlock {
+  /** The last byte of each sorted row. */
+  column: Uint8Array;
+  /** The text's own row, which must be one of them. */
+  origin: number;
+}
+
 /** Each lane writes on a track as long as the block, though seldom far. Nothing here waits, so streams share them. */
 let tracks = new Uint8Array(0);
+let linkSpace = new Int32Array(0);
 
-/**
- * Fills `text`. `column` is the last byte of each sorted row, `counts` how often each value is in it, and `origin` the
- * text's own row. The first two are used up.
- */
-export function unsort(column: Int32Array, counts: Int32Array, origin: number, text: Uint8Array): void {
-  if (origin >= column.length) throw corrupt("bzip2", "a block's starting point is outside it");
-  if (tracks.length < LANES * column.length) tracks = new Uint8Array(LANES * column.length);
-  linkRows(column, counts);
-  const pieces = followPieces(column, cutChain(column, origin));
+/** For a helper thread. */
+export const prepare = (): typeof unsort => unsort;
+
+/** The block's text, still with its runs counted. */
+export function unsort({ column, origin }: SortedBlock): Uint8Array {
+  if (linkSpace.length < column.length) {
+    linkSpace = new Int32Array(column.length + (column.length >> 4));
+    tracks = new Uint8Array(LANES * linkSpace.length);
+  }
+  const links = linkRows(column, linkSpace.subarray(0, column.length));
+  const pieces = followPieces(links, cutChain(links, origin));
+  const text = new Uint8Array(column.length);
   // In a text that repeats itself, the chain comes round more than once.
-  for (let at = 0, row = rowAfter(column[origin] as number); at < text.length; ) {
+  for (let at = 0, row = rowAfter(links[origin] as number); at < text.length; ) {
     const { start, end, nextRow } = pieces.get(row) as Piece;
     text.set(tracks.subarray(start, Math.min(end, start + text.length - at)), at);
     at += end - start;
     row = nextRow;
   }
+  return text;
 }
 
 function rowAfter(link: number): number {
   return (link & ~CUT) >> 8;
 }
 
-function linkRows(links: Int32Array, counts: Int32Array): void {
+function linkRows(column: Uint8Array, links: Int32Array): Int32Array {
+  const counts = new Int32Array(256);
+  for (let row = 0; row < column.length; row++) (counts[column[row] as number] as number)++;
+  links.set(column);
   for (let byte = 0, total = 0; byte < 256; byte++) {
     const count = counts[byte] as number;
     counts[byte] = total;
     total += count;
   }
   for (let row = 0; row < links.length; row++) {
-    (links[(counts[(links[row] as number) & 0xff] as number)++] as number) |= row << 8;
+    (links[(counts[column[row] as number] as number)++] as number) |= row << 8;
   }
+  return links;
 }
 
 /** Gives the first row of each piece. */

@@ -24,14 +24,14 @@ export const decode: Decoder = windowedDecoder(
         await skipPadding(reader);
       } while (!(await reader.atEnd()));
     } finally {
-      lzma.dictionary.release();
+      lzma.release();
     }
   },
 );
 
 async function* decodeMember(reader: ByteReader, lzma: LzmaDecoder, memory: WindowMemory): Bytes {
   const start = reader.position;
-  lzma.dictionary.resize(await memory.admit(dictionarySize(await readExactly("lzip", reader, HEADER_BYTES))));
+  lzma.resize(await memory.admit(dictionarySize(await readExactly("lzip", reader, HEADER_BYTES))));
   lzma.reset(PROPERTIES);
   let crc = 0;
   let size = 0;

@@ -23,12 +23,12 @@ export const decode: Decoder = windowedDecoder(
       throw corrupt("lzma", "its header is invalid");
     const size = statedSize === UNKNOWN_SIZE ? undefined : statedSize;
     const lzma = new LzmaDecoder("lzma");
+    lzma.resize(await memory.admit(Math.max(header.readUInt32LE(1), MIN_DICTIONARY_BYTES), size));
     lzma.reset(properties);
-    lzma.dictionary.resize(await memory.admit(Math.max(header.readUInt32LE(1), MIN_DICTIONARY_BYTES), size));
     try {
       yield* decodeLzmaStream("lzma", reader, lzma, size);
     } finally {
-      lzma.dictionary.release();
+      lzma.release();
     }
     if (!(await reader.atEnd())) throw corrupt("lzma", "other data follows its end");
   },

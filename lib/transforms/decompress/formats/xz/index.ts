@@ -37,7 +37,7 @@ async function* decodeStreams(reader: ByteReader, memory: WindowMemory, { points
       if ((await skipPadding(reader)) % 4 !== 0) throw corrupt("xz", "its padding is not a multiple of four bytes");
     } while (!(await reader.atEnd()));
   } finally {
-    lzma.dictionary.release();
+    lzma.release();
   }
 }
 
@@ -53,7 +53,7 @@ async function* decodeBlock(
   const header = await readBlockHeader(reader);
   const dataStart = reader.position;
   const contentBytes = header.size ?? (await contentBytesAhead(reader, header.dictionaryBytes));
-  lzma.dictionary.resize(await memory.admit(header.dictionaryBytes, contentBytes));
+  lzma.resize(await memory.admit(header.dictionaryBytes, contentBytes));
   let size = 0;
   for await (const chunk of header.filters.reduceRight((bytes, undo) => undo(bytes), decodeLzma2(reader, lzma))) {
     size += chunk.length;

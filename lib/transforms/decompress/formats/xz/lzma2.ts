@@ -3,9 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import type { ByteReader } from "../../../../bytes/byte-reader.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
 import { corrupt } from "../../codec.ts";
-import { type LzmaDecoder, type Properties, parseProperties } from "../../lzma/decoder.ts";
-import type { Dictionary } from "../../lzma/dictionary.ts";
-import { START_BYTES } from "../../lzma/range-decoder.ts";
+import { type LzmaDecoder, type Properties, parseProperties, START_BYTES } from "../../lzma/decoder.ts";
 import { readExactly } from "../../read-exactly.ts";
 import { peekByte } from "./fields.ts";
 
@@ -65,14 +63,15 @@ export async function* decodeLzma2(reader: ByteReader, lzma: LzmaDecoder): Bytes
   for (let chunk = await readChunk(reader); chunk; chunk = await readChunk(reader)) {
     const { control } = chunk;
     if (control >= NEW_DICTIONARY || control === STORED_WITH_NEW_DICTIONARY) {
-      lzma.dictionary.clear();
+      lzma.clearDictionary();
       hasDictionary = true;
       hasProperties = false;
     }
     hasProperties ||= control >= NEW_PROPERTIES;
     if (!hasDictionary || (control >= COMPRESSED && !hasProperties)) throw lzma.damaged();
     if (control >= NEW_STATE) lzma.reset(newProperties(chunk));
-    yield* control < COMPRESSED ? store(chunk.data, lzma.dictionary) : expand(chunk, lzma);
+    if (control < COMPRESSED) lzma.store(chunk.data);
+    yield* control < COMPRESSED ? [chunk.data] : expand(chunk, lzma);
     // Decoding holds the thread: let sockets, timers and other requests have a turn.
     await setImmediate();
   }
@@ -86,28 +85,15 @@ function newProperties({ control, header }: Chunk): Properties | undefined {
   throw corrupt("xz", "its data is damaged");
 }
 
-function* store(data: Buffer, dictionary: Dictionary): Iterable<Buffer> {
-  for (let at = 0; at < data.length; ) {
-    const length = dictionary.reserve(data.length - at) - dictionary.end;
-    dictionary.bytes.set(data.subarray(at, at + length), dictionary.end);
-    dictionary.end += length;
-    at += length;
-  }
-  yield data;
-}
-
 function* expand({ data, size }: Chunk, lzma: LzmaDecoder): Iterable<Buffer> {
-  const { dictionary, coder } = lzma;
-  if (data.length < START_BYTES || !coder.begin(data)) throw lzma.damaged();
   const input = data.subarray(START_BYTES);
-  coder.feed(input);
+  lzma.begin(data);
+  lzma.feed(input);
   for (let missing = size; missing > 0; ) {
-    const stop = dictionary.reserve(missing);
-    const start = dictionary.end;
-    lzma.run(stop, input.length);
-    if (dictionary.end < stop) throw lzma.damaged();
-    missing -= stop - start;
-    yield dictionary.since(start);
+    const output = lzma.decode(missing, input.length);
+    if (lzma.sawEndMark || lzma.inputAt > input.length) throw lzma.damaged();
+    missing -= output.length;
+    yield output;
   }
-  if (coder.at !== input.length || !coder.isFinished || lzma.owedBytes > 0) throw lzma.damaged();
+  if (lzma.inputAt !== input.length || !lzma.isFinished) throw lzma.damaged();
 }

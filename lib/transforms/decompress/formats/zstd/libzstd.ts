@@ -1,20 +1,15 @@
+import { instantiator, type WasmMemory } from "../../wasm.ts";
 import { Spares } from "../../window-memory.ts";
 import { explain, LARGEST_WINDOW_LOG } from "./errors.ts";
 import { WASM_BASE64 } from "./generated/wasm.ts";
 
 interface Exports {
-  memory: { buffer: ArrayBuffer };
+  memory: WasmMemory;
   malloc(bytes: number): number;
   ZSTD_createDCtx(): number;
   ZSTD_freeDCtx(context: number): number;
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
-
-// Node's types leave this global to the DOM library.
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { exports: Exports };
-};
 
 /** The largest block, and the header of the next. */
 const INPUT_BYTES = 128 * 1024 + 3;
@@ -27,7 +22,7 @@ const SIZE = 1;
 const POSITION = 2;
 const STRUCT_BYTES = 12;
 
-let compiled: object | undefined;
+const newInstance = instantiator<Exports>(WASM_BASE64);
 const spares = new Spares<Libzstd>();
 
 /** One streaming decoder. It has its own WASM instance, so streams that run at once share no state. */
@@ -45,9 +40,8 @@ export class Libzstd {
   #hint = 0;
 
   constructor() {
-    compiled ??= new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64"));
     const env = { emscripten_notify_memory_growth: (): void => this.#viewMemory() };
-    this.#wasm = new WebAssembly.Instance(compiled, { env }).exports;
+    this.#wasm = newInstance({ env });
     this.#viewMemory();
     this.#context = this.#wasm.ZSTD_createDCtx();
     this.#input = this.#createBuffer(INPUT_BYTES);
