@@ -34,7 +34,7 @@ export async function coldGet(dir: string, settings: Settings): Promise<Figure[]
     const detail = `${speed(bytes, ms[host])} and ${speed(bytes, ms.gzip)}`;
     return atLeast(target, `A cold gzip GET through the ${host}, over \`gzip -dc\``, ms.gzip / ms[host], detail);
   };
-  return [figure("gateway", 1), figure("simulator", 0.7)];
+  return [figure("gateway", 1.2), figure("simulator", 0.7)];
 }
 
 export async function firstByte(dir: string, settings: Settings): Promise<Figure[]> {

@@ -6,7 +6,7 @@ import { get, type IncomingMessage } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { aws, download } from "./support/clients.ts";
-import { baseline } from "./support/commands.ts";
+import { baseline, USAGE_PROBE } from "./support/commands.ts";
 import { type Figure, interleave, type Settings } from "./support/figure.ts";
 import { gzippedLogs, plainLogs, repeatedGzippedLogs, seed } from "./support/fixtures.ts";
 import { sha256 } from "./support/hash.ts";
@@ -18,7 +18,6 @@ const SIZE = 256 * MiB;
 const RANGES = 20;
 const STALLED_READERS = 150;
 const HUGE_COPIES = 20;
-const USAGE_PROBE = new URL("support/usage-probe.js", import.meta.url).href;
 
 interface Gateway extends Server {
   metric(name: string): Promise<number>;
@@ -135,10 +134,11 @@ export async function hugeOutput(dir: string): Promise<Figure[]> {
   const seconds = Math.round((performance.now() - started) / 1000);
   const peakMiB = await gateway.peakMiB();
 
-  const expected = await sha256(createReadStream(await plainLogs(SIZE)));
-  if ((await stat(copy)).size !== HUGE_COPIES * SIZE) throw new Error("The copy has the wrong size.");
-  for (let start = 0; start < HUGE_COPIES * SIZE; start += SIZE)
-    if ((await sha256(createReadStream(copy, { start, end: start + SIZE - 1 }))) !== expected)
+  const plain = await plainLogs(SIZE);
+  const [expected, { size }] = [await sha256(createReadStream(plain)), await stat(plain)];
+  if ((await stat(copy)).size !== HUGE_COPIES * size) throw new Error("The copy has the wrong size.");
+  for (let start = 0; start < HUGE_COPIES * size; start += size)
+    if ((await sha256(createReadStream(copy, { start, end: start + size - 1 }))) !== expected)
       throw new Error("The copy differs.");
   const figure = under(500, " MiB", "The gateway's peak memory while `aws s3 cp` copies a cold 5 GiB output", peakMiB);
   return [{ ...figure, measured: `${figure.measured}, in ${seconds} s` }];

@@ -3,6 +3,7 @@ import { cache } from "./cache.ts";
 import { CODECS } from "./codecs.ts";
 import { coldGet, firstByte } from "./cold-get.ts";
 import { coldStart } from "./cold-start.ts";
+import { image } from "./image.ts";
 import { keys } from "./keys.ts";
 import { hugeOutput, seekIndex, stalledReaders } from "./large-objects.ts";
 import { listing } from "./listing.ts";
@@ -32,4 +33,5 @@ export const PARTS: Readonly<Record<string, Benchmark>> = {
   pii,
   records,
   parquet,
+  image,
 };

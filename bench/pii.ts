@@ -4,11 +4,12 @@ import { stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { PII_TYPES, typeFilter } from "../lib/transforms/pii/types.ts";
-import { USAGE_PROBE } from "./support/commands.ts";
-import type { Figure } from "./support/figure.ts";
+import { convert, USAGE_PROBE } from "./support/commands.ts";
+import type { Way } from "./support/convert.ts";
+import { atLeast, type Figure, interleave, type Settings, speed } from "./support/figure.ts";
 import { logChunks, MiB } from "./support/logs.ts";
 import { COMMAND, OFFLINE_ENV } from "./support/servers.ts";
-import { accessLogChunks, syslogChunks } from "./support/text-logs.ts";
+import { accessLogChunks, orderChunks, syslogChunks } from "./support/text-logs.ts";
 
 const LOGS = { "JSON logs": logChunks, syslog: syslogChunks, "access logs": accessLogChunks };
 const DEFAULT_TYPES = PII_TYPES.filter(typeFilter(undefined));
@@ -17,6 +18,32 @@ const MODES = [
   { name: "patterns only", types: DEFAULT_TYPES.filter((type) => type !== "NAME"), size: 64 * MiB, target: 30 },
 ];
 const MEMORY_SIZE = 10 * MiB;
+const RACE_SIZE = 64 * MiB;
+
+interface Race {
+  name: string;
+  file: string;
+  chunks(size: number): Iterable<Buffer>;
+  baseline: Way;
+  target: number;
+}
+
+const RACES: readonly Race[] = [
+  {
+    name: "Redacting JSON logs with names, over a bare `JSON.parse` and `JSON.stringify` of each line",
+    file: "app.jsonl",
+    chunks: logChunks,
+    baseline: "json",
+    target: 0.4,
+  },
+  {
+    name: "Redacting a 20-column CSV with no free text, over `records` converting it",
+    file: "orders.csv",
+    chunks: orderChunks,
+    baseline: "records",
+    target: 0.8,
+  },
+];
 
 interface Usage {
   bytes: number;
@@ -24,22 +51,30 @@ interface Usage {
   peakMiB: number;
 }
 
-export async function pii(dir: string): Promise<Figure[]> {
+export async function pii(dir: string, { runs }: Settings): Promise<Figure[]> {
   const figures: Figure[] = [];
   for (const { name, types, size, target } of MODES) {
     const startUp = await redact(dir, logChunks(1024), types);
     for (const [kind, chunks] of Object.entries(LOGS)) {
       const { bytes, cpuSeconds } = await redact(dir, chunks(size), types);
-      const speed = bytes / 1e6 / (cpuSeconds - startUp.cpuSeconds);
+      const rate = bytes / 1e6 / (cpuSeconds - startUp.cpuSeconds);
       figures.push({
         name: `Redacting ${kind}, ${name}, per second of CPU`,
-        measured: `${speed.toFixed(1)} MB (start-up of ${startUp.cpuSeconds.toFixed(2)} s left out)`,
+        measured: `${rate.toFixed(1)} MB (start-up of ${startUp.cpuSeconds.toFixed(2)} s left out)`,
         target: `${target} MB`,
-        score: speed / target,
+        score: rate / target,
       });
     }
   }
+  for (const race of RACES) figures.push(await against(race, join(dir, race.file), runs));
   return [...figures, await peakMemory(dir)];
+}
+
+async function against({ name, chunks, baseline, target }: Race, file: string, runs: number): Promise<Figure> {
+  await writeFile(file, chunks(RACE_SIZE));
+  const wallMs = (way: Way) => async (): Promise<number> => (await convert(way, file)).wallSeconds * 1000;
+  const ms = await interleave(runs, { ours: wallMs("redact"), theirs: wallMs(baseline) });
+  return atLeast(target, name, ms.theirs / ms.ours, `${speed(RACE_SIZE, ms.ours)} and ${speed(RACE_SIZE, ms.theirs)}`);
 }
 
 async function peakMemory(dir: string): Promise<Figure> {

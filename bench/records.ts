@@ -1,13 +1,9 @@
-import { execFile } from "node:child_process";
 import { stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
-import type { Conversion } from "./support/convert-csv.ts";
+import { convert } from "./support/commands.ts";
 import { type Figure, median } from "./support/figure.ts";
 import { logChunks, MiB } from "./support/logs.ts";
 
-const CONVERTER = fileURLToPath(new URL("support/convert-csv.js", import.meta.url));
 const ROUNDS = 3;
 const TARGET = 0.7;
 const CLOUDTRAIL_MIB = 1024;
@@ -36,16 +32,12 @@ function cell(value: unknown): string {
   return String(value).includes(",") ? `"${value}"` : String(value);
 }
 
-async function convert(way: "records" | "bare" | "cloudtrail", file: string): Promise<Conversion> {
-  return JSON.parse((await promisify(execFile)(process.execPath, [CONVERTER, way, file])).stdout);
-}
-
 async function speed(file: string): Promise<Figure> {
   const { size } = await stat(file);
   const ours: number[] = [];
   const bare: number[] = [];
   for (let round = 0; round < ROUNDS; round++) {
-    const [first, second] = [await convert("records", file), await convert("bare", file)];
+    const [first, second] = [await convert("records", file), await convert("papa", file)];
     if (first.outputBytes !== second.outputBytes) throw new Error("The two conversions differ in size.");
     ours.push(size / 1e6 / first.cpuSeconds);
     bare.push(size / 1e6 / second.cpuSeconds);

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
+import type { Conversion, Way } from "./convert.ts";
 import { sha256 } from "./hash.ts";
 import { OFFLINE_ENV } from "./servers.ts";
 
@@ -48,4 +49,16 @@ export async function verifyCommand(command: Command, expectedSha256: string): P
   });
   if (actual !== expectedSha256) throw new Error(`${command.join(" ")} printed the wrong bytes.`);
   return stderr;
+}
+
+/** Runs convert.ts in a process of its own. */
+export async function convert(way: Way, file: string): Promise<Conversion> {
+  let printed = "";
+  await runCommand(
+    [process.execPath, fileURLToPath(new URL("convert.js", import.meta.url)), way, file],
+    async (output) => {
+      printed = await text(output);
+    },
+  );
+  return JSON.parse(printed);
 }

@@ -59,3 +59,32 @@ export function syslogChunks(size: number): Iterable<Buffer> {
     return `${prefix} mailer[812]: receipt sent to ${person} <${person.toLowerCase().replace(" ", ".")}@example.org>`;
   });
 }
+
+const ORDER_COLUMNS =
+  "order_id,customer_id,first_name,last_name,email,phone,city,country,product,category,quantity,price,discount,total," +
+  "currency,status,channel,ordered_at,shipped_on,is_gift";
+
+/** A CSV of 20 columns, four of them personal and none free text. */
+export function* orderChunks(size: number): Iterable<Buffer> {
+  let order = 1_000_000;
+  yield Buffer.from(`${ORDER_COLUMNS}\n`);
+  yield* lineChunks(size, (random, clock) => {
+    const oneOf = (...list: string[]): string => pick(random, list);
+    const [first, last] = pick(random, PEOPLE).split(" ");
+    const person = [
+      first,
+      last,
+      `${first}.${last}${random(999)}@example.org`.toLowerCase(),
+      `+1 202 555 0${100 + random(99)}`,
+    ];
+    const goods = [
+      oneOf("Oslo", "Lyon", "Austin"),
+      oneOf("NO", "FR", "US"),
+      oneOf("Desk lamp", "Kettle"),
+      oneOf("home", "garden"),
+    ];
+    const amounts = [random(9), random(9999) / 100, random(30), random(99_999) / 100, oneOf("EUR", "USD")];
+    const delivery = [oneOf("open", "shipped"), oneOf("web", "store"), `2026-02-01T${clock}Z`, `2026-02-1${random(9)}`];
+    return [order++, random(100_000), ...person, ...goods, ...amounts, ...delivery, oneOf("true", "false")].join();
+  });
+}

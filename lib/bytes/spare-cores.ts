@@ -117,11 +117,11 @@ export class Helpers<Piece, Result> {
     this.#job = job;
   }
 
-  /** `undefined` if no helper has room, so that the caller had better do the piece itself. Never change a piece. */
-  offer(piece: Piece): Promise<Result> | undefined {
+  /** `undefined` if no helper has room, so that the caller had better do the piece itself. */
+  offer(makePiece: () => Piece): Promise<Result> | undefined {
     const helper = this.#helpers.find(({ hasRoom }) => hasRoom);
     if (!helper && ++this.#declined % PIECES_BEFORE_HELP === 0) this.#hire();
-    return helper?.take(piece);
+    return helper?.take(makePiece());
   }
 
   /** One at a time, and never again once one has failed to start. */

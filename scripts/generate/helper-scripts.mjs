@@ -3,7 +3,16 @@ import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { writeIfChanged } from "../write-if-changed.mjs";
 
-const JOBS = ["decompress/formats/bzip2/unsort.ts"];
+const JOBS = ["decompress/formats/bzip2/unsort.ts", "pii/built-in/names/search-job.ts"];
+
+// A bundle holds the name model once, and hands it to its helpers.
+const modelAsData = {
+  name: "model-as-data",
+  setup(plugin) {
+    const contents = 'export const { TRAINED_MODEL, TRAINED_CHINESE } = require("node:worker_threads").workerData;';
+    plugin.onLoad({ filter: /trained\.ts$/ }, () => ({ contents }));
+  },
+};
 
 for (const job of JOBS) {
   const module = new URL(`../../lib/transforms/${job}`, import.meta.url);
@@ -16,6 +25,7 @@ for (const job of JOBS) {
     globalName: "job",
     target: "node20.19",
     legalComments: "none",
+    plugins: [modelAsData],
     write: false,
   });
   const text = `// Written by scripts/generate/helper-scripts.mjs.

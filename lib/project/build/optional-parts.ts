@@ -17,7 +17,7 @@ export const OPTIONAL_GROUPS: Readonly<Record<string, OptionalGroup>> = {
     message: (format) => `This function was built without ${format}. Add it to the formats of decompress().`,
   },
   pii: {
-    module: /^transforms\/pii\/built-in\/(names)\/index\.js$/,
+    module: /^transforms\/pii\/built-in\/(names)\/(?:index|search-ahead)\.js$/,
     errorCode: "InvalidRequest",
     message: () => "This function was built without the name data. Add NAME to the types in its code.",
   },

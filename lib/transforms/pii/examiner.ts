@@ -2,7 +2,7 @@ import { declareNeed } from "../../api/needs.ts";
 import type { Context, Json } from "../../api/transform.ts";
 import { tableOptions } from "../tables/dialect.ts";
 import { type AllowList, allowList } from "./allow-list.ts";
-import { BUILT_IN, loadNames } from "./built-in/detector.ts";
+import { BUILT_IN, inertValues, loadNames, loadSearchAhead } from "./built-in/detector.ts";
 import { Judge } from "./columns/judge.ts";
 import { type Likeness, likenessOf } from "./columns/likeness.ts";
 import { labelRule } from "./columns/things.ts";
@@ -49,12 +49,18 @@ export class Examiner {
     const wants = typeFilter(policy.types);
     const isBuiltIn = this.#detectors.includes(BUILT_IN);
     const names = wants("NAME") && isBuiltIn ? await loadNames() : undefined;
+    const ahead = names && new (await loadSearchAhead()).SearchAhead(policy.types);
     const likeness = names && ((value: string): Likeness => likenessOf(value, names.traitsOf));
     const judging = { wants, allowed: this.#allowed, likeness, threshold: isBuiltIn ? threshold : undefined };
 
     const ask = async (detector: Detector, text: string): Promise<Finding[]> => {
       const context = { wants: detector === BUILT_IN ? wants : withFurtherTypes(wants), language, signal };
-      const findings = await runDetector(detector, text, context, detectorTimeoutSeconds * 1000);
+      const findings = await runDetector(
+        (detector === BUILT_IN && ahead) || detector,
+        text,
+        context,
+        detectorTimeoutSeconds * 1000,
+      );
       const isOwn = this.#own.includes(detector);
       return findings.filter(
         ({ type, start, end, score }) => start < end && score >= threshold && (isOwn || context.wants(type)),
@@ -76,6 +82,8 @@ export class Examiner {
         const answers = await Promise.all(this.#detectors.map((detector) => ask(detector, text)));
         return this.#allowed.without(([] as Finding[]).concat(...answers), text);
       },
+      inert: isBuiltIn && this.#detectors.length === 1 ? inertValues(wants) : undefined,
+      expect: ahead?.expect.bind(ahead),
       blank: (given) => {
         const type = reportedType(given);
         const blank = this.#options.allow?.length ? undefined : replace.blank?.(type);

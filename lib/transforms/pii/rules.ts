@@ -62,6 +62,10 @@ export interface Rules {
   met?(path: readonly string[]): void;
   /** Checked, wanted findings, in any order. They may overlap. */
   detect(text: string): Promise<readonly Finding[]>;
+  /** A sticky pattern for values that start with a digit or a sign, and in which `detect` finds nothing if they stand alone. */
+  inert?: RegExp | undefined;
+  /** Hears which text `detect` is likely to get after the next. Making that text takes time. */
+  expect?: ((guessText: () => string) => void) | undefined;
   /** `path` is the names from the record down to the value, without array indexes. Cache the answer by path. */
   field(path: readonly string[]): FieldRule | undefined;
   /** Refines the rule of a column's name by its values. */

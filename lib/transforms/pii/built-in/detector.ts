@@ -8,6 +8,18 @@ export function loadNames(): Promise<typeof import("./names/index.ts")> {
   return import("./names/index.ts");
 }
 
+export function loadSearchAhead(): Promise<typeof import("./names/search-ahead.ts")> {
+  return import("./names/search-ahead.ts");
+}
+
+const SHORT_NUMBER = String.raw`-?\d{1,7}(?:\.\d{1,4})?`;
+const ISO_DATE = String.raw`\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?Z?)?`;
+
+/** Values that mean nothing to it without a label. */
+export function inertValues(wants: DetectContext["wants"]): RegExp {
+  return new RegExp(wants("DATE_TIME") ? SHORT_NUMBER : `${ISO_DATE}|${SHORT_NUMBER}`, "y");
+}
+
 export const BUILT_IN: Detector = {
   name: "built-in",
   async detect(text: string, { wants }: DetectContext): Promise<Finding[]> {

@@ -5,11 +5,8 @@ import { findPairs } from "../structure/pairs.ts";
 import { search } from "../structure/search.ts";
 import { findingSpans, merged, pairSpans, valueSpans } from "../structure/spans.ts";
 import { mayHaveEscapes, View } from "../structure/view.ts";
-import { Window } from "../structure/window.ts";
+import { CELL_GAP, Window } from "../structure/window.ts";
 import type { Verdict } from "./verdict.ts";
-
-/** What a detector sees between two values: the end of a cell and of a row. */
-const GAP = "\t\n";
 
 /** The values with every match replaced, as in a CSV but with no escaping. One that has no match comes back equal. */
 export async function redactColumn(
@@ -31,12 +28,8 @@ export async function redactColumn(
       continue;
     }
     window.clear();
-    window.raw = batch.join(GAP);
-    let start = 0;
-    for (const { length } of batch) {
-      window.add(start, start + length, "text", field);
-      start += length + GAP.length;
-    }
+    window.raw = "";
+    window.appendCells(batch, field);
     for (const value of await redactBatch(batch, window, rules, fields)) redacted.push(value);
   }
   return redacted;
@@ -61,7 +54,7 @@ function replacedWhole(
 function batchFrom(values: readonly string[], first: number): string[] {
   let end = first;
   for (let length = 0; end < values.length && length < WINDOW_SIZES.step; end++)
-    length += (values[end] as string).length + GAP.length;
+    length += (values[end] as string).length + CELL_GAP.length;
   return values.slice(first, end);
 }
 
@@ -86,7 +79,7 @@ async function redactBatch(batch: readonly string[], window: Window, rules: Rule
       at = end;
     }
     output += raw.slice(at, valueEnd);
-    at = valueEnd + GAP.length;
+    at = valueEnd + CELL_GAP.length;
     return output;
   });
 }

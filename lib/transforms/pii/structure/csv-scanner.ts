@@ -11,6 +11,7 @@ import {
   reach,
   type SplitRow,
 } from "../../tables/cells.ts";
+import type { Dialect } from "../../tables/dialect.ts";
 import { RowReader } from "../../tables/row-reader.ts";
 import { fieldsOf, type Table, widthUnder } from "../../tables/sniff.ts";
 import { Columns } from "./columns.ts";
@@ -184,19 +185,30 @@ function cutInCell(window: Window, start: number): number {
   return window.raw.charCodeAt(cut) === QUOTE ? cut - ((cut - run) % 2) : cut;
 }
 
-/** The text with tabs for delimiters, so that a URL or an email does not run on into the next cell. */
-export function withCellsApart(window: Window, delimiter: string): string {
-  const { raw } = window;
+/**
+ * The text with tabs for delimiters, so that a URL or an email does not run on into the next cell. The slots say where
+ * the cells are up to `cut`, and from there on the quotes do.
+ */
+export function withCellsApart(
+  { raw, slots, count }: Pick<Window, "raw" | "slots" | "count">,
+  { delimiter, quote }: Dialect,
+  cut: number,
+): string {
   if (delimiter === "\t") return raw;
   const encoding = /[\u0100-\uffff]/.test(raw) ? "utf16le" : "latin1";
   const width = encoding === "latin1" ? 1 : 2;
   const bytes = Buffer.from(raw, encoding);
   const code = delimiter.charCodeAt(0);
   let at = 0;
-  for (let index = 0; index <= window.count; index++) {
-    const slot = index < window.count ? window.slots[index] : undefined;
-    for (const end = slot?.start ?? raw.length; at < end; at++) if (raw.charCodeAt(at) === code) bytes[at * width] = 9;
+  for (let index = 0; index <= count; index++) {
+    const slot = index < count ? slots[index] : undefined;
+    for (const end = slot?.start ?? cut; at < end; at++) if (raw.charCodeAt(at) === code) bytes[at * width] = 9;
     at = slot?.end ?? at;
+  }
+  for (let inQuotes = false; at < raw.length; at++) {
+    const char = raw.charCodeAt(at);
+    if (char === code && !inQuotes) bytes[at * width] = 9;
+    else if (char === QUOTE) inQuotes = quote && !inQuotes;
   }
   return bytes.toString(encoding);
 }

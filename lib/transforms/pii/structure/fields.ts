@@ -25,6 +25,9 @@ export interface Field {
   /** The name as the text spells it. */
   readonly spelling: string;
   readonly children: Map<number, Field>;
+  /** The child that was last looked up, and the sibling that was looked up after this one. Records repeat their order. */
+  lastChild: Field | undefined;
+  next: Field | undefined;
 }
 
 /** A field that is outside the tree, and is never judged. */
@@ -40,6 +43,8 @@ export function looseField(path: readonly string[], valueRule?: FieldRule): Fiel
     role: undefined,
     spelling: "",
     children: new Map(),
+    lastChild: undefined,
+    next: undefined,
   };
 }
 
@@ -77,6 +82,15 @@ export class Fields {
 
   /** The field below `parent` whose name is spelt from `start` to `end`. */
   child(parent: Field, text: string, start: number, end: number, decode?: (spelling: string) => string): Field {
+    const last = parent.lastChild;
+    const isExpected = last?.next?.spelling.length === end - start && spells(text, start, last.next.spelling);
+    const field = isExpected ? (last.next as Field) : this.#find(parent, text, start, end, decode);
+    if (last) last.next = field;
+    parent.lastChild = field;
+    return field;
+  }
+
+  #find(parent: Field, text: string, start: number, end: number, decode?: (spelling: string) => string): Field {
     const length = Math.min(end - start, MAX_NAME_LENGTH);
     let hash = 0;
     for (let at = 0; at < length; at++) hash = (Math.imul(hash, 31) + text.charCodeAt(start + at)) & 0x3fffffff;
@@ -90,7 +104,7 @@ export class Fields {
     if (isExplicit(own)) this.#rules.met?.(path);
     const rule = isExplicit(parent.rule) && !isExplicit(own) ? parent.rule : own;
     const role = VALUE.test(name) ? "value" : LABEL.test(name) ? "label" : undefined;
-    const field: Field = { path, parent, name, rule, valueRule: rule, sample: [], role, spelling, children: new Map() };
+    const field: Field = { ...looseField(path, rule), parent, rule, sample: [], role, spelling };
     if (role === "value") this.hasValueFields = true;
     if (this.#parents.length >= MAX_CACHED) this.#forget();
     this.#parents.push(parent);
@@ -99,7 +113,11 @@ export class Fields {
   }
 
   #forget(): void {
-    for (const parent of this.#parents) parent.children.clear();
+    for (const parent of this.#parents) {
+      for (const child of parent.children.values()) child.next = undefined;
+      parent.children.clear();
+      parent.lastChild = undefined;
+    }
     this.#parents = [];
   }
 }

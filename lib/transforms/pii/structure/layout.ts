@@ -1,6 +1,7 @@
 // Tells a text's format from its name, its content type and how it starts.
 
 import type { Input } from "../../../api/transform.ts";
+import type { Dialect } from "../../tables/dialect.ts";
 import { noHeader, sniff, type Table } from "../../tables/sniff.ts";
 import { declaredFormat } from "../../text/declared-format.ts";
 import { notText } from "../../text/text-codec.ts";
@@ -16,7 +17,7 @@ export interface Layout {
   format: Format;
   scanner: Scanner;
   /** Of a table. */
-  delimiter?: string;
+  dialect?: Dialect | undefined;
 }
 
 /** Mostly ASCII, but their text is compressed, encoded or cut into pieces. */
@@ -74,7 +75,7 @@ export function layoutOf(sample: string, isWhole: boolean, input: Input, rules: 
   const isText = format === "text" || (!format && PRINTED_TABLE.test(sample));
   const table = isText ? undefined : tableIn(sample, isWhole, format, rules);
   if (!table) return { format: "text", scanner: new TextScanner(fields) };
-  return { format: format ?? "csv", scanner: new CsvScanner(fields, table), delimiter: table.dialects[0]?.delimiter };
+  return { format: format ?? "csv", scanner: new CsvScanner(fields, table), dialect: table.dialects[0] };
 }
 
 /** Refuses a table in which the user's `fields` could not be found for sure. */

@@ -17,19 +17,23 @@ export async function* rewrite(input: Input, rules: Rules, sizes: WindowSizes = 
   const pending: string[] = [];
   let held = 0;
 
+  /** Once the layout is known, a step is held back, so that its search can begin a step early. */
+  const mostHeld = (): number => (rewriter ? 2 : 1) * sizes.step;
+  const upcoming = (): string[] => take([...pending], Math.min(held, sizes.step));
+
   async function* flush(isLast: boolean): Bytes {
     rewriter ??= new Rewriter(layoutOf(pending.join(""), isLast, input, rules, fields), rules, fields, sizes);
     do {
       const length = Math.min(held, sizes.step);
       held -= length;
-      const output = codec.encode(await rewriter.step(take(pending, length), isLast && held === 0));
+      const output = codec.encode(await rewriter.step(take(pending, length), isLast && held === 0, upcoming));
       if (output.length > 0) yield output;
-    } while (held > (isLast ? 0 : sizes.step));
+    } while (held > (isLast ? 0 : mostHeld()));
   }
 
   // The codec's pieces depend on position alone, so the windows do too.
   for await (const piece of codec.decode(input.body())) {
-    if (held > sizes.step) yield* flush(false);
+    if (held > mostHeld()) yield* flush(false);
     pending.push(piece);
     held += piece.length;
   }

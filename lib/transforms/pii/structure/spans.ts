@@ -31,6 +31,11 @@ function isRejected({ slot, start, end }: Span, finding: Finding, view: View): b
   return rule.rejects(finding, view.slice(start, end).trim(), view.slice(slot.start, slot.end).trim());
 }
 
+function isBlank(text: string, at: number): boolean {
+  const code = text.charCodeAt(at);
+  return (code <= 0x20 || code > 0x7f) && text.charAt(at).trim() === "";
+}
+
 function spanIn(slot: Slot, type: string, start: number, end: number, score: number): Span {
   const field = slot.field?.name;
   return { type, start: Math.max(start, slot.start), end: Math.min(end, slot.end), score, slot, field };
@@ -52,9 +57,10 @@ export function valueSpans(window: Window, view: View, cut: number, carried: str
     const slot = window.slots[index] as Slot;
     const rule = slot.field?.valueRule;
     if (rule?.kind !== "judge") continue;
-    const raw = window.raw.slice(slot.start, Math.min(slot.end, cut));
-    const start = slot.whole ? slot.start + raw.length - raw.trimStart().length : slot.start;
-    const end = slot.start + (slot.whole ? raw.trimEnd() : raw).length;
+    let start = slot.start;
+    let end = Math.min(slot.end, cut);
+    if (slot.whole) while (start < end && isBlank(window.raw, start)) start++;
+    if (slot.whole) while (start < end && isBlank(window.raw, end - 1)) end--;
     if (end <= start) continue;
     const type = (index === 0 ? carried : undefined) ?? rule.typeOf(view.slice(start, end));
     if (type !== undefined) spans.push(spanIn(slot, type, start, end, BY_NAME));

@@ -5,6 +5,8 @@ import type { Slot, Syntax } from "./window.ts";
 
 const XML_ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
 const PLAIN_IN_JSON = /^[ !#-[\]-~]*$/;
+/** It needs no quotes, and starts no formula. */
+const PLAIN_IN_CELL = /^[\w*[\]]+$/;
 const CELLS: readonly Syntax[] = ["cell", "bare", "quoted", "backslashed"];
 const FORMULA = /^\s*[=+\-@]/;
 
@@ -48,6 +50,9 @@ export function escaped(text: string, syntax: Syntax): string {
 /** A slot's new text, from pieces of the stored text alternating with replacements. */
 export function written(pieces: readonly string[], slot: Slot, delimiter: string): string {
   const { syntax } = slot;
+  const [before, only = "", after] = pieces;
+  const isWholeCell = syntax === "cell" && pieces.length === 3 && before === "" && after === "";
+  if (isWholeCell && PLAIN_IN_CELL.test(only) && !only.includes(delimiter)) return only;
   const breaksCell = (char: string): boolean => char === delimiter || char === '"' || char === "\n" || char === "\r";
   const filler = delimiter === " " ? "_" : " ";
   let needsQuotes = syntax === "number";

@@ -26,6 +26,8 @@ export interface Scanner {
   scan(window: Window): number;
 }
 
+/** What a detector sees between two such values: the end of a cell and of a row. */
+export const CELL_GAP = "\t\n";
 const BACKSLASH = 0x5c;
 const LONGEST_ESCAPE = 24;
 const NEARBY_SLOTS = 32;
@@ -77,6 +79,14 @@ export class Window {
     slot.field = field;
     slot.whole = whole;
     slot.record = this.record;
+  }
+
+  /** Adds values that come from no text of their own, one to a line. */
+  appendCells(values: Iterable<string>, field: Field): void {
+    for (const value of values) {
+      this.add(this.raw.length, this.raw.length + value.length, "text", field);
+      this.raw += value + CELL_GAP;
+    }
   }
 
   /** The first slot that ends after `position`, or `count`. */

@@ -78,7 +78,7 @@ async function* readBlocks(reader: ByteReader, memory: WindowMemory, from: Buffe
 
 function textOf({ column, origin }: SortedBlock): Block["text"] {
   if (origin >= column.length) throw corrupt("bzip2", "a block's starting point is outside it");
-  const helped = column.length >= MIN_HELPED_BYTES && helpers.offer({ column: column.slice(), origin });
+  const helped = column.length >= MIN_HELPED_BYTES && helpers.offer(() => ({ column: column.slice(), origin }));
   return helped || unsort({ column, origin });
 }
 
