@@ -1,4 +1,4 @@
-// Usage: node rewrite-parquet.js mask|drop SOURCE OUTPUT. Prints what that took as JSON, less Node's own start.
+// Usage: node rewrite-parquet.js mask|drop SOURCE OUTPUT. Prints what that took as JSON, less start-up.
 import { createWriteStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
@@ -6,6 +6,9 @@ import { applyTransform } from "../../lib/api/stage.ts";
 import type { AnyTransform, Input } from "../../lib/api/transform.ts";
 import { type Bytes, collect } from "../../lib/bytes/bytes.ts";
 import { readFileSpan } from "../../lib/bytes/spool.ts";
+// Loaded at the first Parquet file otherwise. Loading is left out for DuckDB too.
+import "../../lib/transforms/parquet/records/index.ts";
+import "../../lib/transforms/parquet/redact/index.ts";
 import { redactPii } from "../../lib/transforms/pii/redact-pii.ts";
 import { records } from "../../lib/transforms/records/records.ts";
 

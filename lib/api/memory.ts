@@ -9,7 +9,19 @@ const MIN_ADMITTED_BYTES = 4 * MIB;
 /** Whoever holds the memory may be waiting for a slow reader, or for more memory. */
 const MAX_WAIT_MS = 20_000;
 
+/** Each stage of a stream holds on to a chunk or two, so the more streams there are, the smaller their chunks. */
+const CHUNKS_BUDGET_BYTES = 2 * MIB;
+const MIN_CHUNK_BYTES = 32 * 1024;
+const MAX_CHUNK_BYTES = 256 * 1024;
+
 let budget: Slots | undefined;
+/** The outputs that this thread is making. */
+export const openStreams: Set<object> = new Set();
+
+/** How large a decoder should make its next chunk. */
+export function chunkBytes(): number {
+  return Math.max(MIN_CHUNK_BYTES, Math.min(MAX_CHUNK_BYTES, Math.floor(CHUNKS_BUDGET_BYTES / openStreams.size)));
+}
 
 /** Lets admitted work have a share of the function's memory. The rest is for the code, buffers and garbage. */
 export function setMemoryLimit(memoryMiB: number): Slots {

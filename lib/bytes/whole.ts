@@ -36,12 +36,12 @@ export async function holdBack(bytes: Bytes, length: number): Promise<Buffer | B
     held.push(next.value);
     count += next.value.length;
   }
-  // In two pieces, so that whoever withholds a last chunk can still send the first at once.
-  const all = joinChunks(held);
-  const pieces = [all.subarray(0, -1), all.subarray(-1)];
+  // The last byte apart, so that whoever withholds a last chunk can still send the others at once.
+  const last = held.pop() as Uint8Array;
+  held.push(last.subarray(0, -1), last.subarray(-1));
   const rest: AsyncIterator<Uint8Array> = {
     async next() {
-      const value = pieces.shift();
+      const value = held.shift();
       return value ? { value } : iterator.next();
     },
     return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },

@@ -1,5 +1,6 @@
 // An output as it grows. Its last bytes are in a window in memory, and the earlier ones in a draft in the cache, which
 // is written beside the transform. If the cache has no room the draft is dropped, and only the window can be read.
+import { openStreams } from "../../api/memory.ts";
 import { type ByteSpan, type Bytes, joinChunks } from "../../bytes/bytes.ts";
 import type { Draft } from "../cache.ts";
 import { BLOCK_BYTES, BlockSums, CacheMiss, checkedSpan } from "./block-sums.ts";
@@ -11,11 +12,9 @@ const BUDGET_BYTES = 8 * 2 ** 20;
 const MAX_SHARE_BYTES = 2 * 2 ** 20;
 const MIN_SHARE_BYTES = 2 * MAX_INLINE_BYTES;
 
-const openBuffers = new Set<OutputBuffer>();
-
 /** How much a buffer gathers for one write, and keeps in its window afterwards. */
 function share(): number {
-  return Math.max(MIN_SHARE_BYTES, Math.min(MAX_SHARE_BYTES, BUDGET_BYTES / openBuffers.size));
+  return Math.max(MIN_SHARE_BYTES, Math.min(MAX_SHARE_BYTES, BUDGET_BYTES / openStreams.size));
 }
 
 export class OutputBuffer {
@@ -38,7 +37,7 @@ export class OutputBuffer {
     this.blob = blob;
     this.#cache = cache;
     this.#expectedSize = expectedSize;
-    openBuffers.add(this);
+    openStreams.add(this);
   }
 
   /** Whether a reader could still start at the first byte. */
@@ -81,7 +80,7 @@ export class OutputBuffer {
   }
 
   async close(): Promise<void> {
-    openBuffers.delete(this);
+    openStreams.delete(this);
     await this.#writing;
     await this.#dropDraft();
   }

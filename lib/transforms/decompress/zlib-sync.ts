@@ -1,11 +1,11 @@
 import { setImmediate } from "node:timers/promises";
 import { constants } from "node:zlib";
+import { chunkBytes } from "../../api/memory.ts";
 import type { ByteReader } from "../../bytes/byte-reader.ts";
 import type { Bytes } from "../../bytes/bytes.ts";
 import { explain, type ZlibFormat } from "./zlib-format.ts";
 import { ZlibHandle } from "./zlib-handle.ts";
 
-const SLAB_BYTES = 256 * 1024;
 const TINY_STREAM_BYTES = 4096;
 const NOTHING = Buffer.alloc(0);
 
@@ -30,7 +30,7 @@ export interface StepWatcher {
 export class SyncDecoder {
   readonly #format: ZlibFormat;
   readonly #handle: ZlibHandle;
-  #slab = Buffer.allocUnsafe(SLAB_BYTES);
+  #slab = Buffer.allocUnsafe(chunkBytes());
   #taken = 0;
   #filled = 0;
   #lastWasTiny = false;
@@ -59,7 +59,7 @@ export class SyncDecoder {
         this.#lastWasTiny = reader.position - start <= TINY_STREAM_BYTES;
         return this.#handle.reset();
       }
-      wasFull = this.#filled === SLAB_BYTES;
+      wasFull = this.#filled === this.#slab.length;
       if (!step.stopped) yield* this.heldOutput();
       if (wasFull) await this.#startSlab();
     }
@@ -108,7 +108,7 @@ export class SyncDecoder {
   async #startSlab(): Promise<void> {
     // Decoding holds the thread: let sockets, timers and other requests have a turn.
     await setImmediate();
-    this.#slab = Buffer.allocUnsafe(SLAB_BYTES);
+    this.#slab = Buffer.allocUnsafe(chunkBytes());
     this.#taken = 0;
     this.#filled = 0;
   }

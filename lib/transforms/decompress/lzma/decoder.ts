@@ -1,4 +1,5 @@
 // Drives kernel.as.ts. Each decoder has a WASM instance of its own, whose memory holds its dictionary.
+import { chunkBytes } from "../../../api/memory.ts";
 import { corrupt } from "../codec.ts";
 import { instantiator, type WasmMemory } from "../wasm.ts";
 import { Spares } from "../window-memory.ts";
@@ -9,7 +10,6 @@ export const MAX_PACKET_BYTES = 32;
 export const START_BYTES = 5;
 /** Copies move 16 bytes at a time, so they may write this far past their end. The ring's size is a multiple of it. */
 const SLACK = 16;
-const CHUNK_BYTES = 256 * 1024;
 const PAGE_BYTES = 65_536;
 
 interface Kernel
@@ -133,7 +133,7 @@ export class LzmaDecoder {
 
   /** Where in the ring a run of at most `length` bytes goes. */
   #reserve(length: number): [start: number, stop: number] {
-    const stop = this.#kernel.reserve(Math.min(length, CHUNK_BYTES));
+    const stop = this.#kernel.reserve(Math.min(length, chunkBytes()));
     return [this.#kernel.end.value, stop];
   }
 }

@@ -17,6 +17,7 @@ export class ChunkEncoder {
   readonly #encodings = new Set<number>([ENCODING.plain, ENCODING.rle]);
   readonly #sink = new Sink();
   #dictionary: { values: Values; isUsed: Uint8Array } | undefined;
+  #isPlain = false;
   #valueCount = 0;
   #nullCount = 0;
 
@@ -25,10 +26,11 @@ export class ChunkEncoder {
     this.#bounds = new Bounds(column);
   }
 
-  /** Pages with indices must share one dictionary. It is kept only if the first page uses it. */
+  /** The first page's dictionary is kept, up to the first page that does not use it. */
   *encode(given: Page): Iterable<StoredPage> {
     if (given.definitions.length === 0) return;
-    const page = this.#valueCount > 0 && !this.#dictionary ? withoutDictionary(given) : given;
+    this.#isPlain ||= !given.indices || (this.#valueCount > 0 && given.values !== this.#dictionary?.values);
+    const page = this.#isPlain ? withoutDictionary(given) : given;
     if (page.indices && !this.#dictionary) yield this.#dictionaryPage(page.values);
     yield this.#dataPage(page);
   }

@@ -12,7 +12,7 @@ import { MIN_OUTPUT_BYTES } from "../format/file-writer.ts";
 import { type Decimals, decimalsIn, jsonText, parseExactly, type Tree } from "../values/json.ts";
 import { copyFile } from "./copy-file.ts";
 import { RecordReader } from "./record-reader.ts";
-import { writeRecords } from "./write-records.ts";
+import { type Records, writeRecords } from "./write-records.ts";
 
 export async function* fromParquet(input: Input, options: CheckedOptions, context: Context<unknown>): Bytes {
   const reader = new RecordReader(await ParquetFile.open(input, context.signal), options);
@@ -28,7 +28,11 @@ function asParquet(reader: RecordReader, { where, map, schema }: CheckedOptions,
       throw unreadable("records: drop leaves no column, and a Parquet file needs one.");
     return copyFile(file, kept, where && ((group) => reader.keptRows(group, context)));
   }
-  const describe = () => ({ names: [...kept.keys()], areFixed: !map, areCells: false });
+  const describe = (): ReturnType<Records["describe"]> => ({
+    names: [...kept.keys()],
+    areFixed: !map,
+    areCells: false,
+  });
   return writeRecords({ records: reader.records(context), describe, source: { file, fields } }, schema);
 }
 
@@ -64,7 +68,7 @@ export function toParquet(input: Input, options: CheckedOptions, context: Contex
       yield lines.map((line) => [parseExactly(line), line.length]);
     }
   }
-  const describe = () => ({
+  const describe = (): ReturnType<Records["describe"]> => ({
     names: header,
     areFixed: Boolean(source?.table) && !options.map,
     areCells: Boolean(source?.table),

@@ -1,7 +1,9 @@
 // The fast way for a column that `fields` names: where the replacement needs only a value's length, no string is made.
 import type { Blank } from "../../pii/rules.ts";
 import { type Values, ValuesBuilder } from "../format/values.ts";
+import type { Edited } from "./edit-pages.ts";
 
+const LONGEST_MASK = 64;
 const SPACE = 0x20;
 const isContinuation = (byte: number): boolean => (byte & 0xc0) === 0x80;
 const isVisibleAscii = (byte: number): boolean => byte > SPACE && byte < 0x80;
@@ -20,21 +22,33 @@ function plainLength(bytes: Buffer, start: number, end: number): number {
   return length > 0 && text === text.trim() ? length : -1;
 }
 
-/** `undefined` if all are empty, or if any must be looked at as text. */
-export function blanked({ bytes, starts, ends }: Values, blank: Blank): Values | undefined {
-  const builder = new ValuesBuilder(bytes.length);
-  const unit = Buffer.from(blank.text);
-  let run = unit;
-  let count = 0;
-  for (let index = 0; index < starts.length; index++) {
-    const length = plainLength(bytes, starts[index] as number, ends[index] as number);
-    if (length < 0) return undefined;
-    const size = unit.length * (blank.isPerCharacter ? length : Math.sign(length));
-    if (size > run.length) run = Buffer.alloc(2 * size, unit);
-    builder.add(run, 0, size);
-    count += Math.sign(length);
+/** Replaces values by their places in one dictionary of masks, which spares a chunk its writing and compressing too. */
+export class Blanker {
+  readonly #blank: Blank;
+  /** By the length of the value that each stands for. */
+  readonly #masks: Values;
+
+  constructor(blank: Blank) {
+    const builder = new ValuesBuilder();
+    for (let length = 0; length <= (blank.isPerCharacter ? LONGEST_MASK : 1); length++)
+      builder.addText(blank.text.repeat(length));
+    this.#blank = blank;
+    this.#masks = builder.finish();
   }
-  if (count === 0) return undefined;
-  blank.count(count);
-  return builder.finish();
+
+  /** `undefined` if all are empty, or if any must be looked at as text. */
+  edit({ bytes, starts, ends }: Values): Edited | undefined {
+    const { isPerCharacter } = this.#blank;
+    const moves = new Int32Array(starts.length);
+    let count = 0;
+    for (let index = 0; index < starts.length; index++) {
+      const length = plainLength(bytes, starts[index] as number, ends[index] as number);
+      if (length < 0 || (isPerCharacter && length > LONGEST_MASK)) return undefined;
+      moves[index] = isPerCharacter ? length : Math.sign(length);
+      count += Math.sign(length);
+    }
+    if (count === 0) return undefined;
+    this.#blank.count(count);
+    return { values: this.#masks, moves, isDictionary: true };
+  }
 }

@@ -9,7 +9,8 @@ import { type Column, isOptional, quotedName } from "../format/schema.ts";
 import { TYPE } from "../format/structs.ts";
 import { type Values, valueAt } from "../format/values.ts";
 import { type Reader, type Scalar, valueReader } from "../values/read-value.ts";
-import { blanked } from "./blank.ts";
+import { Blanker } from "./blank.ts";
+import type { Edited } from "./edit-pages.ts";
 
 /** Few enough that their strings die young. */
 const BATCH_VALUES = 2048;
@@ -36,6 +37,7 @@ export class ColumnRedactor {
   readonly #read: Reader<Scalar>;
   readonly #sample: string[] = [];
   #verdict: Verdict | undefined;
+  #blanker: Blanker | undefined;
 
   constructor(column: Column, path: readonly string[], siblings: readonly string[], examination: Examination) {
     const { rules } = examination;
@@ -71,11 +73,12 @@ export class ColumnRedactor {
   }
 
   /** All the values replaced at once, if they can be. */
-  blanked(values: Values): Values | undefined {
+  blanked(values: Values): Edited | undefined {
     const { rule } = this.#judged();
     const blank =
       this.#kind === "text" && rule?.kind === "judge" && rule.explicit && this.#examination.rules.blank?.(rule.type);
-    return blank ? blanked(values, blank) : undefined;
+    if (blank) this.#blanker ??= new Blanker(blank);
+    return this.#blanker?.edit(values);
   }
 
   #judged(): Verdict {

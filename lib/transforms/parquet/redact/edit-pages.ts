@@ -12,13 +12,15 @@ export interface Edited {
   values: Values;
   /** For each old value, its index among the new ones, or NULL. */
   moves: Int32Array;
+  /** Whether the new values are distinct, and any number of old ones may move to one. */
+  isDictionary?: boolean;
 }
 
 /** `undefined` if no value changes. The redactor must visit them in order. */
 export async function editValues(old: Values, redactor: Redactor): Promise<Edited | undefined> {
+  const blanked = redactor.blanked?.(old);
+  if (blanked) return blanked;
   const moves = new Int32Array(old.starts.length);
-  const values = redactor.blanked?.(old);
-  if (values) return { values, moves: moves.map((_, index) => index) };
   const builder = new ValuesBuilder(old.bytes.length);
   let next = 0;
   function keepUntil(end: number): void {
@@ -52,9 +54,11 @@ function withoutRepeats({ values: { bytes, starts, ends }, moves }: Edited): Edi
   return { values: builder.finish(), moves: moves.map((move) => merged[move] ?? NULL) };
 }
 
-export function withEdits(page: Page, { values, moves }: Edited, column: Column): Page {
-  const moved = page.indices ? new Int32Array(page.indices).map((index) => moves[index] as number) : moves;
-  if (!moved.includes(NULL)) return { ...page, values, indices: page.indices && new Uint32Array(moved.buffer) };
+export function withEdits(page: Page, { values, moves, isDictionary }: Edited, column: Column): Page {
+  const moved = page.indices ? new Int32Array(page.indices) : moves;
+  if (page.indices) for (let at = 0; at < moved.length; at++) moved[at] = moves[moved[at] as number] as number;
+  if (!moved.includes(NULL))
+    return { ...page, values, indices: page.indices || isDictionary ? new Uint32Array(moved.buffer) : undefined };
   if (!isOptional(column))
     throw refusal(
       `The Parquet column ${quotedName(column)} holds PII, and can hold neither a mask nor a null. Drop it with records().`,
@@ -76,7 +80,9 @@ export function pageEditor(redactor: Redactor, column: Column): (page: Page) => 
   let dictionary: Promise<Edited | undefined> | undefined;
   return async (page) => {
     if (page.indices)
-      dictionary ??= editValues(page.values, redactor).then((edited) => edited && withoutRepeats(edited));
+      dictionary ??= editValues(page.values, redactor).then((edited) =>
+        edited && !edited.isDictionary ? withoutRepeats(edited) : edited,
+      );
     const edited = await (page.indices ? dictionary : editValues(page.values, redactor));
     return edited ? withEdits(page, edited, column) : page;
   };
