@@ -163,3 +163,16 @@ test.each([
   expect(await readEnd()).toEqual({ readsWhole: true });
   expect(await readEnd()).toEqual({ readsWhole: false });
 });
+
+test("a cold range reads the source twice, and a warm one reads one byte of it", async () => {
+  const origin = await startOrigin();
+  await origin.put("a.gz", gzipSync(TEXT.subarray(0, MIB)));
+  const core = origin.instance(decompress());
+  for (const _state of ["cold", "warm"])
+    expect((await core.get("a.gz", range("500000-500009"))).body).toEqual(TEXT.subarray(500_000, 500_010));
+  expect(origin.sent).toEqual([
+    "GET a.gz bytes=0-4095",
+    expect.stringMatching(/^GET a.gz bytes=4096-/),
+    "GET a.gz bytes=0-0",
+  ]);
+});

@@ -46,3 +46,31 @@ test.concurrent.for(HOSTS)(
     expect(outcomes.refused + outcomes.cut).toBeGreaterThan(PASSES);
   },
 );
+
+test.concurrent("so does a reader of ranges that come through the seek index", { timeout: PASSES * 120_000 }, async ({
+  onTestFinished,
+}) => {
+  const args = ["--origin-timeout", String(ORIGIN_TIMEOUT_MS / 1000)];
+  const rig = await startRig("gateway", { args, accessPoint: { function: "decompress", cacheMaxMiB: 4 } });
+  onTestFinished(rig.close);
+  const hands = [
+    ["the cache is damaged", "the origin resets in mid-body"],
+    ["the cache is damaged", "the source is overwritten", "readers leave"],
+  ];
+  for (let pass = 1; pass <= PASSES; pass++) {
+    for (const [index, hand] of hands.entries()) {
+      const name = `indexed-${pass}-${index}`;
+      const round = new Round(
+        rig,
+        diceFor(`${SEED} ${name}`),
+        name,
+        hand.map((fault) => FAULTS[fault]),
+        12_000_000,
+      );
+      round.readers.push(round.plan("range", [Buffer.alloc(12_000_000)]));
+      round.readers[0].versions = round.versions;
+      await round.play();
+    }
+  }
+  expect(rig.tempFiles().filter((path) => path.includes(".index"))).not.toEqual([]);
+});

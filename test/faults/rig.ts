@@ -15,7 +15,10 @@ export type Rig = Awaited<ReturnType<typeof startRig>>;
 
 const beside = (name: string) => new URL(name, import.meta.url);
 
-export async function startRig(host: (typeof HOSTS)[number], { probed = false, args = [] as string[] } = {}) {
+export async function startRig(
+  host: (typeof HOSTS)[number],
+  { probed = false, args = [] as string[], accessPoint = {} } = {},
+) {
   const store = host === "gateway" ? memoryStore() : undefined;
   const tap = await startWireTap(store);
   const scratch = makeFolder({ "tmp/.keep": "", "orders/.keep": "", "probe/question": "" });
@@ -28,6 +31,7 @@ export async function startRig(host: (typeof HOSTS)[number], { probed = false, a
     timeout: 30,
     cacheMaxMiB: 32,
     environment: { FAULTS_DIR: orders, TAP_PORT: String(tap.port), ...probing },
+    ...accessPoint,
   };
   const folder = makeFolder({ "refract.config.ts": configSource({ accessPoints: { faulty }, users: TEST_USERS }) });
   const env = { TMPDIR: tmp, ...probing, ...(probed && { NODE_OPTIONS: `--import=${beside("memory-probe.mjs")}` }) };

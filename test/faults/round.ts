@@ -37,14 +37,14 @@ export class Round {
   readonly #format: string;
   readonly #size: number;
 
-  constructor(rig: Rig, dice: Dice, name: string, faults: Fault[]) {
+  constructor(rig: Rig, dice: Dice, name: string, faults: Fault[], size?: number) {
     const transformed = faults.some(({ needs }) => needs);
     this.rig = rig;
     this.dice = dice;
     this.#faults = faults;
-    const streamed = faults.some(({ needs }) => needs === "streamed");
+    const streamed = size !== undefined || faults.some(({ needs }) => needs === "streamed");
     this.#format = streamed ? "gz" : dice.pick(transformed ? ["gz", "zip"] : FORMATS);
-    this.#size = dice.pick(transformed ? SIZES.slice(2) : SIZES);
+    this.#size = size ?? dice.pick(transformed ? SIZES.slice(2) : SIZES);
     this.key = `${name}.${this.#format}`;
   }
 

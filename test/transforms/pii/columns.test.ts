@@ -161,3 +161,22 @@ describe("a verdict", () => {
       expect(await redact(text, { types: ["PHONE"] }, { chunkSize })).toMatch(/\n1,\[PHONE\]\n2,n\/a\n$/);
   });
 });
+
+test.each([
+  ["an email", "ann@example.org", "[EMAIL]"],
+  ["a card", "4111 1111 1111 1111", "[CREDIT_DEBIT_NUMBER]"],
+  ["a labelled value", "ssn=412559087", "ssn=[SSN]"],
+  ["an escaped email", "ann%40example.org", "[EMAIL]"],
+  ["a sentence", "a gift for Maria Lopez", "a gift for [NAME]"],
+])("%s is found far down a table with no free text", async (_what, stray, replaced) => {
+  const table = (email, odd) => {
+    const row = (_, at) => `${at},${email(at)},${at === 7000 ? odd : "kettle"},${at / 4},2026-02-01,true\n`;
+    return `id,email,product,price,day,paid\n${Array.from({ length: 9000 }, row).join("")}`;
+  };
+  const { text } = await runTransform(
+    redactPii(),
+    table((at) => `user${at}@example.org`, stray),
+    { key: "a.csv" },
+  );
+  expect(text).toBe(table(() => "[EMAIL]", replaced));
+});
