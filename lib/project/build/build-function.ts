@@ -10,6 +10,7 @@ import { bundleComprehend } from "./comprehend-peer.ts";
 import { examine, isPlainHandler } from "./examine.ts";
 import { type Files, fingerprintOf } from "./files.ts";
 import { EXPORT_RULE } from "./function-exports.ts";
+import { bundleLinkedModules } from "./library-index.ts";
 import { compileFunction, shownPath } from "./local-module.ts";
 import { leaveOutUndeclared } from "./optional-parts.ts";
 import { packageTree } from "./package-tree.ts";
@@ -64,7 +65,12 @@ export async function buildFunction(
       REFRACT_FINGERPRINT: JSON.stringify(FINGERPRINT_PLACEHOLDER),
       ...(target === "function-url" && { REFRACT_BUILT_FOR: JSON.stringify(builtFor) }),
     },
-    plugins: [...entry.plugins, leaveOutUndeclared(needs), bundleComprehend(file, needs)],
+    plugins: [
+      ...entry.plugins,
+      bundleLinkedModules(module.bundle.metafile, host === "object-lambda"),
+      leaveOutUndeclared(needs),
+      bundleComprehend(file, needs),
+    ],
   });
   const files = architecture ? await filesFor(architecture) : filesHere;
   const warnings = [

@@ -2,12 +2,13 @@ import { statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { BuildOptions, Plugin } from "esbuild";
+import type { BuildOptions, Metafile, Plugin } from "esbuild";
 import { didYouMean } from "../../api/options.ts";
 import { BuildError } from "../build-error.ts";
 import { type Bundle, compile } from "./compile.ts";
 import { linkComprehend } from "./comprehend-peer.ts";
 import type { Files } from "./files.ts";
+import { linkLibrary } from "./library-index.ts";
 import { libraryModule, packagePath, shippedFunctions } from "./package-files.ts";
 import { findExternal, type Packages, type Packaging, readAssets } from "./packaging.ts";
 
@@ -15,7 +16,7 @@ export const SHARP = "sharp";
 
 /** A user's file, compiled quickly so that this machine can import it. It is not for deployment. */
 export interface LocalModule {
-  bundle: Bundle;
+  bundle: Bundle & { metafile: Metafile };
   /** For CommonJS, only `default`: the real names are known only once it has run. */
   exports: string[];
   isCommonJs: boolean;
@@ -24,7 +25,7 @@ export interface LocalModule {
 }
 
 export async function compileLocally(file: string, options: BuildOptions = {}): Promise<LocalModule> {
-  const plugins = [...(options.plugins ?? []), sharedModules(), linkComprehend(file)];
+  const plugins = [...(options.plugins ?? []), linkLibrary(), sharedModules(), linkComprehend(file)];
   const bundle = await compile({ ...options, entryPoints: [file], plugins });
   const { inputs, outputs } = bundle.metafile;
   const output = Object.values(outputs).find(({ entryPoint }) => entryPoint !== undefined);

@@ -16,6 +16,7 @@ export const LIBRARY_MODULES = {
   comprehendSdk: "transforms/pii/comprehend/sdk",
   image: "transforms/image/image",
   secrets: "hosts/secrets",
+  objectLambdaHost: "hosts/object-lambda/handler",
   functionUrlHost: "hosts/function-url/handler",
   devGateway: "cli/dev-gateway",
   gatewayThread: "hosts/gateway/threads/worker-main",
