@@ -8,6 +8,18 @@ const ENTRIES = {
   "s3-refract/cdk": "infra/index.ts",
 };
 
+/** These need only Node, but each builds many functions or waits out real time limits. CI runs them all the same. */
+const SLOW = [
+  "test/cli/{etag,init,shipping,warm}.test.ts",
+  "test/contract/{aws-habits,believed-listings,cache-faults,function-url,identity,slow-outputs}.test.ts",
+  "test/contract/{object-lambda,object-lambda-isolation}.test.ts",
+  "test/faults/{faults,soak}.test.ts",
+  "test/hosts/function-url/function-url.test.ts",
+  "test/hosts/gateway/front-limits.test.ts",
+  "test/{infra/*,examples/cdk}.test.ts",
+  "test/transforms/pii/comprehend-bundle.test.ts",
+];
+
 export default defineConfig({
   resolve: {
     alias: Object.entries(ENTRIES).map(([name, file]) => ({
@@ -24,8 +36,13 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "node", include: ["{test,examples}/**/*.test.ts"], exclude: ["test/{clients,stores}/**"] },
+        test: {
+          name: "node",
+          include: ["{test,examples}/**/*.test.ts"],
+          exclude: ["test/{clients,stores}/**", ...SLOW],
+        },
       },
+      { extends: true, test: { name: "slow", include: SLOW } },
       { extends: true, test: { name: "clients", include: ["test/clients/**/*.test.ts"], testTimeout: 240_000 } },
       {
         extends: true,
