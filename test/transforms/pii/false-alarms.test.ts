@@ -43,6 +43,8 @@ test.each([
 
 test.each([
   "Treatment of Hodgkin lymphoma in a patient with Crohn's disease and Parkinson's.",
+  "code,name\nZA,South Africa\nCR,Costa Rica\nAE,United Arab Emirates\n",
+  "We ship to South Africa and Costa Rica and Puerto Rico.",
   "if a:\n    pass\nelif nargs == 2:\n    conn = None\n",
 ])("no name is found in %j", (text) => {
   expect(namesIn(text)).toEqual([]);

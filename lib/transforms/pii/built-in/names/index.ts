@@ -2,6 +2,7 @@ import type { Finding } from "../../detector.ts";
 import type { Finder } from "../part.ts";
 import { findChineseNames } from "./chinese.ts";
 import { common, given, surname } from "./lexicon.ts";
+import { COUNTRY } from "./lookalikes.ts";
 import { decodeModel, type Model } from "./model.ts";
 import { Tagger } from "./tagger.ts";
 import { TRAINED_MODEL } from "./trained.ts";
@@ -39,8 +40,9 @@ export function traitsOf(text: string): number[] {
   return Array.from(hashes.subarray(0, count), (hash) => lexicon.get(hash));
 }
 
-/** Whether it is several words that begin with an English one, and none is a given name or only a surname. */
+/** Whether it is a country, or several words that begin with an English one and hold no given name or mere surname. */
 export function isOrdinaryPhrase(text: string): boolean {
+  if (COUNTRY.test(text)) return true;
   const words = traitsOf(text);
   const first = words[0] ?? 0;
   // Many English words are somebody's rare given name, which counts for nothing after one that is nobody's.

@@ -1,4 +1,4 @@
-// What the model takes for a name and is none: a disease, a keyword, and in a log its hosts, programs and classes.
+// What the model takes for a name and is none: a disease, a country, a keyword, and a log's hosts and programs.
 import { kindOfLine, type LineKind, lineStart } from "../log-lines.ts";
 import { CUE, common, cue, given, proper, software, surname } from "./lexicon.ts";
 import { GAP, type Name, type Passage } from "./passage.ts";
@@ -7,6 +7,9 @@ import { SHAPE } from "./words.ts";
 const EPONYM =
   /^(?:['’]s?)? (?:disease|syndrome|lymphoma|sarcoma|palsy|disorder|thyroiditis|o?esophagus|reflex|catheter|theorem|equation|coefficient|algorithm)\b/i;
 const DISEASE = /^(?:Parkinson|Alzheimer|Crohn|Hodgkin|Asperger|Tourette)['’]s(?! \p{L})/u;
+/** Of several words, and nobody's name. `San Marino` and `Diego Garcia` may be somebody's. */
+export const COUNTRY: RegExp =
+  /^(?:Burkina Faso|Ca(?:pe|bo) Verde|Costa Rica|El Salvador|Hong Kong|(?:Papua )?New (?:Guinea|Zealand)|Puerto Rico|Saudi Arabia|Sierra Leone|(?:North|South) (?:Africa|Korea|Macedonia|Sudan)|Sri Lanka|United (?:Arab Emirates|Kingdom|States))$/i;
 const PERSON_BEFORE =
   /(?:name|user|customer|client|patient|author|owner|employee|member|contact|person|recipient|sender|assignee|hi|hello|dear|thanks)["']?[ :=,]{1,3}["']?$/i;
 const PREPOSITION_BEFORE = /\b(?:by|for|from|to|with|and) $/;
@@ -23,6 +26,10 @@ function isEponym(passage: Passage, { from, to }: Name): boolean {
   return (
     EPONYM.test(passage.text.slice(end, end + 16)) || DISEASE.test(passage.text.slice(passage.starts[from], end + 4))
   );
+}
+
+function isCountry({ text, starts, ends }: Passage, { from, to }: Name): boolean {
+  return to - from > 1 && COUNTRY.test(text.slice(starts[from], ends[to - 1]));
 }
 
 function isKeyword(passage: Passage, { from, to }: Name): boolean {
@@ -103,7 +110,7 @@ function weigher(passage: Passage): (name: Name) => Evidence {
   let start = -1;
   let kind: LineKind = "prose";
   return (name) => {
-    if (isEponym(passage, name) || isKeyword(passage, name)) return "none";
+    if (isEponym(passage, name) || isCountry(passage, name) || isKeyword(passage, name)) return "none";
     const next = lineStart(passage.text, passage.starts[name.from] as number);
     if (next !== start) kind = kindOfLine(passage.text, next);
     start = next;
