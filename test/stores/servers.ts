@@ -148,6 +148,11 @@ export async function startStore(name: keyof typeof STORES, buckets: string[]) {
     const endpoint = `http://127.0.0.1:${await STORES[name]({ dir, daemon, write })}`;
     const s3 = s3Client(endpoint, { credentials: { ...CREDENTIALS } });
     for (const Bucket of buckets) await until(() => s3.createBucket({ Bucket }));
+    // SeaweedFS makes a bucket's volumes during its first writes, which takes longer than a cache waits.
+    for (const Bucket of [...buckets, ...buckets]) {
+      await s3.putObject({ Bucket, Key: "first", Body: Buffer.alloc(100_000) });
+      await s3.deleteObject({ Bucket, Key: "first" });
+    }
     return { endpoint, s3, stop };
   } catch (cause) {
     const said = readFileSync(log, "utf8").slice(-2000);

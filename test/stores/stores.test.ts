@@ -84,6 +84,7 @@ describe.each(Object.keys(STORES))("in front of %s", (name) => {
 
   test("a key that is missing, or that the store might take for another, is not found", async () => {
     await put("hr/staff.csv", "text");
+    await put("hr/2024/pay.csv", "text");
     await put("marked/", Buffer.alloc(0));
     await put("empty", Buffer.alloc(0));
     expect([await text("marked/"), await text("empty")]).toEqual(["", ""]);
@@ -92,7 +93,14 @@ describe.each(Object.keys(STORES))("in front of %s", (name) => {
       "hr",
       "marked",
       "/hr/staff.csv",
+      "//hr/staff.csv",
       "hr//staff.csv",
+      "hr///staff.csv",
+      "hr//2024/pay.csv",
+      "hr/2024//pay.csv",
+      "./hr/staff.csv",
+      "hr/./staff.csv",
+      "hr/2024/../staff.csv",
       "x/../hr/staff.csv",
       "hr/staff.csv/",
     ])

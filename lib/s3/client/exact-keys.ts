@@ -9,14 +9,23 @@ import { childrenNamed, childText } from "../xml.ts";
 import { type BucketEndpoint, type BucketRequest, readsContent } from "./endpoint.ts";
 import { discard, listPage, responseSpan, responseXml, SourceError, sourceReplaced, succeed } from "./responses.ts";
 
-async function findListed(endpoint: BucketEndpoint, { key, signal }: BucketRequest): Promise<ListedObject | undefined> {
+async function firstObjects(endpoint: BucketEndpoint, prefix: string, signal: AbortSignal): Promise<ListedObject[]> {
   // Asked for one key, MinIO looks the prefix up as a path, and lists whatever it finds under the prefix's spelling.
-  const page = await listPage(endpoint, keysUnder(key, 2), signal).catch((error) => {
+  const page = await listPage(endpoint, keysUnder(prefix, 2), signal).catch((error) => {
     // MinIO refuses a prefix that none of its keys could have.
     if (error instanceof SourceError && /InvalidObjectName|InvalidResourceName/.test(error.code)) return undefined;
     throw error;
   });
-  return page?.entries.find((entry): entry is ListedObject => entry.kind === "object" && entry.key === key);
+  return page?.entries.filter((entry) => entry.kind === "object") ?? [];
+}
+
+async function findListed(endpoint: BucketEndpoint, { key, signal }: BucketRequest): Promise<ListedObject | undefined> {
+  const listed = (await firstObjects(endpoint, key, signal)).find((object) => object.key === key);
+  if (!listed || !key.includes("//")) return listed;
+  // SeaweedFS lists `hr/a` as `hr//a` if that is the prefix, but gives the stored keys for the prefix `hr//`.
+  const folder = key.slice(0, key.indexOf("//") + 2);
+  const [first] = await firstObjects(endpoint, folder, signal);
+  return first?.key.startsWith(folder) ? listed : undefined;
 }
 
 /** For a key whose latest version is a delete marker. */
