@@ -3,6 +3,7 @@ import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import Papa from "papaparse";
 import type { AnyTransform, Context, Input } from "../../lib/api/transform.ts";
+import { peakRssKiB } from "../../lib/lambda/runtime/peak-memory.ts";
 import { records } from "../../lib/transforms/records/records.ts";
 
 export interface Conversion {
@@ -78,6 +79,6 @@ const conversion: Conversion = {
   outputBytes,
   cpuSeconds: (user + system) / 1e6,
   wallSeconds: (performance.now() - started) / 1000,
-  peakMiB: Math.round(process.resourceUsage().maxRSS / 1024),
+  peakMiB: Math.round(peakRssKiB() / 1024),
 };
 console.log(JSON.stringify(conversion));

@@ -6,6 +6,7 @@ import { applyTransform } from "../../lib/api/stage.ts";
 import type { AnyTransform, Input } from "../../lib/api/transform.ts";
 import { type Bytes, collect } from "../../lib/bytes/bytes.ts";
 import { readFileSpan } from "../../lib/bytes/spool.ts";
+import { peakRssKiB } from "../../lib/lambda/runtime/peak-memory.ts";
 // Loaded at the first Parquet file otherwise. Loading is left out for DuckDB too.
 import "../../lib/transforms/parquet/records/index.ts";
 import "../../lib/transforms/parquet/redact/index.ts";
@@ -48,5 +49,5 @@ await pipeline(
   createWriteStream(target, { highWaterMark: 2 ** 20 }),
 );
 const { user, system } = process.cpuUsage(before);
-const peakMiB = Math.round(process.resourceUsage().maxRSS / 1024);
+const peakMiB = Math.round(peakRssKiB() / 1024);
 console.log(JSON.stringify({ cpuSeconds: (user + system) / 1e6, peakMiB } satisfies Rewrite));

@@ -13,6 +13,7 @@ import {
   type StreamMessage,
   type TakenMessage,
 } from "./messages.ts";
+import { peakRssKiB } from "./peak-memory.ts";
 import { callStreaming, defineAwsLambda, isStreaming } from "./response-stream.ts";
 
 function onLoopback<Lookup extends (hostname: string, ...rest: never[]) => unknown>(lookup: Lookup): Lookup {
@@ -67,9 +68,9 @@ async function invoke(handler: LambdaHandler, message: InvokeMessage): Promise<v
   try {
     const json = JSON.stringify(await call(handler, message)) ?? "null";
     if (Buffer.byteLength(json) > MAX_RESULT_BYTES) throw new Error(RESULT_TOO_LARGE);
-    send({ kind: "returned", json, peakRssKiB: process.resourceUsage().maxRSS });
+    send({ kind: "returned", json, peakRssKiB: peakRssKiB() });
   } catch (error) {
-    send({ kind: "threw", error: inspect(error), peakRssKiB: process.resourceUsage().maxRSS });
+    send({ kind: "threw", error: inspect(error), peakRssKiB: peakRssKiB() });
   }
 }
 
