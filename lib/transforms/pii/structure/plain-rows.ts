@@ -9,6 +9,8 @@ import { findingSpans, pairSpans, type Span } from "./spans.ts";
 import { View } from "./view.ts";
 import { type Slot, Window } from "./window.ts";
 
+const LAST_DIGIT = 0x39;
+
 export function hasNoFreeText({ raw, slots, count, sampled, hasBackslashes }: Window): boolean {
   if (sampled.length > 0 || hasBackslashes) return false;
   for (let index = 0; index < count; index++) {
@@ -17,6 +19,12 @@ export function hasNoFreeText({ raw, slots, count, sampled, hasBackslashes }: Wi
     if (!whole || !field || !(field.valueRule || isPlaceholder(raw.slice(start, end)))) return false;
   }
   return true;
+}
+
+function isInert(raw: string, { start, end }: Slot, inert: RegExp): boolean {
+  if (raw.charCodeAt(start) > LAST_DIGIT) return false;
+  inert.lastIndex = start;
+  return inert.test(raw) && inert.lastIndex === end;
 }
 
 /** `values` are the spans of the cells that are replaced whole, in order. */
@@ -33,9 +41,7 @@ function distinctOthers(
       next++;
       continue;
     }
-    inert.lastIndex = slot.start;
-    const isInert = raw.charCodeAt(slot.start) <= 0x39 && inert.test(raw) && inert.lastIndex === slot.end;
-    if (isInert || field.valueRule?.kind === "keep") continue;
+    if (field.valueRule?.kind === "keep" || isInert(raw, slot, inert)) continue;
     const texts = others.get(field) ?? new Set();
     if (texts.size === 0) others.set(field, texts);
     texts.add(raw.slice(slot.start, slot.end));

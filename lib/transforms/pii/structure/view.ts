@@ -75,6 +75,8 @@ function startFinder(raw: string, format: Format): (from: number) => number {
   }
   // ASCII has no disguises, and a search for each character is several times quicker than a pattern.
   const searches = (isTable(format) ? [...ESCAPE_CHARS, '""'] : ESCAPE_CHARS)
+    // A column of phones has a plus in every row, and no query.
+    .filter((char) => char !== "+" || raw.includes("="))
     .map((char) => ({ char, at: raw.indexOf(char) }))
     .filter(({ at }) => at >= 0);
   return (from) => {
