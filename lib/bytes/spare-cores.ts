@@ -8,8 +8,6 @@ import { getEnvironmentData, setEnvironmentData, Worker } from "node:worker_thre
 /** The stream's own thread cannot keep more of them busy, and each takes about 25 MiB. */
 const MAX_HELPERS = 3;
 const LAMBDA_MIB_PER_CORE = 1769;
-/** A helper takes longer to start than a few pieces take to do. */
-const PIECES_BEFORE_HELP = 8;
 /** One to work on, and one for when that is done. */
 const PIECES_PER_HELPER = 2;
 const IDLE_MS = 2000;
@@ -28,6 +26,8 @@ export interface Job<Piece, Result> {
   script: string;
   data?: unknown;
   run(piece: Piece): Result;
+  /** About as many as a helper must do to make up for starting and compiling its code. */
+  piecesBeforeHelp: number;
 }
 
 /** For each spare core, the second at which its lease ends. Threads that start after a call share this budget. */
@@ -120,7 +120,7 @@ export class Helpers<Piece, Result> {
   /** `undefined` if no helper has room, so that the caller had better do the piece itself. */
   offer(makePiece: () => Piece): Promise<Result> | undefined {
     const helper = this.#helpers.find(({ hasRoom }) => hasRoom);
-    if (!helper && ++this.#declined % PIECES_BEFORE_HELP === 0) this.#hire();
+    if (!helper && ++this.#declined % this.#job.piecesBeforeHelp === 0) this.#hire();
     return helper?.take(makePiece());
   }
 

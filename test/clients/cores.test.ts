@@ -10,11 +10,13 @@ import { sha256 } from "../support/bytes.ts";
 import { makeFolder } from "../support/project.ts";
 
 const whole = (chunks) => Buffer.concat([...chunks]);
-const logs = whole(logChunks(12 * MiB));
-const notes = String(whole(orderChunks(6 * MiB)))
+/** Enough for the search for PII to get a helper. */
+const SIZE = 26 * MiB;
+const logs = whole(logChunks(SIZE));
+const notes = String(whole(orderChunks(SIZE)))
   .replace(/is_gift$/m, "note")
   .replace(/true$/gm, '"Please, write to Ann Lee at ann@example.org"');
-const dir = makeFolder({ "a.jsonl": logs, "b.jsonl": logs, "a.log": whole(syslogChunks(6 * MiB)), "a.csv": notes });
+const dir = makeFolder({ "a.jsonl": logs, "b.jsonl": logs, "a.log": whole(syslogChunks(SIZE)), "a.csv": notes });
 afterAll(() => rmSync(dir, { recursive: true }));
 
 async function output(...command: string[]) {
@@ -28,9 +30,9 @@ const refract = (name: string, file: string) => [process.execPath, "bin/refract.
 
 test.each(["a.jsonl", "a.log", "a.csv"])("redacting %s", async (file) => {
   const command = refract("redact-pii", file);
-  const alone = await output("taskset", "-c", "0", ...command);
+  const [alone, helped] = await Promise.all([output("taskset", "-c", "0", ...command), output(...command)]);
   expect(alone.includes("[NAME]")).toBe(true);
-  expect(sha256(await output(...command))).toBe(sha256(alone));
+  expect(sha256(helped)).toBe(sha256(alone));
 });
 
 test("decoding bzip2", async () => {

@@ -6,7 +6,13 @@ import { SCRIPT } from "./generated/helper.ts";
 import { HALVES, type Search, searchHalf } from "./search-job.ts";
 import { TRAINED_CHINESE, TRAINED_MODEL } from "./trained.ts";
 
-const helpers = new Helpers({ script: SCRIPT, data: { TRAINED_MODEL, TRAINED_CHINESE }, run: searchHalf });
+const helpers = new Helpers({
+  script: SCRIPT,
+  data: { TRAINED_MODEL, TRAINED_CHINESE },
+  run: searchHalf,
+  // About 18 MiB of text. On less, a helper used half as much CPU time again and saved no wall time.
+  piecesBeforeHelp: 300,
+});
 
 interface Guess {
   text: string;
