@@ -1,18 +1,16 @@
 // Lambda freezes a process once it has answered, so there the background is an asynchronous invocation of the function
 // itself, which has up to 15 minutes and leaves its output in the shared cache. S3's event for a new object starts one too.
 import * as z from "zod/mini";
-import { bytesOf } from "../bytes/bytes.ts";
 import type { Core } from "../core/core.ts";
 import { logFailure } from "../core/log.ts";
 import { type Background, jobOf, type UnfinishedRun } from "../core/output/background.ts";
 import type { CoreRequest, Trace } from "../core/request.ts";
 import type { Scope } from "../core/scope.ts";
-import { addressOf, type StoreAccess } from "../s3/client/endpoint.ts";
-import { sendHttp } from "../s3/client/http.ts";
+import type { StoreAccess } from "../s3/client/endpoint.ts";
 import { storeEndpoint } from "../s3/client/store.ts";
 import { S3Error } from "../s3/error.ts";
-import { amzTimestamp, sha256Hex, signHeaders } from "../s3/sigv4.ts";
 import { S3Source } from "../storage/source/s3-source.ts";
+import { postTo } from "./aws-services.ts";
 import { BACKGROUND_VARIABLE, type BackgroundSettings, EVENT_VERSION, uploadedKeys } from "./background-events.ts";
 import { deadlineWithin } from "./invocation.ts";
 import { RequestLog, type RequestRecord } from "./request-log.ts";
@@ -105,25 +103,11 @@ export class BackgroundInvocations implements Background {
   }
 
   async #invoke(event: BackgroundEvent): Promise<void> {
-    const { AWS_ENDPOINT_URL_LAMBDA, AWS_ENDPOINT_URL, AWS_LAMBDA_FUNCTION_NAME: name } = process.env;
-    const { region, credentials } = await this.#access();
-    const atAws = addressOf("", { region }).origin.replace("//s3.", "//lambda.");
-    const { origin, host } = new URL(AWS_ENDPOINT_URL_LAMBDA || AWS_ENDPOINT_URL || atAws);
-    const path = `/2015-03-31/functions/${name}/invocations`;
-    const json = JSON.stringify(event);
-    const body = Buffer.from(json);
-    const unsigned = { host, "content-length": String(body.length), "x-amz-invocation-type": "Event" };
-    const scope = { timestamp: amzTimestamp(new Date()), region, service: "lambda" };
-    const request = { method: "POST", path, query: [], headers: unsigned };
-    const headers = signHeaders(request, await credentials(), scope, sha256Hex(json));
-    const signal = AbortSignal.timeout(INVOKE_TIMEOUT_MS);
-    const response = await sendHttp({
-      origin,
-      method: "POST",
-      target: path,
-      headers,
-      body: () => bytesOf(body),
-      signal,
+    const response = await postTo("lambda", await this.#access(), {
+      path: `/2015-03-31/functions/${process.env.AWS_LAMBDA_FUNCTION_NAME}/invocations`,
+      headers: { "x-amz-invocation-type": "Event" },
+      input: event,
+      signal: AbortSignal.timeout(INVOKE_TIMEOUT_MS),
     });
     const { statusCode } = response.resume();
     if (statusCode !== 202) throw new Error(`Lambda answered ${statusCode} when the function invoked itself.`);

@@ -1,14 +1,11 @@
-// Reads a function's secrets: inside its bundle on Lambda, and before it starts everywhere else. The two services take
-// one signed POST each, so that a bundle needs no SDK for them.
+// Reads a function's secrets: inside its bundle on Lambda, and before it starts everywhere else.
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { json } from "node:stream/consumers";
-import { bytesOf } from "../bytes/bytes.ts";
-import { awsDomain, type StoreAccess } from "../s3/client/endpoint.ts";
-import { sendHttp } from "../s3/client/http.ts";
+import type { StoreAccess } from "../s3/client/endpoint.ts";
 import { environmentAccess } from "../s3/client/own-access.ts";
 import { backOff } from "../s3/client/store.ts";
-import { amzTimestamp, sha256Hex, signHeaders } from "../s3/sigv4.ts";
+import { postTo } from "./aws-services.ts";
 
 /** A parameter's or a secret's name or ARN, or a file's path. With `jsonKey`, that member of the JSON that it holds. */
 export type SecretSource = ({ ssm: string } | { secretsManager: string } | { file: string }) & { jsonKey?: string };
@@ -17,10 +14,7 @@ export type SecretSources = Readonly<Record<string, SecretSource>>;
 /** As whom, and in which region, to ask AWS. */
 export type FindAccess = () => Promise<StoreAccess>;
 
-const SERVICES = {
-  ssm: { variable: "AWS_ENDPOINT_URL_SSM", operation: "AmazonSSM.GetParameter" },
-  secretsmanager: { variable: "AWS_ENDPOINT_URL_SECRETS_MANAGER", operation: "secretsmanager.GetSecretValue" },
-} as const;
+const OPERATIONS = { ssm: "AmazonSSM.GetParameter", secretsmanager: "secretsmanager.GetSecretValue" } as const;
 const MAX_ATTEMPTS = 3;
 /** Lambda gives a function ten seconds to start. */
 const TIME_LIMIT_MS = 8000;
@@ -31,31 +25,12 @@ interface Answer {
   SecretString?: string;
 }
 
-async function ask(service: keyof typeof SERVICES, id: string, input: object, access: StoreAccess): Promise<Answer> {
-  const { variable, operation } = SERVICES[service];
+async function ask(service: keyof typeof OPERATIONS, id: string, input: object, access: StoreAccess): Promise<Answer> {
   const region = (id.startsWith("arn:") && id.split(":")[3]) || access.region;
-  const endpoint = process.env[variable] || process.env.AWS_ENDPOINT_URL;
-  const { origin, host, pathname: path } = new URL(endpoint || `https://${service}.${region}.${awsDomain(region)}`);
-  const body = Buffer.from(JSON.stringify(input));
-  const unsigned = {
-    host,
-    "content-length": String(body.length),
-    "content-type": "application/x-amz-json-1.1",
-    "x-amz-target": operation,
-  };
-  const request = { method: "POST", path, query: [], headers: unsigned };
-  const scope = { timestamp: amzTimestamp(new Date()), region, service };
-  const headers = signHeaders(request, await access.credentials(), scope, sha256Hex(body));
+  const headers = { "content-type": "application/x-amz-json-1.1", "x-amz-target": OPERATIONS[service] };
   const signal = AbortSignal.timeout(TIME_LIMIT_MS);
   for (let attempt = 1; ; attempt++) {
-    const response = await sendHttp({
-      origin,
-      method: "POST",
-      target: path,
-      headers,
-      body: () => bytesOf(body),
-      signal,
-    });
+    const response = await postTo(service, { ...access, region }, { headers, input, signal });
     // A parser's message could quote the secret.
     const answer: Answer = Object(await json(response).catch(() => undefined));
     const { statusCode = 0 } = response;
