@@ -40,6 +40,11 @@ test("every kind of file gives a file that each engine reads, with only the inte
   const compare = `import duckdb, polars
 for name in sys.argv[2:]:
     source = pq.read_table(f"{sys.argv[1]}/source/{name}")
+    # DuckDB reads only floats that are split into byte streams, also in the source.
+    group = pq.read_metadata(f"{sys.argv[1]}/source/{name}").row_group(0).to_dict()
+    split = [each for each in group["columns"] if "BYTE_STREAM_SPLIT" in each["encodings"]]
+    unread = {each["path_in_schema"] for each in split if each["physical_type"] not in ("FLOAT", "DOUBLE")}
+    duckdb_reads = set(source.column_names) - unread
     kept = source.filter([row % 5 < 2 for row in range(len(source))])
     for folder, expected in dict(redact=source, drop=source.drop(["email", "grid"]), where=kept, map=source).items():
         path = f"{sys.argv[1]}/{folder}/{name}"
@@ -47,7 +52,9 @@ for name in sys.argv[2:]:
         assert output.schema.types == expected.schema.types, path
         # polars cannot read a decimal that is split into byte streams, or stored as deltas.
         frame = polars.read_parquet(path, columns=[each for each in output.column_names if each not in ("price", "total")])
-        assert len(frame) == len(duckdb.read_parquet(path).to_arrow_table()) == len(expected), path
+        assert len(frame) == len(expected), path
+        columns = [each for each in output.column_names if each in duckdb_reads]
+        assert len(duckdb.read_parquet(path).select(*columns).to_arrow_table()) == len(expected), path
         values = lambda table, each: table[each].cast("string") if each == "status" else table[each]
         print(folder, *[each for each in output.column_names if values(output, each) != values(expected, each)])`;
   const changed = String(await pyarrow(compare, [dir, ...names]))
