@@ -12,7 +12,7 @@ export interface Names {
   isKnown(name: string): boolean;
 }
 
-export const NO_NAMES: Names = { isNamed: () => false, isKnown: () => false };
+const NO_NAMES: Names = { isNamed: () => false, isKnown: () => false };
 
 const MAX_NAME_LENGTH = 256;
 const MAX_TITLE_ROWS = 20;

@@ -18,7 +18,7 @@ interface Sections extends Pick<Page, "repetitions" | "definitions"> {
   cursor: Cursor;
 }
 
-export function countOf(levels: Uint8Array, level: number): number {
+function countOf(levels: Uint8Array, level: number): number {
   let count = 0;
   for (let index = 0; index < levels.length; index++) if (levels[index] === level) count++;
   return count;

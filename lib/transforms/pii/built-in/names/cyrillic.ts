@@ -38,7 +38,7 @@ const ACROSS_SCRIPTS = [FIELDS.given, FIELDS.surname, FIELDS.proper].reduce(
   0,
 );
 
-export function stemOf(word: string): string {
+function stemOf(word: string): string {
   const lower = word.toLowerCase();
   return lower.length > 3 ? lower.replace(CASE_ENDING, "") : lower;
 }
