@@ -43,3 +43,13 @@ test.each(["王", "Иван и ", "und der Hans ", "10:00:00 INFO Anna "])("gets
   const text = `${unit.repeat(2 ** 16 / unit.length)}\nMy name is Maria Lopez.`;
   expect(namesIn(text)).toContain("Maria Lopez");
 });
+
+test.each([
+  "The total came to 12 in all. Fuë Fîrö-Buçnüvü\nThe rest is due in May.",
+  "Вчера Андрей Зайцев сказал, что он не придёт.",
+  "A empresa disse que as Informações não são de João Gonçalves.",
+])("accents count the same, composed or not: %s", (text) => {
+  const composed = namesIn(text);
+  expect(composed).not.toEqual([]);
+  expect(namesIn(text.normalize("NFD")).map((name) => name.normalize())).toEqual(composed);
+});

@@ -65,7 +65,7 @@ export class Features {
       const after = (this.#kind(index + 1) << 4) | gapAfter;
       const left = gapBefore <= GAP.abbreviation ? before : gapBefore;
       const right = gapAfter <= GAP.abbreviation ? after : gapAfter;
-      const start = passage.starts[at] as number;
+      const word = passage.word(at);
       const end = passage.ends[at] as number;
       const place = (Math.min(at - from, 3) << 2) | Math.min(to - at - 1, 3);
       slots[out++] = slot(0, shape);
@@ -76,9 +76,9 @@ export class Features {
       slots[out++] = slot(5, given(traits), common(traits));
       slots[out++] = slot(6, surname(traits), common(traits));
       slots[out++] = slot(7, traits >> 7, shape);
-      slots[out++] = slot(8, end - start >= 3 ? letters(passage.text, end - 3) : 0);
-      slots[out++] = slot(9, end - start >= 3 ? letters(passage.text, start) : 0);
-      slots[out++] = slot(10, Math.min(end - start, 10), shape);
+      slots[out++] = slot(8, word.length >= 3 ? letters(word, word.length - 3) : 0);
+      slots[out++] = slot(9, word.length >= 3 ? letters(word, 0) : 0);
+      slots[out++] = slot(10, Math.min(word.length, 10), shape);
       slots[out++] = slot(11, passage.hash(at - 1), gapBefore);
       slots[out++] = slot(12, passage.hash(at + 1), gapAfter);
       slots[out++] = slot(13, before, shape);

@@ -88,8 +88,9 @@ export class Words {
     this.#split(text, units);
   }
 
+  /** With its accents composed, however they are stored. */
   word(at: number): string {
-    return at >= 0 && at < this.count ? this.text.slice(this.starts[at], this.ends[at]) : "";
+    return at >= 0 && at < this.count ? this.text.slice(this.starts[at], this.ends[at]).normalize() : "";
   }
 
   #split(text: string, table: Int32Array): void {
