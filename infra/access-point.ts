@@ -1,4 +1,4 @@
-import { Aws, CfnOutput, Duration, RemovalPolicy, Size } from "aws-cdk-lib";
+import { CfnOutput, Duration, RemovalPolicy, Size } from "aws-cdk-lib";
 import type { Distribution } from "aws-cdk-lib/aws-cloudfront";
 import { type Grant, type IGrantable, PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import * as lambda from "aws-cdk-lib/aws-lambda";
@@ -15,7 +15,7 @@ import { type Arns, functionStatements, readerStatements, type Statement } from 
 import { allowSelfInvocation, sendUploadsTo } from "./background.ts";
 import { cacheBucket, sourceBucket } from "./buckets.ts";
 import { distributionFor } from "./cloudfront.ts";
-import { grantAll } from "./grants.ts";
+import { grantAll, STACK_ARNS } from "./grants.ts";
 import { allowRepeatedDependency } from "./lint.ts";
 import { objectLambdaAccessPoint, supportingAccessPoint } from "./object-lambda.ts";
 import type { LambdaProps } from "./props.ts";
@@ -92,10 +92,7 @@ export class RefractAccessPoint extends Construct {
     }
 
     const arns: Arns<string> = {
-      join: (...parts) => parts.join(""),
-      partition: Aws.PARTITION,
-      region: Aws.REGION,
-      account: Aws.ACCOUNT_ID,
+      ...STACK_ARNS,
       sourceBucket: source.bucketArn,
       function: this.function.functionArn,
       logGroup: this.logGroup.logGroupArn,

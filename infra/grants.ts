@@ -1,5 +1,14 @@
+import { Aws } from "aws-cdk-lib";
 import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
-import type { Statement } from "../lib/project/deploy/statements.ts";
+import type { Arns, Statement } from "../lib/project/deploy/statements.ts";
+
+/** What every ARN in a stack is made of. */
+export const STACK_ARNS: Pick<Arns<string>, "join" | "partition" | "region" | "account"> = {
+  join: (...parts) => parts.join(""),
+  partition: Aws.PARTITION,
+  region: Aws.REGION,
+  account: Aws.ACCOUNT_ID,
+};
 
 export function combined(grantee: IGrantable, [first, ...others]: readonly Grant[]): Grant {
   return others.reduce((all, grant) => all.combine(grant), first ?? Grant.drop(grantee, "read no access point"));

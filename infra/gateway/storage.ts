@@ -1,11 +1,11 @@
 // Where each access point reads and caches, and the rights to do just that.
-import { Aws } from "aws-cdk-lib";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import { Construct } from "constructs";
 import { SETTING_VARIABLES } from "../../lib/hosts/settings.ts";
 import { secretStatements } from "../../lib/project/deploy/secret-statements.ts";
 import { type Arns, functionStatements, type Statement } from "../../lib/project/deploy/statements.ts";
 import { cacheBucket, sourceBucket } from "../buckets.ts";
+import { STACK_ARNS } from "../grants.ts";
 import type { RefractProps } from "../props.ts";
 import type { PlannedAccessPoint } from "./plan.ts";
 
@@ -36,10 +36,7 @@ export function storageOf(
     kmsKey: source.encryptionKey?.keyArn ?? planned.kmsKey,
   };
   const arns: Arns<string> = {
-    join: (...parts) => parts.join(""),
-    partition: Aws.PARTITION,
-    region: Aws.REGION,
-    account: Aws.ACCOUNT_ID,
+    ...STACK_ARNS,
     sourceBucket: source.bucketArn,
     cacheBucket: (isShared ? shared : cacheBucket(scope, planned, props))?.bucketArn,
   };
