@@ -25,7 +25,7 @@ export interface ServeFlags {
 
 export function parseServeFlags(values: Values): ServeFlags {
   const origin = originOf(values);
-  const { port, "metrics-port": metricsPort, domain, "audit-log": auditLog } = values;
+  const { port, "metrics-port": metricsPort, domain } = values;
   if (domain !== undefined && !/^[\w-]+(\.[\w-]+)*$/.test(domain))
     throw new UsageError("--domain must be a DNS name, without a scheme or a port");
   return {
@@ -34,8 +34,7 @@ export function parseServeFlags(values: Values): ServeFlags {
     threads: count(values, "threads", 1024),
     origin,
     usersFile: values["users-file"],
-    // The working folder moves if a function has assets.
-    auditLog: auditLog === "-" ? auditLog : auditLog && resolve(auditLog),
+    auditLog: values["audit-log"],
     front: {
       ...auditOptionsOf(values),
       host: values.host ?? "127.0.0.1",

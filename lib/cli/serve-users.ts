@@ -40,8 +40,6 @@ function parseUsers(path: string, text: string): Record<string, UserConfig> {
 /** The config's users, and those of `--users-file`. */
 export class UsersFile {
   readonly #path: string;
-  /** The working folder moves if a function has assets. */
-  readonly #folder = process.cwd();
   readonly #project: Project;
   /** What was last read, or why nothing could be. */
   #seen: string | undefined;
@@ -77,7 +75,7 @@ export class UsersFile {
   }
 
   async #text(): Promise<string> {
-    const bytes = await readFile(resolve(this.#folder, this.#path)).catch((cause: NodeJS.ErrnoException) => {
+    const bytes = await readFile(this.#path).catch((cause: NodeJS.ErrnoException) => {
       throw new Error(`${this.#path} cannot be read: ${cause.code}`, { cause });
     });
     // Windows PowerShell saves UTF-16. The decoder drops either byte order mark.
