@@ -184,3 +184,12 @@ export function listPageXml({ bucket, entries, next }: ListPage, query: ListQuer
 export function withDetails(object: ListedObject, isKept: (name: string) => boolean): ListedObject {
   return { ...object, details: Object.fromEntries(Object.entries(object.details).filter(([name]) => isKept(name))) };
 }
+
+/** The common prefix that a key is rolled into, if there is one. */
+export function folderOf(
+  key: string,
+  { prefix, delimiter }: Pick<ListQuery, "prefix" | "delimiter">,
+): string | undefined {
+  const at = delimiter ? key.indexOf(delimiter, prefix.length) : -1;
+  return at < 0 ? undefined : key.slice(0, at + delimiter.length);
+}

@@ -6,7 +6,7 @@ import type { AnyTransform } from "../../api/transform.ts";
 import { Slots } from "../../bytes/slots.ts";
 import { S3Error } from "../../s3/error.ts";
 import { isTooLong } from "../../s3/keys.ts";
-import { keysUnder, type ListQuery } from "../../s3/listing.ts";
+import { folderOf, keysUnder, type ListQuery } from "../../s3/listing.ts";
 import { isWithin } from "../../s3/prefixes.ts";
 import { decide } from "../decide.ts";
 import { isRefusal } from "../list-entry.ts";
@@ -16,7 +16,7 @@ import type { Directories } from "./directories.ts";
 import { type Catalog, lookUp, type Placed, type Wish } from "./family.ts";
 import { inOrder, type Stretch } from "./in-order.ts";
 import type { Address, KeySpace, ShownEntry, ShownPage } from "./key-space.ts";
-import { cutPage, folderOf } from "./page.ts";
+import { cutPage } from "./page.ts";
 import type { Roots } from "./roots.ts";
 
 const DECISIONS_AT_ONCE = 8;

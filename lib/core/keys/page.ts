@@ -1,7 +1,7 @@
 // Cuts a page from a stream of shown entries. Its cursor is the last key that it shows, so any instance can go on.
 import { S3Error } from "../../s3/error.ts";
 import { compareKeys, LAST_CHARACTER } from "../../s3/keys.ts";
-import { type ListQuery, MAX_PAGE_ENTRIES } from "../../s3/listing.ts";
+import { folderOf, type ListQuery, MAX_PAGE_ENTRIES } from "../../s3/listing.ts";
 import type { Stretch } from "./in-order.ts";
 import type { ShownEntry, ShownPage } from "./key-space.ts";
 
@@ -18,12 +18,6 @@ function startOf(query: ListQuery): string {
   const key = Buffer.from(cursor.slice(TOKEN_MARK.length), "base64url").toString();
   if (cursorAfter(key, query) === cursor) return key;
   throw new S3Error("InvalidArgument", "The continuation token provided is incorrect");
-}
-
-/** The common prefix that a key is rolled into, if there is one. */
-export function folderOf(key: string, { prefix, delimiter }: ListQuery): string | undefined {
-  const at = delimiter ? key.indexOf(delimiter, prefix.length) : -1;
-  return at < 0 ? undefined : key.slice(0, at + delimiter.length);
 }
 
 async function* rolledUp(

@@ -1,6 +1,8 @@
 // Lists an archive's members as a store lists its keys, by binary search.
+
+import { firstWhere } from "../../bytes/binary-search.ts";
 import { compareKeys } from "../../s3/keys.ts";
-import type { ListEntry, ListedObject } from "../../s3/listing.ts";
+import { folderOf, type ListEntry, type ListedObject } from "../../s3/listing.ts";
 import type { Page, PageQuery } from "./family.ts";
 
 interface Named {
@@ -16,13 +18,7 @@ export function byName<Item extends Named>(items: readonly Item[]): Item[] {
 
 /** The first position from which `isReached` holds. */
 function search(sorted: readonly Named[], isReached: (name: string) => boolean): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (isReached((sorted[middle] as Named).name)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
+  return firstWhere(sorted.length, (index) => isReached((sorted[index] as Named).name));
 }
 
 export function positionOf(sorted: readonly Named[], wanted: string): number {
@@ -42,7 +38,7 @@ export function listSorted<Item extends Named>(
   for (let item = sorted[at]; item && (folder + item.name).startsWith(prefix); item = sorted[at]) {
     if (entries.length === limit) return { entries, next: String(at) };
     const key = folder + item.name;
-    const inner = key.slice(0, delimiter ? key.indexOf(delimiter, prefix.length) + 1 : 0);
+    const inner = folderOf(key, { prefix, delimiter }) ?? "";
     const isPastInner = (name: string): boolean =>
       compareKeys(folder + name, key) > 0 && !(folder + name).startsWith(inner);
     entries.push(inner ? { kind: "folder", key: inner } : listed(item));

@@ -2,7 +2,7 @@
 // the other, so that neither a page nor its cursor can tell of another key, and other keys cost nothing to skip.
 import { S3Error } from "../error.ts";
 import { compareKeys } from "../keys.ts";
-import { formatListQuery, type ListEntry, type ListPage, type ListQuery } from "../listing.ts";
+import { folderOf, formatListQuery, type ListEntry, type ListPage, type ListQuery } from "../listing.ts";
 import { isWithin, type Prefixes } from "../prefixes.ts";
 
 type List = (query: ListQuery) => Promise<ListPage>;
@@ -28,14 +28,11 @@ function parseToken(token: string): { prefix: string; storeToken: string | undef
 }
 
 /** In the order of their keys, and none inside another. */
-function partsOf(prefixes: readonly string[], { prefix: listed, delimiter }: ListQuery): Part[] {
-  const inside = [...new Set(prefixes)].filter((prefix) => prefix.startsWith(listed)).sort(compareKeys);
+function partsOf(prefixes: readonly string[], asked: ListQuery): Part[] {
+  const inside = [...new Set(prefixes)].filter((prefix) => prefix.startsWith(asked.prefix)).sort(compareKeys);
   return inside
     .filter((prefix) => !inside.some((other) => other !== prefix && prefix.startsWith(other)))
-    .map((prefix) => {
-      const at = delimiter ? prefix.indexOf(delimiter, listed.length) : -1;
-      return { prefix, folder: at < 0 ? undefined : prefix.slice(0, at + delimiter.length) };
-    });
+    .map((prefix) => ({ prefix, folder: folderOf(prefix, asked) }));
 }
 
 /** The query for what is left of a part, or `undefined` if the listing is already past it. */

@@ -1,5 +1,6 @@
 // Opens a file by its footer, and checks that the footer's parts agree before anything trusts them.
 import type { Input } from "../../../api/transform.ts";
+import { firstWhere } from "../../../bytes/binary-search.ts";
 import { type Bytes, bytesOf, collect, inChunksOfAtLeast, slice } from "../../../bytes/bytes.ts";
 import { ENCRYPTED_MAGIC, MAGIC } from "../detect.ts";
 import { Cursor } from "./cursor.ts";
@@ -77,13 +78,8 @@ export class ParquetFile {
   }
 
   isOutsideChunks(start: number, end: number): boolean {
-    let [low, high] = [0, this.#inOrder.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((this.#inOrder[middle] as Chunk).start < end) low = middle + 1;
-      else high = middle;
-    }
-    const before = this.#inOrder[low - 1];
+    const chunks = this.#inOrder;
+    const before = chunks[firstWhere(chunks.length, (index) => (chunks[index] as Chunk).start >= end) - 1];
     return end <= this.dataEnd && start >= (before ? before.start + before.metadata.storedSize : 0);
   }
 

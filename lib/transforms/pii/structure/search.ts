@@ -1,10 +1,10 @@
+import { firstWhere } from "../../../bytes/binary-search.ts";
 import type { Finding } from "../detector.ts";
 import type { Rules } from "../rules.ts";
 import { findEncoded } from "./encoded.ts";
 import type { Fields } from "./fields.ts";
 import { findPairs } from "./pairs.ts";
 import { View } from "./view.ts";
-import { firstWhere } from "./window.ts";
 
 /** How many encodings, one inside the other, are taken off. */
 const ENCODING_DEPTH = 3;

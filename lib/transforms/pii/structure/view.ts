@@ -1,8 +1,9 @@
 // The text as detectors see it, with every escape decoded, and the way back to the text as it is stored.
+
+import { firstWhere } from "../../../bytes/binary-search.ts";
 import { matchAt } from "../characters.ts";
 import type { Format } from "../rules.ts";
 import { CONTROLS, DISGUISES, ENTITY, entityText, undisguised } from "./escapes.ts";
-import { firstWhere } from "./window.ts";
 
 const STARTS = new RegExp(String.raw`[\\%&+\x1b\x00${DISGUISES}]`, "g");
 const TABLE_STARTS = new RegExp(`${STARTS.source}|""`, "g");

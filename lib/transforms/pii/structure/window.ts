@@ -1,3 +1,4 @@
+import { firstWhere } from "../../../bytes/binary-search.ts";
 import type { Field } from "./fields.ts";
 
 /** A `cell` can be given quotes, and a `bare` one cannot. Inside quotes, a quote is doubled or `backslashed`. */
@@ -133,16 +134,4 @@ export class Window {
     }
     return (raw.charCodeAt(position) & 0xfc00) === 0xdc00 ? position - 1 : position;
   }
-}
-
-/** Binary search for the first index that passes, or `count`. */
-export function firstWhere(count: number, passes: (index: number) => boolean): number {
-  let low = 0;
-  let high = count;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (passes(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
