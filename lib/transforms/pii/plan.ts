@@ -19,6 +19,14 @@ import { ValueSearch } from "./search/value-search.ts";
 /** One line with no blank at either end, and no character that takes two code units. */
 const PLAIN_LINE = /^[^\s\ud800-\udfff](?:[^\r\n\ud800-\udfff]*[^\s\ud800-\udfff])?$/;
 
+/**
+ * Stands in for an array literal. Once V8 has seen a literal's arrays survive a collection, it makes all later ones in
+ * its old space. There they keep whole windows of text alive, which costs a table a fifth of its speed.
+ */
+function listOf<Item>(...items: Item[]): Item[] {
+  return items;
+}
+
 function needsNoSearch({ text, field, isHolder }: Value): boolean {
   return isHolder === true || field.status === "kept" || stateOf(field).isInert(text);
 }
@@ -140,7 +148,7 @@ export class PiiPlan implements TextPlan {
     if (type === undefined) return false;
     const start = trimmed.length === text.length ? 0 : text.indexOf(trimmed);
     const span = { type, start, end: start + trimmed.length, field: field.name, text: unescaped };
-    value.matches = [new PiiMatch(span, this.#rules, true)];
+    value.matches = listOf(new PiiMatch(span, this.#rules, true));
     return true;
   }
 

@@ -16,13 +16,16 @@ function isWholeName({ matches, text, field, record, isHolder }: Value): boolean
   return stateOf(field).verdict.holds === "NAME" && matches[0]?.isByField === true;
 }
 
+function isFreeText(value: Value): boolean {
+  if (stateOf(value.field).verdict.holds !== "text" || value.isHolder || value.field.role === "header") return false;
+  return !value.matches?.[0]?.isByField && mayHoldNameOfRecord(value);
+}
+
 /** Adds the names to the matches of the values, which must have been searched. */
 export function addNamesOfRecords(values: readonly Value[], rules: Rules): void {
   const { mayBeName } = rules;
   if (!mayBeName || !values.some(isWholeName)) return;
-  const isText = (value: Value): boolean =>
-    !value.matches?.[0]?.isByField && !value.isHolder && value.field.role !== "header";
-  const texts = values.filter((value) => isText(value) && mayHoldNameOfRecord(value));
+  const texts = values.filter(isFreeText);
   const names = new Map(texts.map(({ record }) => [record, ""]));
   for (const value of texts.length > 0 ? values : []) {
     const before = isWholeName(value) ? names.get(value.record) : undefined;
