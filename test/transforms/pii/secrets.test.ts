@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { builtInDetector, redactPii } from "../../../lib/index.ts";
 import { runTransform } from "../../../lib/testing/index.ts";
-import { TOKENS } from "../../../lib/transforms/pii/built-in/patterns/tokens.ts";
+import { PREFIXED_SECRETS } from "../../../lib/transforms/pii/built-in/patterns/prefixed-secrets.ts";
 import { COMPREHEND_TYPES, typeFilter } from "../../../lib/transforms/pii/types.ts";
 import { find, unmarked } from "./marked.ts";
 
@@ -21,7 +21,7 @@ const RESTS = {
   Telegram: `123456789:${filler(35)}`,
 };
 
-test.each(Object.entries(TOKENS))("a token of %s is found by its prefix", (name, { prefixes }) => {
+test.each(Object.entries(PREFIXED_SECRETS))("a token of %s is found by its prefix", (name, { prefixes }) => {
   for (const prefix of prefixes.split(" ")) {
     const token = prefix + (RESTS[name] ?? filler(48));
     expect(secrets(`retrying with ${token}. Done`)).toEqual([token]);

@@ -1,7 +1,8 @@
 // Finds everything but names and addresses. One pass splits the text into ASCII tokens, and cheap tests decide which
 // patterns to try at each. A value is found in one of two ways:
 //
-// - By its shape: numbers.ts, phones.ts, codes.ts, id-shapes.ts, network.ts, dates.ts, tokens.ts and private-keys.ts.
+// - By its shape: numbers.ts, phones.ts, codes.ts, id-shapes.ts, network.ts, dates.ts, prefixed-secrets.ts and
+//   private-keys.ts.
 // - By a label before it: keywords.ts looks words up in labels.ts, id-labels.ts and secret-labels.ts.
 
 import { isDigit } from "../../characters.ts";
@@ -12,8 +13,8 @@ import { matchAge, matchDateTime } from "./dates.ts";
 import { DATE_WORD_HASHES, hashLetter, matchLabelled, matchNonAsciiLabel, mayBeLabel } from "./keywords.ts";
 import { matchEmail, matchHandle, matchIpv6, matchMac, matchUrl, matchUrlPassword } from "./network.ts";
 import { matchNumber } from "./numbers.ts";
+import { matchPrefixedSecret, mayStartSecret } from "./prefixed-secrets.ts";
 import type { Scan } from "./scan.ts";
-import { matchToken, mayBeToken } from "./tokens.ts";
 
 const DIGIT = 1;
 const UPPER = 2;
@@ -115,7 +116,7 @@ export const findPatterns: Finder = (text, wants, findings) => {
   let shapeEnd = 0;
   let dateEnd = 0;
   let urlEnd = 0;
-  let tokenEnd = 0;
+  let secretEnd = 0;
   for (let at = 0, { length } = text; at < length; ) {
     let code = codes[at] as number;
     let kind = table[code] as number;
@@ -129,7 +130,7 @@ export const findPatterns: Finder = (text, wants, findings) => {
         else if (next === COLON && at >= shapeEnd && (at === 0 || !kindOf(codeAt(codes, at - 1))))
           shapeEnd = matchIpv6(scan, at);
       } else if (code === DOLLAR) {
-        if (secrets && at >= tokenEnd && mayBeToken(codes, at)) tokenEnd = matchToken(scan, at);
+        if (secrets && at >= secretEnd && mayStartSecret(codes, at)) secretEnd = matchPrefixedSecret(scan, at);
       } else if (code > 127) matchNonAsciiLabel(scan, at);
       at++;
       continue;
@@ -150,7 +151,8 @@ export const findPatterns: Finder = (text, wants, findings) => {
       if (rest & (DIGIT | UPPER)) matchInnerLabels(scan, start, at);
       else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
       const goesOn = rest & (DIGIT | UPPER) || code === UNDERSCORE || code === HYPHEN || code === DOT;
-      if (goesOn && secrets && start >= tokenEnd && mayBeToken(codes, start)) tokenEnd = matchToken(scan, start);
+      if (goesOn && secrets && start >= secretEnd && mayStartSecret(codes, start))
+        secretEnd = matchPrefixedSecret(scan, start);
     }
     // A word of letters alone starts a shape only as hex, a country's code or an access key.
     const mayBeShape =

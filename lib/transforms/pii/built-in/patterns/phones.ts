@@ -57,7 +57,8 @@ function isPhone(text: string, start: number, number: string): boolean {
 }
 
 function endOfGroups(text: string, start: number): number {
-  let number = matchAt(GROUPS, text, start)?.[0] ?? "";
+  let number = matchAt(GROUPS, text, start)?.[0];
+  if (!number) return 0;
   // A number that is too long has run into the next one.
   number = NATIONAL_THEN_OTHER.exec(number)?.[0] ?? number;
   while (/^[+(]/.test(number) && digitsOf(number).length > 15 && number.includes(" "))

@@ -3,7 +3,7 @@
 import { matchPrivateKey } from "./private-keys.ts";
 import { CERTAIN, endOf, report, type Scan } from "./scan.ts";
 
-interface Token {
+interface PrefixedSecret {
   /** The prefixes, separated by spaces. Each has at least three characters. */
   prefixes: string;
   /** Matches from the end of the prefix. */
@@ -15,7 +15,7 @@ const random = (fewest: number, characters: string = String.raw`\w-`): RegExp =>
   new RegExp(String.raw`(?=[a-z_-]{0,24}[A-Z\d])[${characters}]{${fewest}}[${characters}]*`, "y");
 const ALPHANUMERIC = String.raw`A-Za-z\d`;
 
-export const TOKENS: Readonly<Record<string, Token>> = {
+export const PREFIXED_SECRETS: Readonly<Record<string, PrefixedSecret>> = {
   "JWT or JWE": { prefixes: "eyJhbGci eyJ0eXAi eyJraWQi eyJ4NW", rest: /[\w-]{4}[\w-]*(?:\.\.?[\w-]+){0,4}/y },
   "JWT with another header": { prefixes: "eyJ", rest: /(?<![\w-]eyJ)[\w-]+\.[\w-]{8}[\w-]*(?:\.[\w-]+)?/y },
   GitHub: { prefixes: "ghp_ gho_ ghu_ ghs_ ghr_ github_pat_", rest: random(20, String.raw`\w`) },
@@ -55,7 +55,7 @@ const FILTER_MASK = 0x7fff;
 const keyOf = (a: number, b: number, c: number): number => (a * 1021 + b * 61 + c) & FILTER_MASK;
 const keyOfPrefix = (prefix: string): number => keyOf(prefix.charCodeAt(0), prefix.charCodeAt(1), prefix.charCodeAt(2));
 
-const PREFIXES = Object.values(TOKENS).flatMap(({ prefixes, rest }) =>
+const PREFIXES = Object.values(PREFIXED_SECRETS).flatMap(({ prefixes, rest }) =>
   prefixes.split(" ").map((prefix) => ({ prefix, rest, key: keyOfPrefix(prefix) })),
 );
 /** One flag per hash of a prefix's first three characters, which rules out most words. */
@@ -66,12 +66,12 @@ function keyAt(codes: Uint16Array, at: number): number {
   return keyOf(codes[at] as number, codes[at + 1] as number, codes[at + 2] as number);
 }
 
-export function mayBeToken(codes: Uint16Array, start: number): boolean {
+export function mayStartSecret(codes: Uint16Array, start: number): boolean {
   return FILTER[keyAt(codes, start)] === 1;
 }
 
-/** Returns where the token or private key at `start` ends, or 0. */
-export function matchToken(scan: Scan, start: number): number {
+/** Returns where the secret or private key at `start` ends, or 0. */
+export function matchPrefixedSecret(scan: Scan, start: number): number {
   const { text } = scan;
   const startKey = keyAt(scan.codes, start);
   for (const { prefix, rest, key } of PREFIXES) {
