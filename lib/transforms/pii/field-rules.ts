@@ -4,6 +4,7 @@ import { categoryOf } from "./field-names/categories.ts";
 import { evidenceOf, withoutTypeTags } from "./field-names/evidence.ts";
 import type { PiiPolicy } from "./policy.ts";
 import type { NameRule, Rules, TypeOf } from "./rules.ts";
+import { CATEGORY_TYPES } from "./types.ts";
 
 const KNOWN: NameRule = { status: "known" };
 
@@ -15,6 +16,7 @@ export function nameRules(
   isOrdinaryPhrase: (value: string) => boolean = () => false,
 ): Rules["ofName"] {
   const named = new PathMatcher(Object.keys(fields));
+  const wantsCategory = CATEGORY_TYPES.some(wants);
 
   function unlessAllowed(typeOf: TypeOf): TypeOf {
     return (value) => {
@@ -29,7 +31,7 @@ export function nameRules(
     const type = paths[0] && fields[paths[0]];
     if (type === "keep") return { status: "kept", paths };
     if (type) return { status: "protected", paths, type, typeOf: unlessAllowed(() => type) };
-    const category = categoryOf(path);
+    const category = wantsCategory ? categoryOf(path) : undefined;
     if (category && wants(category))
       return { status: "sensitive", type: category, typeOf: unlessAllowed(() => category) };
     const wanted = evidenceOf(path).filter((evidence) => wants(evidence.type));

@@ -41,40 +41,45 @@ const PASSAGES: readonly PassageFormat[] = [
 ];
 /** The signs are not worth looking for in less. */
 const LONG_TEXT = 4096;
-const patterns = new Map<string, RegExp>();
 
-/** Each is much quicker alone than all are in one pattern. */
-const SINGLE_OPENERS = PASSAGES.map(({ opener }) => new RegExp(opener, "i"));
-const NO_OPENER = /(?!)/y;
+/** A pattern for the openers of some formats. It has a group for each, in their order. */
+interface Openers {
+  formats: readonly PassageFormat[];
+  pattern: RegExp;
+}
 
-/** A pattern for the openers that the text may hold. Each format has one group, in their order. */
-function openersOf(text: string): RegExp {
-  const areWanted = PASSAGES.map(({ signs }, at) =>
-    signs ? signs.some((sign) => text.includes(sign)) : (SINGLE_OPENERS[at] as RegExp).test(text),
+const knownOpeners = new Map<string, Openers>();
+
+function openersOf(formats: readonly PassageFormat[]): Openers {
+  const source = formats.map(({ opener }) => `(${opener})`).join("|");
+  if (!knownOpeners.has(source)) knownOpeners.set(source, { formats, pattern: new RegExp(source, "gi") });
+  return knownOpeners.get(source) as Openers;
+}
+
+const ALL_OPENERS = openersOf(PASSAGES);
+const NO_OPENERS: Openers = { formats: [], pattern: /(?!)/y };
+
+/** The openers that the text may hold. A pattern for a few is much quicker than one for all. */
+function openersIn(text: string): Openers {
+  // A JSON list that is the whole text has no other sign than its end.
+  if (text.length < LONG_TEXT || text.endsWith("]")) return ALL_OPENERS;
+  const formats = PASSAGES.filter((format) =>
+    format.signs ? format.signs.some((sign) => text.includes(sign)) : matchAt(openersOf([format]).pattern, text, 0),
   );
-  return areWanted.includes(true) ? patternOf(areWanted) : NO_OPENER;
+  return formats.length > 0 ? openersOf(formats) : NO_OPENERS;
 }
-
-function patternOf(areWanted: readonly boolean[]): RegExp {
-  const key = areWanted.join();
-  const groups = PASSAGES.map(({ opener }, at) => `(${areWanted[at] ? opener : "[]"})`);
-  if (!patterns.has(key)) patterns.set(key, new RegExp(groups.join("|"), "gi"));
-  return patterns.get(key) as RegExp;
-}
-
-const OPENERS = patternOf(PASSAGES.map(() => true));
 
 /** A quick test, so that most values need no scanner. */
 export function mayHavePassage(text: string): boolean {
-  OPENERS.lastIndex = 0;
-  return text.length >= SHORTEST_PASSAGE && OPENERS.test(text);
+  ALL_OPENERS.pattern.lastIndex = 0;
+  return text.length >= SHORTEST_PASSAGE && ALL_OPENERS.pattern.test(text);
 }
 
 export class TextScanner implements Scanner {
   hasPassages = false;
   readonly #fields: Fields;
   readonly #root: Field;
-  readonly #readers: (Open | undefined)[] = [];
+  readonly #readers = new Map<PassageFormat, Open>();
   #passage: Scanner | undefined;
 
   /** The paths of the passages go on from `root`. */
@@ -84,9 +89,7 @@ export class TextScanner implements Scanner {
   }
 
   scan(window: Window, from: number): number {
-    const { raw } = window;
-    // A JSON list that is the whole text has no other sign than its end.
-    const openers = raw.length < LONG_TEXT || raw.endsWith("]") ? OPENERS : openersOf(raw);
+    const openers = openersIn(window.raw);
     let at = from;
     while (at < window.limit) {
       if (this.#passage) {
@@ -104,15 +107,16 @@ export class TextScanner implements Scanner {
   }
 
   /** Without a passage, `end` is where the next window resumes. */
-  #nextOpening(window: Window, from: number, openers: RegExp): Opening {
+  #nextOpening(window: Window, from: number, { formats, pattern }: Openers): Opening {
     const { raw, limit } = window;
     for (let at = from; ; ) {
-      const opener = matchAt(openers, raw, at);
+      const opener = matchAt(pattern, raw, at);
       if (!opener || opener.index >= limit) return { end: window.safeCut(limit, from) };
       const { index, 0: text } = opener;
-      const format = opener.indexOf(text, 1) - 1;
-      this.#readers[format] ??= (PASSAGES[format] as PassageFormat).reader();
-      const opening = this.#readers[format](window, index, this.#fields, this.#root);
+      const format = formats[opener.indexOf(text, 1) - 1] as PassageFormat;
+      const open = this.#readers.get(format) ?? format.reader();
+      this.#readers.set(format, open);
+      const opening = open(window, index, this.#fields, this.#root);
       if (opening?.passage) return opening;
       const mayBeCutShort = !opening && !window.isLast && raw.length - index < LONGEST_HEAD;
       if (mayBeCutShort) return { end: index };

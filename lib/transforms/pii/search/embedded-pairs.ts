@@ -10,7 +10,7 @@ const IS = `${QUOTE} ?[:=] ?`;
 /** In each pattern the first group is the label, and the second ends the match. The sign spares most texts the search. */
 const FORMS: readonly (readonly [sign: string, pattern: RegExp])[] = [
   ["</", /<(?:\w{1,16}:)?([\w.-]{1,64})>([^<>\r\n]{1,1024})(?=<\/)/g],
-  ["form-data", /form-data; name="([^"\r\n]{1,64})"\r?\n\r?\n([^\r\n]{1,4096})/g],
+  ['="', /form-data; name="([^"\r\n]{1,64})"\r?\n\r?\n([^\r\n]{1,4096})/g],
   [
     "alue",
     new RegExp(

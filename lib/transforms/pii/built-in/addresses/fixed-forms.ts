@@ -46,10 +46,8 @@ function stateAndZip(text: string, state: Word, zip: Word): Span | undefined {
   return zip.key.includes("-") || (start < state.start && state.key !== "id") ? { start, end } : undefined;
 }
 
-/** Post boxes, military addresses and postcodes without a street, around a word that begins with a digit. */
-export function fixedForm(text: string, number: Word): Span | undefined {
-  const previous = wordBefore(text, number.start);
-  if (!previous) return undefined;
+/** Post boxes, military addresses and postcodes without a street, around a number and the word before it. */
+export function fixedForm(text: string, previous: Word, number: Word): Span | undefined {
   if (BOX_WORD.test(previous.key)) {
     const box = postBox(text, previous);
     if (box) return box;

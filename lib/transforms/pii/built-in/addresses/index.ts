@@ -11,7 +11,7 @@ import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
 import { localityAfter, mayBePostal } from "./locality.ts";
 import { isHouseNumber, type Street, SURE, streetAfter, streetBefore } from "./streets.ts";
-import { type Word, wordAfter, wordBefore } from "./words.ts";
+import { isWordAt, type Word, wordAfter, wordBefore } from "./words.ts";
 
 const SCORE = 0.85;
 
@@ -32,31 +32,38 @@ function addressAround(text: string, street: Street | undefined): Span | undefin
 }
 
 function addressAt(text: string, number: Word): Span | undefined {
-  const fixed = fixedForm(text, number);
+  const previous = wordBefore(text, number.start);
+  const fixed = previous && fixedForm(text, previous, number);
   if (fixed || !isHouseNumber(number) || !standsAlone(text, number.start)) return fixed;
-  const before = streetBefore(text, number);
+  const before = streetBefore(text, number, previous);
   const after = streetAfter(text, number);
   return (after?.evidence ?? 0) > (before?.evidence ?? 0)
     ? (addressAround(text, after) ?? addressAround(text, before))
     : (addressAround(text, before) ?? addressAround(text, after));
 }
 
+function isLetterAt(text: string, at: number): boolean {
+  return isWordAt(text, at) && !isDigit(text.charCodeAt(at));
+}
+
 function numbered(text: string): Span[] {
   const spans: Span[] = [];
   const reading: Reading = { text, codes: codeUnitsOf(text), kinds: new Map() };
   let lastNumber = -1;
-  let dismissed = -1;
+  let skipped = -1;
   for (BESIDE_NUMBER.lastIndex = 0; BESIDE_NUMBER.test(text); ) {
     const space = BESIDE_NUMBER.lastIndex - 1;
-    // Skip the space after a rejected number, which has the same words near it as the space before.
-    if (space === dismissed) continue;
+    // The space after a rejected number has the same words near it as the space before.
+    if (space === skipped) continue;
     if (!isWorthReading(reading, space)) {
-      for (dismissed = space + 1; isDigit(reading.codes[dismissed] as number); ) dismissed++;
+      for (skipped = space + 1; isDigit(reading.codes[skipped] as number); ) skipped++;
       continue;
     }
     for (const word of [wordBefore(text, space), wordAfter(text, space)]) {
       if (!word?.numeric || word.start <= lastNumber) continue;
       lastNumber = word.start;
+      // The space after it has no other number beside it, if a letter follows.
+      if (word.start > space && isLetterAt(text, word.end + 1)) skipped = word.end;
       const address = addressAt(text, word);
       if (address) spans.push(address);
     }

@@ -83,9 +83,12 @@ export function streetAfter(text: string, number: Word): Street | undefined {
  * Reads the street before a house number: `Calle Mayor 5`, `Hauptstraße 5`, `Király u. 5`, or a name with no street
  * word.
  */
-export function streetBefore(text: string, number: Word): Street | undefined {
-  let last = wordBefore(text, number.start);
-  if (last && NUMBER_SIGNS.has(last.key)) last = wordBefore(text, last.start);
+export function streetBefore(
+  text: string,
+  number: Word,
+  previous: Word | undefined = wordBefore(text, number.start),
+): Street | undefined {
+  const last = previous && NUMBER_SIGNS.has(previous.key) ? wordBefore(text, previous.start) : previous;
   if (!last || !(last.gap === "comma" || continuesName(last, last.gap) || last.key.endsWith("str"))) return undefined;
   const words = nameUpTo(text, last);
   if (words.length === 0 || last.gap === "stop") return undefined;

@@ -108,7 +108,7 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
 
 export const findPatterns: Finder = (text, wants, findings) => {
   const codes = codeUnitsOf(text);
-  const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0 };
+  const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0, fewDigitsEnd: 0 };
   const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
   const secrets = wants("SECRET");
   // Copy the table to a local. A bundler turns a module's constants into variables, which a loop would reload.

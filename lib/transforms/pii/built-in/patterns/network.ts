@@ -69,8 +69,21 @@ export function matchIpv6(scan: Scan, start: number): number {
 
 const URL_PASSWORD = /(:\/\/[^\s:/"'<>]{0,128}:)[^\s/"<>]+(?=@[\w[])/y;
 
+const LONGEST_USER = 128;
+const SPACE = 32;
+const SLASH = 47;
+const COLON = 58;
+
+/** Whether a colon comes before the next slash or blank, as one does before a password. Most URLs fail this test. */
+function hasColonInAuthority(codes: Uint16Array, start: number): boolean {
+  let at = start;
+  while (codes[at] !== COLON && codes[at] !== SLASH && codes[at] !== SPACE && at < start + LONGEST_USER) at++;
+  return codes[at] === COLON;
+}
+
 /** Matches the password in a URL. `colon` is where `://` starts. */
 export function matchUrlPassword(scan: Scan, colon: number): void {
+  if (!hasColonInAuthority(scan.codes, colon + "://".length)) return;
   const match = matchAt(URL_PASSWORD, scan.text, colon);
   if (!match?.[1] || /^\d+[,?]/.test(match[0].slice(match[1].length))) return;
   report(scan, "PASSWORD", colon + match[1].length, colon + match[0].length, CERTAIN);

@@ -66,17 +66,25 @@ const ISO_DATE = /(?:19|20)\d\d-[01]\d-[0-3]\d(?![\d-])/y;
 const FEWEST_DIGITS = 7;
 
 /** Whether enough digits follow for any pattern. This cheap test rules out most numbers in a log. */
-function hasEnoughDigits(codes: Uint16Array, start: number): boolean {
-  let digits = 0;
-  for (let at = start, gap = 0; gap < 4; at++) {
+function hasEnoughDigits(scan: Scan, start: number): boolean {
+  if (start < scan.fewDigitsEnd) return false;
+  const { codes } = scan;
+  let at = start;
+  for (let digits = 0, gap = 0; gap < 4; at++) {
     const code = codes[at] as number;
     if (isDigit(code)) {
       if (++digits === FEWEST_DIGITS) return true;
       gap = 0;
-    } else if (code === 34 || code === 0 || code === 44 || (code > 57 && code < 128)) return false;
+    } else if (endsNumbers(code)) break;
     else gap++;
   }
+  scan.fewDigitsEnd = at;
   return false;
+}
+
+/** A quote, a comma, a colon, an ASCII letter or the like, or the end of the text. */
+function endsNumbers(code: number): boolean {
+  return code === 34 || code === 0 || code === 44 || (code > 57 && code < 128);
 }
 
 /** Whether three more numbers follow, each after a dot or each after a hyphen. */
@@ -110,7 +118,7 @@ export function matchNumber(scan: Scan, start: number, end: number): number {
   const { text } = scan;
   const length = end - start;
   const address = length <= 3 && hasFourParts(scan.codes, end) ? matchIpv4(scan, start, text[end] as "." | "-") : 0;
-  if (address || !hasEnoughDigits(scan.codes, start)) return address;
+  if (address || !hasEnoughDigits(scan, start)) return address;
   const taken =
     (length === 4 && endOf(ISO_DATE, text, start)) ||
     matchIdNumber(scan, start, length) ||

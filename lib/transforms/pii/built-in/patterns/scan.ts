@@ -10,6 +10,8 @@ export interface Scan {
   readonly labelEnds: Map<RegExp, number>;
   /** Where the last phone number ended. It is kept apart, because that end is a guess and must not hide a card. */
   phoneEnd: number;
+  /** Where the last run of numbers ended that had too few digits for any pattern. */
+  fewDigitsEnd: number;
 }
 
 /** The score for a checksum, or a shape that nothing else has. */
