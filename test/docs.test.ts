@@ -1,14 +1,14 @@
 import { execSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, posix, resolve } from "node:path";
+import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { posix } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { COMMANDS } from "../lib/cli/commands.ts";
+import { filesOf, readPage as read } from "./examples/page-files.ts";
+import { COMMAND, makeFolder } from "./support/project.ts";
 
 const docs = readdirSync("docs").filter((file) => file.endsWith(".md"));
 const pages = ["README.md", ...docs.map((file) => `docs/${file}`)];
 
-const read = (path) => readFileSync(path, "utf8").replaceAll("\r\n", "\n");
 const prose = (page) => read(page).replace(/^( *)```[\s\S]*?^\1```/gm, "");
 
 /** As GitHub makes them. */
@@ -58,28 +58,25 @@ test("every path of the repository or the starter that the docs name exists", ()
     (page) => prose(page).match(/(?<=`)(lib|test|bench|infra|scripts)\/[\w./-]+(?=`)/g) ?? [],
   );
   expect(paths.length).toBeGreaterThan(20);
-  expect(paths.filter((path) => !existsSync(path) && !existsSync(`starter/${path}`))).toEqual([]);
+  expect(paths.filter((path) => ![".", "starter", "examples"].some((root) => existsSync(`${root}/${path}`)))).toEqual(
+    [],
+  );
 });
 
 const withTranscripts = pages.filter((page) => read(page).includes("```console"));
 
 // A page's commands run in a copy of the starter, with the files that it says to save or shows with `cat`.
 test.each(withTranscripts)("the commands in %s print what it shows", (page) => {
-  const cwd = mkdtempSync(join(tmpdir(), "refract-docs-"));
+  const cwd = makeFolder(filesOf(page));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  cpSync("starter", cwd, { recursive: true });
-  for (const [, file, code] of read(page).matchAll(/Save this (?:one )?as `(.+?)`.*\n\n```ts\n([\s\S]*?)^```/gm))
-    writeFileSync(join(cwd, file), code);
+  cpSync("starter", cwd, { recursive: true, force: false });
 
   const steps = [...read(page).matchAll(/^```console\n([\s\S]*?)^```/gm)].flatMap(([, transcript]) => [
     ...transcript.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm),
   ]);
   expect(steps.length).toBeGreaterThan(0);
-  for (const [, command, shown] of steps) {
-    if (command.startsWith("cat ")) writeFileSync(join(cwd, command.slice("cat ".length)), shown);
-    else {
-      const local = command.replace("npx refract", `"${process.execPath}" "${resolve("bin/refract.js")}"`);
-      expect(execSync(local, { cwd, encoding: "utf8" }), command).toBe(shown);
-    }
+  for (const [, command, shown] of steps.filter(([, command]) => !command.startsWith("cat "))) {
+    const local = command.replace("npx refract", `"${process.execPath}" "${COMMAND}"`);
+    expect(execSync(local, { cwd, encoding: "utf8" }), command).toBe(shown);
   }
 });

@@ -11,14 +11,4 @@ export default defineConfig({
       grants: { logs: { rights: ["read", "list"], prefixes: ["home/${user}/", "tenants/${tenant}/"] } },
     },
   },
-  sessionKey: { env: "SESSION_KEY" },
-  oidc: {
-    ci: {
-      issuer: "https://token.actions.githubusercontent.com",
-      audience: "refract",
-      claims: { repository_owner: "acme", ref: ["refs/heads/main", "refs/tags/*"] },
-      attributes: { repo: "repository_id" },
-      grants: { logs: { rights: ["read", "list"], prefixes: ["builds/${repo}/"] } },
-    },
-  },
 });

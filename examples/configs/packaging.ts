@@ -5,14 +5,8 @@ export default defineConfig({
     reports: {
       bucket: "my-reports",
       function: "functions/reports.ts",
-      external: ["@duckdb/node-api"],
-      assets: ["assets/tenants.csv", "fonts"],
-      secrets: { PSEUDONYM_KEY: { ssm: "/refract/pseudonym-key" } },
-      architecture: "x86_64",
-      ephemeralStorage: 2048,
+      assets: ["assets/projects.txt"],
+      secrets: { PSEUDONYM_KEY: { file: "key.txt" } },
     },
-    legacy: { bucket: "my-reports", function: "functions/legacy.ts", actions: ["GetObject"] },
-    python: { bucket: "my-reports", function: "functions/app.py", actions: ["GetObject"] },
-    compiled: { bucket: "my-reports", command: ["./bootstrap"], actions: ["GetObject"] },
   },
 });

@@ -1,3 +1,3 @@
 import { records } from "s3-refract";
 
-export default records({ to: "parquet", schema: { zip: "string", total: "decimal(12,2)" } });
+export default records({ to: "parquet", schema: { sku: "string", total: "decimal(12,2)" } });

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { readPage as read } from "./page-files.ts";
 
-const read = (path) => readFileSync(path, "utf8").replaceAll("\r\n", "\n");
 const filesIn = (folder, pattern) =>
   readdirSync(folder, { recursive: true })
     .filter((file) => pattern.test(file) && !/node_modules|cdk\.out/.test(file))

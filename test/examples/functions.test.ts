@@ -36,7 +36,7 @@ const CASES = [
   ["comprehend", mail, {}, "to [EMAIL]"],
   ["lake", gzipSync(mail), { key: "a.log.gz" }, "to [EMAIL]"],
   ["tenant-lines", "a 1\nb 2\n", { caller: "b" }, "b 2\n"],
-  ["to-parquet", "zip,total\n00501,1.50\n", { key: "a.csv" }, "zip,total\n00501,1.50\n", asCsv],
+  ["to-parquet", "sku,total\n00501,1.50\n", { key: "a.csv" }, "sku,total\n00501,1.50\n", asCsv],
   ["own-format", `CHAT\0${mail}\0hi`, {}, "CHAT\0to [EMAIL]\0hi"],
   ["documents", pdfOf(line(mail)), {}, "[EMAIL]", (body) => /\[EMAIL\]|example/.exec(everythingIn(body))[0]],
   ["like-aws", mail, {}, "to *************"],
@@ -50,7 +50,7 @@ test.each(CASES.map(([name, ...rest]) => [name, rest]))("%s", async (name, [inpu
 });
 
 test("every example function has a case", () => {
-  const runByDocsTest = ["clean", "roles", "known-fields"];
+  const runByDocsTest = ["clean", "roles", "known-fields", "reports", "to-jsonl"];
   const testedElsewhere = ["delta-sales", "transformer", "customer-names", "thumbnail", "tenant-trail"];
   const covered = [...runByDocsTest, ...testedElsewhere, ...CASES.map(([name]) => name)].map((name) => `${name}.ts`);
   expect(new Set(readdirSync("examples/functions"))).toEqual(new Set(covered));

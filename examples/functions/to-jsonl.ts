@@ -1,0 +1,3 @@
+import { records } from "s3-refract";
+
+export default records({ to: "jsonl" });
