@@ -30,6 +30,11 @@ export function declaredFormat({ name, headers }: Labels): TextFormat | undefine
   return declared?.[0];
 }
 
+/** Whether a text lacks even the brackets of the format that it is declared to have. */
+export function isMislabelled(sample: string, format: TextFormat | undefined): boolean {
+  return (format === "json" && !/[[{]/.test(sample)) || (format === "xml" && !sample.includes("<"));
+}
+
 function isJsonContainer(text: string): boolean {
   try {
     return typeof JSON.parse(text) === "object";
@@ -60,6 +65,8 @@ export function detectTextFormat(sample: string, isWhole: boolean, labels: Label
   const declared = declaredFormat(labels);
   // JSON objects are JSON under any name but YAML's, which reads them too. In a table, one would pass for a header.
   if (declared !== "yaml" && JSON_OBJECT.test(sample)) return "json";
+  // A spreadsheet saves a file under its old name, with the delimiter of its own locale.
+  if (declared === "tsv" && !sample.includes("\t")) return "csv";
   if (declared) return declared;
   if (looksLikeJsonArray(sample, isWhole)) return "json";
   return looksLikeXml(sample, isWhole) ? "xml" : undefined;

@@ -177,3 +177,16 @@ test.each([
   );
   expect(text).toBe(table(() => "[EMAIL]", replaced));
 });
+
+test.each([
+  ["people.tsv", ";", undefined],
+  ["people.tsv", ",", undefined],
+  ["people", ",", "text/tab-separated-values"],
+  ["people", ",", "application/json"],
+  ["people.xml", ";", undefined],
+])("a table keeps its columns though it is called %s and parted by %s, as %s", async (key, delimiter, contentType) => {
+  const rows = (born) => `id,dob,total\n1,${born[0]},12\n2,${born[1]},18\n3,${born[2]},7\n`.replaceAll(",", delimiter);
+  const stored = rows(["1984-03-07", "1991-11-23", "1975-01-02"]);
+  const { text } = await runTransform(redactPii(), stored, { key, headers: { contentType } });
+  expect(text).toBe(rows(Array(3).fill("[DATE_TIME]")));
+});

@@ -5,7 +5,7 @@ import { notText, TextCodec } from "../../text/text-codec.ts";
 import type { TableOptions } from "../csv/dialect.ts";
 import { CsvScanner } from "../csv/scanner.ts";
 import { noHeader, sniff, type Table } from "../csv/sniff.ts";
-import { detectTextFormat, type TextFormat } from "../detect.ts";
+import { detectTextFormat, isMislabelled, type TextFormat } from "../detect.ts";
 import { JsonScanner } from "../json/scanner.ts";
 import { ALB, S3_ACCESS } from "../logs/access-logs.ts";
 import { AccessLogScanner } from "../logs/scanner.ts";
@@ -55,7 +55,10 @@ export function scannerFor(
 ): Scanner {
   const document = DOCUMENTS.find(([start]) => start.test(sample));
   if (document) throw notText(`it is ${document[1]}`);
-  const format = options.format ?? detectTextFormat(sample, isWhole, input);
+  const detected = options.format ? undefined : detectTextFormat(sample, isWhole, input);
+  const mislabelled = isMislabelled(sample, detected) && tableIn(sample, isWhole, { table: options.table }, fields);
+  if (mislabelled) return new CsvScanner(fields, mislabelled);
+  const format = options.format ?? detected;
   if (format === "json") return new JsonScanner(fields);
   if (format === "xml") return new XmlScanner(fields, isHtml(sample, input));
   if (format === "yaml" || (!format && isYaml(sample)))
