@@ -8,10 +8,10 @@
 // So what becomes of a value follows from its field, its text and its record, and never from the format around it.
 import { type Field, Fields } from "../model/fields.ts";
 import type { Fill, Inert, TextPlan, Value } from "../model/text-plan.ts";
-import { classify, FieldState, isUsersRule, recordOf, stateOf } from "./columns/field-state.ts";
+import { classify, FieldState, recordOf, stateOf } from "./columns/field-state.ts";
 import { SAMPLE_SIZE } from "./columns/verdict.ts";
-import type { Rules } from "./rules.ts";
-import { PiiMatch } from "./search/match.ts";
+import { isUsersRule, type Rules } from "./rules.ts";
+import { SpanMatch } from "./search/match.ts";
 import { addNamesOfRecords, mayHoldNameOfRecord, mayRepeatName } from "./search/names-of-record.ts";
 import { mayHaveEscapes, Unescaped } from "./search/unescaped.ts";
 import { ValueSearch } from "./search/value-search.ts";
@@ -148,7 +148,7 @@ export class PiiPlan implements TextPlan {
     if (type === undefined) return false;
     const start = trimmed.length === text.length ? 0 : text.indexOf(trimmed);
     const span = { type, start, end: start + trimmed.length, field: field.name, text: unescaped };
-    value.matches = listOf(new PiiMatch(span, this.#rules, true));
+    value.matches = listOf(new SpanMatch(span, this.#rules, true));
     return true;
   }
 
@@ -158,7 +158,7 @@ export class PiiPlan implements TextPlan {
     const type = (part === "next" ? this.#unfinishedType : undefined) ?? stateOf(field).verdict.typeOf?.(text.trim());
     this.#unfinishedType = type;
     if (type === undefined || text.trim() === "") return false;
-    value.matches = [new PiiMatch({ type, start: 0, end: text.length, field: field.name, text }, this.#rules, true)];
+    value.matches = [new SpanMatch({ type, start: 0, end: text.length, field: field.name, text }, this.#rules, true)];
     return true;
   }
 }

@@ -1,3 +1,6 @@
+// Finds personal data and replaces it. `examiner.ts` turns the options into rules, and `plan.ts` applies those to the
+// values of any format. `field-names/` and `columns/` say what a field holds, `search/` searches the other values with
+// the detectors in `built-in/` and `comprehend/`, and `replacement.ts` makes what stands in for a match.
 import * as z from "zod/mini";
 import { withDescriptor } from "../../api/descriptor.ts";
 import type { Context, Input, Json, Output, Transform } from "../../api/transform.ts";

@@ -29,6 +29,10 @@ export type NameRule =
   | { status: "sensitive"; type: string; typeOf: TypeOf }
   | { status: "known" };
 
+export function isUsersRule(rule: NameRule | undefined): rule is NameRule & { paths: readonly string[] } {
+  return rule?.status === "kept" || rule?.status === "protected";
+}
+
 export interface Replacer {
   (found: Found): string;
   fill?(type: string): Omit<Fill, "count"> | undefined;

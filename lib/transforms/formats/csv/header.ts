@@ -157,9 +157,9 @@ function isNumbered(row: Row): boolean {
 }
 
 /** Whether a row is a header. `sure` and `likely` have evidence, and `possible` has none either way. */
-export type Verdict = "sure" | "likely" | "possible" | "data";
+export type HeaderClass = "sure" | "likely" | "possible" | "data";
 
-export function classifyHeader(row: Row, rowsBelow: readonly Row[], { isNamed, isKnown }: Names): Verdict {
+export function classifyHeader(row: Row, rowsBelow: readonly Row[], { isNamed, isKnown }: Names): HeaderClass {
   // Leave out copies of the header, which joined files have.
   const isOther = (other: Row): boolean => other.some((cell, index) => cell.trim() !== row[index]?.trim());
   const body = rowsBelow.filter(isOther).slice(0, SAMPLE_ROWS);

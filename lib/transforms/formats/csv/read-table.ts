@@ -45,7 +45,7 @@ export async function readTable(
   const labels = header?.cells().slice(0, widthUnder(header.cells(), table));
   const { names = labels ?? Array<string>(table.filledColumns).fill(""), hasRowNames, directives } = table;
   const columns = columnsOf(hasRowNames ? ["", ...names] : names);
-  parser.layout.names = namesOf(columns);
+  parser.shared.names = namesOf(columns);
   const quoting = { delimiter: parser.reader.dialect.delimiter, quote: true, backslash: false };
   const renamed = table.names?.map((name) => storedCell(name, quoting)).join(quoting.delimiter);
   const headerText = header && (renamed === undefined ? header.text : renamed + newline);

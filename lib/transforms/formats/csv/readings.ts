@@ -22,7 +22,7 @@ const MAX_ROWS = 5000;
 const PROSE_WORD = /^(?:of|the|and|is|de)$/i;
 
 /** The start of a text, and what is known beforehand of the table in it. */
-export interface Sample {
+export interface TextSample {
   text: string;
   isWhole: boolean;
   /** Whether the name or the content type says CSV. */
@@ -72,7 +72,7 @@ function readIn(dialects: Reading["dialects"], text: string, isWhole: boolean): 
 }
 
 /** Reads the sample with one delimiter, in the way of quoting that fits best. */
-function readWith(delimiter: string, { text, isWhole, options }: Sample): Reading {
+function readWith(delimiter: string, { text, isWhole, options }: TextSample): Reading {
   const outsideQuotes = text.replace(/"[^"]*(?:"|$)/g, '"');
   const cells = options.delimiter || !",;|".includes(delimiter) ? [] : outsideQuotes.slice(0, -1).split(delimiter);
   const spaced = cells.slice(1).filter((cell) => cell.startsWith(" ")).length;
@@ -100,7 +100,7 @@ export function fitsAll({ count, misfits }: Reading): boolean {
 }
 
 /** Whether the table is separated by spaces. Any prose has spaces, so this needs strong evidence. */
-function isSpaceSeparated({ filled, rows, width }: Reading, { isCsv, names }: Sample): boolean {
+function isSpaceSeparated({ filled, rows, width }: Reading, { isCsv, names }: TextSample): boolean {
   const [top = [], ...body] = filled;
   if (width < 2 || body.length === 0 || body.some((cells) => cells.length !== width)) return false;
   if (rows.every(({ flaw, hasQuotes, cells }) => !flaw && (hasQuotes || reach(cells) === 0)))
@@ -113,7 +113,7 @@ function isSpaceSeparated({ filled, rows, width }: Reading, { isCsv, names }: Sa
 }
 
 /** Classifies a lone cell above wider rows: a title, or the header of one column whose values hold a delimiter. */
-function classifyTopLine(reading: Reading, { names }: Sample): "title" | "header" | "either" {
+function classifyTopLine(reading: Reading, { names }: TextSample): "title" | "header" | "either" {
   const { filled, rows, dialects } = reading;
   const [top = [], ...below] = filled;
   const wide = below.findIndex((cells) => cells.length > 1);
@@ -138,7 +138,7 @@ function isNamedHeader(cells: readonly string[], { isNamed }: Names): boolean {
 }
 
 /** Picks the best reading of the sample. `columns` is how many the table has, if that is known. */
-export function bestReading(sample: Sample, columns: number | undefined): Reading {
+export function bestReading(sample: TextSample, columns: number | undefined): Reading {
   if (sample.options.delimiter) return readWith(sample.options.delimiter, sample);
   const isExpected = ({ width, count, filled }: Reading): boolean =>
     columns === 1 ? count === 0 : width === columns && count >= filled.length / 2;

@@ -5,7 +5,7 @@ import type { Parser } from "../text-source.ts";
 import { reach, type SplitRow } from "./cells.ts";
 import { RowReader } from "./row-reader.ts";
 import { fieldsOf, type Table, widthUnder } from "./sniff.ts";
-import { type Layout, TableRow } from "./table-row.ts";
+import { type SharedNames, TableRow } from "./table-row.ts";
 
 const IF_TEXT = "If quotes are mere text here, set quote: false";
 const FLAWS: Readonly<Record<NonNullable<SplitRow["flaw"]>, string>> = {
@@ -18,7 +18,7 @@ const FLAWS: Readonly<Record<NonNullable<SplitRow["flaw"]>, string>> = {
 export class RowParser implements Parser<TableRow> {
   readonly reader: RowReader;
   /** Its names are for whoever reads the header to set. */
-  readonly layout: Layout = { names: [] };
+  readonly shared: SharedNames = { names: [] };
   readonly #table: Table;
   readonly #maxLength: number;
   /** The text that is being parsed, and the line on which it starts. */
@@ -62,7 +62,7 @@ export class RowParser implements Parser<TableRow> {
       throw malformed(this.#lineAt(start), "names other #Fields than the first");
     }
     if (split.flaw) throw malformed(this.#lineAt(start), FLAWS[split.flaw]);
-    const row = new TableRow(this.layout, this.#text, start, split, dialect);
+    const row = new TableRow(this.shared, this.#text, start, split, dialect);
     // In a table of one column, `""` is how an empty cell differs from an empty line.
     if (row.value(0).trim() === "" && reach(row.cells()) === 0 && !(width === 1 && split.hasQuotes)) return undefined;
     if (width === undefined) this.#setWidth(this.#table.names?.length ?? widthUnder(row.cells(), this.#table));

@@ -1,5 +1,5 @@
-// CSV and its kin. A row is held until its end is in sight, since only then is it known whether its cells stand under
-// their names. One that is too long to hold is followed cell by cell, and judged when it ends.
+// Marks the cells of CSV and other tables, for a text plan. A row is held until its end has arrived, since only then is
+// it known whether its cells stand under their names. A row that is too long to hold is checked when it ends.
 import type { Field, Fields } from "../../model/fields.ts";
 import { beyondLimit, MAX_COLUMNS } from "../text/limits.ts";
 import type { Syntax } from "../text/syntax.ts";

@@ -12,7 +12,7 @@ import {
   likeliestHeader,
   numberColumns,
 } from "./header.ts";
-import { bestReading, fitsAll, type Reading, type Sample, type SampleRow } from "./readings.ts";
+import { bestReading, fitsAll, type Reading, type SampleRow, type TextSample } from "./readings.ts";
 
 const SEP_LINE = /^"?sep=([,;|\t:^~])"?[\r\n]/i;
 const FIELDS_LINE = /^#fields(?:: *|\t)(\S.*)/i;
@@ -71,7 +71,7 @@ export function widthUnder(header: readonly string[], { filledColumns }: Table):
 }
 
 /** Finds the comments: rows that start with `#` and are neither the header (`#id,name`) nor data (`#fff,white`). */
-function commentRowsIn({ rows, width }: Reading, { text, names }: Sample): Set<SampleRow> {
+function commentRowsIn({ rows, width }: Reading, { text, names }: TextSample): Set<SampleRow> {
   const isMarked = (row: SampleRow): boolean => text[row.start] === "#";
   const top = rows.findIndex((row) => !isMarked(row) && reach(row.cells) > 0);
   const [first = [], ...body] = rows.slice(top).map(({ cells }) => cells);
@@ -90,7 +90,7 @@ function commentRowsIn({ rows, width }: Reading, { text, names }: Sample): Set<S
 }
 
 /** Whether the first column holds row names, as R writes them: quoted, unique, and without a cell in the header. */
-function showsRowNames([top, ...body]: readonly SampleRow[], { text, names }: Sample): boolean {
+function showsRowNames([top, ...body]: readonly SampleRow[], { text, names }: TextSample): boolean {
   const startsQuoted = ({ bounds }: SampleRow): boolean => isQuoted(text, bounds[0] as number);
   if (!top || !startsQuoted(top) || !body.some(({ cells }) => reach(cells) > top.cells.length)) return false;
   const [first = [], ...rest] = body.map(({ cells }) => cells);
@@ -107,7 +107,7 @@ function repeatsNames(row: readonly string[], names: readonly string[]): boolean
   return countNames(row, (cell) => given.has(cell.toLowerCase())) > reach(row) / 2;
 }
 
-export function sniff(given: Sample): Table {
+export function sniff(given: TextSample): Table {
   const { text, names: known } = given;
   const separator = SEP_LINE.exec(text)?.[1];
   const comments = given.options.comment === false ? [] : (/^(?:#.*[\r\n]*)*/.exec(text)?.[0].split(/[\r\n]+/) ?? []);

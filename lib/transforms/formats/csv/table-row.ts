@@ -30,7 +30,7 @@ export abstract class CellRow implements SourceRow {
 }
 
 /** What the rows of a table share. The first of them are parsed before the header is understood. */
-export interface Layout {
+export interface SharedNames {
   names: readonly string[];
 }
 
@@ -39,12 +39,12 @@ export class TableRow extends CellRow {
   readonly block: string;
   readonly split: SplitRow;
   readonly dialect: Dialect;
-  readonly #layout: Layout;
+  readonly #shared: SharedNames;
   readonly #start: number;
 
-  constructor(layout: Layout, block: string, start: number, split: SplitRow, dialect: Dialect) {
+  constructor(shared: SharedNames, block: string, start: number, split: SplitRow, dialect: Dialect) {
     super();
-    this.#layout = layout;
+    this.#shared = shared;
     this.block = block;
     this.#start = start;
     this.split = split;
@@ -52,7 +52,7 @@ export class TableRow extends CellRow {
   }
 
   get names(): readonly string[] {
-    return this.#layout.names;
+    return this.#shared.names;
   }
 
   /** With its line end. */

@@ -29,13 +29,13 @@ export async function* editText(
 ): Bytes {
   const codec = new TextCodec(input.headers, options.encoding);
   const fields = new Fields(plan);
-  let editor: Editor | undefined;
+  let editor: WindowEditor | undefined;
   /** Never joined: a string of over 128 KiB costs V8 a trip to the operating system. */
   const pending: string[] = [];
   let held = 0;
 
   async function* flush(isLast: boolean): Bytes {
-    editor ??= new Editor(scannerFor(pending.join(""), isLast, input, options, fields), fields, sizes);
+    editor ??= new WindowEditor(scannerFor(pending.join(""), isLast, input, options, fields), fields, sizes);
     do {
       const length = Math.min(held, editor.stepLength);
       held -= length;
@@ -77,7 +77,7 @@ interface Step {
   searched: Promise<void>;
 }
 
-class Editor {
+class WindowEditor {
   /** How much text the next step takes. */
   stepLength: number;
   readonly #scanner: Scanner;

@@ -15,7 +15,7 @@ export class Grid {
   #columns: readonly Field[] | undefined;
   #rows = 0;
   /** Set while a header of two cells may yet prove to be a label and its value. */
-  #mayBeUpright = false;
+  #mayBeLabelRow = false;
   /** The text of this row's cells, as far as it may name others. */
   #cells: string[] = [];
   #headings: boolean[] = [];
@@ -33,7 +33,7 @@ export class Grid {
     if (isMarked && (!this.#columns || cells.length > 1)) this.#name(cells);
     else if (!this.#columns && this.#rows++ < HEADER_ROWS && this.#readsAsHeader()) {
       this.#name(cells);
-      this.#mayBeUpright = cells.length === 2 && !this.#isLabel(cells[1] ?? "");
+      this.#mayBeLabelRow = cells.length === 2 && !this.#isLabel(cells[1] ?? "");
     }
     this.#cells = [];
     this.#headings = [];
@@ -46,7 +46,7 @@ export class Grid {
     const before = cells[column] ?? "";
     if (before.length < LONGEST_LABEL) cells[column] = before + text.slice(0, LONGEST_LABEL);
     this.#headings[column] = isHeading;
-    if (column === 0 && this.#mayBeUpright && this.#isLabel(text)) {
+    if (column === 0 && this.#mayBeLabelRow && this.#isLabel(text)) {
       this.#columns = undefined;
       this.#rows = HEADER_ROWS;
     }

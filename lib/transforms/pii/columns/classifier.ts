@@ -14,7 +14,7 @@ import {
   THING,
   VERSION,
 } from "../field-names/kinds.ts";
-import type { NameRule, TypeOf } from "../rules.ts";
+import { isUsersRule, type NameRule, type TypeOf } from "../rules.ts";
 import type { NameClass } from "./name-class.ts";
 import { Sample } from "./sample.ts";
 import { isBesideName, isBesidePeople, subjectOf, type TableSubject } from "./subject.ts";
@@ -80,10 +80,9 @@ export class ColumnClassifier {
   }
 
   verdict(): Verdict {
-    const isNamedByUser = this.#byName?.status === "kept" || this.#byName?.status === "protected";
     if (this.#byName?.status === "sensitive" && this.#byName.type === categoryOf(this.#column.path))
       return { holds: this.#byName.type, why: "its name says so", typeOf: this.#byName.typeOf };
-    if (isNamedByUser || this.#sample.values.length === 0) return verdictOfName(this.#byName);
+    if (isUsersRule(this.#byName) || this.#sample.values.length === 0) return verdictOfName(this.#byName);
     return this.#fromPersonalName() ?? this.#fromNeighbours() ?? this.#fromOtherName() ?? this.#fromValues();
   }
 
@@ -152,16 +151,14 @@ export class ColumnClassifier {
     if ((sample.isFew ? things < 1 : hasManyPeople) || sample.share(isProse) >= 0.2)
       return this.#text("it may hold both people and things");
     const verdict = this.#things("its values are not like people's", this.#name === "name" ? "if seen" : "never");
-    return subject === "places" || sample.share(/\p{L}/u) < MOST
-      ? verdict
-      : { ...verdict, typeOf: this.#contradiction() };
+    return subject === "places" || sample.share(/\p{L}/u) < MOST ? verdict : { ...verdict, typeOf: this.#laterNames() };
   }
 
   /**
    * A verdict covers only the kinds of value that its sample had. Where the name allows people and the sample had none,
    * a later value that reads as a person's name is one. The value alone decides, so every format agrees.
    */
-  #contradiction(): TypeOf | undefined {
+  #laterNames(): TypeOf | undefined {
     const { classOf, allowed } = this.#options;
     if (!classOf || this.#sample.isFew) return undefined;
     if (this.#sample.shareLike("person") >= RARE) return undefined;

@@ -3,7 +3,7 @@ import { detached, type Field, type FieldNotes, type Status } from "../../model/
 import type { Inert } from "../../model/text-plan.ts";
 import { LOG_LEAD } from "../built-in/log-lines.ts";
 import { isWrapper } from "../field-names/evidence.ts";
-import type { NameRule, Rules } from "../rules.ts";
+import { isUsersRule, type NameRule, type Rules } from "../rules.ts";
 import { isInertText } from "./inert.ts";
 import { type Profile, positionOf } from "./unnamed.ts";
 import { LONGEST_SAMPLED, SAMPLE_SIZE, type Verdict, verdictOfName } from "./verdict.ts";
@@ -109,10 +109,6 @@ function quickHash(text: string): number {
 
 export function stateOf(field: Field): FieldState {
   return field.notes as FieldState;
-}
-
-export function isUsersRule(rule: NameRule | undefined): rule is NameRule & { paths: readonly string[] } {
-  return rule?.status === "kept" || rule?.status === "protected";
 }
 
 /** The field that holds this one and its siblings. */

@@ -1,3 +1,5 @@
+// A detector that asks Amazon Comprehend. `segments.ts` cuts a text to the service's size limit, `service.ts` makes the
+// calls, and `findings.ts` puts the answers back into the whole text.
 import { setMaxListeners } from "node:events";
 import { announceNeeds } from "../../../api/needs.ts";
 import { S3Error } from "../../../s3/error.ts";

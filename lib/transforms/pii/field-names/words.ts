@@ -16,7 +16,7 @@ const TRAILING_NOISE =
 let english: Map<string, string> | undefined;
 
 /** `lastName`, `LAST_NAME` and `Last name` all give `last name`. */
-export function fieldWords(name: string): string {
+function fieldWords(name: string): string {
   if (/^[a-z]*$/.test(name)) return name;
   if (/^[ -~]*$/.test(name))
     return (

@@ -13,7 +13,7 @@ export interface Span {
   text?: string | undefined;
 }
 
-export class PiiMatch implements Match, Span {
+export class SpanMatch implements Match, Span {
   readonly start: number;
   readonly end: number;
   readonly isByField: boolean;

@@ -2,7 +2,7 @@
 import type { Value } from "../../model/text-plan.ts";
 import { stateOf } from "../columns/field-state.ts";
 import type { Rules } from "../rules.ts";
-import { merged, PiiMatch, type Span } from "./match.ts";
+import { merged, type Span, SpanMatch } from "./match.ts";
 
 const CAPITALISED_WORD = /(?<![\p{L}\p{N}_])\p{Lu}[\p{L}\p{M}]{2,}(?![\p{L}\p{N}_])/gu;
 const LONGEST_NAME = 256;
@@ -35,9 +35,9 @@ export function addNamesOfRecords(values: readonly Value[], rules: Rules): void 
     const known = names.get(value.record);
     const spans = known ? spansOf(value, known, mayBeName) : [];
     if (spans.length === 0) continue;
-    const own = (value.matches ?? []) as readonly PiiMatch[];
+    const own = (value.matches ?? []) as readonly SpanMatch[];
     const all = [...own.map((span) => ({ ...span, score: 1 })), ...spans.map((span) => ({ ...span, score: 0 }))];
-    value.matches = merged(all).map((span) => new PiiMatch(span, rules));
+    value.matches = merged(all).map((span) => new SpanMatch(span, rules));
   }
 }
 

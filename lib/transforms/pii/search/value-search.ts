@@ -7,7 +7,7 @@ import { stateOf } from "../columns/field-state.ts";
 import { type Finding, VALUE_GAP } from "../detector.ts";
 import type { Rejects, Rules } from "../rules.ts";
 import { Forms } from "./forms.ts";
-import { merged, PiiMatch, type Span } from "./match.ts";
+import { merged, type Span, SpanMatch } from "./match.ts";
 import { findPairs } from "./pairs.ts";
 import { search } from "./search.ts";
 import { Unescaped } from "./unescaped.ts";
@@ -137,7 +137,7 @@ export class ValueSearch {
     for (const id of forms.ids(pairs, findings)) add(id);
 
     for (const { value, repeats = [], spans = [] } of found) {
-      value.matches = merged(spans).map((span) => new PiiMatch(span, this.#rules));
+      value.matches = merged(spans).map((span) => new SpanMatch(span, this.#rules));
       for (const repeat of repeats) repeat.matches = value.matches;
     }
   }

@@ -69,7 +69,7 @@ function equalsAt(codes: Uint16Array, start: number, word: string): boolean {
   return true;
 }
 
-function kindOf({ text, codes, kinds }: Reading, start: number, end: number): Kind {
+function kindOf({ text, codes, kinds }: NumberSearch, start: number, end: number): Kind {
   let hash = 0;
   for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + (codes[at] as number)) & 0xfffffff;
   const known = kinds.get(hash);
@@ -106,7 +106,7 @@ for (const word of ["", ...HINTS, ...SURE_ENDINGS]) {
   ] = 1;
 }
 
-export interface Reading {
+export interface NumberSearch {
   text: string;
   codes: Uint16Array;
   kinds: KnownWords;
@@ -127,8 +127,8 @@ const CLASSES = new Uint8Array(2 ** 16)
 for (const mark of '"[]{}') CLASSES[mark.charCodeAt(0)] = BARRIER;
 CLASSES[58] = COLON;
 
-function hasHintNearby(reading: Reading, from: number, step: 1 | -1): boolean {
-  const { text, codes } = reading;
+function hasHintNearby(search: NumberSearch, from: number, step: 1 | -1): boolean {
+  const { text, codes } = search;
   const classes = CLASSES;
   const outside = step === 1 ? text.length : -1;
   let at = from;
@@ -149,13 +149,13 @@ function hasHintNearby(reading: Reading, from: number, step: 1 | -1): boolean {
     const end = step === 1 ? at : edge + 1;
     const mayBeName = words === 0 && classes[codes[start] as number] !== SMALL;
     if (!mayBeName && HINT_TAILS[tailOf(codes, start, end)] === 0) continue;
-    const kind = kindOf(reading, start, end);
+    const kind = kindOf(search, start, end);
     if (kind === "hint" || (kind === "name" && words === 0)) return true;
   }
   return false;
 }
 
 /** Whether a capitalised word stands beside this space, or an address word near it. */
-export function isWorthReading(reading: Reading, space: number): boolean {
-  return hasHintNearby(reading, space, 1) || hasHintNearby(reading, space, -1);
+export function isWorthReading(search: NumberSearch, space: number): boolean {
+  return hasHintNearby(search, space, 1) || hasHintNearby(search, space, -1);
 }

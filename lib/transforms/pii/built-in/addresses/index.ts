@@ -5,7 +5,14 @@
 import { isDigit } from "../../characters.ts";
 import { codeUnitsOf } from "../code-units.ts";
 import type { Finder } from "../part.ts";
-import { BESIDE_NUMBER, corners, isWorthReading, namedStreets, type Reading, streetsWithoutNumber } from "./anchors.ts";
+import {
+  BESIDE_NUMBER,
+  corners,
+  isWorthReading,
+  type NumberSearch,
+  namedStreets,
+  streetsWithoutNumber,
+} from "./anchors.ts";
 import { cornerEnd, crossStreet } from "./corners.ts";
 import { fixedForm, type Span } from "./fixed-forms.ts";
 import { cueBefore, fillsLine, leadIn, standsAlone } from "./lead-in.ts";
@@ -48,21 +55,20 @@ function isLetterAt(text: string, at: number): boolean {
 
 function numbered(text: string): Span[] {
   const spans: Span[] = [];
-  const reading: Reading = { text, codes: codeUnitsOf(text), kinds: new Map() };
+  const search: NumberSearch = { text, codes: codeUnitsOf(text), kinds: new Map() };
   let lastNumber = -1;
   let skipped = -1;
   for (BESIDE_NUMBER.lastIndex = 0; BESIDE_NUMBER.test(text); ) {
     const space = BESIDE_NUMBER.lastIndex - 1;
-    // The space after a rejected number has the same words near it as the space before.
+    // The space after a number needs no second look: it has the same words near it as the space before.
     if (space === skipped) continue;
-    if (!isWorthReading(reading, space)) {
-      for (skipped = space + 1; isDigit(reading.codes[skipped] as number); ) skipped++;
+    if (!isWorthReading(search, space)) {
+      for (skipped = space + 1; isDigit(search.codes[skipped] as number); ) skipped++;
       continue;
     }
     for (const word of [wordBefore(text, space), wordAfter(text, space)]) {
       if (!word?.numeric || word.start <= lastNumber) continue;
       lastNumber = word.start;
-      // The space after it has no other number beside it, if a letter follows.
       if (word.start > space && isLetterAt(text, word.end + 1)) skipped = word.end;
       const address = addressAt(text, word);
       if (address) spans.push(address);
