@@ -79,6 +79,19 @@ test.each([
   expect(counts.passes).toBe(passes);
 });
 
+test("ranges that arrive late cost no further pass, even after the replay has ended", async () => {
+  const origin = await startOrigin();
+  await origin.put("large", TEXT.subarray(0, 8 * 300_000));
+  const { transform, counts } = upperCase();
+  const core = origin.instance(transform, { cache: memoryCache(MIB) });
+  await core.head("large");
+  for (const start of [0, 2, 4, 1, 7, 6, 3, 5].map((part) => part * 300_000)) {
+    const { body } = await core.get("large", range(`${start}-${start + 299_999}`));
+    expect(body.equals(UPPER.subarray(start, start + 300_000))).toBe(true);
+  }
+  expect(counts.passes).toBe(2);
+});
+
 test.each([
   ["memory", () => memoryCache(2 * MIB)],
   ["disk", () => onDisk(2 * MIB).cache],
