@@ -6,7 +6,7 @@ import { descriptorOf } from "../api/descriptor.ts";
 import type { Named, Naming } from "../api/naming.ts";
 import { DeferredRefusal } from "../api/variant.ts";
 import { SourceError } from "../s3/client/responses.ts";
-import { S3Error } from "../s3/error.ts";
+import { isPermanent, S3Error } from "../s3/error.ts";
 import { isFolderMarker } from "../s3/keys.ts";
 import { type ListEntry, type ListedObject, withDetails } from "../s3/listing.ts";
 import { decide } from "./decide.ts";
@@ -218,7 +218,7 @@ export class EntryResolver {
       }
     } catch (error) {
       // The caller may enter this archive, and learns there why it cannot be opened.
-      if (error instanceof S3Error && error.permanent) return true;
+      if (isPermanent(error)) return true;
       throw error;
     }
     return false;

@@ -73,3 +73,8 @@ export function toS3Error(error: unknown): S3Error {
   if (error instanceof S3Error) return error;
   return new S3Error("InternalError", "We encountered an internal error. The log has the details.", { cause: error });
 }
+
+/** Whether the error says of itself that it would come again on every try. */
+export function isPermanent(error: unknown): error is S3Error & { permanent: true } {
+  return error instanceof S3Error && error.permanent;
+}

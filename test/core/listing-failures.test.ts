@@ -1,5 +1,7 @@
 import { beforeEach, expect, test, vi } from "vitest";
-import { S3Error } from "../../lib/index.ts";
+import { withDescriptor } from "../../lib/api/descriptor.ts";
+import { suffixNaming } from "../../lib/api/naming.ts";
+import { archives, S3Error } from "../../lib/index.ts";
 import { memoryCache } from "../../lib/storage/cache/memory-cache.ts";
 import { range, startOrigin, upperCase } from "./harness.ts";
 
@@ -51,4 +53,39 @@ test("a client that believes the listed size gets no short body from an object t
   expect((await core.get("a")).body).toHaveLength(10_000);
   expect(await sizes(core)).toEqual([10_000, 1]);
   expect((await core.get("a", range("0-4095"))).body).toHaveLength(4096);
+});
+
+const keysOf = (core) =>
+  core.list().then(
+    ({ objects }) => objects.map(({ key }) => key),
+    () => "failed",
+  );
+
+test.each([
+  ["app.log.zip", ["log"]],
+  ["app.log.tar.gz", ["log"]],
+  ["app.tar.gz", []],
+  ["v1.2.zip", []],
+])("the placeholders of %s also have the suffix that its name gives", async (key, own) => {
+  const origin = await startOrigin();
+  await origin.put(key, "not an archive".repeat(100));
+  const core = origin.instance(archives());
+  for (const _ of [1, 2]) expect(await keysOf(core)).toBe("failed");
+  const suffixes = ["avro", "csv", "json", "jsonl", ...own, "ndjson", "parquet", "tsv"];
+  expect(await keysOf(core)).toEqual(suffixes.map((suffix) => `${key}/unreadable.${suffix}`));
+});
+
+test("a derived folder that throws is shown as placeholders only from the third failure in a row", async () => {
+  const origin = await startOrigin();
+  await origin.put("z", "z");
+  let isBroken: boolean;
+  const open = async () => (isBroken ? Promise.reject(new TypeError("broken")) : { names: async () => [] });
+  const follow = (named) => ({ ...named, folder: { key: "t/", open } });
+  const core = origin.instance(
+    withDescriptor({ name: "t" }, { naming: { ...suffixNaming(), folders: ["t/"], follow } }),
+  );
+  const results = [];
+  for (isBroken of [true, true, false, true, true, true]) results.push(await keysOf(core));
+  const withPlaceholders = expect.arrayContaining(["t/unreadable.parquet", "z"]);
+  expect(results).toEqual(["failed", "failed", ["z"], "failed", "failed", withPlaceholders]);
 });

@@ -168,16 +168,17 @@ describe("an archive that cannot be shown whole", () => {
     expect((await core.list({ delimiter: "/" })).prefixes).toHaveLength(CASES.length);
   });
 
-  test("stops a listing of other keys only twice, and is then one unreadable member", async () => {
+  test("stops a listing of other keys only twice, and is then a placeholder for each likely suffix", async () => {
     const { core, keys } = await over({ a: "1", "b.zip": CASES[0][1], c: "2" });
     for (const _ of [1, 2]) await expect(keys()).rejects.toThrow(/"b.zip".*no central directory/);
+    const suffixes = ["avro", "csv", "json", "jsonl", "ndjson", "parquet", "tsv"];
     expect((await core.list({})).objects).toMatchObject([
       { key: "a" },
-      { key: "b.zip/unreadable", size: 4096 },
+      ...suffixes.map((suffix) => ({ key: `b.zip/unreadable.${suffix}`, size: 4096 })),
       { key: "c" },
     ]);
-    expect(await keys({ marker: "b.zip/unreadable" })).toEqual(["c"]);
-    await expect(core.get("b.zip/unreadable")).rejects.toThrow(/no central directory/);
+    expect(await keys({ marker: "b.zip/unreadable.parquet" })).toEqual(["b.zip/unreadable.tsv", "c"]);
+    await expect(core.get("b.zip/unreadable.csv")).rejects.toThrow(/no central directory/);
     await expect(keys({ prefix: "b.zip/" })).rejects.toThrow(/no central directory/);
   });
 

@@ -3,12 +3,13 @@
 import type { DerivationContext, DerivedFolder, FolderView } from "../../api/derivation.ts";
 import { descriptorOf } from "../../api/descriptor.ts";
 import { firstWhere } from "../../bytes/binary-search.ts";
-import { noSuchKey, S3Error } from "../../s3/error.ts";
+import { isPermanent, noSuchKey } from "../../s3/error.ts";
 import { compareKeys, LAST_CHARACTER } from "../../s3/keys.ts";
 import { folderOf, keysUnder, type ListQuery, MAX_PAGE_ENTRIES } from "../../s3/listing.ts";
 import { decide } from "../decide.ts";
 import { DEFAULT_BUDGET_MS } from "../list.ts";
-import { isRefusal, type ListOptions, UNREADABLE } from "../list-entry.ts";
+import { isRefusal, type ListOptions } from "../list-entry.ts";
+import { mayBeObjectsFault } from "../listing-failures.ts";
 import { logFailure } from "../log.ts";
 import { headIfStored } from "../output/derivation.ts";
 import type { OutputResolver } from "../output/resolver.ts";
@@ -18,6 +19,7 @@ import type { Scope } from "../scope.ts";
 import type { KeyRange } from "./in-order.ts";
 import type { Address, KeySpace, ShownEntry, ShownObject, ShownPage } from "./key-space.ts";
 import { cutPage } from "./page.ts";
+import { placeholdersIn } from "./placeholders.ts";
 
 const LOOKUPS_AT_ONCE = 16;
 
@@ -55,12 +57,14 @@ export class OpenFolder {
       firstWhere(names.length, (at) => isReached(this.key + names[at]));
     const start = positionOf((key) => compareKeys(key, prefix) >= 0 && compareKeys(key, after) > 0);
     const end = positionOf((key) => compareKeys(key, prefix + LAST_CHARACTER) > 0);
+    const subfolderOf = (name: string | undefined): string | undefined =>
+      folderOf(this.key + name, { prefix, delimiter });
     for (let at = start; at < end; ) {
-      const subfolderOf = (name: string | undefined): string | undefined =>
-        folderOf(this.key + name, { prefix, delimiter });
       const subfolder = subfolderOf(names[at]);
-      const next = names.slice(at, Math.min(end, at + (subfolder ? 1 : Math.min(expected, LOOKUPS_AT_ONCE))));
-      const batch = subfolder ? next : next.slice(0, next.findIndex(subfolderOf) >>> 0);
+      const next = names.slice(at, Math.min(end, at + Math.min(expected, LOOKUPS_AT_ONCE)));
+      // A batch is one name in a subfolder, or the names before the next subfolder.
+      const firstInSubfolder = next.findIndex(subfolderOf);
+      const batch = firstInSubfolder < 0 ? next : next.slice(0, Math.max(1, firstInSubfolder));
       const found = (await Promise.all(batch.map((name) => this.#entry(view, name)))).filter(
         (entry) => entry !== undefined,
       );
@@ -198,17 +202,21 @@ export class DerivedKeys implements KeySpace {
     }
   }
 
-  /** Lists a derived folder. If that is refused, a listing from outside shows one unreadable object and goes on. */
+  /** Lists a derived folder. If that is refused or keeps failing, a listing from outside shows placeholders. */
   async *#derivedEntries(folder: OpenFolder, range: KeyRange): AsyncIterable<ShownObject> {
+    const { key } = folder;
+    const { listingFailures } = this.#resolver;
+    const failing = { source: this.#request.source, caller: this.#request.caller, key, etag: "" };
     try {
       yield* folder.entries(range);
+      await listingFailures.clear(failing);
     } catch (error) {
-      if (range.prefix.startsWith(folder.key) || !(error instanceof S3Error && error.permanent)) throw error;
+      if (range.prefix.startsWith(key) || this.#scope.signal.aborted) throw error;
+      if (!isPermanent(error) && !(mayBeObjectsFault(error) && (await listingFailures.add(failing)))) throw error;
       logFailure(error);
-      const [key, lastModified] = [`${folder.key}unreadable`, new Date(0)];
+      const lastModified = new Date(0);
       const details = { LastModified: lastModified.toISOString() };
-      if (compareKeys(key, range.after) > 0)
-        yield { kind: "object", key, ...UNREADABLE, lastModified, details, address: { key }, isPlaceholder: true };
+      yield* placeholdersIn(key, range.after, { lastModified, details, address: { key } });
     }
   }
 }

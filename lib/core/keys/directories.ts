@@ -8,7 +8,7 @@ import { MemoryShare } from "../../api/memory.ts";
 import type { AnyTransform, Input, Output } from "../../api/transform.ts";
 import { type Bytes, joinChunks } from "../../bytes/bytes.ts";
 import { sourceReplaced } from "../../s3/client/responses.ts";
-import { S3Error } from "../../s3/error.ts";
+import { isPermanent, S3Error } from "../../s3/error.ts";
 import { isTooLong } from "../../s3/keys.ts";
 import { type ListedObject, withDetails } from "../../s3/listing.ts";
 import { sha256Hex } from "../../s3/sigv4.ts";
@@ -27,6 +27,8 @@ import { byName, listSorted, positionOf } from "./sorted-names.ts";
 
 /** The most members in all the parsed directories that are kept in memory. */
 const MAX_KEPT_MEMBERS = 500_000;
+/** The most directories that are kept, since a small one takes more memory than its members do. */
+const MAX_KEPT_DIRECTORIES = 10_000;
 /** How many copies of a directory are in memory while it is parsed: chunks, joined bytes, text and members. */
 const COPIES_IN_PARSING = 4;
 
@@ -78,7 +80,7 @@ function archiveDirectory(key: string, reader: ArchiveReader): Derivation {
 
 /** Adds the archive's key to a permanent error, since a listing may cross many archives. */
 function withArchiveKey(key: string, error: unknown): unknown {
-  if (!(error instanceof S3Error) || !error.permanent) return error;
+  if (!isPermanent(error)) return error;
   return new S3Error(error.code, `The archive ${JSON.stringify(key)} cannot be opened. ${error.message}`, {
     status: error.status,
     permanent: true,
@@ -117,6 +119,7 @@ export class Directories {
   readonly #readers: readonly ArchiveReader[];
   readonly #resolver: OutputResolver;
   readonly #parsed = new LRUCache<string, ArchiveMember[]>({
+    max: MAX_KEPT_DIRECTORIES,
     maxSize: MAX_KEPT_MEMBERS,
     sizeCalculation: (members) => members.length + 1,
     ttlAutopurge: true,

@@ -23,7 +23,7 @@ export interface Address {
  */
 export interface ShownObject extends ListedObject {
   address?: Address | undefined;
-  /** Set if it stands for the members of an archive that cannot be opened. It is listed as it is. */
+  /** Set if it stands for what an archive or a derived folder holds (placeholders.ts). It is listed as it is. */
   isPlaceholder?: boolean;
 }
 export type ShownEntry = ShownObject | ListedFolder;

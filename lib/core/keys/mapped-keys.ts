@@ -4,12 +4,12 @@ import type { ArchiveReader } from "../../api/archive.ts";
 import type { Naming } from "../../api/naming.ts";
 import type { AnyTransform } from "../../api/transform.ts";
 import { Semaphore } from "../../bytes/semaphore.ts";
-import { noSuchKey, S3Error } from "../../s3/error.ts";
-import { compareKeys, isTooLong } from "../../s3/keys.ts";
+import { isPermanent, noSuchKey } from "../../s3/error.ts";
+import { isTooLong } from "../../s3/keys.ts";
 import { folderOf, keysUnder, type ListQuery, withDetails } from "../../s3/listing.ts";
 import { isWithin } from "../../s3/prefixes.ts";
 import { decide } from "../decide.ts";
-import { isDeleted, isRefusal, UNREADABLE } from "../list-entry.ts";
+import { isDeleted, isRefusal } from "../list-entry.ts";
 import { mayBeObjectsFault } from "../listing-failures.ts";
 import { logFailure } from "../log.ts";
 import type { CoreRequest } from "../request.ts";
@@ -19,6 +19,7 @@ import { type Catalog, lookUp, type ProposedKey, type VisibleKey } from "./famil
 import { inOrder, type KeyRange } from "./in-order.ts";
 import type { Address, KeySpace, ShownEntry, ShownObject, ShownPage } from "./key-space.ts";
 import { cutPage } from "./page.ts";
+import { placeholdersIn } from "./placeholders.ts";
 import type { Roots } from "./roots.ts";
 
 const DECISIONS_AT_ONCE = 8;
@@ -106,11 +107,8 @@ export class MappedKeys implements KeySpace {
     for await (const entry of inOrder(catalog, range)) {
       if (entry.kind === "folder") yield entry;
       else if (entry.reader && !isCollapsed(entry.key)) {
-        const members = await this.#open(entry, entry.reader).catch((error) =>
-          this.#unopenedArchiveEntry(entry, range, error),
-        );
-        if (members && "list" in members) yield* this.#entries(members, range, isCollapsed);
-        else if (members && compareKeys(members.key, range.after) > 0) yield members;
+        const members = await this.#openForListing(entry, entry.reader, range);
+        yield* Array.isArray(members) ? members : this.#entries(members, range, isCollapsed);
       } else {
         const address = catalog.addressOf(entry.stored.key);
         // A grant may cover the new name and not the stored key.
@@ -120,30 +118,31 @@ export class MappedKeys implements KeySpace {
   }
 
   /**
-   * What a listing shows of an archive that it could not open. One that was deleted meanwhile is left out. Any other
-   * fails the listing, since its members would be missed. But it must not stop the listing of other keys for good, so
-   * after a few failures it is shown as one unreadable member.
+   * Opens an archive, or gives what a listing shows instead. One that was deleted meanwhile is left out. Any other
+   * failure fails the listing, since members would be missed. But it must not stop the listing of other keys for good,
+   * so after a few failures in a row the archive is shown as placeholders.
    */
-  async #unopenedArchiveEntry(
-    { key, stored }: VisibleKey,
-    { prefix }: KeyRange,
-    error: unknown,
-  ): Promise<ShownObject | undefined> {
-    if (isDeleted(error)) return undefined;
-    const isAtFault =
-      !this.#scope.signal.aborted && ((error instanceof S3Error && error.permanent) || mayBeObjectsFault(error));
+  async #openForListing(
+    visible: VisibleKey,
+    reader: ArchiveReader,
+    { prefix, after }: KeyRange,
+  ): Promise<AddressedCatalog | ShownObject[]> {
+    const { key, stored } = visible;
     const { source, caller } = this.#request;
+    const { listingFailures } = this.#mapping.directories;
     const archive = { source, caller, key: stored.key, etag: stored.etag };
-    if (!isAtFault || prefix.startsWith(key) || !(await this.#mapping.directories.listingFailures.add(archive)))
-      throw error;
-    logFailure(error);
-    return {
-      ...withDetails(stored, (name) => !name.startsWith("Checksum")),
-      ...UNREADABLE,
-      key: `${key}unreadable`,
-      address: { key: stored.key },
-      isPlaceholder: true,
-    };
+    try {
+      const members = await this.#open(visible, reader);
+      await listingFailures.clear(archive);
+      return members;
+    } catch (error) {
+      if (isDeleted(error)) return [];
+      const isAtFault = !this.#scope.signal.aborted && (isPermanent(error) || mayBeObjectsFault(error));
+      if (!isAtFault || prefix.startsWith(key) || !(await listingFailures.add(archive))) throw error;
+      logFailure(error);
+      const { lastModified, details } = withDetails(stored, (name) => !name.startsWith("Checksum"));
+      return placeholdersIn(key, after, { lastModified, details, address: { key: stored.key } });
+    }
   }
 
   /** The archive whose folder the path leads into. */

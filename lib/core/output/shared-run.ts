@@ -8,7 +8,7 @@ import { type Segments, segmenterOf, type Wanted } from "../../api/segments.ts";
 import type { Input, ObjectHeaders } from "../../api/transform.ts";
 import { closeIterator } from "../../bytes/abortable.ts";
 import { type ByteSpan, type Bytes, inChunksOfAtLeast } from "../../bytes/bytes.ts";
-import { S3Error } from "../../s3/error.ts";
+import { isPermanent } from "../../s3/error.ts";
 import type { Claim } from "../cache.ts";
 import type { Trace } from "../request.ts";
 import type { Scope, SharedScope } from "../scope.ts";
@@ -260,10 +260,8 @@ export class SharedRun implements OutputReader, UnfinishedRun {
 
   /** Retires the run. Only a permanent refusal is stored. */
   #fail(error: unknown): never {
-    const isPermanent = error instanceof S3Error && error.permanent && this.isAlive;
-    this.#retire(
-      isPermanent ? { kind: "refused", code: error.code, message: error.message, status: error.status } : undefined,
-    );
+    const refusal = isPermanent(error) && this.isAlive ? error : undefined;
+    this.#retire(refusal && { kind: "refused", code: refusal.code, message: refusal.message, status: refusal.status });
     throw error;
   }
 

@@ -183,8 +183,8 @@ test.each([
   vi.spyOn(console, "error").mockImplementation(() => {});
   const core = (await lakeWith({ ...FIRST, ...files, "z.csv": "a\n1\n" })).instance(rules({ fields: FIELDS }));
   await expect(keysOf(core, { prefix: "t/_delta_log/" })).rejects.toThrow(cause);
-  expect(await keysOf(core)).toEqual(["t/unreadable", "z.csv"]);
-  await expect(core.get("t/unreadable")).rejects.toThrow(cause);
+  expect((await keysOf(core)).slice(-3)).toEqual(["t/unreadable.parquet", "t/unreadable.tsv", "z.csv"]);
+  await expect(core.get("t/unreadable.parquet")).rejects.toThrow(cause);
 });
 
 test("a when() cannot serve one of the table's files unmasked", async () => {
