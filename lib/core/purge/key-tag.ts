@@ -1,7 +1,8 @@
 // Ties what a cache holds to the stored key that it was made from. Every name starts with the key's tag, and the tag
 // of a prefix starts the tags of all keys under it. So a purge needs only a cache's names, and never the source.
 //
-// A tag is no secret: whoever can list a cache can work out most of its keys.
+// A tag is no secret: whoever can list a cache can work out most of its keys. That is the price of a purge by any
+// prefix. If a purge can tell `u/1` from `u/2` by names alone, then so can anyone, and so guess a key byte by byte.
 import { sha256Hex } from "../../s3/sigv4.ts";
 
 /** Each of a key's first bytes gets a character. To keep a file's name short, later bytes get one for each step. */

@@ -84,7 +84,7 @@ export class Suspects {
     if (suspect && (suspect.stops < PROVEN_STOPS || subject.startsWith("listing "))) suspect.isIsolated = false;
   }
 
-  /** Isolates the one subject at fault for good, and clears the objects that had only shared a thread with it. */
+  /** Marks the one subject at fault as proven, and clears the objects that had only shared a thread with it. */
   #confirmFault(subject: Subject): void {
     const sharedWith = this.#suspects.get(subject)?.sharedWith ?? [];
     for (const other of sharedWith) if (other.startsWith("object ")) this.clear(other);
