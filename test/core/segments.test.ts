@@ -1,12 +1,18 @@
 // Outputs of segments, through the core: what each request reads of the source, and that all agree with a whole read.
 
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { beforeEach, expect, test } from "vitest";
+import { tagsUnder } from "../../lib/core/purge/key-tag.ts";
+import { purge } from "../../lib/core/purge/purge.ts";
 import { Trace } from "../../lib/core/request.ts";
 import { decompress, pipe, records, when } from "../../lib/index.ts";
+import { diskCache } from "../../lib/storage/cache/disk/disk-cache.ts";
 import { memoryCache } from "../../lib/storage/cache/memory-cache.ts";
 import { runTransform } from "../../lib/testing/run-transform.ts";
+import { scratchDir } from "../simulator/harness.ts";
 import { sha256 } from "../support/bytes.ts";
 import { changeFooter, fixture, open, rowsOf } from "../transforms/parquet/support.ts";
 import { oneRole } from "../transforms/policy/support.ts";
@@ -73,6 +79,26 @@ test("a range that is asked after an overwrite is the new output's", async () =>
   expect((await core.get("t/a.parquet", range("4-99"))).body).toEqual(
     (await whole(masking(), smaller)).subarray(4, 100),
   );
+});
+
+test("a purge removes the layout and the made segments, from the cache and from memory", async () => {
+  const dir = scratchDir();
+  const core = origin.instance(masking(), { cache: diskCache({ dir }) });
+  await origin.put("t/b.parquet", source);
+  const cost = (key) => bytesRead((more) => core.get(key, { ...spanOf(pseudonyms), ...more }));
+  const [cold] = [await cost("t/a.parquet"), await cost("t/b.parquet")];
+  const stored = () => readdirSync(join(dir, "refract-v2")).filter((name) => name.startsWith("k"));
+  const others = stored().filter((name) => name.startsWith(tagsUnder("data", "t/b.parquet")[0]));
+  expect(stored().filter((name) => /\.at\d+\..*blob$/.test(name))).toHaveLength(2);
+
+  await purge(diskCache({ dir }), "data", "t/a.parquet");
+  expect(stored()).toEqual(others);
+  expect(await cost("t/b.parquet")).toBe(1);
+  // The core remembers that it has served the key, so it does not fetch the first 4 KiB ahead.
+  expect(await cost("t/a.parquet")).toBeGreaterThan(cold - 4096);
+  const { start, metadata } = pseudonyms;
+  const { body } = await core.get("t/a.parquet", spanOf(pseudonyms));
+  expect(sha256(body)).toBe(sha256(output.subarray(start, start + metadata.storedSize)));
 });
 
 const TRANSFORMS = {

@@ -3,11 +3,13 @@ import { expect, test } from "vitest";
 import { crash } from "./crash.ts";
 import { diceFor } from "./dice.ts";
 import { FAULTS, OBJECT_LAMBDA_FAULTS, ORIGIN_TIMEOUT_MS, SLOW_FAULTS, SLOWEST_FAULTS } from "./faults.ts";
+import { FORMATS, type Suite } from "./objects.ts";
 import { HOSTS, startRig } from "./rig.ts";
 import { Round } from "./round.ts";
 
 const SEED = process.env.FAULT_SEED ?? "1";
 const PASSES = Number(process.env.FAULT_PASSES ?? 1);
+const DERIVED = Object.values(FORMATS.derived);
 
 function deal(names: string[], sizeOfHand: () => number) {
   const hands: string[][] = [];
@@ -15,11 +17,16 @@ function deal(names: string[], sizeOfHand: () => number) {
   return hands;
 }
 
-test.concurrent.for(HOSTS)(
-  "%s: under faults a reader gets the right bytes or an error, and the service recovers",
+/** A run of one pass, as in CI, leaves out the derived suite on Object Lambda. */
+const RIGS = HOSTS.flatMap((host) => Object.keys(FORMATS).map((suite) => [host, suite as Suite] as const)).filter(
+  ([host, suite]) => PASSES > 1 || host === "gateway" || suite === "moody",
+);
+
+test.concurrent.for(RIGS)(
+  "%s, %s: under faults a reader gets the right bytes or an error, and the service recovers",
   { timeout: PASSES * 180_000 },
-  async (host, { onTestFinished }) => {
-    const rig = await startRig(host, { args: ["--origin-timeout", String(ORIGIN_TIMEOUT_MS / 1000)] });
+  async ([host, suite], { onTestFinished }) => {
+    const rig = await startRig(host, { suite, args: ["--origin-timeout", String(ORIGIN_TIMEOUT_MS / 1000)] });
     onTestFinished(rig.close);
     const usual = { ...FAULTS, ...(host === "Object Lambda" && OBJECT_LAMBDA_FAULTS) };
     const faults = { ...usual, ...SLOW_FAULTS, ...SLOWEST_FAULTS, "kill -9": crash };
@@ -30,18 +37,23 @@ test.concurrent.for(HOSTS)(
       const names = dice.shuffled(
         Object.keys({ ...usual, ...(pass > 1 && SLOW_FAULTS), ...(pass % 10 === 2 && SLOWEST_FAULTS) }),
       );
-      const hands = [...deal(names, () => (pass === 1 ? 2 : 1 + dice.below(3))), ["kill -9"]];
+      // The derived suite's first pass is kept short: it has larger hands, and a purge in place of the crash.
+      const isShort = pass === 1 && suite === "derived";
+      const sizeOfHand = () => (isShort ? 3 : pass === 1 ? 2 : 1 + dice.below(3));
+      const hands = [...deal(names, sizeOfHand), [isShort ? "the key is purged" : "kill -9"]];
       for (const [index, hand] of hands.entries()) {
         const name = `round-${pass}-${index}`;
         const dealt = hand.map((fault) => faults[fault]);
-        const round = new Round(rig, diceFor(`${SEED} ${host} ${name}`), name, dealt);
+        // Its formats take turns, so that one pass meets them all.
+        const format = suite === "derived" ? DERIVED[(pass + index) % DERIVED.length] : undefined;
+        const round = new Round(rig, diceFor(`${SEED} ${host} ${name}`), name, dealt, { format });
         const ended = await round.play().catch((cause) => {
           throw new Error(`FAULT_SEED=${SEED}, ${round.key}: ${hand.join(", and ")}`, { cause });
         });
         for (const outcome of ended) outcomes[outcome]++;
       }
     }
-    if (PASSES > 1) console.log(JSON.stringify({ host, outcomes }));
+    if (PASSES > 1) console.log(JSON.stringify({ host, suite, outcomes }));
     // Faults that never bite would pass every check.
     expect(outcomes.refused + outcomes.cut).toBeGreaterThan(PASSES);
   },
@@ -65,7 +77,7 @@ test.concurrent("so does a reader of ranges that come through the seek index", {
         diceFor(`${SEED} ${name}`),
         name,
         hand.map((fault) => FAULTS[fault]),
-        12_000_000,
+        { size: 12_000_000, format: FORMATS.moody.gz },
       );
       round.readers.push(round.plan("range", [Buffer.alloc(12_000_000)]));
       round.readers[0].versions = round.versions;

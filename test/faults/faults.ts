@@ -1,9 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { expect } from "vitest";
+import { tagsUnder } from "../../lib/core/purge/key-tag.ts";
 import { BREAKS, midway } from "./origin-faults.ts";
 import { childrenOf } from "./processes.ts";
+import { read } from "./reader.ts";
 import { unlessGone } from "./rig.ts";
 import type { Fault, Round } from "./round.ts";
 
@@ -34,8 +37,8 @@ const inMidRead = (change: (round: Round) => Promise<unknown>): Fault => ({
 
 const inTransform = (mood: string, ms?: number): Fault => ({
   needs: "transformed",
-  arm({ rig, dice, key, versions, afterwards }) {
-    const order = join(rig.orders, key);
+  arm({ rig, dice, storedKey, versions, afterwards }) {
+    const order = join(rig.orders, encodeURIComponent(storedKey));
     writeFileSync(order, JSON.stringify({ mood, ms, at: dice.below(versions[0].length) }));
     afterwards.push(() => rmSync(order, { force: true }));
   },
@@ -80,7 +83,7 @@ export const FAULTS: Record<string, Fault> = {
   },
   "the source is overwritten": inMidRead((round) => round.write()),
   "the source is deleted": inMidRead(async (round) => {
-    await round.rig.remove(round.key);
+    await round.rig.remove(round.storedKey);
     round.current = [];
   }),
   "readers leave": {
@@ -107,8 +110,28 @@ export const FAULTS: Record<string, Fault> = {
   ...(spawnSync("prlimit", ["--version"]).status === 0 && { "the cache's disk is full": diskFull }),
 };
 
-/** Each costs seconds, while the claims of a dead thread or process lapse. */
+/** The readers go on for as long as the purge does, which is over 2 s. */
+const purged: Fault = {
+  needs: "cached",
+  arm(round) {
+    const { rig, storedKey } = round;
+    const tags = tagsUnder("source", storedKey);
+    const isOfKey = (path) => tags.some((tag) => basename(path).startsWith(tag));
+    round.meanwhile.push(async () => {
+      const before = rig.tempFiles().filter(isOfKey);
+      let isPurging = true;
+      const purging = rig.purge(storedKey).finally(() => (isPurging = false));
+      while (isPurging) await Promise.all([read(rig.bucket("faulty"), round.plan()), sleep(50)]);
+      await purging;
+      // A record may be made again under its old name, but each blob has a name of its own.
+      expect(before.filter((path) => path.endsWith(".blob") && existsSync(path))).toEqual([]);
+    });
+  },
+};
+
+/** Each costs seconds, while a purge waits, or the claims of a dead thread or process lapse. */
 export const SLOW_FAULTS: Record<string, Fault> = {
+  "the key is purged": purged,
   "the transform leaves a rejection unhandled": inTransform("stray"),
   "the transform exits": inTransform("exit"),
 };

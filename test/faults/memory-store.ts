@@ -1,4 +1,7 @@
 import { Readable } from "node:stream";
+import { listSorted } from "../../lib/core/keys/sorted-names.ts";
+import { LAST_CHARACTER } from "../../lib/s3/keys.ts";
+import { listPageXml, parseListQuery } from "../../lib/s3/listing.ts";
 import { sha256 } from "../support/bytes.ts";
 
 const MODIFIED = new Date(1_700_000_000_000);
@@ -14,15 +17,21 @@ const refusal = (status: number, code: string) => answer(status, Buffer.from(`<E
 export function memoryStore() {
   const objects = new Map<string, { bytes: Buffer; etag: string }>();
 
-  function list(prefix: string) {
-    const entries = [...objects]
-      .filter(([key]) => key.startsWith(prefix))
-      .map(([key, { bytes, etag }]) => {
-        const facts = `<Size>${bytes.length}</Size><ETag>${etag}</ETag><LastModified>${MODIFIED.toISOString()}</LastModified>`;
-        return `<Contents><Key>${key}</Key>${facts}</Contents>`;
-      });
-    const page = `<Name>source</Name><MaxKeys>1000</MaxKeys><IsTruncated>false</IsTruncated>${entries.join("")}`;
-    return answer(200, Buffer.from(`<ListBucketResult>${page}</ListBucketResult>`));
+  function list(parameters: URLSearchParams) {
+    const query = parseListQuery(Object.fromEntries(parameters));
+    const names = [...objects.keys()].filter((name) => name.startsWith(query.prefix)).sort();
+    const page = listSorted(
+      names.map((name) => ({ name })),
+      "",
+      { ...query, cursor: undefined, startAfter: query.cursor ?? query.startAfter },
+      ({ name: key }) => {
+        const { bytes, etag } = objects.get(key);
+        return { kind: "object", key, size: bytes.length, etag, details: { LastModified: MODIFIED.toISOString() } };
+      },
+    );
+    const last = page.entries.at(-1);
+    const next = page.next && last.key + (last.kind === "folder" ? LAST_CHARACTER : "");
+    return answer(200, Buffer.from(listPageXml({ bucket: "source", entries: page.entries, next }, query)));
   }
 
   return {
@@ -32,7 +41,7 @@ export function memoryStore() {
     async answer({ url, headers }) {
       const { pathname, searchParams } = new URL(url, "http://127.0.0.1");
       const key = pathname.slice("/source/".length);
-      if (!key) return list(searchParams.get("prefix") ?? "");
+      if (!key) return list(searchParams);
       const object = objects.get(key);
       if (!object) return refusal(404, "NoSuchKey");
       const { bytes, etag } = object;

@@ -26,7 +26,7 @@ const MOODS = {
 };
 
 async function* moody(input) {
-  const path = `${process.env.FAULTS_DIR}/${input.key}`;
+  const path = `${process.env.FAULTS_DIR}/${encodeURIComponent(input.key)}`;
   let order = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : undefined;
   let passed = 0;
   for await (const chunk of input.body()) {
@@ -49,8 +49,10 @@ function plantLeak() {
   openSync(process.execPath, "r");
 }
 
-export default pipe(decompress(), {
+export const moodyStage = {
   name: "moody",
   decide: () => void (isSoak && process.env.SOAK_LEAK && plantLeak()),
   open: (input) => (input.key.endsWith(".log") ? input : { body: () => moody(input) }),
-});
+};
+
+export default pipe(decompress(), moodyStage);

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
 import type { Dice } from "./dice.ts";
-import { FORMATS, makeObject } from "./objects.ts";
+import { FORMATS, type Format } from "./objects.ts";
 import { type Operation, planRead, type Read, read } from "./reader.ts";
 import type { Rig } from "./rig.ts";
 import type { Delivery } from "./wire-tap.ts";
@@ -23,7 +23,9 @@ export interface Fault {
 export class Round {
   readonly rig: Rig;
   readonly dice: Dice;
+  /** The key that readers ask for. */
   readonly key: string;
+  readonly storedKey: string;
   readonly versions: Buffer[] = [];
   /** What a read must give once the faults are over: one of these, or 404 if there is none. */
   current: Buffer[] = [];
@@ -34,26 +36,37 @@ export class Round {
   readonly meanwhile: (() => unknown)[] = [];
   readonly afterwards: (() => unknown)[] = [];
   readonly #faults: Fault[];
-  readonly #format: string;
+  readonly #format: Format;
+  readonly #dependencies: string[] = [];
   readonly #size: number;
 
-  constructor(rig: Rig, dice: Dice, name: string, faults: Fault[], size?: number) {
+  constructor(
+    rig: Rig,
+    dice: Dice,
+    name: string,
+    faults: Fault[],
+    { size, format }: { size?: number; format?: Format } = {},
+  ) {
     const transformed = faults.some(({ needs }) => needs);
     this.rig = rig;
     this.dice = dice;
     this.#faults = faults;
-    const streamed = size !== undefined || faults.some(({ needs }) => needs === "streamed");
-    this.#format = streamed ? "gz" : dice.pick(transformed ? ["gz", "zip"] : FORMATS);
+    const formats = Object.values(FORMATS[rig.suite]);
+    const changed = formats.filter((one) => one !== FORMATS.moody.log);
+    const isStreamed = faults.some(({ needs }) => needs === "streamed");
+    this.#format = isStreamed ? formats[0] : (format ?? dice.pick(transformed ? changed : formats));
     this.#size = size ?? dice.pick(transformed ? SIZES.slice(2) : SIZES);
-    this.key = `${name}.${this.#format}`;
+    ({ key: this.key, storedKey: this.storedKey } = this.#format.keysOf(name));
   }
 
-  /** All versions have one size, so that only their bytes tell them apart. */
+  /** All versions of a log have one size, so that only their bytes tell them apart. */
   async write() {
-    const { plain, stored } = makeObject(this.#format, this.#size, 1 + this.dice.below(2 ** 30));
+    const content = await this.#format.make(this.#size, 1 + this.dice.below(2 ** 30));
+    const { plain, dependencies = {} } = content;
+    this.#dependencies.push(...Object.keys(dependencies));
     this.versions.push(plain);
     this.current.push(plain);
-    await this.rig.put(this.key, stored);
+    await this.rig.store(this.storedKey, content);
     this.current = [plain];
   }
 
@@ -80,7 +93,7 @@ export class Round {
       await this.write();
     }
     for (const operation of dice.shuffled(OPERATIONS)) await this.mustRead(operation);
-    await rig.remove(this.key);
+    for (const key of [this.storedKey, ...this.#dependencies]) await rig.remove(key);
     return outcomes;
   }
 
