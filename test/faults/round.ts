@@ -101,6 +101,8 @@ export class Round {
     const plan = this.plan(operation, this.current);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       if ((await read(this.rig.bucket("faulty"), plan)) === "right") return;
+      // A client fetches what is listed as unreadable. That tells a gateway that it no longer stops threads.
+      if (operation === "list") await read(this.rig.bucket("faulty"), this.plan("get", this.current));
       await sleep(200);
     }
     throw new Error(`No good answer to a ${operation}. The log ends:\n${this.rig.server.output().slice(-3000)}`);

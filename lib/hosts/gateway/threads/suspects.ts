@@ -10,7 +10,7 @@ import type { ListingIsolation } from "./protocol.ts";
 
 const MAX_KEPT = 10_000;
 const ISOLATE_FOR_MS = 24 * 3600_000;
-/** An entry that was given up is tried again after this long. */
+/** An entry that was given up is tried again after this long, or once it has been read. */
 const GIVE_UP_FOR_MS = 10 * 60_000;
 /** How many stops prove that a suspect is at fault. One may be chance. */
 const PROVEN_STOPS = 2;
@@ -76,10 +76,14 @@ export class Suspects {
     return stops <= PROVEN_STOPS;
   }
 
-  /**
-   * Ends a suspect's isolation, unless its fault is proven. A listing's always ends, since its keys are tracked apart.
-   */
-  clear(subject: Subject): void {
+  /** Records that an isolated request was answered. An object that could be read is no longer listed as unreadable. */
+  answered(request: GatewayRequest): void {
+    if (!isListing(request)) this.#entries.delete(request.key);
+    this.#clear(subjectOf(request));
+  }
+
+  /** Ends a suspect's isolation, unless its fault is proven. A listing's always ends: its keys are tracked apart. */
+  #clear(subject: Subject): void {
     const suspect = this.#suspects.peek(subject);
     if (suspect && (suspect.stops < PROVEN_STOPS || subject.startsWith("listing "))) suspect.isIsolated = false;
   }
@@ -87,7 +91,7 @@ export class Suspects {
   /** Marks the one subject at fault as proven, and clears the objects that had only shared a thread with it. */
   #confirmFault(subject: Subject): void {
     const sharedWith = this.#suspects.get(subject)?.sharedWith ?? [];
-    for (const other of sharedWith) if (other.startsWith("object ")) this.clear(other);
+    for (const other of sharedWith) if (other.startsWith("object ")) this.#clear(other);
     this.#suspects.set(subject, { stops: PROVEN_STOPS, isIsolated: true, sharedWith: [] });
   }
 }

@@ -128,7 +128,7 @@ export class ThreadPool {
     if (!thread || isStalled(thread)) return undefined;
     if (isListing(request)) call.isolation = this.#suspects.isolationFor(request);
     call.done.then(
-      () => this.#suspects.clear(subject),
+      () => this.#suspects.answered(request),
       () => {},
     );
     return thread;
