@@ -1,5 +1,4 @@
-import { timingSafeEqual } from "node:crypto"; /** Compares two signatures in constant time. */
-
+import { timingSafeEqual } from "node:crypto";
 import type { Address } from "./addressing.ts";
 import { S3Error } from "./error.ts";
 import type { SignatureClaim, SigV2Claim, SigV4Claim } from "./signature-claim.ts";

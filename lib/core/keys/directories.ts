@@ -187,7 +187,9 @@ export class Directories {
     if (kept) return kept;
     const output = await this.#resolver.resolve(request, archive, options);
     const members = await parseDirectory(output, request.scope);
-    if (archive.etag !== "") this.#parsed.set(name, members, { ttl: cache.maxAgeMs && timerDelay(cache.maxAgeMs) });
+    // Without an ETag, a changed archive could go unnoticed.
+    const mayKeep = archive.etag !== "" && purgeVersion === this.#purgeVersion;
+    if (mayKeep) this.#parsed.set(name, members, { ttl: cache.maxAgeMs && timerDelay(cache.maxAgeMs) });
     return members;
   }
 }

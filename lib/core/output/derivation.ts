@@ -24,7 +24,7 @@ export function withoutStoredKey(error: unknown): unknown {
     : error;
 }
 
-/** A 404 would say that the derived object does not exist, and a reader would take the commit before it for the last. */
+/** Turns a dependency's 404 into a 400. Told that a commit is missing, a reader takes the one before for the last. */
 export function asMissingDependency(error: unknown): unknown {
   const isMissing = error instanceof SourceError && error.status === 404;
   return isMissing ? new S3Error("InvalidRequest", MISSING) : error;

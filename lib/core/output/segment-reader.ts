@@ -31,7 +31,13 @@ interface Step {
   read(): Bytes;
 }
 
-export interface SegmentReaderSetup {
+interface StartedStep {
+  isMade: boolean;
+  first: Promise<IteratorResult<Uint8Array>>;
+  rest: AsyncIterator<Uint8Array>;
+}
+
+interface SegmentReaderSetup {
   spec: OutputSpec;
   layout: Layout;
   flights: SingleFlight;
@@ -83,8 +89,7 @@ export function firstSourceSpan(layout: Layout, span: ByteSpan): ByteSpan | unde
 
 /** Gives each step's bytes in turn, and starts the next few meanwhile, so that their waits overlap. */
 async function* withReadAhead(steps: readonly Step[]): Bytes {
-  const started: { isMade: boolean; rest: AsyncIterator<Uint8Array>; first: Promise<IteratorResult<Uint8Array>> }[] =
-    [];
+  const started: StartedStep[] = [];
   const hasRoomFor = ({ isMade }: Step): boolean =>
     started.length < MAX_AHEAD.reads && (!isMade || started.filter((other) => other.isMade).length < MAX_AHEAD.made);
   try {
