@@ -14,7 +14,7 @@ const blobsOf = (rig: Rig) => filesIn(join(rig.folder, ".refract/data/blobs"));
 /** The store keeps back the last bytes of each long answer, so that a cache write is certain to be under way. */
 function holdReads({ deliveries }: Round) {
   const hold = (response, answer) =>
-    answer.body.length < 100_000
+    answer.body.length < 100_000 || response.req.method === "HEAD"
       ? deliver(response, answer)
       : response.writeHead(answer.status, answer.headers).write(answer.body.subarray(0, -4000));
   deliveries.push(...Array(50).fill(hold));
@@ -25,9 +25,11 @@ export const crash: Fault = {
   arm(round) {
     const { rig, dice } = round;
     let leftovers: string[] = [];
+    // A thread or process that an earlier round ended may have left a draft.
+    const earlier = new Set(rig.tempFiles());
     holdReads(round);
     round.meanwhile.push(async () => {
-      await vi.waitUntil(() => rig.tempFiles().some(isDraft), PATIENCE);
+      await vi.waitUntil(() => rig.tempFiles().some((path) => isDraft(path) && !earlier.has(path)), PATIENCE);
       const writing = rig.host === "gateway" ? undefined : overwriteUntilRefused(round);
       await sleep(dice.below(150));
       await rig.server.stop("SIGKILL");
