@@ -82,7 +82,11 @@ function progressOf({ objects, filesRead, bytesRead }: Totals): string {
 function jsonOf({ tables, unread, totals }: ScanReport, problems: Problem[] | undefined): object {
   return {
     tables: tables.map(({ name, key, files, hasRecords, sampled, fields }) => ({
-      ...{ name, key, files, hasRecords, sampled },
+      name,
+      key,
+      files,
+      hasRecords,
+      sampled,
       fields: fields.map((field) => ({
         path: pathOf(field),
         verdict: field.verdict,
@@ -124,13 +128,15 @@ function sections({ tables, unread }: ScanReport, problems: Problem[] | undefine
   ];
 }
 
-function summaryOf({ tables, totals: { objects, bytes, filesRead, bytesRead } }: ScanReport, sample: number): string {
+function summaryOf({ tables, unread, totals }: ScanReport, sample: number): string {
+  const { objects, bytes, filesRead, bytesRead } = totals;
   const found = `Found ${counted(tables.length, "table")} in ${counted(objects, "object")} (${shownSize(bytes)}).`;
   const share = bytes > 0 ? `, ${Math.min(100, (100 * bytesRead) / bytes).toFixed(1)}% of the bytes` : "";
   const isPartial =
     tables.some(({ files, sampled }) => sampled.files < files || sampled.cutShort > 0) || bytesRead < bytes;
   const more = isPartial ? ` --sample ${Math.min(MAX_SAMPLE, 10 * sample)} would read more.` : "";
-  return `${found} Sampled ${counted(filesRead, "file")} (${shownSize(bytesRead)}${share}).${more}`;
+  const warning = unread.length > 0 ? "\nWhat was not read may hold personal data too." : "";
+  return `${found} Sampled ${counted(filesRead, "file")} (${shownSize(bytesRead)}${share}).${more}${warning}`;
 }
 
 function nextSteps({ tables }: ScanReport, file: string, bucket: string = "BUCKET", origin: string = "URL"): string {

@@ -25,7 +25,7 @@ export async function loadPolicies(accessPoint: AccessPoint): Promise<readonly C
   throw new Error(`The function of "${name}" has no policy(). refract scan --draft writes one.`);
 }
 
-/** A request about no object. */
+/** A caller's request that names no object, for finding the caller's role. */
 export function callerRequest(caller: Caller, payload: string): RequestInfo {
   const unknown = (): Promise<never> => Promise.reject(new Error("There is no object to ask about."));
   const reader = { annotation: unknown, annotationNames: unknown, attributes: unknown };

@@ -11,6 +11,7 @@ import type { Rules } from "../transforms/pii/rules.ts";
 import { CATEGORY_TYPES, DATE_OF_BIRTH, PII_TYPES, reportedType, typeFilter } from "../transforms/pii/types.ts";
 
 const TYPES = [...PII_TYPES.filter(typeFilter(undefined)), ...CATEGORY_TYPES, DATE_OF_BIRTH, "USERNAME"];
+const TYPES_IN_TEXT = new RegExp(`\\b(?:${PII_TYPES.join("|")})\\b`);
 
 export interface Sampled {
   names: readonly string[];
@@ -20,7 +21,7 @@ export interface Sampled {
   more: readonly string[];
 }
 
-export interface Judged extends Pick<FieldVerdict, "holds" | "why"> {
+export interface Classified extends Pick<FieldVerdict, "holds" | "why"> {
   /** What the field's name suggests by itself. */
   status: Status | undefined;
   found: string[];
@@ -49,7 +50,7 @@ export class Classifier {
     return nameClassOf(text, this.#traitsOf);
   }
 
-  /** Many a table's name is also somebody's surname, but few are a well-known given name. */
+  /** Whether it is a well-known given name. Surnames do not count, since many tables' names are surnames too. */
   isGivenName(word: string): boolean {
     return this.#traitsOf(word).every((traits) => given(traits) > 1);
   }
@@ -64,9 +65,9 @@ export class Classifier {
     return type && reportedType(type);
   }
 
-  /** Judges a table's fields together, since each one's verdict depends on those beside it. */
-  async judge(columns: readonly Sampled[]): Promise<Judged[]> {
-    const verdicts = new Map<string, Pick<Judged, "holds" | "why">>();
+  /** Classifies a table's fields together, since each one's verdict depends on those beside it. */
+  async classify(columns: readonly Sampled[]): Promise<Classified[]> {
+    const verdicts = new Map<string, Pick<Classified, "holds" | "why">>();
     const explain: Rules["explain"] = (path, { holds, why }) =>
       void verdicts.set(JSON.stringify(path), { holds: reportedType(holds), why });
     const plan = new PiiPlan({ ...this.#rules, explain });
@@ -74,17 +75,15 @@ export class Classifier {
     const placed = columns.map((column) => ({ ...column, field: fields.at(column.names) }));
     plan.sample(new Map(placed.map(({ field, values }) => [field, values])));
 
-    const judged: Judged[] = [];
+    const classified: Classified[] = [];
     for (const { names, field, values, more } of placed) {
       const verdict = verdicts.get(JSON.stringify(names)) ?? { holds: "text", why: "it has no values to judge by" };
       const searched = [...new Set([...values, ...more])].map((text) => ({ text, field, record: fields.newRecord() }));
       const editsOf = await searchValues(searched, fields, null);
       // Each replacement is the name of a type, perhaps in a nested format's quotes.
       const types = searched.flatMap(editsOf).flatMap(({ text }) => TYPES_IN_TEXT.exec(text)?.[0] ?? []);
-      judged.push({ ...verdict, status: field.status, found: [...new Set(types)].sort() });
+      classified.push({ ...verdict, status: field.status, found: [...new Set(types)].sort() });
     }
-    return judged;
+    return classified;
   }
 }
-
-const TYPES_IN_TEXT = new RegExp(`\\b(?:${PII_TYPES.join("|")})\\b`);

@@ -90,7 +90,7 @@ export class FieldNode {
   }
 
   #addShape(text: string): void {
-    // An address is worth keeping when the others have used up the room.
+    // There is extra room for what may be an e-mail address.
     if (this.#byShape.size >= (text.includes("@") ? 2 * MAX_SHAPES : MAX_SHAPES)) return;
     const shape = shapeOf(text);
     if (!this.#byShape.has(shape)) this.#byShape.set(shape, detached(text));

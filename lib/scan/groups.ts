@@ -1,23 +1,17 @@
 // Sorts a listing into groups of keys with one pattern. A group keeps only the few files that may be sampled, so memory
 // does not grow with the listing.
+import { crc32 } from "node:zlib";
 import { firstWhere } from "../bytes/binary-search.ts";
 import type { Table } from "../transforms/policy/options.ts";
 import { extensionOf, filePattern, folderPattern } from "./key-patterns.ts";
 import { ANY, type FileName } from "./report.ts";
 import type { Entry } from "./stores.ts";
 
-/** Past this, the folder with the most names in it is taken to be named by data. */
+/** With more groups than this, the names in the fullest folders are replaced by `*`. */
 const MAX_GROUPS = 2000;
 
 export function fullPath({ key, member }: FileName): string {
   return member === undefined ? key : `${key}/${member}`;
-}
-
-/** FNV-1a, mixed once more so that keys which differ only at their end get no order. */
-function hashOf(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) >>> 2;
 }
 
 interface Ranked {
@@ -86,10 +80,11 @@ export class Group {
   add(entry: Entry): void {
     const path = fullPath(entry);
     this.files++;
-    const [folder, hash] = [path.slice(0, path.lastIndexOf("/") + 1), hashOf(path)];
+    // Ranking by a checksum picks files as if at random, but the same ones in every scan.
+    const [folder, hash] = [path.slice(0, path.lastIndexOf("/") + 1), crc32(path)];
     this.#newest.add({ rank: -entry.modifiedAt, name: path, hash, entry });
     this.#last.add({ rank: 0, name: path, hash, entry });
-    this.#byFolder.add({ rank: hashOf(folder), name: folder, hash, entry });
+    this.#byFolder.add({ rank: crc32(folder), name: folder, hash, entry });
     this.#byKey.add({ rank: hash, name: path, hash, entry });
   }
 

@@ -4,6 +4,7 @@ import type { Context, Input } from "../api/transform.ts";
 import { S3Error } from "../s3/error.ts";
 import { decompress } from "../transforms/decompress/decompress.ts";
 import { FIND_NOTHING, openForEditing } from "../transforms/formats/edit.ts";
+import { isPdf } from "../transforms/formats/pdf/detect.ts";
 import { detectBinary, type FormatOptions } from "../transforms/formats/record-formats.ts";
 import { type Coverage, holdsRecords, sampleRecords, sampleText } from "../transforms/formats/sample.ts";
 import { unreadable } from "../transforms/model/errors.ts";
@@ -18,6 +19,9 @@ import { FieldTree } from "./field-tree.ts";
 /** The field of the text that stands under no name. */
 const RUNNING_TEXT = "(text)";
 
+const QUOTED = /"(?:[^"\\]|\\.)*"/g;
+/** The end of a refusal that tells of an option of `redactPii`, which a scan does not have. */
+const ADVICE = / Set unreadable to .*/;
 const BINARY_TABLE = /\.(?:parquet|avro|orc)$/i;
 
 /** AWS's logs that have no header, by the keys that AWS gives them. */
@@ -52,10 +56,10 @@ export function contextFor({ key }: Input, signal: AbortSignal): Context<undefin
   return { key, variant: undefined, payload: "", signal, count: () => {} };
 }
 
-/** A format's error may quote a name from the file, and the system's has a path. */
+/** Says why a file was not read. It leaves out paths, and the names that a format's error quotes from the file. */
 export function reasonOf(error: unknown): string {
   if (error instanceof EncodingError) return error.message;
-  if (error instanceof S3Error) return error.message.replace(/"(?:[^"\\]|\\.)*"/g, '"…"');
+  if (error instanceof S3Error) return error.message.replace(ADVICE, "").replace(QUOTED, '"…"');
   const { code, message } = Object(error) as NodeJS.ErrnoException;
   if (code) return `It could not be read (${code}).`;
   return (error as Error).constructor === Error ? message : "It could not be read.";
@@ -75,6 +79,7 @@ export async function readFile(stored: Input, reading: Reading): Promise<FileSam
   const { budget, declared, signal } = reading;
   const input = await applyTransform(decompress(), stored, contextFor(stored, signal));
   const isCompressed = input.body !== stored.body;
+  if (await isPdf(input)) throw unreadable("It is a PDF document, which a scan does not examine.");
   if (BINARY_TABLE.test(input.name) && !(await detectBinary(input)))
     throw unreadable("Its name is that of a table, but its bytes are in no format that can be read.");
   const options = optionsFor(stored.key, declared);
@@ -82,8 +87,13 @@ export async function readFile(stored: Input, reading: Reading): Promise<FileSam
   const format = { maxRecordLength: DEFAULT_RECORD_LENGTH, ...options, expectedNames } as FormatOptions;
   const coverage = { budget, maySeek: !isCompressed && stored.member === undefined };
   const sample: FileSample = {
-    ...{ fields: new FieldTree(), hasRecords: true, records: 0, isCompressed, isCutShort: false },
-    ...{ options, faults: [] },
+    fields: new FieldTree(),
+    hasRecords: true,
+    records: 0,
+    isCompressed,
+    isCutShort: false,
+    options,
+    faults: [],
   };
 
   if (declared || options.from || (await holdsRecords(input))) {

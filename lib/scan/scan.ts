@@ -3,7 +3,7 @@
 // 1. One pass over the listing (stores.ts) sorts the keys into groups by their patterns (groups.ts).
 // 2. One file of each group is read (read-file.ts), and groups with the same fields become a table (tables.ts).
 // 3. More files of each table are read, and their values go into its sample (field-tree.ts).
-// 4. The detector of `redactPii` judges each field (verdicts.ts). Names that are values become `*` (value-names.ts).
+// 4. The detector of `redactPii` classifies each field (verdicts.ts). Names that are values become `*` (value-names.ts).
 //
 // A Delta or Iceberg table is found by its metadata instead (table-formats.ts).
 // The members of archives take the same steps. draft.ts and against.ts work on the report.
@@ -11,6 +11,7 @@ import { matchesKey } from "../api/key-pattern.ts";
 import type { Input } from "../api/transform.ts";
 import { Scope } from "../core/scope.ts";
 import { withoutCompressionSuffix } from "../transforms/decompress/labels.ts";
+import { mapLimited } from "../transforms/policy/lakehouse/served-table.ts";
 import type { Table } from "../transforms/policy/options.ts";
 import { partitionsOf } from "../transforms/policy/partitions.ts";
 import { foldersOf } from "../transforms/policy/table-formats.ts";
@@ -18,7 +19,7 @@ import { isArchive, type OpenArchive, openArchive } from "./archive.ts";
 import { Classifier } from "./classifier.ts";
 import { FieldTree } from "./field-tree.ts";
 import { fullPath, Group, Grouper } from "./groups.ts";
-import { printableName } from "./key-patterns.ts";
+import { extensionOf, printableName } from "./key-patterns.ts";
 import { readFile, reasonOf } from "./read-file.ts";
 import { ANY, type FileName, type ScannedTable, type ScanReport, type Totals } from "./report.ts";
 import { type Entry, openEntry, type Store } from "./stores.ts";
@@ -30,9 +31,9 @@ import {
   TableFinder,
   withCurrentNames,
 } from "./table-formats.ts";
-import { familiesOf, freeName, mayBeOneTable, mergeTables, nameFor, nameTables, TableSample } from "./tables.ts";
+import { freeName, mayBeOneTable, mergeTables, nameFor, nameTables, siblingSets, TableSample } from "./tables.ts";
 import { printableKey, withoutValues } from "./value-names.ts";
-import { judgeFields } from "./verdicts.ts";
+import { classifyFields } from "./verdicts.ts";
 
 export const DEFAULT_SAMPLE = 8;
 /** A table's bytes to look at, for each file of its sample. A table with fewer files has them read further. */
@@ -44,10 +45,12 @@ const TAR_ALLOWANCE = 64;
 /** Of many siblings, this many are read to tell whether they are one table. */
 const PROBES = 3;
 const TABLES_AT_ONCE = 4;
-/** Enough for a partition's value to count as a column's. */
+/** A partition's value is sampled this many times, since the detector gives no verdict on a single value. */
 const PARTITION_REPEATS = 8;
 /** What engines write beside their data. A policy serves none of its content. */
 const BOOKKEEPING = /\/$|\.crc$|(?:^|\/)_(?:SUCCESS|(?:common_)?metadata)$/;
+/** The extensions of a Delta or Iceberg table's data files and deletion vectors. Some engines give them none. */
+const OF_A_TABLE = /^(?:\.parquet|\.orc|\.avro|\.bin|)$/i;
 
 export interface ScanOptions {
   /** How many files of each table to read. */
@@ -68,14 +71,6 @@ export function noTotals(): Totals {
 export async function scan(store: Store, options: ScanOptions = {}): Promise<ScanReport> {
   const scope = new Scope(Number.POSITIVE_INFINITY, options.signal);
   return scope.run(async () => new Scan(store, options, await Classifier.load(scope.signal), scope.signal).run());
-}
-
-async function forEach<Item>(items: readonly Item[], task: (item: Item) => Promise<void>): Promise<void> {
-  const queue = items.values();
-  async function work(): Promise<void> {
-    for (let next = queue.next(); !next.done; next = queue.next()) await task(next.value);
-  }
-  await Promise.all(Array.from({ length: TABLES_AT_ONCE }, work));
 }
 
 class Scan {
@@ -103,6 +98,12 @@ class Scan {
     const withMetadata = finder.tables;
     const isClaimed = ({ key }: Entry): boolean => withMetadata.some(({ folder }) => key.startsWith(folder));
     const groups = all.filter(({ candidates }) => !candidates.every(isClaimed));
+    for (const { candidates, pattern } of all)
+      if (candidates.every(isClaimed) && !OF_A_TABLE.test(extensionOf(pattern.at(-1) as string)))
+        this.#unread.push({
+          path: pattern.join("/"),
+          reason: "It lies in a Delta or Iceberg table's folder, but is no part of the table.",
+        });
     const areArchives = ({ candidates }: Group): boolean => candidates.every(({ key }) => isArchive(key));
     const samples = await this.#sampleTables(
       groups.filter((group) => !areArchives(group)),
@@ -119,7 +120,7 @@ class Scan {
         (table) => tables.push(table),
         (error) => this.#fail(`${found.folder}*`, error),
       );
-    for (const { table, name, key } of named) tables.push(await this.#judge(table, name, key));
+    for (const { table, name, key } of named) tables.push(await this.#describe(table, name, key));
     const unread = new Map<string, ScanReport["unread"][number]>();
     for (const { path, reason } of this.#unread.sort((a, b) => (a.path < b.path ? -1 : 1))) {
       const key = await printableKey(path, this.#classifier);
@@ -152,7 +153,7 @@ class Scan {
     }
   }
 
-  /** No pattern of these groups has a value in it. */
+  /** Sorts a listing into groups. No pattern of theirs has a value in it. */
   async #group(base: readonly string[], pages: AsyncIterable<Entry[]>): Promise<Group[]> {
     const limit = Math.max(this.#sample, SMALL_SOURCE.files);
     const declaredFor = ({ key, member }: FileName): Table | undefined =>
@@ -185,27 +186,29 @@ class Scan {
     const depth = this.#isSmall ? 0 : Math.max(0, ...groups.map(({ pattern }) => pattern.length - fixed));
     for (let fromEnd = 0; fromEnd < depth; fromEnd++) {
       const next: TableSample[] = [];
-      for (const family of familiesOf(tables, fixed, fromEnd)) {
-        const step = (family.length - 1) / (PROBES - 1);
-        const isMany = family.length > 2 * PROBES && mayBeOneTable(family, fixed);
+      for (const siblings of siblingSets(tables, fixed, fromEnd)) {
+        const step = (siblings.length - 1) / (PROBES - 1);
+        const isMany = siblings.length > 2 * PROBES && mayBeOneTable(siblings, fixed);
         const probes = isMany
-          ? Array.from({ length: PROBES }, (_, at) => family[Math.round(at * step)] as TableSample)
+          ? Array.from({ length: PROBES }, (_, at) => siblings[Math.round(at * step)] as TableSample)
           : [];
-        await forEach(probes, probe);
+        await mapLimited(probes, TABLES_AT_ONCE, probe);
         const isOne = isMany && probes.every((table) => table.isLike(probes[0] as TableSample));
-        next.push(...(isOne ? [TableSample.merged(family)] : family));
+        next.push(...(isOne ? [TableSample.merged(siblings)] : siblings));
       }
       tables = next;
     }
-    await forEach(tables, probe);
+    await mapLimited(tables, TABLES_AT_ONCE, probe);
     tables = mergeTables(tables, fixed);
-    await forEach(tables, (table) => {
+    await mapLimited(tables, TABLES_AT_ONCE, (table) => {
       const newest = table.group.candidates.slice(0, 1).map(fullPath);
       const isEnough = (): boolean =>
         table.tried.size >= this.#filesPerTable && newest.every((path) => table.tried.has(path));
       return this.#readUntil(table, open, isEnough);
     });
-    for (const { read, tried, group } of tables) {
+    for (const { read, tried, group, withoutRecords } of tables) {
+      for (const entry of withoutRecords)
+        this.#unread.push({ path: fullPath(entry), reason: "It has no records, unlike the other files of its table." });
       if (read.length > 0 || tried.size >= group.files) continue;
       const reason = `${group.files - tried.size} more files like those that could not be read were not tried.`;
       this.#unread.push({ path: group.pattern.join("/"), reason });
@@ -250,8 +253,15 @@ class Scan {
       }
     }
     const openMember: Opener = ({ key, member = "" }, signal) => (opened.get(key) as OpenArchive).open(member, signal);
+    const chosen = group.candidates.slice(0, this.#filesPerTable);
+    // A table counts only the members of opened archives, so nothing else in the report would tell of these.
+    if (chosen.length < group.files)
+      this.#unread.push({
+        path: group.pattern.join("/"),
+        reason: `${group.files - chosen.length} of these ${group.files} archives were not opened.`,
+      });
     return scope.run(async () => {
-      const groups = await this.#group(group.pattern, pages(group.candidates.slice(0, this.#filesPerTable)));
+      const groups = await this.#group(group.pattern, pages(chosen));
       return this.#sampleTables(groups, group.pattern.length, openMember);
     });
   }
@@ -274,15 +284,20 @@ class Scan {
     const key = (await printableKey(`${folder}_`, this.#classifier)).replace(/[^/]*$/, ANY);
     const { read, records, cutShort } = table;
     return {
-      ...{ name: freeName(declared?.name ?? nameFor(table, key), taken), key, files: current.files.length },
-      ...{ hasRecords: true, isCompressed: false, options: { format }, declaredAs: declared?.name },
-      fields: await judgeFields(described.root, this.#classifier),
+      name: freeName(declared?.name ?? nameFor(table, key), taken),
+      key,
+      files: current.files.length,
+      hasRecords: true,
+      isCompressed: false,
+      options: { format },
+      declaredAs: declared?.name,
+      fields: await classifyFields(described.root, this.#classifier),
       sampled: { files: read.length, records, cutShort },
       examples: read.map((entry) => ({ key: entry.key })),
     };
   }
 
-  async #judge(table: TableSample, name: string, key: string): Promise<ScannedTable> {
+  async #describe(table: TableSample, name: string, key: string): Promise<ScannedTable> {
     const { group, root, read, hasRecords, isCompressed, options, records, cutShort } = table;
     const partitions = new FieldTree();
     for (const { name: field, value } of group.candidates.map(fullPath).flatMap(partitionsOf)) {
@@ -292,8 +307,14 @@ class Scan {
     }
     root.merge(partitions.root);
     return {
-      ...{ name, key, files: group.files, hasRecords, isCompressed, options, declaredAs: group.declared?.name },
-      fields: await judgeFields(root, this.#classifier),
+      name,
+      key,
+      files: group.files,
+      hasRecords,
+      isCompressed,
+      options,
+      declaredAs: group.declared?.name,
+      fields: await classifyFields(root, this.#classifier),
       sampled: { files: read.length, records, cutShort },
       examples: read.map((entry) => ({ key: entry.key, member: entry.member })),
     };

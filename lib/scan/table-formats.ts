@@ -7,7 +7,7 @@ import { cellText } from "../transforms/formats/json/values.ts";
 import type { Column } from "../transforms/model/records.ts";
 import { checkProtocol, storedKey as deltaKey, LOG_FOLDER, readLog } from "../transforms/policy/lakehouse/delta/log.ts";
 import { columnMapping, parseFields } from "../transforms/policy/lakehouse/delta/schema.ts";
-import { CONTENT, readRecords, STATUS } from "../transforms/policy/lakehouse/iceberg/manifests.ts";
+import { holdsData, readManifest, readManifestList, STATUS } from "../transforms/policy/lakehouse/iceberg/manifests.ts";
 import {
   storedKey as icebergKey,
   metadataFiles,
@@ -17,6 +17,7 @@ import {
   damaged,
   mapLimited,
   missingFile,
+  numberIn,
   type Stored,
   unsupported,
 } from "../transforms/policy/lakehouse/served-table.ts";
@@ -127,7 +128,7 @@ async function currentDelta(table: FoundTable, bucket: Bucket, signal: AbortSign
   const files = [...live.values()].map((add) => ({
     key: deltaKey(folder, add.path),
     size: Number(add.size),
-    modifiedAt: Number(add.modificationTime) || 0,
+    modifiedAt: numberIn(add.modificationTime) ?? 0,
     partitions: partitions.map(
       ({ name, storedNames: [stored = ""] }) => [name, cellText(add.partitionValues?.[stored])] as const,
     ),
@@ -142,13 +143,11 @@ async function currentIceberg(table: FoundTable, bucket: Bucket): Promise<Curren
     if (!key) throw unsupported("files outside its location");
     return key;
   }
-  const read = (path: unknown): Promise<Stored[]> => readRecords(bucket.read(keyOf(path)));
-  const snapshot = metadata.snapshots.get(cellText(metadata.stored["current-snapshot-id"]));
-  const manifests = (snapshot ? await read(snapshot["manifest-list"]) : []).filter(
-    ({ content }) => (content ?? CONTENT.data) === CONTENT.data,
-  );
+  const read = (path: unknown): Bytes => bucket.read(keyOf(path));
+  const snapshot = metadata.snapshots.get(metadata.currentSnapshotId);
+  const manifests = snapshot ? (await readManifestList(read(snapshot["manifest-list"]))).filter(holdsData) : [];
   const files = await mapLimited(manifests, READS_AT_ONCE, async ({ manifest_path, sequence_number }) =>
-    (await read(manifest_path))
+    (await readManifest(read(manifest_path)))
       .filter(({ status }) => status !== STATUS.deleted)
       .map(({ data_file: file, sequence_number: own }) => ({
         key: keyOf(file.file_path),

@@ -9,8 +9,9 @@ import type { FileSample } from "./read-file.ts";
 import { ANY, type FileName } from "./report.ts";
 import type { Entry } from "./stores.ts";
 
-/** Fewer folders with the same fields are more likely tables of their own, and so is a folder with this many files. */
+/** It takes this many sibling folders with the same fields to count as one table. */
 const MIN_SIBLINGS = 3;
+/** Sibling folders that each have this many files stay tables of their own. */
 const FILES_OF_A_TABLE = 100;
 /** A folder at the top is a table of its own, unless this many are alike. */
 const MIN_SIBLINGS_AT_TOP = 50;
@@ -22,6 +23,8 @@ export class TableSample {
   /** By their full paths, whether or not they could be read. */
   readonly tried = new Set<string>();
   readonly read: Entry[] = [];
+  /** The files that are only text, in a table whose other files have records. Nothing of them is in the sample. */
+  readonly withoutRecords: Entry[] = [];
   hasRecords = false;
   isCompressed = false;
   options: ReadingOptions = {};
@@ -37,9 +40,16 @@ export class TableSample {
   }
 
   add(entry: Entry, file: FileSample): void {
-    // The fields of a file that is only text are none that a policy could name.
-    if (this.hasRecords && !file.hasRecords) return;
-    if (file.hasRecords && !this.hasRecords) this.root.children.clear();
+    // A policy cannot name the fields of a file that is only text, so they are not mixed with those of records.
+    if (this.hasRecords && !file.hasRecords) {
+      this.withoutRecords.push(entry);
+      return;
+    }
+    if (file.hasRecords && !this.hasRecords) {
+      this.withoutRecords.push(...this.read.splice(0));
+      this.root.children.clear();
+      this.cutShort = 0;
+    }
     this.read.unshift(entry);
     this.#take(file.fields.root, { ...file, cutShort: Number(file.isCutShort) });
   }
@@ -61,6 +71,7 @@ export class TableSample {
     for (const table of tables) {
       for (const path of table.tried) merged.tried.add(path);
       merged.read.push(...table.read);
+      merged.withoutRecords.push(...table.withoutRecords);
       if (table.read.length > 0) merged.#take(table.root, table);
     }
     return merged;
@@ -102,8 +113,8 @@ function commonPattern(patterns: readonly (readonly string[])[]): string[] {
   return [...folders, isLevel ? file : ANY + extensionOf(file)];
 }
 
-/** The folders above its partitions and dates. `fixed` names at the start count whatever they are. */
-function homeOf({ group: { pattern } }: TableSample, fixed: number): readonly string[] {
+/** The table's folders above its partitions and dates. The first `fixed` names of its pattern always count. */
+function baseFolders({ group: { pattern } }: TableSample, fixed: number): readonly string[] {
   const varying = pattern.findIndex((name, at) => at >= fixed && name.includes(ANY));
   return pattern.slice(0, varying < 0 ? -1 : varying);
 }
@@ -127,23 +138,22 @@ export function mayBeOneTable(tables: readonly TableSample[], fixed: number): bo
 
 /** Merges what is alike in one folder, and then sibling folders that are all alike. */
 export function mergeTables(samples: readonly TableSample[], fixed: number): TableSample[] {
-  const homeId = (table: TableSample, depth?: number): string => homeOf(table, fixed).slice(0, depth).join("/");
-  let tables = groupBy(samples, (table) => homeId(table)).flatMap(mergeAlike);
-  for (let depth = Math.max(...tables.map((table) => homeOf(table, fixed).length)) - 1; depth >= fixed; depth--) {
-    tables = groupBy(tables, (table) => homeId(table, depth)).flatMap((family) => {
-      const [read, unread] = [
-        family.filter((table) => table.read.length > 0),
-        family.filter((table) => table.read.length === 0),
-      ];
+  const folderOf = (table: TableSample, depth?: number): string => baseFolders(table, fixed).slice(0, depth).join("/");
+  let tables = groupBy(samples, (table) => folderOf(table)).flatMap(mergeAlike);
+  const deepest = Math.max(...tables.map((table) => baseFolders(table, fixed).length));
+  for (let depth = deepest - 1; depth >= fixed; depth--) {
+    tables = groupBy(tables, (table) => folderOf(table, depth)).flatMap((siblings) => {
+      const read = siblings.filter((table) => table.read.length > 0);
+      const unread = siblings.filter((table) => table.read.length === 0);
       const isOne = mayBeOneTable(read, fixed) && read.every((table) => table.isLike(read[0] as TableSample));
-      return isOne ? [TableSample.merged(read), ...unread] : family;
+      return isOne ? [TableSample.merged(read), ...unread] : siblings;
     });
   }
   return tables;
 }
 
-/** The sets of groups whose patterns differ in just one name. */
-export function familiesOf(tables: readonly TableSample[], fixed: number, fromEnd: number): TableSample[][] {
+/** The sets of tables whose patterns differ in just one name, which is `fromEnd` places before the last. */
+export function siblingSets(tables: readonly TableSample[], fixed: number, fromEnd: number): TableSample[][] {
   return groupBy(tables, ({ group: { pattern, declared } }) => {
     const at = pattern.length - 1 - fromEnd;
     const general = fromEnd === 0 ? ANY + extensionOf(pattern[at] as string) : ANY;
@@ -158,10 +168,10 @@ function archiveDepth({ read: [example] }: TableSample): number {
 /** The keys that a table could have. A pattern must name an archive to reach into it. */
 function patternsFor(table: TableSample): { folder: string; extension: string; narrower: string[] } | undefined {
   const { pattern } = table.group;
-  const [home, folders, file] = [homeOf(table, archiveDepth(table)), pattern.slice(0, -1), pattern.at(-1) as string];
+  const [folders, file] = [pattern.slice(0, -1), pattern.at(-1) as string];
   // At the top of a bucket or an archive, a file's own name says more.
   if (folders.length === archiveDepth(table) && !file.startsWith(ANY)) return undefined;
-  const folder = [...home, ANY].join("/");
+  const folder = [...baseFolders(table, archiveDepth(table)), ANY].join("/");
   return { folder, extension: folder + extensionOf(file), narrower: [[...folders, ANY].join("/"), pattern.join("/")] };
 }
 
@@ -171,25 +181,27 @@ export function nameFor(table: TableSample, key: string): string {
   return table.group.declared?.name ?? words.findLast(Boolean) ?? "files";
 }
 
-/** Gives each table the most general key that takes no other's files. One that has no such key comes last. */
+/** Gives each table the most general key that matches no other table's files. One that has no such key comes last. */
 export function nameTables(samples: readonly TableSample[]): { table: TableSample; name: string; key: string }[] {
   const tables = samples.filter(({ read }) => read.length > 0);
   const examples = new Map<TableSample, FileName[]>(
     samples.map((table) => [table, table.group.candidates.slice(0, 4)]),
   );
   const keyed = tables.map((table) => {
-    const takesNoneOf = (others: readonly TableSample[]) => (key: string) => {
+    const matchesNoneOf = (others: readonly TableSample[]) => (key: string) => {
       const start = key.split(/[*?]/, 1)[0] as string;
       const isTaken = (file: FileName): boolean =>
         (file.member !== undefined || file.key.startsWith(start)) && matchesKey(key, file);
       return others.every((other) => other === table || !examples.get(other)?.some(isTaken));
     };
-    // A policy refuses a file without records, so a key may take one if it must.
-    const rivals = tables.filter(({ hasRecords }) => hasRecords || !table.hasRecords);
+    // A policy refuses a file without records, so a key may match one if no other key will do.
+    const mustAvoid = tables.filter(({ hasRecords }) => hasRecords || !table.hasRecords);
     const [patterns, exact] = [patternsFor(table), table.group.pattern.join("/")];
-    const general = patterns && takesNoneOf(rivals)(patterns.folder) ? [patterns.folder, patterns.extension] : [];
+    const general = patterns && matchesNoneOf(mustAvoid)(patterns.folder) ? [patterns.folder, patterns.extension] : [];
     const own =
-      general.find(takesNoneOf(samples)) ?? general[0] ?? (patterns?.narrower ?? [exact]).find(takesNoneOf(rivals));
+      general.find(matchesNoneOf(samples)) ??
+      general[0] ??
+      (patterns?.narrower ?? [exact]).find(matchesNoneOf(mustAvoid));
     return { table, key: own ?? exact, isShared: own === undefined };
   });
   const literalLength = (key: string): number => key.replaceAll(ANY, "").length;
@@ -202,7 +214,7 @@ export function nameTables(samples: readonly TableSample[]): { table: TableSampl
   return keyed.map(({ table, key }) => ({ table, name: freeName(nameFor(table, key), taken), key }));
 }
 
-/** Numbers a name that is taken, and takes the result. */
+/** Adds a number to a name that is in use, and adds the result to `taken`. */
 export function freeName(base: string, taken: Set<string>): string {
   let name = base;
   for (let count = 2; taken.has(name); count++) name = `${base}_${count}`;

@@ -6,8 +6,9 @@ import { type Group, groupBy, regrouped, withAnyAt } from "./groups.ts";
 import { extensionOf, printableName, stemOf } from "./key-patterns.ts";
 import { ANY } from "./report.ts";
 
-/** This many names that all look like data are no accident. */
+/** It takes this many names that look like values to treat their siblings as values too. */
 const SEVERAL = 3;
+/** It takes this many names or objects to judge by how often names repeat. */
 const MANY = 8;
 /** The months that are given names too. */
 const MONTH = /^(?:jan|april|may|june?|august)$/i;
@@ -21,7 +22,7 @@ function capitalised(word: string): string {
   return word.charAt(0).toUpperCase() + word.slice(1).toLowerCase();
 }
 
-/** `max_price` could be a name too, but two ordinary words count only with their capitals. */
+/** Whether two words in a row read as a person's name. Ordinary words, as in `max_price`, count only with capitals. */
 function hasFullName(name: string, classifier: Classifier): boolean {
   const words = wordsOf(name);
   const isOrdinary = (word: string): boolean =>
@@ -43,10 +44,10 @@ function isPartOfName(word: string, classifier: Classifier): boolean {
   return word.length > 2 && !MONTH.test(word) && classifier.classOf(word.toLowerCase()) === "part";
 }
 
-/** Those of a folder's or an object's names that are like people's, if enough of them are. */
-function peopleAmong(names: readonly string[], classifier: Classifier, least: number): string[] {
+/** Whether at least half of a folder's or an object's names are like people's, and no fewer than `least`. */
+function areMostlyPeople(names: readonly string[], classifier: Classifier, least: number): boolean {
   const people = names.filter((name) => hasFullName(name, classifier) || isPartOfName(name, classifier));
-  return people.length >= least && people.length >= names.length / 2 ? [...names] : [];
+  return people.length >= least && people.length >= names.length / 2;
 }
 
 function hasGivenName(text: string, classifier: Classifier): boolean {
@@ -63,22 +64,20 @@ export async function withoutValues(given: readonly Group[], fixed: number, clas
   let groups = regrouped(given, ({ pattern }) => pattern);
   for (let at = fixed; groups.some(({ pattern }) => at < pattern.length); at++) {
     const parentOf = ({ pattern }: Group): string => pattern.slice(0, at).join("/");
+    const isFolder = ({ pattern }: Group): boolean => at < pattern.length - 1;
+    const textOf = (group: Group): string => {
+      const name = group.pattern[at] as string;
+      return isFolder(group) ? name : stemOf(name);
+    };
     const values = new Set<Group>();
-    for (const family of groupBy(
-      groups.filter(({ pattern }) => at < pattern.length),
-      parentOf,
-    )) {
-      const isFolder = ({ pattern }: Group): boolean => at < pattern.length - 1;
-      const textOf = (group: Group): string => (isFolder(group) ? String : stemOf)(group.pattern[at] as string);
-      const arePeople = (siblings: readonly Group[]): boolean =>
-        peopleAmong([...new Set(siblings.map(textOf))].slice(0, 4 * MANY), classifier, 2).length > 0;
-      for (const siblings of groupBy(family, (group) => String(isFolder(group)))) {
-        const areAll = arePeople(siblings);
-        for (const group of siblings) {
-          const text = textOf(group);
-          const isPersons = (at > fixed || !isFolder(group)) && hasGivenName(text, classifier);
-          if (areAll || isPersons || (await isValue(text, classifier))) values.add(group);
-        }
+    const deepEnough = groups.filter(({ pattern }) => at < pattern.length);
+    for (const siblings of groupBy(deepEnough, (group) => `${isFolder(group)} ${parentOf(group)}`)) {
+      const arePeople = areMostlyPeople([...new Set(siblings.map(textOf))].slice(0, 4 * MANY), classifier, 2);
+      for (const group of siblings) {
+        const text = textOf(group);
+        const isTopFolder = at === fixed && isFolder(group);
+        const isNamedAfterPerson = !isTopFolder && hasGivenName(text, classifier);
+        if (arePeople || isNamedAfterPerson || (await isValue(text, classifier))) values.add(group);
       }
     }
     if (values.size > 0)
@@ -120,9 +119,10 @@ async function valueNames(node: FieldNode, classifier: Classifier): Promise<Map<
   const unknown = all.map(([name]) => name).filter((name) => !found.has(name) && !classifier.statusOf([name]));
   // `max_price` reads as a full name too, so one name alone must be spelt as a person's.
   const spelt = unknown.filter((name) => spellsFullName(name, classifier));
-  const people = peopleAmong(unknown, classifier, SEVERAL).filter((name) => !node.children.get(name)?.isDeclared);
-  const isSure = spelt.length >= SEVERAL || spelt.some((name) => !node.children.get(name)?.isDeclared);
-  for (const name of [...people, ...(isSure || spelt.length >= all.length / 2 ? spelt : [])]) found.set(name, "NAME");
+  const isUndeclared = (name: string): boolean => !node.children.get(name)?.isDeclared;
+  const people = areMostlyPeople(unknown, classifier, SEVERAL) ? unknown.filter(isUndeclared) : [];
+  const areSpeltPeople = spelt.length >= Math.min(SEVERAL, all.length / 2) || spelt.some(isUndeclared);
+  for (const name of [...people, ...(areSpeltPeople ? spelt : [])]) found.set(name, "NAME");
 
   for (const [name, { isDeclared, values }] of all) {
     if (!isDeclared || !(found.has(name) || spelt.includes(name))) continue;
@@ -136,14 +136,8 @@ async function valueNames(node: FieldNode, classifier: Classifier): Promise<Map<
   }
 
   const isMostlyValues = found.size >= SEVERAL && found.size >= all.length / 2;
-  if (
-    isMostlyValues ||
-    node.children.has(ANY) ||
-    isMap(
-      node,
-      free.map(([, child]) => child),
-    )
-  ) {
+  const freeNodes = free.map(([, child]) => child);
+  if (isMostlyValues || node.children.has(ANY) || isMap(node, freeNodes)) {
     // A name that most of the objects have is a field beside the values.
     const isCommon = ({ uses }: FieldNode): boolean => node.uses >= MANY && uses >= node.uses / 2;
     for (const [name, child] of free) if (!found.has(name) && !isCommon(child)) found.set(name, undefined);

@@ -1,5 +1,5 @@
 // Gives each of a table's fields a verdict in a policy's words. A field is kept only if nothing speaks against it.
-import type { Classifier, Judged } from "./classifier.ts";
+import type { Classified, Classifier } from "./classifier.ts";
 import type { FieldNode } from "./field-tree.ts";
 import { ANY, type ScannedField } from "./report.ts";
 import { mergeValueNames } from "./value-names.ts";
@@ -24,8 +24,8 @@ async function* placesIn(node: FieldNode, names: readonly string[], classifier: 
   }
 }
 
-function verdictOf({ names, node, typesOfNames }: Place, judged: Judged): [verdict: string, reason: string] {
-  const { holds, why, found, status } = judged;
+function verdictOf({ names, node, typesOfNames }: Place, classified: Classified): [verdict: string, reason: string] {
+  const { holds, why, found, status } = classified;
   if (names.at(-1) === ANY) {
     const [only, ...others] = typesOfNames;
     return [only && others.length === 0 ? only : "text", "the names here are data themselves"];
@@ -40,15 +40,15 @@ function verdictOf({ names, node, typesOfNames }: Place, judged: Judged): [verdi
   return isPlain ? ["keep", "its values are short numbers, dates or truth values"] : ["text", why];
 }
 
-export async function judgeFields(root: FieldNode, classifier: Classifier): Promise<ScannedField[]> {
+export async function classifyFields(root: FieldNode, classifier: Classifier): Promise<ScannedField[]> {
   const places: Place[] = [];
   for await (const place of placesIn(root, [], classifier)) places.push(place);
-  const judged = await classifier.judge(
+  const classified = await classifier.classify(
     places.map(({ names, node }) => ({ names, values: node.values, more: node.unusual })),
   );
   return places.map((place, at) => {
     const { names, node, typesOfNames } = place;
-    const own = judged[at] as Judged;
+    const own = classified[at] as Classified;
     const [verdict, reason] = verdictOf(place, own);
     const found = [...new Set([...typesOfNames, ...own.found])];
     return { names, verdict, reason, found, isPartition: node.isPartition };

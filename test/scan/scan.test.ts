@@ -114,6 +114,39 @@ describe("tables", () => {
     ]);
     expect([...new Set(unread.map(({ key }) => key))]).toEqual(["bad.zip", "orders/part-2.parquet", "photo.png"]);
   });
+
+  test("that are PDFs are named as not read, whatever they are called", async () => {
+    const pdf = "%PDF-1.4\nBT (ann@example.org) Tj ET\n%%EOF\n";
+    const { tables, unread } = await scanned({ "a/report.pdf": pdf, "b/table.csv": pdf, "c/x.pdf.gz": gzipSync(pdf) });
+    expect(tables).toEqual([]);
+    const reason = "It is a PDF document, which a scan does not examine.";
+    expect(unread).toEqual(["a/report.pdf", "b/table.csv", "c/x.pdf.gz"].map((key) => ({ key, reason })));
+  });
+
+  test.each([11, 22])("that are only text, as number %i among tables, are named as not read", async (odd) => {
+    const keys = times(13, (at) => `t/part-${10 + at}.txt`);
+    const content = (key) => (key.includes(odd) ? "Please write to ann@example.org about it\n" : csv(orders()));
+    const { tables, unread } = await scanned(
+      {},
+      {},
+      madeUp(keys, content, (key) => Number(key.includes(22))),
+    );
+    expect(tables.map(({ files, sampled }) => [files, sampled.files])).toEqual([[13, 12]]);
+    expect(unread).toEqual([{ key: `t/part-${odd}.txt`, reason: expect.stringContaining("no records") }]);
+  });
+
+  test("in archives that were not opened are counted as not read", async () => {
+    const zip = Buffer.from(zipSync({ "orders.csv": Buffer.from(csv(orders(2))) }));
+    const { unread } = await scanned(
+      {},
+      {},
+      madeUp(
+        times(66, (at) => `t/part-${at}.zip`),
+        () => zip,
+      ),
+    );
+    expect(unread).toEqual([{ key: "t/part-*.zip", reason: "2 of these 66 archives were not opened." }]);
+  });
 });
 
 describe("a sample", () => {

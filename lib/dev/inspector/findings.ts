@@ -1,5 +1,4 @@
 // A scan of an access point's bucket, as the policy page shows it.
-
 import { withNamed } from "../../api/naming.ts";
 import type { Caller, RequestInfo } from "../../api/transform.ts";
 import { problemsAgainst } from "../../scan/against.ts";

@@ -100,6 +100,8 @@ describe("a field never gains another's rights", () => {
     expect(await rowsOf(origin.instance(rules({ fields: FIELDS })), 1)).toEqual([{ id: "2" }]);
     const filtered = origin.instance(rules({ fields: FIELDS }, { rows: { t: { plan: "pro" } } }));
     await expect(filtered.get(logKey(0))).rejects.toThrow("fieldIds");
+    const below = origin.instance(rules({ fields: FIELDS }, { rows: { t: { "plan.name": "pro" } } }));
+    await expect(below.get(logKey(0))).rejects.toThrow("fieldIds");
   });
 });
 
@@ -179,6 +181,8 @@ test.each([
   ["files outside its folder", { [logKey(1)]: lines(add("../a.parquet")) }],
   ["lacks version 1", { [logKey(2)]: "" }],
   ["not valid JSON", { [logKey(1)]: '{"add":{"pa' }],
+  ["no valid add", { [logKey(1)]: lines({ add: { ...add("ann.parquet").add, deletionVector: 0 } }) }],
+  ["no valid metaData", { [logKey(1)]: lines(metaData({ id: 1 }, "id")) }],
 ])("a table is refused for %s, and other keys are still listed", async (cause, files) => {
   vi.spyOn(console, "error").mockImplementation(() => {});
   const core = (await lakeWith({ ...FIRST, ...files, "z.csv": "a\n1\n" })).instance(rules({ fields: FIELDS }));
@@ -324,6 +328,26 @@ describe("an Iceberg table", () => {
     await expect(rows("type")).rejects.toThrow("equality deletes");
   });
 
+  test.each([
+    [
+      "lacks its current snapshot",
+      "v1.metadata.json",
+      FILES["ice/metadata/v1.metadata.json"].replace('id":1,"snap', 'id":2,"snap'),
+    ],
+    ["does not match its list", "list.avro", writeAvro([listed("a.avro", 1, 1), listed("b.avro", 0, 2)])],
+    ["no valid sequence_number", "list.avro", writeAvro([listed("a.avro", 0, "first")])],
+  ])("is refused, and not served without rows: %s", async (cause, name, content) => {
+    const origin = await lakeWith({ ...FILES, [`ice/metadata/${name}`]: content });
+    const core = origin.instance(
+      rules({ key: "ice/*", format: "iceberg", location: "s3://alias/ice", fields: FIELDS }),
+    );
+    async function open() {
+      const { snapshots } = JSON.parse(String((await core.get("ice/metadata/v1.metadata.json")).body));
+      await core.get(snapshots[0]["manifest-list"].replace("s3://alias/", ""));
+    }
+    await expect(open()).rejects.toThrow(cause);
+  });
+
   test("is recognised by a scan, as a Delta table is, with the names of its current schema", async () => {
     const data = parquet({ c1: ["1"], c3: ["pro"] });
     const log = lines(
@@ -335,6 +359,7 @@ describe("an Iceberg table", () => {
       "t/a/live.parquet": data,
       [logKey(0)]: log,
       "t/old.parquet": parquet({ dropped: ["x"] }),
+      "t/export.csv": "email\nbob@example.com\n",
       "metadata/plain.avro": writeAvro([{ n: 1 }]),
     };
     const { verdicts, tables, unread, printed } = await scanned({ ...FILES, ...others });
@@ -348,7 +373,7 @@ describe("an Iceberg table", () => {
       ["delta", 1],
       [undefined, 1],
     ]);
-    expect(unread).toEqual([]);
+    expect(unread).toEqual([{ key: "t/export.csv", reason: expect.stringContaining("no part of the table") }]);
     expect(printed).not.toContain("example.com");
   });
 });

@@ -44,7 +44,7 @@ export interface DataFile {
     | undefined;
 }
 
-/** If so, the stored metadata's count and bounds do not hold for the output. */
+/** Whether the output may lack rows. The stored metadata's count and bounds then do not hold for it. */
 export function losesRows({ rules, deletes }: Pick<DataFile, "rules" | "deletes">): boolean {
   return rules.filter.length > 0 || deletes !== undefined;
 }
@@ -73,7 +73,7 @@ function withPartitions(action: Action, partitions: readonly Partition[]): Actio
 function tableProjection(projection: Projection, { partitions, isChangeFeed }: DataFile): Projection {
   const own = new Map([[FILLER.name, NULL], ...(isChangeFeed ? [[CHANGE_TYPE.name, COPY] as const] : [])]);
   return (names) => {
-    // These come after all others.
+    // The filler and the change type are always a file's last columns.
     const ruled = names.filter((name) => !own.has(name));
     const absent = partitions.map(({ name }) => name).filter((name) => !ruled.includes(name));
     const kept = projection([...ruled, ...absent]).filter(({ position }) => position < ruled.length);

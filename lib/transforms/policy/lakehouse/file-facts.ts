@@ -9,7 +9,7 @@ import { type DataFile, dataFileDerivation, losesRows } from "./data-file.ts";
 import type { TableMask } from "./table-mask.ts";
 import type { Leaf } from "./table-schema.ts";
 
-/** Each mostly waits for the store, unless the file has to be transformed to be measured. */
+/** How many files to measure at once. That mostly waits for the store, unless a file must be transformed for it. */
 export function filesAtOnce(files: readonly DataFile[]): number {
   return files.some(losesRows) ? 4 : 16;
 }

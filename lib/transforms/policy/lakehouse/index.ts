@@ -4,6 +4,7 @@
 // applied, so it has no delete files, and each data file has a name that tells nothing of its stored key.
 //
 // - delta/ and iceberg/ each read their metadata, and say which objects the served table has (their table.ts).
+// - shapes.ts checks the types in that metadata, so that its readers need not.
 // - table-mask.ts works out what the rules show of a schema, with the help of field-history.ts.
 // - data-file.ts serves one Parquet file. The metadata depends on those outputs for their sizes and row counts.
 import { LRUCache } from "lru-cache";

@@ -5,7 +5,7 @@ import type { Bucket, Derivation, DerivationContext, StoredEntry } from "../../.
 import type { Output } from "../../../api/transform.ts";
 import { type Bytes, bytesOf, joinChunks } from "../../../bytes/bytes.ts";
 import { S3Error } from "../../../s3/error.ts";
-import { jsonText, parseExactly } from "../../formats/json/values.ts";
+import { cellText, jsonText, parseExactly } from "../../formats/json/values.ts";
 import { Digits, isTree, setField } from "../../model/values.ts";
 import type { Rules } from "../rules.ts";
 
@@ -48,7 +48,7 @@ export const NO_TABLE: ServedTable = {
   find: async () => undefined,
 };
 
-// biome-ignore lint/suspicious/noExplicitAny: only the parts that are used are checked, as they are read.
+// biome-ignore lint/suspicious/noExplicitAny: shapes.ts checks the parts that are used.
 export type Stored = any;
 
 export function unsupported(feature: string): S3Error {
@@ -115,6 +115,12 @@ export function parseJson(text: string, what: string): Stored {
   }
 }
 
+/** For an optional part whose loss does no harm. Gives `undefined` if it is no number. */
+export function numberIn(value: unknown): number | undefined {
+  const text = cellText(value);
+  return /^-?\d+$/.test(text) ? Number(text) : undefined;
+}
+
 const parsed = new LRUCache<string, object[]>({
   maxSize: 2 * MAX_FILES,
   sizeCalculation: (items) => items.length + 1,
@@ -159,7 +165,7 @@ export function wholeOutput(bytes: Uint8Array, contentType: string): Output {
   return { size: bytes.length, body: () => bytesOf(bytes), headers: { contentType, metadata: {} } };
 }
 
-/** The key for a path below the table's folder. Files elsewhere are not the table's to grant. */
+/** The key for a path below the table's folder. Gives `undefined` for any other, which the policy does not cover. */
 export function keyBelow(folder: string, path: string): string | undefined {
   return /^\/|^[a-z][a-z\d+.-]*:\/|(?:^|\/)\.\.?(?:\/|$)/i.test(path) || path === "" ? undefined : folder + path;
 }

@@ -3,7 +3,7 @@
 import { S3Error } from "../../../s3/error.ts";
 import { shapeOf } from "../../formats/nested-fields.ts";
 import { ValueEditor } from "../../formats/value-editor.ts";
-import { looseName, NameIndex, withoutAnchor } from "../../model/paths.ts";
+import { NameIndex } from "../../model/paths.ts";
 import { type Action, COPY, type FieldText, NULL, needsOf, type Projection } from "../../model/record-plan.ts";
 import { fieldsFrom } from "../../model/records.ts";
 import { type Partition, rulesInPartitions } from "../partitions.ts";
@@ -47,7 +47,9 @@ export class TableMask {
     const doubtful = doubtfulFields(current, history, setup);
     for (const path of doubtful.values()) {
       const reason = `may not be the one that the policy means, since a field was renamed or replaced. If it is, give its id in fieldIds.`;
-      if (rules.filter.some((condition) => looseName(withoutAnchor(condition.path)) === looseName(path)))
+      // A filter on a field that is left out, or on anything below it, would silently match no row.
+      const index = new NameIndex([path]);
+      if (rules.filter.some((condition) => index.step(condition.path)))
         throw new S3Error("UnexpectedContent", `A field in this table's row filter ${reason}`, { permanent: true });
       console.warn(`policy: the field ${JSON.stringify(path)} of the table ${folder} is left out. It ${reason}`);
     }
@@ -93,17 +95,21 @@ export class TableMask {
   rulesFor(partitions: readonly Partition[]): Rules | undefined {
     return rulesInPartitions(this.setup.rules, partitions);
   }
+}
 
-  /** Whether the action needs nothing but these fields, so that it gives one value for a whole partition. */
-  static isConstant(action: Action, partitionNames: readonly string[]): boolean {
-    const index = new NameIndex(partitionNames);
-    return needsOf(action).every((path) => index.step(path) !== undefined);
-  }
+/** Whether the action needs nothing but these fields, so that it gives one value for a whole partition. */
+export function needsOnlyPartitions(action: Action, partitionNames: readonly string[]): boolean {
+  const index = new NameIndex(partitionNames);
+  return needsOf(action).every((path) => index.step(path) !== undefined);
+}
 
-  static async maskPartition(value: FieldText, action: Action, partitions: readonly Partition[]): Promise<FieldText> {
-    const owner = fieldsFrom(partitions.map(({ name, value }) => [name, value]));
-    return (await ValueEditor.run((editor) => editor.apply(value, action, owner))) as FieldText;
-  }
+export async function maskPartition(
+  value: FieldText,
+  action: Action,
+  partitions: readonly Partition[],
+): Promise<FieldText> {
+  const owner = fieldsFrom(partitions.map(({ name, value }) => [name, value]));
+  return (await ValueEditor.run((editor) => editor.apply(value, action, owner))) as FieldText;
 }
 
 /** The fields whose values are the source's own, so that their statistics may be shown. */

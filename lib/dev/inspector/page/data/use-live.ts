@@ -41,7 +41,10 @@ function apply(live: Live, event: LiveEvent): Live {
   }
 }
 
-/** Follows the server, and reconnects. A locked page tries too, since the config may lose its users. A new `attempt` starts over. */
+/**
+ * Follows the server, and reconnects. A locked page tries too, since the config may lose its users. A new `attempt`
+ * starts over.
+ */
 export function useLive(attempt: number): Live {
   const [live, setLive] = useState<Live>({ connection: "connecting", connections: 0, requests: [], builds: new Map() });
   useEffect(() => {

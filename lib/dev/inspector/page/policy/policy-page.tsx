@@ -58,6 +58,7 @@ export function PolicyPage({ state }: { state: State }): VNode {
   const scanned = findings.value?.tables ?? [];
   const problems = scanned.flatMap(({ fields }) => fields).filter(({ problem }) => problem).length;
   const summary = problems === 1 ? "1 field needs a decision." : `${problems || "No"} fields need a decision.`;
+  const warning = findings.value?.unread.length ? " Some files were not read." : "";
   const choose = (name: string): void =>
     select({
       accessPoint: name,
@@ -77,7 +78,7 @@ export function PolicyPage({ state }: { state: State }): VNode {
           <p class="muted" role="status">
             {findings.loading
               ? `Scanning ${chosen?.bucket}…`
-              : findings.value && `${summary} A cell opens that role's view of a file.`}
+              : findings.value && `${summary}${warning} A cell opens that role's view of a file.`}
           </p>
         </div>
         <Choice

@@ -30,9 +30,8 @@ export function vectorId(vector: Stored): string {
 }
 
 /** `undefined` for an inline one. */
-export function vectorKey(folder: string, { storageType, pathOrInlineDv }: Stored): string | undefined {
+export function vectorKey(folder: string, { storageType, pathOrInlineDv: text }: Stored): string | undefined {
   if (storageType === "i") return undefined;
-  const text = String(pathOrInlineDv);
   const hex = storageType === "u" ? decodeZ85(text.slice(-ENCODED_UUID_LENGTH)).toString("hex") : "";
   const name = `deletion_vector_${hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")}.bin`;
   const key = hex && keyBelow(folder, [text.slice(0, -ENCODED_UUID_LENGTH), name].filter(Boolean).join("/"));
@@ -52,9 +51,10 @@ export function deletesOf(folder: string, vector: Stored): DataFile["deletes"] {
   return {
     identity: vectorId(vector),
     async mark(rows, _, { bucket }) {
+      if (!(start >= 0 && size > 0)) throw damaged("a deletion vector's place is invalid");
       checkCount(size, MAX_METADATA_BYTES, "bytes in a deletion vector");
       if (key) rows.addStoredVector(await readWhole(bucket.read(key, { start, end: start + size + 8 })), cardinality);
-      else rows.addVector(decodeZ85(String(vector.pathOrInlineDv)).subarray(0, size), cardinality);
+      else rows.addVector(decodeZ85(vector.pathOrInlineDv).subarray(0, size), cardinality);
     },
   };
 }

@@ -1,5 +1,5 @@
 // Replays a Delta log under a mask. Each stored file, with one deletion vector, becomes one served file.
-
+import { cellText } from "../../../formats/json/values.ts";
 import { type Action, type FieldText, NULL } from "../../../model/record-plan.ts";
 import type { Tree } from "../../../model/values.ts";
 import type { Partition } from "../../partitions.ts";
@@ -9,12 +9,13 @@ import {
   damaged,
   digest,
   MAX_FILES,
+  numberIn,
   type Stored,
   servedTableId,
   type TableSetup,
   unsupported,
 } from "../served-table.ts";
-import { type ServedSchema, TableMask } from "../table-mask.ts";
+import { maskPartition, needsOnlyPartitions, type ServedSchema, TableMask } from "../table-mask.ts";
 import { allFields, type Leaf, type TableField } from "../table-schema.ts";
 import { deletesOf, vectorId, vectorKey } from "./deletion-vector.ts";
 import { checkProtocol, type DeltaLog, storedKey, type Version } from "./log.ts";
@@ -40,9 +41,9 @@ export class TableState {
     if ((metaData.format?.provider ?? "parquet") !== "parquet") throw unsupported("data files that are not Parquet");
     const fields = parseFields(metaData);
     const partitions = (metaData.partitionColumns ?? []).map(
-      (column: unknown) =>
+      (column: string) =>
         fields.find(({ name }) => name === column) ??
-        fields.find(({ name }) => name.toLowerCase() === String(column).toLowerCase()),
+        fields.find(({ name }) => name.toLowerCase() === column.toLowerCase()),
     ) as TableField[];
     if (partitions.some((field) => !field)) throw damaged("a partition column is not in its schema");
     const withId = (among: readonly TableField[], { id }: TableField): TableField[] =>
@@ -55,7 +56,7 @@ export class TableState {
     this.#servedPartitions = partitions.flatMap((field) => withId(this.served.fields, field));
     const names = this.#partitions.map(({ name }) => name);
     for (const { id, name } of this.#servedPartitions)
-      if (!TableMask.isConstant(this.#actionOf(id), names))
+      if (!needsOnlyPartitions(this.#actionOf(id), names))
         throw unsupported(`the partition column ${JSON.stringify(name)} under an action that depends on other columns`);
     const filtersRows = mask.setup.rules.filter.some(({ path }) => !names.includes(path));
     const dataFields = fields.filter((field) => !partitions.includes(field));
@@ -75,10 +76,10 @@ export class TableState {
     for (const field of this.#servedPartitions) {
       const rule = this.#actionOf(field.id);
       const text = partitions.find(({ name }) => name === field.name)?.value ?? null;
-      const stored = text === null ? null : String(storedValue(action, field));
+      const stored = text === null ? null : cellText(storedValue(action, field));
       values.push([
         field.name,
-        rule.kind === "copy" ? stored : asPartitionValue(await TableMask.maskPartition(text, rule, partitions), field),
+        rule.kind === "copy" ? stored : asPartitionValue(await maskPartition(text, rule, partitions), field),
       ]);
     }
     return Object.fromEntries(values);
@@ -110,7 +111,7 @@ export class TableState {
         ...(hasFeed && { [CHANGE_FEED]: "true" }),
         ...(this.statsColumns.length > 0 && { [STATS_COLUMNS]: columnList(this.statsColumns) }),
       },
-      createdTime: Number(createdTime) || 0,
+      createdTime: numberIn(createdTime) ?? 0,
     };
     return [{ protocol }, { metaData }];
   }
@@ -224,7 +225,12 @@ export class DeltaHistory {
     if (Buffer.byteLength(folder + name) > MAX_KEY_LENGTH)
       throw unsupported("partition values that are too long for a key");
     const file: DeltaFile = {
-      ...{ key, name, rules, partitions, partitionValues, isChangeFeed },
+      key,
+      name,
+      rules,
+      partitions,
+      partitionValues,
+      isChangeFeed,
       omitsPartitions: true,
       readsByNumber: state.readsByNumber,
       deletes: deletesOf(folder, vector),

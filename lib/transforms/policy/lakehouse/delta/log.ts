@@ -1,5 +1,6 @@
 // Reads a Delta table's log: every commit that is retained, and the checkpoint that the first of them builds on.
 import type { Bucket, StoredEntry } from "../../../../api/derivation.ts";
+import { cellText } from "../../../formats/json/values.ts";
 import { parquetRows } from "../parquet-rows.ts";
 import {
   checkCount,
@@ -13,6 +14,7 @@ import {
   type Stored,
   unsupported,
 } from "../served-table.ts";
+import { checkShape, DELTA_ACTION } from "../shapes.ts";
 
 export const LOG_FOLDER = "_delta_log/";
 const COMMIT = /^(\d{20})\.json$/;
@@ -47,18 +49,18 @@ export function versionName(version: number): string {
 }
 
 export function checkProtocol({ minReaderVersion, minWriterVersion, readerFeatures, writerFeatures }: Stored): void {
-  if (!(minReaderVersion <= 3)) throw unsupported(`Delta's reader version ${Number(minReaderVersion)}`);
-  if (!(minWriterVersion <= 7)) throw unsupported(`Delta's writer version ${Number(minWriterVersion)}`);
+  if (!(minReaderVersion <= 3)) throw unsupported(`Delta's reader version ${cellText(minReaderVersion)}`);
+  if (!(minWriterVersion <= 7)) throw unsupported(`Delta's writer version ${cellText(minWriterVersion)}`);
   const unknown = [...(readerFeatures ?? []), ...(writerFeatures ?? [])].find(
     (feature) => !KNOWN_FEATURES.has(feature),
   );
-  if (unknown !== undefined) throw unsupported(`the feature ${String(unknown).slice(0, 100)}`);
+  if (unknown !== undefined) throw unsupported(`the feature ${unknown.slice(0, 100)}`);
 }
 
-export function storedKey(folder: string, path: unknown): string {
+export function storedKey(folder: string, path: string): string {
   let decoded: string;
   try {
-    decoded = decodeURIComponent(typeof path === "string" ? path : "");
+    decoded = decodeURIComponent(path);
   } catch {
     throw damaged("a path in its log is not valid");
   }
@@ -68,13 +70,15 @@ export function storedKey(folder: string, path: unknown): string {
 }
 
 async function readActions(key: string, bucket: Bucket, signal: AbortSignal): Promise<Stored[]> {
-  if (key.endsWith(".json")) {
-    const lines = (await readWhole(bucket.read(key))).toString().split("\n");
-    return lines.filter((line) => line.trim()).map((line) => parseJson(line, "a commit") ?? {});
-  }
   const actions: Stored[] = [];
-  for await (const rows of parquetRows(await bucket.open(key), CHECKPOINT_ACTIONS, signal))
-    checkCount(actions.push(...rows.filter((row) => Object.values(row).some(Boolean))), MAX_FILES, "files");
+  if (key.endsWith(".json")) {
+    for (const line of (await readWhole(bucket.read(key))).toString().split("\n"))
+      if (line.trim()) actions.push(parseJson(line, "a commit"));
+  } else {
+    for await (const rows of parquetRows(await bucket.open(key), CHECKPOINT_ACTIONS, signal))
+      checkCount(actions.push(...rows.filter((row) => Object.values(row).some(Boolean))), MAX_FILES, "files");
+  }
+  for (const action of actions) checkShape(DELTA_ACTION, action, "an action in its log");
   return actions;
 }
 
@@ -119,7 +123,7 @@ export async function readLog(
     const actions = await readOnce(bucket, entry, async () => {
       const own = await readActions(entry.key, bucket, signal);
       const sidecars = withSidecars
-        ? own.flatMap(({ sidecar }) => (sidecar ? String(sidecar.path).replace(/^.*\//, "") : []))
+        ? own.flatMap(({ sidecar }) => (sidecar ? sidecar.path.replace(/^.*\//, "") : []))
         : [];
       const keys = sidecars.map((name) => storedKey(`${logKey}_sidecars/`, name));
       return [own, ...(await mapLimited(keys, 2, (key) => readActions(key, bucket, signal)))].flat();

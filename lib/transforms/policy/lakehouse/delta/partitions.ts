@@ -1,4 +1,5 @@
 // Delta keeps a partition's values as text, in the log and in the path. The data files do not hold them.
+import { cellText } from "../../../formats/json/values.ts";
 import { dateText, parseTimestamp, splitTicks, ticksPerDay, timeText } from "../../../formats/parquet/values/clock.ts";
 import type { FieldText } from "../../../model/record-plan.ts";
 import type { TableField } from "../table-schema.ts";
@@ -20,7 +21,7 @@ function timestampText(text: string, separator: string): string | undefined {
 /** The text that the value would have in a Parquet column, so that a rule treats both alike. */
 export function asFieldText(stored: unknown, field: TableField): FieldText {
   if (stored === null || stored === undefined || stored === "") return null;
-  const [text, type] = [String(stored), typeName(field)];
+  const [text, type] = [cellText(stored), typeName(field)];
   const timestamp = type.startsWith("timestamp") ? timestampText(text, "T") : undefined;
   return timestamp ? timestamp + (type === "timestamp" ? "Z" : "") : text;
 }

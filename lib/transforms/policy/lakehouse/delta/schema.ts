@@ -1,13 +1,15 @@
 // A Delta schema as table fields, and back. The served table has no column mapping: its files have the current names.
+import { cellText } from "../../../formats/json/values.ts";
 import { MAX_DEPTH } from "../../../formats/parquet/format/errors.ts";
-import { checkCount, damaged, parseJson, type Stored, unsupported } from "../served-table.ts";
+import { checkCount, damaged, numberIn, parseJson, type Stored, unsupported } from "../served-table.ts";
+import { checkShape, DELTA_FIELD } from "../shapes.ts";
 import { childrenOf, type TableField, type TableType } from "../table-schema.ts";
 
 const PRIMITIVE =
   /^(?:string|long|integer|short|byte|float|double|boolean|binary|date|timestamp|timestamp_ntz|decimal\(\d+, ?\d+\))$/;
 
 export function columnMapping(metaData: Stored): "none" | "name" | "id" {
-  const mode = String(metaData.configuration?.["delta.columnMapping.mode"] ?? "none").toLowerCase();
+  const mode = cellText(metaData.configuration?.["delta.columnMapping.mode"] ?? "none").toLowerCase();
   if (mode === "none" || mode === "name" || mode === "id") return mode;
   throw unsupported(`the column mapping ${JSON.stringify(mode.slice(0, 40))}`);
 }
@@ -31,8 +33,7 @@ export function parseFields(metaData: Stored): TableField[] {
     const isUnknown = typeof type === "string" && !PRIMITIVE.test(type);
     return {
       ...field,
-      number:
-        isMapped && about["delta.columnMapping.id"] !== undefined ? Number(about["delta.columnMapping.id"]) : undefined,
+      number: isMapped ? numberIn(about["delta.columnMapping.id"]) : undefined,
       type: typeOf(id, type, depth + 1),
       unsupported: isUnknown ? `the type ${type.slice(0, 40)}` : undefined,
     };
@@ -47,17 +48,18 @@ export function parseFields(metaData: Stored): TableField[] {
       return { kind: "map", fields: [key, fieldOf(id, "value", type.valueType, type.valueContainsNull, depth)] };
     }
     if (!Array.isArray(type?.fields)) throw damaged("its schema is invalid");
+    for (const field of type.fields) checkShape(DELTA_FIELD, field, "a field of its schema");
     // No file has a column for a field of the type `void`.
-    const fields = type.fields.filter((field: Stored) => field?.type !== "void");
+    const fields = type.fields.filter((field: Stored) => field.type !== "void");
     return {
       kind: "struct",
       fields: fields.map((field: Stored) =>
-        fieldOf(id, String(field?.name), field?.type, field?.nullable, depth, field?.metadata ?? {}),
+        fieldOf(id, field.name, field.type, field.nullable, depth, field.metadata ?? {}),
       ),
     };
   }
 
-  const root = typeOf("", parseJson(String(metaData.schemaString), "its schema"), 0);
+  const root = typeOf("", parseJson(metaData.schemaString, "its schema"), 0);
   if (root.kind !== "struct") throw damaged("its schema is invalid");
   return [...root.fields];
 }

@@ -6,7 +6,7 @@ import { jsonText } from "../../../formats/json/values.ts";
 import { valueReader } from "../../../formats/parquet/values/read-value.ts";
 import { isTree, setField, type Tree } from "../../../model/values.ts";
 import type { ColumnFacts, FileFacts } from "../file-facts.ts";
-import { parseJson, type Stored } from "../served-table.ts";
+import { numberIn, parseJson, type Stored } from "../served-table.ts";
 import { keptLeaves, type ServedSchema } from "../table-mask.ts";
 import { type Leaf, leavesOf, type TableField } from "../table-schema.ts";
 
@@ -24,10 +24,15 @@ interface ColumnStats {
 /** The ids of the fields that the stored table collects statistics for. */
 function indexedIds(fields: readonly TableField[], configuration: Stored): Set<string> {
   const leaves = leavesOf(fields);
-  const listed = configuration?.[STATS_COLUMNS]
-    ?.toLowerCase()
-    .replaceAll("`", "")
-    .split(/\s*,\s*/) as string[] | undefined;
+  const list = configuration?.[STATS_COLUMNS];
+  const listed =
+    typeof list === "string"
+      ? list
+          .toLowerCase()
+          .replaceAll("`", "")
+          .split(",")
+          .map((name) => name.trim())
+      : undefined;
   const limit = Number(configuration?.["delta.dataSkippingNumIndexedCols"] ?? DEFAULT_INDEXED_COLUMNS);
   function isListed({ lineage }: Leaf): boolean {
     const path = `${lineage.map(({ name }) => name.toLowerCase()).join(".")}.`;
@@ -83,8 +88,8 @@ function footerStats(facts: ColumnFacts | undefined): ColumnStats {
 export function statsText(add: Stored, { remaining }: FileFacts, columns: readonly Leaf[]): string | undefined {
   const stored =
     (typeof add.stats === "string" && add.stats ? parseJson(add.stats, "a file's stats") : add.stats_parsed) ?? {};
-  const numRecords = remaining?.rowCount ?? Number(stored.numRecords ?? Number.NaN);
-  if (Number.isNaN(numRecords)) return undefined;
+  const numRecords = remaining?.rowCount ?? numberIn(stored.numRecords);
+  if (numRecords === undefined) return undefined;
   const trusted = typeof add.stats === "string" ? stored : {};
   const all = columns.map((leaf) => (remaining ? footerStats(remaining.of(leaf)) : storedStats(trusted, leaf)));
   const isWhole = ({ minValues, maxValues, nullCount }: ColumnStats): boolean =>

@@ -12,6 +12,7 @@ import {
   mapLimited,
   missingFile,
   NO_TABLE,
+  numberIn,
   type ServedTable,
   type TableSetup,
   wholeOutput,
@@ -23,7 +24,7 @@ import { partitionFolders } from "./partitions.ts";
 import { statsText } from "./statistics.ts";
 
 const LAST_CHECKPOINT = `${LOG_FOLDER}_last_checkpoint`;
-/** Each costs a look at every live file. The one before the last is for readers who began before the last was made. */
+/** Only the last few are served, since each measures every live file. A reader may still be using the one before the last. */
 const RECENT_CHECKPOINTS = 2;
 /** For this long, a retired file that was seen is taken to be still there. */
 const SEEN_MS = 10_000;
@@ -149,8 +150,8 @@ export class DeltaTable implements ServedTable {
     const { number, stored, actions, changesState } = commit;
     const { timestamp, operation } = actions.find((action) => action.commitInfo)?.commitInfo ?? {};
     const commitInfo = {
-      timestamp: Number(timestamp) || Math.floor(stored.lastModified.getTime() / 1000) * 1000,
-      operation: OPERATION.test(operation) ? operation : "WRITE",
+      timestamp: numberIn(timestamp) || Math.floor(stored.lastModified.getTime() / 1000) * 1000,
+      operation: typeof operation === "string" && OPERATION.test(operation) ? operation : "WRITE",
       operationParameters: {},
     };
     this.#addLogFile(
@@ -202,11 +203,15 @@ export class DeltaTable implements ServedTable {
       if (kind === "remove")
         return [
           {
-            remove: { ...common, deletionTimestamp: Number(stored.deletionTimestamp) || 0, extendedFileMetadata: true },
+            remove: {
+              ...common,
+              deletionTimestamp: numberIn(stored.deletionTimestamp) ?? 0,
+              extendedFileMetadata: true,
+            },
           },
         ];
       const stats = facts && statsText(stored, facts, state.statsColumns);
-      return [{ add: { ...common, modificationTime: Number(stored.modificationTime) || 0, stats } }];
+      return [{ add: { ...common, modificationTime: numberIn(stored.modificationTime) ?? 0, stats } }];
     });
     return served.flat();
   }

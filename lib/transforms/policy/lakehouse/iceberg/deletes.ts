@@ -28,7 +28,7 @@ export interface Entry {
 }
 
 function pathBound(bounds: Stored): Buffer | undefined {
-  return bounds?.find?.(({ key }: Stored) => key === PATH_FIELD)?.value;
+  return bounds?.find(({ key }: Stored) => key === PATH_FIELD)?.value;
 }
 
 function onlyDataFile({ file }: Entry): string | undefined {
@@ -46,16 +46,13 @@ function applies({ file, sequence }: Entry, data: Entry): boolean {
 
 /** The delete files of one snapshot. */
 export class DeleteIndex {
-  readonly #byDataFile = new Map<string, Entry[]>();
+  readonly #byDataFile = new Map<string | undefined, Entry[]>();
   readonly #byPartition = new Map<string | undefined, Entry[]>();
 
   constructor(deletes: readonly Entry[]) {
     for (const entry of deletes) {
       const path = onlyDataFile(entry);
-      const [index, key] =
-        path === undefined
-          ? [this.#byPartition, entry.partition]
-          : [this.#byDataFile as Map<string | undefined, Entry[]>, path];
+      const [index, key] = path === undefined ? [this.#byPartition, entry.partition] : [this.#byDataFile, path];
       if (!index.has(key)) index.set(key, []);
       index.get(key)?.push(entry);
     }
@@ -77,7 +74,7 @@ function idOf({ file }: Entry): string {
 
 /** Gives the file's key. */
 export function checkReadable({ key, file }: Entry, formats: readonly string[] = ["PARQUET"]): string {
-  const format = String(file.file_format).toUpperCase();
+  const format = file.file_format.toUpperCase();
   if (!formats.includes(format)) throw unsupported(`files in the format ${format.slice(0, 20)}`);
   if (file.key_metadata?.length > 0) throw unsupported("encryption");
   if (!key) throw unsupported("files outside its location");
@@ -119,13 +116,8 @@ async function* rowKeys(
     const { type } = leaf.field;
     // Files differ in the unit of a timestamp, and a partition's value is text.
     const isTimestamp = type.kind === "primitive" && type.name.startsWith("timestamp");
-    return value === null
-      ? null
-      : isTimestamp
-        ? parseTimestamp(String(value), 9)?.ticks
-        : typeof value === "object"
-          ? value
-          : String(value);
+    if (isTimestamp && value !== null) return parseTimestamp(String(value), 9)?.ticks;
+    return typeof value === "object" ? value : String(value);
   }
   const renamed = await renamedFile(source, { fields, readsByNumber: true }, signal);
   for await (const rows of parquetRows(
@@ -139,7 +131,7 @@ async function* rowKeys(
 /** The entries all compare the same fields. */
 async function markEqual(
   entries: readonly Entry[],
-  file: Pick<DataFile, "partitions">,
+  partitions: DataFile["partitions"],
   mask: TableMask,
   rows: DeletedRows,
   stored: Input,
@@ -159,7 +151,7 @@ async function markEqual(
     for await (const keys of rowKeys(await bucket.open(checkReadable(entry)), leaves, mask, signal, lacking))
       for (const key of keys) checkCount(deleted.add(key).size, MAX_EQUALITY_DELETES, "equality deletes for one file");
   const constant = ({ lineage, field }: Leaf): unknown =>
-    (lineage.length === 1 && file.partitions.find(({ name }) => name === field.name)?.value) || null;
+    (lineage.length === 1 && partitions.find(({ name }) => name === field.name)?.value) || null;
   let row = 0;
   for await (const keys of rowKeys(stored, leaves, mask, signal, constant))
     for (const key of keys) {
@@ -186,7 +178,7 @@ export function deletesOf(
           byFields.set(String(ids), [...(byFields.get(String(ids)) ?? []), entry]);
         else throw unsupported(`delete files of the kind ${Number(content)}`);
       }
-      for (const group of byFields.values()) await markEqual(group, { partitions }, mask, rows, stored, context);
+      for (const group of byFields.values()) await markEqual(group, partitions, mask, rows, stored, context);
     },
   };
 }

@@ -1,12 +1,12 @@
 // Reads and writes Iceberg's manifests and manifest lists. Their fields are found by id, as the specification says.
-import type { Bytes } from "../../../../bytes/bytes.ts";
-import { collect } from "../../../../bytes/bytes.ts";
+import { type Bytes, collect } from "../../../../bytes/bytes.ts";
 import { AvroReader, writeAvro } from "../../../formats/avro/container.ts";
 import { readValue } from "../../../formats/avro/read-value.ts";
 import { type AvroField, type AvroType, branchesOf, nullable, type RecordType } from "../../../formats/avro/schema.ts";
 import { writeValue } from "../../../formats/avro/write-value.ts";
 import type { Tree } from "../../../model/values.ts";
 import { checkCount, damaged, MAX_FILES, type Stored } from "../served-table.ts";
+import { checkShape, MANIFEST_ENTRY, MANIFEST_LIST_ENTRY, type Shape } from "../shapes.ts";
 
 export const STATUS = { existing: 0, added: 1, deleted: 2 };
 export const CONTENT = { data: 0, positionDeletes: 1, equalityDeletes: 2 };
@@ -123,8 +123,7 @@ function fieldType(type: AvroType | undefined, name: string): AvroType | undefin
   return found?.fields.find((field) => field.name === name)?.type;
 }
 
-/** The records of a manifest or of a manifest list. Each of a manifest's also has its `partitionFields`. */
-export async function readRecords(bytes: Bytes): Promise<Stored[]> {
+async function readRecords(bytes: Bytes, shape: Shape, what: string): Promise<Stored[]> {
   const file = await AvroReader.open(bytes);
   try {
     const schema = withUsualNames(file.schema);
@@ -135,10 +134,25 @@ export async function readRecords(bytes: Bytes): Promise<Stored[]> {
     const records: Stored[] = [];
     for await (const batch of file.batches((decoder) => ({ ...(readValue(decoder, schema) as Tree), partitionFields })))
       checkCount(records.push(...batch), MAX_FILES, "entries in a manifest");
+    for (const record of records) checkShape(shape, record, what);
     return records;
   } finally {
     await file.close();
   }
+}
+
+/** Each entry also has its `partitionFields`, the schema of its partition. */
+export function readManifest(bytes: Bytes): Promise<Stored[]> {
+  return readRecords(bytes, MANIFEST_ENTRY, "a manifest's entry");
+}
+
+export function readManifestList(bytes: Bytes): Promise<Stored[]> {
+  return readRecords(bytes, MANIFEST_LIST_ENTRY, "a manifest list's entry");
+}
+
+/** Whether a listed manifest, or the file of an entry, is of data and not of deletes. */
+export function holdsData({ content }: Stored): boolean {
+  return (content ?? CONTENT.data) === CONTENT.data;
 }
 
 function write(schema: RecordType, records: readonly Tree[], metadata: Record<string, string>): Promise<Buffer> {

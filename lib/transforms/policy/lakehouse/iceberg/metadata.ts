@@ -8,16 +8,20 @@ import {
   damaged,
   keyBelow,
   MAX_METADATA_BYTES,
+  numberIn,
   parseJson,
   readWhole,
   type Stored,
   unsupported,
 } from "../served-table.ts";
+import { checkShape, ICEBERG_FIELD, ICEBERG_METADATA, MAPPED_NAMES } from "../shapes.ts";
 import { childrenOf, type TableField, type TableType } from "../table-schema.ts";
 
 export const METADATA_FOLDER = "metadata/";
 const METADATA_FILE = /\/(?:v(\d+)|(\d+)-[\da-f-]{36})(?:\.gz)?\.metadata\.json(?:\.gz)?$/;
 const MAX_FORMAT_VERSION = 3;
+/** The current snapshot's id in a table that has none. */
+const NO_SNAPSHOT = "-1";
 const PRIMITIVE =
   /^(?:boolean|int|long|float|double|date|time|timestamp|timestamptz|string|uuid|binary|fixed\[\d+\]|decimal\(\d+, ?\d+\))$/;
 
@@ -38,6 +42,7 @@ export interface TableMetadata {
   specs: ReadonlyMap<number, readonly PartitionField[]>;
   /** By id. */
   snapshots: ReadonlyMap<string, Stored>;
+  currentSnapshotId: string;
 }
 
 /** The newest first. */
@@ -50,9 +55,10 @@ export function metadataFiles(entries: readonly StoredEntry[]): StoredEntry[] {
 
 /** By field id, the names that it has in files without ids. */
 function mappedNames(mapping: Stored, names: Map<number, string[]> = new Map()): Map<number, string[]> {
-  for (const field of Array.isArray(mapping) ? mapping : []) {
-    names.set(Number(field?.["field-id"]), (field?.names ?? []).map(String));
-    mappedNames(field?.fields, names);
+  checkShape(MAPPED_NAMES, mapping, "its name mapping");
+  for (const field of mapping) {
+    names.set(field["field-id"], field.names ?? []);
+    mappedNames(field.fields ?? [], names);
   }
   return names;
 }
@@ -70,7 +76,10 @@ function parseFields(schema: Stored, storedNames: ReadonlyMap<number, string[]>)
     if (!Number.isInteger(id)) throw damaged("its schema is invalid");
     const unknownType = typeof type === "string" && !PRIMITIVE.test(type) ? `the type ${type.slice(0, 40)}` : undefined;
     return {
-      ...{ id: String(id), number: id as number, name, isRequired: isRequired === true },
+      id: String(id),
+      number: id as number,
+      name,
+      isRequired: isRequired === true,
       type: typeOf(type, depth + 1),
       storedNames: storedNames.get(id as number) ?? [],
       unsupported: unknownType ?? (initial === undefined || initial === null ? undefined : "an initial-default"),
@@ -92,8 +101,9 @@ function parseFields(schema: Stored, storedNames: ReadonlyMap<number, string[]>)
       };
     }
     if (!Array.isArray(type?.fields)) throw damaged("its schema is invalid");
+    for (const field of type.fields) checkShape(ICEBERG_FIELD, field, "a field of its schema");
     const fields = type.fields.map((field: Stored) =>
-      fieldOf(field?.id, String(field?.name), field?.type, field?.required, depth, field?.["initial-default"]),
+      fieldOf(field.id, field.name, field.type, field.required, depth, field["initial-default"]),
     );
     return { kind: "struct", fields };
   }
@@ -134,11 +144,10 @@ export function structJson(
   };
 }
 
-function parseSpec(fields: Stored): PartitionField[] {
-  if (!Array.isArray(fields)) throw damaged("a partition spec is invalid");
+function parseSpec(fields: readonly Stored[]): PartitionField[] {
   return fields.map((field, at) => ({
-    name: String(field.name),
-    transform: String(field.transform),
+    name: field.name,
+    transform: field.transform,
     sourceId: field["source-id"],
     // The first version of the format numbers them by their place.
     fieldId: field["field-id"] ?? 1000 + at,
@@ -155,11 +164,12 @@ function unpacked(bytes: Buffer): Buffer {
 
 export async function readMetadata({ key }: StoredEntry, bucket: Bucket): Promise<TableMetadata> {
   const stored = parseJson(unpacked(await readWhole(bucket.read(key))).toString(), "a metadata file") ?? {};
-  const version = stored["format-version"];
-  if (!(version <= MAX_FORMAT_VERSION)) throw unsupported(`Iceberg's format version ${Number(version)}`);
+  const version = numberIn(stored["format-version"]) ?? 0;
+  if (version > MAX_FORMAT_VERSION) throw unsupported(`Iceberg's format version ${version}`);
+  checkShape(ICEBERG_METADATA, stored, "a metadata file");
   if (stored["encryption-keys"]?.length > 0) throw unsupported("encryption");
   const mapping = stored.properties?.["schema.name-mapping.default"];
-  const names = mappedNames(mapping && parseJson(mapping, "its name mapping"));
+  const names = mappedNames(mapping ? parseJson(mapping, "its name mapping") : []);
   const schemas = new Map<number, readonly TableField[]>(
     (stored.schemas ?? [stored.schema]).map((schema: Stored) => [
       schema?.["schema-id"] ?? 0,
@@ -167,19 +177,23 @@ export async function readMetadata({ key }: StoredEntry, bucket: Bucket): Promis
     ]),
   );
   const currentSchemaId = stored["current-schema-id"] ?? stored.schema?.["schema-id"] ?? 0;
-  if (!schemas.has(currentSchemaId) || typeof stored.location !== "string")
-    throw damaged("a metadata file lacks its schema or its location");
+  if (!schemas.has(currentSchemaId)) throw damaged("a metadata file lacks its current schema");
+  const snapshots = new Map<string, Stored>(
+    (stored.snapshots ?? []).map((snapshot: Stored) => [cellText(snapshot["snapshot-id"]), snapshot]),
+  );
+  const currentSnapshotId = cellText(stored["current-snapshot-id"] ?? NO_SNAPSHOT);
+  if (!snapshots.has(currentSnapshotId) && currentSnapshotId !== NO_SNAPSHOT)
+    throw damaged("a metadata file lacks its current snapshot");
   const specs = stored["partition-specs"] ?? [{ "spec-id": 0, fields: stored["partition-spec"] ?? [] }];
   return {
     stored,
-    uuid: String(stored["table-uuid"] ?? ""),
+    uuid: stored["table-uuid"] ?? "",
     location: stored.location.replace(/\/+$/, ""),
     schemas,
     currentSchemaId,
     specs: new Map(specs.map((spec: Stored) => [spec["spec-id"], parseSpec(spec.fields)])),
-    snapshots: new Map(
-      (stored.snapshots ?? []).map((snapshot: Stored) => [cellText(snapshot["snapshot-id"]), snapshot]),
-    ),
+    snapshots,
+    currentSnapshotId,
   };
 }
 

@@ -8,14 +8,22 @@ import type { Tree } from "../../../model/values.ts";
 import type { Partition } from "../../partitions.ts";
 import type { DataFile } from "../data-file.ts";
 import { type ColumnFacts, type FileFacts, factsOf, filesAtOnce } from "../file-facts.ts";
-import { damaged, digest, mapLimited, missingFile, type Stored, wholeOutput } from "../served-table.ts";
-import { givesText, keptLeaves, type ServedSchema, TableMask } from "../table-mask.ts";
+import { digest, mapLimited, missingFile, type Stored, wholeOutput } from "../served-table.ts";
+import {
+  givesText,
+  keptLeaves,
+  maskPartition,
+  needsOnlyPartitions,
+  type ServedSchema,
+  type TableMask,
+} from "../table-mask.ts";
 import type { Leaf, TableField } from "../table-schema.ts";
 import { checkReadable, type DeleteIndex, deletesOf, type Entry } from "./deletes.ts";
 import { CONTENT, writeManifest } from "./manifests.ts";
 import { type PartitionField, structJson } from "./metadata.ts";
 
 const KNOWN_TRANSFORM = /^(?:identity|year|month|day|hour|(?:bucket|truncate)\[\d+\])$/;
+const READ_AS_TEXT = /^(?:string|date|time|timestamp|timestamptz)$/;
 const STATISTICS = ["value_counts", "null_value_counts", "nan_value_counts", "lower_bounds", "upper_bounds"];
 
 /** What the objects of one served table share. */
@@ -57,7 +65,7 @@ export function servedSpec(
     const action = actions.get(String(field.sourceId));
     if (!action || !KNOWN_TRANSFORM.test(field.transform)) return [];
     const isMaskable =
-      identities.some((identity) => identity.position === position) && TableMask.isConstant(action, names);
+      identities.some((identity) => identity.position === position) && needsOnlyPartitions(action, names);
     return action.kind === "copy" || isMaskable ? { ...field, position, action } : [];
   });
 }
@@ -75,6 +83,15 @@ export function partitionValues({ stored, file }: Pick<Entry, "stored" | "file">
   return stored.partitionFields.map(({ name }: AvroField) => file.partition?.[name] ?? null);
 }
 
+/** Makes a test of an entry's partition values. A date that is stored as a plain number would match no filter. */
+export function partitionTest(spec: readonly PartitionField[], mask: TableMask): (values: unknown[]) => boolean {
+  const texts = identityFields(spec, mask).filter(
+    ({ field: { type } }) => type.kind === "primitive" && READ_AS_TEXT.test(type.name),
+  );
+  return (values) =>
+    values.length === spec.length && texts.every(({ position }) => typeof (values[position] ?? "") === "string");
+}
+
 /** Iceberg stores a bound as Parquet does, for these types. */
 function hasIcebergBounds({ type }: ColumnFacts): boolean {
   return type.kind !== "timestamp" || type.digits === 6;
@@ -83,9 +100,7 @@ function hasIcebergBounds({ type }: ColumnFacts): boolean {
 function statisticsOf(file: Stored, { remaining }: FileFacts, kept: readonly Leaf[]): Tree {
   if (!remaining) {
     const ids = new Set(kept.map(({ field }) => field.number));
-    return Object.fromEntries(
-      STATISTICS.map((name) => [name, file[name]?.filter?.(({ key }: Stored) => ids.has(key))]),
-    );
+    return Object.fromEntries(STATISTICS.map((name) => [name, file[name]?.filter(({ key }: Stored) => ids.has(key))]));
   }
   const each = (pick: (facts: ColumnFacts) => unknown): Tree[] =>
     kept.flatMap((leaf) => {
@@ -127,8 +142,6 @@ export class ServedManifest implements Derivation {
     this.#spec = spec;
     this.files = entries.flatMap((entry) => {
       const values = partitionValues(entry);
-      if (values.length !== spec.length || (entry.file.content ?? CONTENT.data) !== CONTENT.data)
-        throw damaged("a manifest does not match its list");
       const partitions: Partition[] = identities.map(({ field, position }) => ({
         name: field.name,
         value: cellText(values[position]) || null,
@@ -149,12 +162,8 @@ export class ServedManifest implements Derivation {
       };
     });
     const inherited = [listed.partition_spec_id, listed.sequence_number, listed.added_snapshot_id];
-    this.name = `metadata/${digest(
-      identity,
-      key,
-      inherited,
-      this.files.map(({ name }) => name),
-    )}-m0.avro`;
+    const fileNames = this.files.map(({ name }) => name);
+    this.name = `metadata/${digest(identity, key, inherited, fileNames)}-m0.avro`;
   }
 
   async open(_: unknown, context: DerivationContext): Promise<Output> {
@@ -182,7 +191,7 @@ export class ServedManifest implements Derivation {
         const isKept = action.kind === "copy" || value === null;
         partition[partitionFields[at]?.name as string] = isKept
           ? value
-          : await TableMask.maskPartition(cellText(value), action, file.partitions);
+          : await maskPartition(cellText(value), action, file.partitions);
       }
       return this.#entry(file, facts, partition, kept);
     });

@@ -1,6 +1,5 @@
 // A metadata file as a role gets it, in version 2 of the format. It has no properties, sort orders or statistics, and a
 // snapshot's summary has only its operation.
-
 import { cellText } from "../../../formats/json/values.ts";
 import { Digits } from "../../../model/values.ts";
 import { damaged, type Stored, servedTableId } from "../served-table.ts";
@@ -25,7 +24,6 @@ export function servedMetadata(metadata: TableMetadata, serving: Serving): objec
   const { stored, schemas, currentSchemaId, specs, snapshots } = metadata;
   const { mask, location } = serving;
   const current = mask.serve(schemas.get(currentSchemaId) ?? []);
-  const currentSnapshot = cellText(stored["current-snapshot-id"]);
   const refs = Object.entries<Stored>(stored.refs ?? {}).map(([name, ref]) => [
     name,
     { "snapshot-id": integer(ref["snapshot-id"]), type: ref.type === "tag" ? "tag" : "branch" },
@@ -51,11 +49,11 @@ export function servedMetadata(metadata: TableMetadata, serving: Serving): objec
       "spec-id": integer(id),
       fields: specJson(servedSpec(spec, mask, current)),
     })),
-    "last-partition-id": Math.max(999, ...partitionIds),
+    "last-partition-id": partitionIds.reduce((last, id) => Math.max(last, id), 999),
     "default-sort-order-id": 0,
     "sort-orders": [{ "order-id": 0, fields: [] }],
     properties: {},
-    "current-snapshot-id": snapshots.has(currentSnapshot) ? integer(currentSnapshot) : -1,
+    "current-snapshot-id": integer(metadata.currentSnapshotId),
     refs: stored.refs && Object.fromEntries(refs),
     snapshots: [...snapshots].map(([id, snapshot]) => ({
       "snapshot-id": integer(id),

@@ -26,9 +26,9 @@ import {
 } from "../served-table.ts";
 import { TableMask } from "../table-mask.ts";
 import { DeleteIndex, type Entry } from "./deletes.ts";
-import { CONTENT, readRecords, STATUS, writeManifestList } from "./manifests.ts";
+import { CONTENT, holdsData, readManifest, readManifestList, STATUS, writeManifestList } from "./manifests.ts";
 import { METADATA_FOLDER, metadataFiles, readMetadata, storedKey, type TableMetadata } from "./metadata.ts";
-import { partitionValues, ServedManifest, type Serving } from "./served-manifest.ts";
+import { partitionTest, partitionValues, ServedManifest, type Serving } from "./served-manifest.ts";
 import { manifestListName, servedMetadata } from "./served-metadata.ts";
 
 const VERSION_HINT = `${METADATA_FOLDER}version-hint.text`;
@@ -37,6 +37,7 @@ const MAX_METADATA_FILES = 100;
 const MANIFEST_LIST = /^metadata\/snap-(-?\d+)-[\da-f]{32}\.avro$/;
 const FROM_MANIFESTS = /^(?:data\/[\da-f]{32}\.parquet|metadata\/[\da-f]{32}-m0\.avro)$/;
 const READS_AT_ONCE = 8;
+const READERS = { list: readManifestList, manifest: readManifest };
 
 interface Snapshot {
   id: string;
@@ -157,8 +158,7 @@ export class IcebergTable implements ServedTable {
       const key = storedKey(this.#folder, metadata.location, stored["manifest-list"]);
       if (metadata === this.#newest && !key) throw unsupported("files outside its location");
       const hasExpired = metadata !== this.#newest && !this.#etags.has(key ?? "");
-      if (!this.#snapshots.has(id) && !hasExpired && /^-?\d+$/.test(id))
-        this.#snapshots.set(id, { id, stored, metadata, key });
+      if (!this.#snapshots.has(id) && !hasExpired) this.#snapshots.set(id, { id, stored, metadata, key });
     }
   }
 
@@ -184,25 +184,26 @@ export class IcebergTable implements ServedTable {
     }, signal);
   }
 
-  #read(key: string | undefined, bucket: Bucket): Promise<Stored[]> {
+  #read(key: string | undefined, kind: keyof typeof READERS, bucket: Bucket): Promise<Stored[]> {
     if (!key) throw unsupported("files outside its location");
-    return readOnce(bucket, { key, etag: this.#etags.get(key) ?? "" }, () => readRecords(bucket.read(key)));
+    const state = { key: `${kind} ${key}`, etag: this.#etags.get(key) ?? "" };
+    return readOnce(bucket, state, () => READERS[kind](bucket.read(key)));
   }
 
   async #entriesOf(listed: Stored, { location, specs }: TableMetadata, bucket: Bucket): Promise<Entry[]> {
     const spec = specs.get(listed.partition_spec_id);
     if (!spec) throw damaged("a manifest has an unknown partition spec");
     const isPartitioned = spec.some(({ transform }) => transform !== "void");
-    const records = await this.#read(storedKey(this.#folder, location, listed.manifest_path), bucket);
+    const records = await this.#read(storedKey(this.#folder, location, listed.manifest_path), "manifest", bucket);
+    const fitsSpec = partitionTest(spec, this.#serving.mask);
     return records
       .filter(({ status }) => status !== STATUS.deleted)
       .map((stored) => {
         const file = stored.data_file;
-        if (typeof file?.file_path !== "string" || !stored.partitionFields)
-          throw damaged("a manifest has an entry without a file");
-        const partition = isPartitioned
-          ? jsonText([listed.partition_spec_id, partitionValues({ stored, file })])
-          : undefined;
+        const values = stored.partitionFields && partitionValues({ stored, file });
+        if (!values || !fitsSpec(values) || holdsData(file) !== holdsData(listed))
+          throw damaged("a manifest does not match its list");
+        const partition = isPartitioned ? jsonText([listed.partition_spec_id, values]) : undefined;
         const sequence = BigInt(stored.sequence_number ?? listed.sequence_number ?? 0);
         return { stored, file, key: storedKey(this.#folder, location, file.file_path), sequence, partition };
       });
@@ -210,8 +211,7 @@ export class IcebergTable implements ServedTable {
 
   /** Those in which the role has files. */
   async #manifestsOf({ key, metadata }: Snapshot, bucket: Bucket): Promise<ServedManifest[]> {
-    const all = await this.#read(key, bucket);
-    const holdsData = ({ content }: Stored): boolean => (content ?? CONTENT.data) === CONTENT.data;
+    const all = await this.#read(key, "list", bucket);
     const ofDeletes = all.filter((listed) => !holdsData(listed));
     const deletesId = digest(ofDeletes.map((listed) => [listed.manifest_path, listed.sequence_number]));
     const idOf = (listed: Stored): string => `${listed.manifest_path} ${listed.sequence_number} ${deletesId}`;
@@ -280,7 +280,7 @@ export class IcebergTable implements ServedTable {
   async #listEntry(manifest: ServedManifest, context: DerivationContext): Promise<Tree[]> {
     const output = await context.dependency(manifest);
     if (!output) throw missingFile();
-    const entries = await readRecords(output.body());
+    const entries = await readManifest(output.body());
     const counts = Object.entries(STATUS).flatMap(([name, wanted]) => {
       const own = entries.filter(({ status }) => status === wanted);
       const rows = own.reduce((sum, entry) => sum + Number(entry.data_file.record_count), 0);
