@@ -45,7 +45,7 @@ export class Access {
       this.#rules.set(role, new Map(tables.map((table) => [table, tableRules(policy, role, table)])));
   }
 
-  /** Throws 403 for a caller who has none. */
+  /** The caller's role. Throws 403 for a caller who has none. */
   async roleOf(request: RequestInfo): Promise<Role> {
     const { roles } = this.#policy;
     for (const role of roles) {
@@ -90,13 +90,8 @@ export class Access {
 
   #inPartitions(role: Role, table: Table, rules: Rules, path: string): Rules | undefined {
     const partitions = partitionsOf(path);
-    const hidden =
-      partitions.length > 0
-        ? hiddenPartition(
-            rules,
-            partitions.map(({ name }) => name),
-          )
-        : undefined;
+    if (partitions.length === 0) return rules;
+    const hidden = hiddenPartition(rules, partitions);
     if (hidden === undefined) return rulesInPartitions(rules, partitions);
     this.#warnOnce(
       `policy: the role ${role.name} gets no keys of the table ${table.name} that have the partition ${JSON.stringify(hidden)}, since it may not see that field in clear.`,

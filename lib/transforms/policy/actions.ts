@@ -13,7 +13,7 @@ const DATE_BYTES = 10;
 const MOMENT_BYTES = 36;
 /** A number as a float or decimal column spells it. `007` and `12e3` are left alone, since ids look like that. */
 const FRACTION = /^-?(?:0|[1-9]\d*)(?:\.\d+(?:e[+-]?\d+)?|e[+-]\d+)$/i;
-/** The order of its day and month is in doubt, but its year is not. */
+/** A date such as `7/3/1984`. The order of its day and month is in doubt, but its year is not. */
 const YEAR_LAST = /^(?:0?[1-9]|[12]\d|3[01])([-/.])(?:0?[1-9]|[12]\d|3[01])\1(\d{4})$/;
 
 export interface ActionContext {
@@ -26,7 +26,7 @@ export function shownType(type: string): string {
   return reportedType(type.toUpperCase());
 }
 
-/** As `redactPii` reads a whole value. */
+/** Trims a value and decodes its escapes, as `redactPii` does with a whole value. */
 function decoded(value: string): string {
   const text = value.trim();
   return mayHaveEscapes(text) ? new Unescaped(text).text : text;

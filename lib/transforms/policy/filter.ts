@@ -7,7 +7,14 @@ const PLACEHOLDER = /\$\{([^{}]+)\}/g;
 
 type Relation = "in" | "not" | "gt" | "gte" | "lt" | "lte";
 
-/** A bound has one value. */
+const HOLDS_FOR_ORDER = {
+  gt: (order: number): boolean => order > 0,
+  gte: (order: number): boolean => order >= 0,
+  lt: (order: number): boolean => order < 0,
+  lte: (order: number): boolean => order <= 0,
+};
+
+/** One test of one field. `in` and `not` may have several values, and a bound has one. */
 export interface FieldCondition {
   path: string;
   relation: Relation;
@@ -97,22 +104,27 @@ function asMoment(text: string): string | undefined {
   return moment && momentText(moment);
 }
 
-function textTest({ relation, values }: FieldCondition): (text: string) => boolean {
+function textTest({ relation, values }: FieldCondition, onUnreadable: () => void): (text: string) => boolean {
   if (relation === "in") return isOneOf(values);
   if (relation === "not") {
     const isExcluded = isOneOf(values);
     // A list or an object is no single value, and may hold one that is excluded.
     return (text) => !isExcluded(text) && !/^(?:\[.*\]|\{.*\})$/s.test(text);
   }
-  const order = orderAgainst(values[0] as FilterValue);
-  if (relation === "gt") return (text) => order(text) > 0;
-  if (relation === "gte") return (text) => order(text) >= 0;
-  return relation === "lt" ? (text) => order(text) < 0 : (text) => order(text) <= 0;
+  const [orderOfText, holds] = [orderAgainst(values[0] as FilterValue), HOLDS_FOR_ORDER[relation]];
+  return (text) => {
+    const order = orderOfText(text);
+    if (Number.isNaN(order)) onUnreadable();
+    return holds(order);
+  };
 }
 
-/** A null or missing field matches nothing. */
-export function conditionTest(condition: FieldCondition): (value: FieldText) => boolean {
-  const test = textTest(condition);
+/** A null or missing field matches nothing. Nor does a value of another kind than its bound, which is reported. */
+export function conditionTest(
+  condition: FieldCondition,
+  onUnreadable: () => void = () => {},
+): (value: FieldText) => boolean {
+  const test = textTest(condition, onUnreadable);
   return (value) => value !== null && test(value);
 }
 
@@ -121,7 +133,7 @@ function orderOf(value: FilterValue): FieldBounds["order"] {
   return parseNumber(String(value)) ? "number" : parseMoment(String(value)) ? "moment" : "text";
 }
 
-/** A value of another kind than the bounds may match in another spelling. A comparison with NaN rules nothing out. */
+/** Whether a row group with these bounds may have a match. Bounds of another kind than the value rule nothing out. */
 function mayHoldWithin({ relation, values }: FieldCondition, { order, min, max }: FieldBounds): boolean {
   if (relation === "not") return true;
   return values.some((value) => {
@@ -138,9 +150,11 @@ function mayHoldWithin({ relation, values }: FieldCondition, { order, min, max }
   });
 }
 
-export function rowFilter(conditions: Conditions): FieldFilter | undefined {
+export function rowFilter(conditions: Conditions, count: (name: string) => void): FieldFilter | undefined {
   if (conditions.length === 0) return undefined;
-  const tests = conditions.map(conditionTest);
+  const tests = conditions.map((condition) =>
+    conditionTest(condition, () => count(`unreadable in filter ${condition.path}`)),
+  );
   return {
     needs: conditions.map(({ path }) => path),
     keeps: (values) => tests.every((test, at) => test(values[at] ?? null)),

@@ -9,7 +9,7 @@ import { DEFAULT_RECORD_LENGTH } from "../records/options.ts";
 import { isSizedByMetadata, type PlanContext, recordPlan } from "./plan.ts";
 import { fieldRules, type Rules } from "./rules.ts";
 
-/** Quoted text, but for a delimiter. */
+/** Quoted text in a message, unless it is a delimiter. */
 const QUOTED = /(?<!delimiter |delimiter "\\?.)"(?:[^"\\]|\\.)*"/g;
 
 /** User metadata and a download's file name are the uploader's own words, which no rule covers. */
@@ -18,12 +18,12 @@ export function outputHeaders({ contentType, contentLanguage, cacheControl, expi
   return { contentType: withoutName, contentLanguage, cacheControl, expires, metadata: {} };
 }
 
-export function formatOptions({ reading, fields }: Rules): FormatOptions {
+function formatOptions({ reading, fields }: Rules): FormatOptions {
   const expectedNames = Object.keys(fields).map(withoutAnchor);
   return { maxRecordLength: DEFAULT_RECORD_LENGTH, ...reading, expectedNames } as FormatOptions;
 }
 
-/** A format's error may quote the name of any column. */
+/** Takes the names of hidden columns out of a format's error, which may quote any of them. */
 export function withoutHiddenNames(error: unknown, rules: Rules): unknown {
   if (!(error instanceof S3Error) || !error.permanent) return error;
   const shown = fieldRules(rules).flatMap(({ path, action }) => (action === "drop" ? [] : looseName(path)));
@@ -57,7 +57,7 @@ async function openSegments(input: Input, rules: Rules, context: PlanContext): P
   }
 }
 
-export async function* rewrite(input: Input, rules: Rules, context: PlanContext): Bytes {
+async function* rewrite(input: Input, rules: Rules, context: PlanContext): Bytes {
   try {
     yield* rewriteRecords(input, await recordPlan(rules, context), formatOptions(rules), context.signal);
   } catch (error) {

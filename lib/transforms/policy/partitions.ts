@@ -27,8 +27,8 @@ export function partitionsOf(path: string): Partition[] {
 }
 
 /** The first of these partition fields that the rules do not show in clear. A key cannot be masked. */
-export function hiddenPartition(rules: Rules, names: readonly string[]): string | undefined {
-  const distinct = [...new Set(names)];
+export function hiddenPartition(rules: Rules, partitions: readonly Partition[]): string | undefined {
+  const distinct = [...new Set(partitions.map(({ name }) => name))];
   const placed = placeRules({ own: undefined, below: fieldRules(rules) }, distinct);
   return distinct.find((_, position) => placed[position]?.own?.action !== "keep");
 }

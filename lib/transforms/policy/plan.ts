@@ -85,7 +85,10 @@ export function redacts({ show }: Pick<Rules, "show">): boolean {
   return Object.values(show).includes("redact");
 }
 
-/** Padding for rows that a filter leaves out would tell how many they are, and detection has no bound. */
+/**
+ * Whether the output's size may be worked out from the source's metadata, and padded to it. Padding for the rows that a
+ * filter leaves out would tell how many they are, and the size of redacted text has no bound.
+ */
 export function isSizedByMetadata(rules: Rules): boolean {
   return rules.filter.length === 0 && !redacts(rules);
 }
@@ -96,7 +99,7 @@ export async function recordPlan(rules: Rules, context: PlanContext): Promise<Re
     ? await (await optionalPart("policy:redact", import("./redact.ts"))).openRedactor(context)
     : undefined;
   const plan = {
-    filter: rowFilter(rules.filter),
+    filter: rowFilter(rules.filter, context.count),
     mayPad: isSizedByMetadata(rules),
     needsColumn: true,
     projection: new Planner(context, redactor).projection({ own: undefined, below: fieldRules(rules) }),

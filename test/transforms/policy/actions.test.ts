@@ -40,6 +40,14 @@ test("a value that its action cannot read is counted", async () => {
   expect(counts).toEqual({ "unreadable BORN": 2 });
 });
 
+test("a value that a filter's bound cannot be compared with is counted", async () => {
+  const transform = oneRole({ day: "keep" }, {}, { day: { gte: "2020-01-01" } });
+  const { text, counts } = await runTransform(transform, "day\n15/04/2021\n2021-04-15\n2019-04-15\n", {
+    key: "t/a.csv",
+  });
+  expect([text, counts]).toEqual(["day\n2021-04-15\n", { "unreadable in filter day": 1 }]);
+});
+
 test.each(["type", "mask", "last4", "pseudonym"])("%s gives what redactPii gives", async (action) => {
   const rows = ["Ann@Example.com", "ann%40example.com", "219-09-9999", "555.1230", "Zoë 😀", 123].map((v) => ({ v }));
   for (const type of ["EMAIL", "PHONE", "PASSWORD", "DATE_OF_BIRTH"]) {
