@@ -1,7 +1,10 @@
 // Gives a chunk's pages new values. A dictionary is edited once, and its pages only get new indices.
 import { refusal } from "./format/errors.ts";
 import { type Column, isOptional, quotedName } from "./format/schema.ts";
-import { type Page, type Values, ValuesBuilder } from "./format/values.ts";
+import { DistinctValues, type Page, type Values, ValuesBuilder } from "./format/values.ts";
+
+/** How many values are edited at a time: few enough that their strings die young. */
+export const BATCH_VALUES = 2048;
 
 const NULL = -1;
 /** Many pages have no edit, and many values are picked from far more bytes. */
@@ -50,18 +53,10 @@ export async function editValues(old: Values, redactor: Redactor): Promise<Edite
 }
 
 /** Were equal masks to stay apart, their indices would still tell which rows had the same value. */
-function withoutRepeats({ values: { bytes, starts, ends }, moves }: Edited): Edited {
-  const builder = new ValuesBuilder();
-  const known = new Map<string, number>();
-  const merged = starts.map((start, index) => {
-    const key = bytes.toString("latin1", start, ends[index]);
-    if (!known.has(key)) {
-      known.set(key, builder.count);
-      builder.add(bytes, start, ends[index]);
-    }
-    return known.get(key) as number;
-  });
-  return { values: builder.finish(), moves: moves.map((move) => merged[move] ?? NULL) };
+function withoutRepeats({ values, moves }: Edited): Edited {
+  const distinct = new DistinctValues();
+  const merged = values.starts.map((_, index) => distinct.indexOf(values, index));
+  return { values: distinct.finish(), moves: moves.map((move) => merged[move] ?? NULL) };
 }
 
 function movesOf(indices: Uint32Array, moves: Int32Array): Int32Array {

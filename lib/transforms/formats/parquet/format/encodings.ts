@@ -141,8 +141,9 @@ function writeWords(sink: Sink, bytes: Buffer, starts: Uint32Array, width: numbe
       target.setInt32(to, source.getInt32(from, true), true);
 }
 
-export function writePlain(sink: Sink, { type, width }: Column, { bytes, starts, ends, hasLengths }: Values): void {
-  if (hasLengths && !width) {
+export function writePlain(sink: Sink, { type, width }: Column, values: Values): void {
+  const { bytes, starts, ends, hasLengths, isPlain } = values;
+  if (isPlain || (hasLengths && !width)) {
     sink.put(bytes);
     return;
   }

@@ -204,6 +204,19 @@ export class FileWriter {
   }
 }
 
+/**
+ * Rows stay sorted by the columns before the first that is gone or changed. `indexOf` gives the index that a source's
+ * column has in the output, or `undefined` for such a column.
+ */
+export function sortingAfter(
+  { sorting = [] }: RowGroup,
+  indexOf: (column: number) => number | undefined,
+): RowGroup["sorting"] {
+  const moved = sorting.map((order) => ({ ...order, column: indexOf(order.column) ?? -1 }));
+  const unsorted = moved.findIndex(({ column }) => column < 0);
+  return unsorted < 0 ? moved : moved.slice(0, unsorted);
+}
+
 /** The chunk's range of the source, with its pages checked on the way. */
 async function* checkedChunk(chunk: Chunk): Bytes {
   const end = chunk.start + chunk.metadata.storedSize;

@@ -1,6 +1,7 @@
 // Values of every type are held as spans of bytes, so that whatever is only moved stays exact and makes no objects.
 import { Sink } from "./cursor.ts";
 import { checkLimit, MAX_PAGE_BYTES } from "./errors.ts";
+import type { Column } from "./schema.ts";
 
 const LENGTH_BYTES = 4;
 const SLICE_BYTES = 16 * 2 ** 20;
@@ -15,6 +16,8 @@ export interface Values {
   isInOrder?: boolean;
   /** Whether `bytes` is just these values, each after its length. */
   hasLengths?: boolean;
+  /** Whether `bytes` is just these values in their column's plain encoding. */
+  isPlain?: boolean;
 }
 
 /** A data page. It has an entry for each value, null and empty list, and a level of each kind for each entry. */
@@ -58,6 +61,13 @@ export function pick({ bytes, starts, ends }: Values, indices: Uint32Array): Val
 
 export function withoutDictionary(page: Page): Page {
   return page.indices ? { ...page, values: pick(page.values, page.indices), indices: undefined } : page;
+}
+
+/** The page with the levels that it has in `output`, which may be optional where `source` is required. */
+export function withLevelsOf(page: Page, source: Column, output: Column): Page {
+  if (output.maxDefinition === source.maxDefinition) return page;
+  const raised = (level: number): number => (level === source.maxDefinition ? output.maxDefinition : level);
+  return { ...page, definitions: page.definitions.map(raised) };
 }
 
 /** The page in parts that can each be held without the dictionary. They end where rows do. */
@@ -123,5 +133,20 @@ export class ValuesBuilder {
     const starts = new Uint32Array(ends.length).fill(LENGTH_BYTES);
     for (let index = 1; index < ends.length; index++) starts[index] = (ends[index - 1] as number) + LENGTH_BYTES;
     return { bytes: this.#sink.written(), starts, ends, hasLengths: true };
+  }
+}
+
+/** Collects a dictionary: each value once, in the order in which they first appear. */
+export class DistinctValues extends ValuesBuilder {
+  readonly #indices = new Map<string, number>();
+
+  /** The place here of one of `values`. A new one is added. */
+  indexOf({ bytes, starts, ends }: Values, at: number): number {
+    const key = bytes.toString("latin1", starts[at], ends[at]);
+    const known = this.#indices.get(key);
+    if (known !== undefined) return known;
+    this.#indices.set(key, this.count);
+    this.add(bytes, starts[at], ends[at]);
+    return this.count - 1;
   }
 }

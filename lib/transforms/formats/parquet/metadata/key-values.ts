@@ -19,6 +19,8 @@ const JSON_SCHEMAS = new Map([
 /** The categories of a polars Enum, which are part of its type. */
 const ENUM_VALUES = /^_PL_ENUM_VALUES/;
 
+type PandasColumn = { field_name?: string; kind?: string; pandas_type?: string } | null;
+
 export interface Change {
   /**
    * The source's top-level fields, in order, and what each has become. One that is gone has no output.
@@ -33,8 +35,10 @@ export interface Change {
   output: SchemaNode;
   /** Whether anything of the source is missing from the output. */
   withholds: boolean;
+  /** Whether rows may be missing from it. */
+  dropsRows?: boolean;
   /** Text with whatever must not leave replaced. */
-  redact(text: string, path: readonly string[]): Promise<string>;
+  redact?(text: string, path: readonly string[]): Promise<string>;
 }
 
 export async function carryOver(
@@ -49,12 +53,16 @@ export async function carryOver(
   return kept.length > 0 ? kept : undefined;
 }
 
+async function isRedacted(text: string, { redact }: Change): Promise<boolean> {
+  return redact !== undefined && (await redact(text, [])) !== text;
+}
+
 async function otherValue(key: string, value: Buffer, change: Change): Promise<Buffer | undefined> {
   if (SETTING.test(key)) return value;
   if (JSON_SCHEMAS.has(key)) return jsonSchema(key, value, change);
-  if (change.withholds || (await change.redact(key, [])) !== key) return undefined;
+  if (change.withholds || (await isRedacted(key, change))) return undefined;
   const text = value.toString(isUtf8(value) ? "utf8" : "latin1");
-  const redacted = await change.redact(text, [key]);
+  const redacted = (await change.redact?.(text, [key])) ?? text;
   return redacted === text ? value : Buffer.from(redacted);
 }
 
@@ -76,8 +84,7 @@ async function jsonSchema(key: string, value: Buffer, change: Change): Promise<B
   let bare: string;
   try {
     const schema = JSON.parse(value.toString(), (name, member) => {
-      if (Array.isArray(member) && key === "pandas")
-        return member.filter((column) => !gone.has(column?.field_name ?? column));
+      if (Array.isArray(member) && key === "pandas") return pandasColumns(member, gone, change);
       // GeoParquet has two members named `bbox`: a file's bounds, and an object that names columns.
       if (!JSON_SCHEMAS.get(key)?.test(name) || (key === "geo" && !Array.isArray(member))) return member;
       own.push(member);
@@ -90,8 +97,21 @@ async function jsonSchema(key: string, value: Buffer, change: Change): Promise<B
   } catch {
     return otherValue("", value, change);
   }
-  const text = JSON.stringify(own);
-  return change.withholds || (await change.redact(text, [])) !== text ? Buffer.from(bare) : value;
+  return change.withholds || (await isRedacted(JSON.stringify(own), change)) ? Buffer.from(bare) : value;
+}
+
+/** One of pandas's lists of columns or indexes, without those that are gone and without counts of what is hidden. */
+function pandasColumns(listed: readonly PandasColumn[], gone: ReadonlySet<unknown>, change: Change): PandasColumn[] {
+  const changed = new Set(
+    change.fields.flatMap(({ source, hasNewValues }) => (hasNewValues ? source.element.name : [])),
+  );
+  return listed.flatMap((column) => {
+    // A range index ends at the source's number of rows.
+    if (gone.has(column?.field_name ?? column) || (change.dropsRows && column?.kind === "range")) return [];
+    // The metadata of a categorical has its number of categories. Arrow's schema still says that it is one.
+    const countsHidden = column?.pandas_type === "categorical" && changed.has(column.field_name ?? "");
+    return [countsHidden ? { ...column, pandas_type: "object", numpy_type: "object", metadata: null } : column];
+  });
 }
 
 async function arrowSchema(value: Buffer, change: Change): Promise<Buffer | undefined> {
@@ -139,5 +159,5 @@ async function cleanField(field: ArrowField, hasNewValues: boolean, change: Chan
 /** Without its categories, an Enum is read as a Categorical. Each is stored after its length and a semicolon. */
 async function enumValues(value: Buffer, hasNewValues: boolean, change: Change): Promise<Buffer | undefined> {
   const text = value.toString().replace(/\d{1,3};/g, "\n");
-  return hasNewValues || (await change.redact(text, [])) !== text ? undefined : value;
+  return hasNewValues || (await isRedacted(text, change)) ? undefined : value;
 }

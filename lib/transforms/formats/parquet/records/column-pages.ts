@@ -1,19 +1,16 @@
 // The pages of one output column, made from those of its source chunk. A value that is only moved is never converted.
 import type { Action } from "../../../model/record-plan.ts";
 import { ValueEditor } from "../../value-editor.ts";
-import { pageEditor, type Redactor } from "../edit-pages.ts";
+import { BATCH_VALUES, pageEditor, type Redactor } from "../edit-pages.ts";
 import { Filler } from "../filler.ts";
 import type { Chunk } from "../format/file.ts";
 import { logicalType } from "../format/logical-type.ts";
 import { readPages } from "../format/read-pages.ts";
 import type { Column, SchemaNode } from "../format/schema.ts";
-import { type Page, pick, type Values, ValuesBuilder } from "../format/values.ts";
+import { type Page, pick, type Values, ValuesBuilder, withLevelsOf } from "../format/values.ts";
 import { valueReader } from "../values/read-value.ts";
 import { valueEncoder } from "../values/write-value.ts";
 import type { PlannedColumn } from "./plan-schema.ts";
-
-/** Few enough that their strings die young. */
-const BATCH_VALUES = 2048;
 
 const NULLS_PER_PAGE = 2 ** 16;
 
@@ -22,7 +19,15 @@ export function isAllNull({ action, node }: PlannedColumn): boolean {
   return action.kind === "null" && !node.parent?.parent;
 }
 
-/** `kept` has a byte for each row of the group: 1 to keep it. */
+/** Whether the column holds text that is replaced character by character. */
+export function masksText({ action, source }: PlannedColumn): boolean {
+  return action.kind === "fill" && action.isPerCharacter && logicalType(source).kind === "text";
+}
+
+/**
+ * `kept` has a byte for each row of the group: 1 to keep it. The pages still end where the source's do, and their
+ * dictionary may hold the values of other rows. `repaginate` or a slot removes both.
+ */
 export async function* columnPages(
   chunk: Chunk,
   planned: PlannedColumn,
@@ -31,26 +36,19 @@ export async function* columnPages(
 ): AsyncIterable<Page> {
   const { action, node } = planned;
   if (isAllNull(planned)) return yield* nullPages(kept?.reduce((sum, flag) => sum + flag, 0) ?? chunk.rowCount);
-  if (action.kind === "copy") return yield* withUsedDictionary(chunk, kept);
+  if (action.kind === "copy") return yield* keptPages(chunk, kept);
   if (action.kind === "null") {
     for await (const page of keptPages(chunk, kept)) yield withoutNode(page, node.parent as SchemaNode);
     return;
   }
   const { column } = chunk;
   const editor = valueEditor(action, column, output);
-  const editDictionary = pageEditor(editor, output);
-  // The masks are one dictionary for all plain pages. It may have entries that no row uses, but none tells of a value.
+  // A filler gives all pages one dictionary of masks, and makes no string of a value.
   const filler = action.kind === "fill" && logicalType(column).kind === "text" && new Filler({ ...action, count() {} });
-  const editPlain = filler
-    ? pageEditor({ ...editor, filled: (values) => filler.edit(values) }, output)
-    : editDictionary;
-  const raised = (level: number): number => (level === column.maxDefinition ? output.maxDefinition : level);
-  // Masks tell only lengths, so where every row stays, a dictionary needs no pass to find its unused entries.
-  const masksAll = filler && action.isPerCharacter && !kept;
-  for await (const page of masksAll ? readPages(chunk) : withUsedDictionary(chunk, kept)) {
-    const definitions = output.maxDefinition === column.maxDefinition ? page.definitions : page.definitions.map(raised);
-    yield await (page.indices && !masksAll ? editDictionary : editPlain)({ ...page, definitions });
-  }
+  const edit = pageEditor(filler ? { ...editor, filled: (values) => filler.edit(values) } : editor, output);
+  // A change must not see or count the entries of a dictionary that no kept row uses. A fill may.
+  for await (const page of filler ? keptPages(chunk, kept) : withUsedDictionary(chunk, kept))
+    yield await edit(withLevelsOf(page, column, output));
 }
 
 function valueEditor(action: Action, source: Column, output: Column): Redactor {
@@ -119,7 +117,7 @@ function keptPage(page: Page, { maxDefinition }: Column, kept: Uint8Array, place
   return oldIndices ? { ...levels, values, indices } : { ...levels, values: pick(values, indices) };
 }
 
-/** A dictionary keeps only what the kept rows use, or it would tell of the others. That takes a pass of its own. */
+/** The kept pages, with only those entries in the dictionary that they use. That takes a pass of its own. */
 async function* withUsedDictionary(chunk: Chunk, kept: Uint8Array | undefined): AsyncIterable<Page> {
   let dictionary: { values: Values; moves: Int32Array } | undefined;
   for await (const page of keptPages(chunk, kept)) {
@@ -143,4 +141,22 @@ async function usedEntries(
   for await (const { indices = [] } of pages)
     for (const index of indices) if (moves[index] === -1) moves[index] = used.push(index) - 1;
   return { values: pick(dictionary, Uint32Array.from(used)), moves };
+}
+
+/**
+ * Whether the chunk's dictionary, if it has one, holds just the values of its own rows, in the order of their first use.
+ * pyarrow gives each chunk of a categorical column the values of the whole table.
+ */
+export async function hasOwnDictionary(chunk: Chunk): Promise<boolean> {
+  let [used, count] = [0, 0];
+  for await (const { values, indices } of readPages(chunk)) {
+    if (!indices) break;
+    count = values.starts.length;
+    for (let at = 0; at < indices.length && used < count; at++) {
+      if ((indices[at] as number) > used) return false;
+      if (indices[at] === used) used++;
+    }
+    if (used === count) break;
+  }
+  return used === count;
 }

@@ -1,6 +1,7 @@
 // Carries a plan out a column at a time. A chunk that keeps its values and its rows is copied without being decoded.
 // Without a filter, the output is laid out from the source's footer: a kept chunk is a range of the source, and a
 // changed one has a slot (slot.ts) or, where nothing bounds its values, is made once to be measured.
+// A chunk that changes or loses rows gets new pages (repaginate.ts), since the source's would tell of what is hidden.
 import { literal, type Segment, type Segments, type Wanted } from "../../../../api/segments.ts";
 import type { Bytes } from "../../../../bytes/bytes.ts";
 import { unreadable } from "../../../model/errors.ts";
@@ -8,16 +9,17 @@ import { type KeptField, needsOf, type RecordPlan } from "../../../model/record-
 import { namesOf } from "../../../model/records.ts";
 import { ValueEditor } from "../../value-editor.ts";
 import type { Chunk, Group } from "../format/file.ts";
-import { FileWriter } from "../format/file-writer.ts";
+import { FileWriter, sortingAfter } from "../format/file-writer.ts";
 import { hasExactFooter, hasTrueSizes } from "../format/footer-trust.ts";
 import { readPages } from "../format/read-pages.ts";
 import { type Column, lineage, parseSchema, type SchemaNode } from "../format/schema.ts";
-import type { Footer, RowGroup, SchemaElement } from "../format/structs.ts";
+import type { Footer, SchemaElement } from "../format/structs.ts";
 import type { Page } from "../format/values.ts";
 import { carryOver } from "../metadata/key-values.ts";
-import { columnPages, isAllNull } from "./column-pages.ts";
+import { columnPages, hasOwnDictionary, isAllNull, masksText } from "./column-pages.ts";
 import { type Planned, type PlannedColumn, planFields } from "./plan-schema.ts";
 import type { RowReader } from "./read-rows.ts";
+import { repaginate } from "./repaginate.ts";
 import { ColumnBuilder, PAGE_BYTES, recordShredder } from "./shred.ts";
 import { Slot } from "./slot.ts";
 
@@ -88,7 +90,10 @@ export class Rewrite implements Segments {
       const read = (part: Part): boolean => wanted === "whole" || !(this.#isPlaced(part) || this.#slot(part, group));
       file.expect(this.#parts.filter(read).flatMap((part) => this.#chunksFor(part, group)));
       for (const [at, part] of this.#parts.entries()) yield this.#segment(writer, part, group, kept, `${index} ${at}`);
-      writer.endGroup(rowCount, this.#sorting(group));
+      writer.endGroup(
+        rowCount,
+        sortingAfter(group.stored, (column) => this.#copies.get(column)),
+      );
     }
     const described = { schema: this.#schema, columnOrders: this.#columnOrders(), keyValues: await this.#keyValues() };
     yield* writer.lastSegments({ ...file.footer, ...described }, wanted);
@@ -104,26 +109,30 @@ export class Rewrite implements Segments {
 
   #segment(writer: FileWriter, part: Part, group: Group, kept: Uint8Array | undefined, name: string): Segment {
     const { field, planned, output } = part;
-    if (planned?.action.kind === "copy" && !kept) {
-      const chunk = group.chunks[planned.source.index] as Chunk;
-      const path = lineage(output).map(({ element }) => element.name);
-      const renamed = { ...chunk, metadata: { ...chunk.metadata, path } };
-      return this.#isPlaced(part) ? writer.place(renamed) : { kind: "made", name, bytes: () => writer.copy(renamed) };
-    }
-    const columns = (): Pages[] =>
-      planned
-        ? [columnPages(group.chunks[planned.source.index] as Chunk, planned, output, kept)]
-        : this.#pagesByRow(field, group, kept);
     const slot = this.#slot(part, group);
-    if (slot) {
-      writer.reserve(slot.metadata);
-      const source = planned && (group.chunks[planned.source.index] as Chunk);
-      const bytes = (): Bytes => slot.fill(source && slot.isConstant ? readPages(source) : (columns()[0] as Pages));
-      return { kind: "made", name, size: slot.metadata.storedSize, bytes };
+    if (slot) writer.reserve(slot.metadata);
+    const size = slot?.metadata.storedSize;
+    if (!planned) {
+      const columns = (): Pages[] => this.#pagesByRow(field, group, kept);
+      async function* written(): Bytes {
+        for (const [at, pages] of columns().entries()) yield* writer.write(field.output.columns[at] as Column, pages);
+      }
+      return { kind: "made", name, size, bytes: slot ? () => slot.fill(columns()[0] as Pages) : written };
     }
+    const chunk = group.chunks[planned.source.index] as Chunk;
+    const pages = (): Pages => columnPages(chunk, planned, output, kept);
+    if (slot) return { kind: "made", name, size, bytes: () => slot.fill(slot.isConstant ? readPages(chunk) : pages()) };
+    const path = lineage(output).map(({ element }) => element.name);
+    const renamed = { ...chunk, metadata: { ...chunk.metadata, path } };
+    if (this.#isPlaced(part)) return writer.place(renamed);
+    const isFiltered = this.#filter !== undefined;
+    const isUnchanged = planned.action.kind === "copy" && !kept;
+    // Where every row stays, masks show the lengths that the source's pages would tell of.
+    const keepsPages = !isFiltered && masksText(planned);
     async function* bytes(): Bytes {
-      for (const [at, pages] of columns().entries())
-        yield* writer.write(planned ? output : (field.output.columns[at] as Column), pages);
+      // Under a filter, a dictionary must not tell of the rows that other row groups lose.
+      if (isUnchanged && (!isFiltered || (await hasOwnDictionary(chunk)))) yield* writer.copy(renamed);
+      else yield* writer.write(output, keepsPages ? pages() : repaginate(pages(), output));
     }
     return { kind: "made", name, bytes };
   }
@@ -169,13 +178,6 @@ export class Rewrite implements Segments {
     return builders.map(pages);
   }
 
-  /** The rows stay sorted by the columns before the first that is gone or changed. */
-  #sorting({ stored }: Group): RowGroup["sorting"] {
-    const sorting = (stored.sorting ?? []).map((order) => ({ ...order, column: this.#copies.get(order.column) ?? -1 }));
-    const unsorted = sorting.findIndex(({ column }) => column < 0);
-    return unsorted < 0 ? sorting : sorting.slice(0, unsorted);
-  }
-
   #columnOrders(): Footer["columnOrders"] {
     const orders = this.#reader.file.footer.columnOrders;
     const columns = this.#fields.flatMap((field) => field.columns);
@@ -196,6 +198,11 @@ export class Rewrite implements Segments {
       return { source, output: field?.output, hasNewValues, origins };
     });
     const withholds = fields.some(({ hasNewValues }) => hasNewValues);
-    return carryOver(footer.keyValues, { fields, output: this.#root, withholds, redact: async (text) => text });
+    return carryOver(footer.keyValues, {
+      fields,
+      output: this.#root,
+      withholds,
+      dropsRows: this.#filter !== undefined,
+    });
   }
 }

@@ -1,5 +1,4 @@
 // Takes records apart into columns: the reverse of assemble.ts.
-
 import { isTree, type Tree } from "../../../model/values.ts";
 import { Sink } from "../format/cursor.ts";
 import { logicalType } from "../format/logical-type.ts";
@@ -15,7 +14,7 @@ import {
   type SchemaNode,
 } from "../format/schema.ts";
 import { TYPE } from "../format/structs.ts";
-import { type Page, ValuesBuilder } from "../format/values.ts";
+import { DistinctValues, type Page, ValuesBuilder } from "../format/values.ts";
 import { valueEncoder } from "../values/write-value.ts";
 import { variantWriter } from "../variant/shredding.ts";
 
@@ -85,21 +84,12 @@ export class ColumnBuilder {
 /** `undefined` if the values differ too much for a dictionary to pay. */
 function withDictionary(pages: readonly Page[]): Page[] | undefined {
   const most = pages.reduce((sum, { values }) => sum + values.starts.length, 0) / 4;
-  const dictionary = new ValuesBuilder();
-  const known = new Map<string, number>();
+  const dictionary = new DistinctValues();
   const indexed = pages.map((page) => ({ ...page, indices: new Uint32Array(page.values.starts.length) }));
-  for (const {
-    values: { bytes, starts, ends },
-    indices,
-  } of indexed) {
+  for (const { values, indices } of indexed) {
     for (let at = 0; at < indices.length; at++) {
-      const key = bytes.toString("latin1", starts[at], ends[at]);
-      if (!known.has(key)) {
-        known.set(key, dictionary.count);
-        dictionary.add(bytes, starts[at], ends[at]);
-        if (dictionary.count > most || dictionary.size > MAX_DICTIONARY_BYTES) return undefined;
-      }
-      indices[at] = known.get(key) as number;
+      indices[at] = dictionary.indexOf(values, at);
+      if (dictionary.count > most || dictionary.size > MAX_DICTIONARY_BYTES) return undefined;
     }
   }
   const values = dictionary.finish();

@@ -15,6 +15,7 @@ import { type Column, lineage } from "../format/schema.ts";
 import { CODEC, type ColumnMetadata, ENCODING, PAGE, PAGE_HEADER, type PageHeader, TYPE } from "../format/structs.ts";
 import { encode } from "../format/thrift.ts";
 import { type Page, ValuesBuilder, withoutDictionary } from "../format/values.ts";
+import { PAGE_END, PageCutter } from "./repaginate.ts";
 
 /** A page ends with the row in which it reaches this many entries. */
 const PAGE_ENTRIES = 16_384;
@@ -118,46 +119,35 @@ export class Slot {
   }
 
   async *#encode(pages: AsyncIterable<Page>): Bytes {
-    const { maxDefinition } = this.#column;
     if (this.#dictionary) yield this.#dictionary;
-    let held = { repetitions: new Sink(), definitions: new Sink(), values: new Sink() };
+    const cutter = new PageCutter(this.#column, { entries: PAGE_ENTRIES, bytes: Number.POSITIVE_INFINITY });
+    const held = { repetitions: new Sink(), definitions: new Sink(), values: new Sink() };
     for await (const page of pages) {
-      const { repetitions, definitions } = page;
-      const appendValues = this.isConstant ? this.#indexAppender(page) : this.#valueAppender(page);
-      for (let entry = 0, value = 0; entry < definitions.length; ) {
-        if (held.definitions.length >= PAGE_ENTRIES && repetitions[entry] === 0) {
+      for (const slice of cutter.cut(page)) {
+        if (slice === PAGE_END) {
           yield* this.#dataPage(held);
-          held = { repetitions: new Sink(), definitions: new Sink(), values: new Sink(held.values.length) };
+          for (const sink of Object.values(held)) sink.length = 0;
+          continue;
         }
-        let end = Math.min(definitions.length, entry + Math.max(1, PAGE_ENTRIES - held.definitions.length));
-        while (end < definitions.length && repetitions[end] !== 0) end++;
-        held.repetitions.put(repetitions, entry, end);
-        held.definitions.put(definitions, entry, end);
-        const first = value;
-        for (; entry < end; entry++) if (definitions[entry] === maxDefinition) value++;
-        appendValues(held.values, first, value);
+        held.repetitions.put(slice.repetitions);
+        held.definitions.put(slice.definitions);
+        if (this.isConstant) this.#writeIndices(held.values, slice);
+        else writePlain(held.values, this.#column, withoutDictionary(slice).values);
       }
     }
     yield* this.#dataPage(held);
   }
 
-  #valueAppender(page: Page): (sink: Sink, start: number, end: number) => void {
-    const { bytes, starts, ends } = withoutDictionary(page).values;
-    return (sink, start, end) =>
-      writePlain(sink, this.#column, { bytes, starts: starts.subarray(start, end), ends: ends.subarray(start, end) });
-  }
-
   /** A byte for each value: 0 if it is empty text, which stays, and 1 for the constant. */
-  #indexAppender({ values: { starts, ends }, indices }: Page): (sink: Sink, start: number, end: number) => void {
+  #writeIndices(sink: Sink, { values: { starts, ends }, indices }: Page): void {
     const mayBeEmpty = !this.#source.width && logicalType(this.#source).kind !== "decimal";
-    return (sink, start, end) => {
-      const offset = sink.extend(end - start) - start;
-      const { bytes } = sink;
-      for (let at = start; at < end; at++) {
-        const index = indices ? (indices[at] as number) : at;
-        bytes[offset + at] = mayBeEmpty && starts[index] === ends[index] ? 0 : 1;
-      }
-    };
+    const { length } = indices ?? starts;
+    const offset = sink.extend(length);
+    const { bytes } = sink;
+    for (let at = 0; at < length; at++) {
+      const index = indices ? (indices[at] as number) : at;
+      bytes[offset + at] = mayBeEmpty && starts[index] === ends[index] ? 0 : 1;
+    }
   }
 
   #dataPage({ repetitions, definitions, values }: Record<"repetitions" | "definitions" | "values", Sink>): Buffer[] {

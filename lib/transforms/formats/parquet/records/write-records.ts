@@ -153,7 +153,8 @@ class RecordWriter {
   #keyValuesOf({ footer, schema }: ParquetFile): Promise<Footer["keyValues"]> {
     const outputs = new Map(this.#fields.map((field, at) => [field.source, this.#root.children[at]]));
     const fields = schema.children.map((source) => ({ source, output: outputs.get(source), hasNewValues: true }));
-    return carryOver(footer.keyValues, { fields, output: this.#root, withholds: true, redact: async (text) => text });
+    const dropsRows = this.#row < footer.rowCount;
+    return carryOver(footer.keyValues, { fields, output: this.#root, withholds: true, dropsRows });
   }
 
   async *#endGroup(): Bytes {

@@ -3,7 +3,7 @@ import { isAscii } from "node:buffer";
 import { detached, type Field, type Fields, isNamedByUser } from "../../../model/fields.ts";
 import { type Fill, type Value, withEdits } from "../../../model/text-plan.ts";
 import { type EditsOf, searchValues } from "../../values.ts";
-import type { Edit, Edited, Redactor } from "../edit-pages.ts";
+import { BATCH_VALUES, type Edit, type Edited, type Redactor } from "../edit-pages.ts";
 import { Filler } from "../filler.ts";
 import { refusal } from "../format/errors.ts";
 import { type LogicalType, logicalType } from "../format/logical-type.ts";
@@ -13,8 +13,6 @@ import { type Page, pick, type Values } from "../format/values.ts";
 import { type Reader, type Scalar, valueReader } from "../values/read-value.ts";
 import { inertTest, isInertByType } from "./inert.ts";
 
-/** Few enough that their strings die young. */
-export const BATCH_VALUES = 2048;
 export const BATCH_BYTES = 4 * 2 ** 20;
 /** The samples of all columns are held at once. */
 const LONGEST_SAMPLED = 256;

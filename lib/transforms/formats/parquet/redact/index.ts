@@ -9,11 +9,11 @@ import type { TextPlan } from "../../../model/text-plan.ts";
 import { editValue } from "../../values.ts";
 import { pageEditor } from "../edit-pages.ts";
 import { type Chunk, type Group, ParquetFile, type Source } from "../format/file.ts";
-import { FileWriter, MIN_OUTPUT_BYTES } from "../format/file-writer.ts";
+import { FileWriter, MIN_OUTPUT_BYTES, sortingAfter } from "../format/file-writer.ts";
 import { readPages } from "../format/read-pages.ts";
 import { type Column, enclosingMap, isOptional, isRepeated, parseSchema } from "../format/schema.ts";
 import { REPETITION } from "../format/structs.ts";
-import { inSlices, type Page, withoutDictionary } from "../format/values.ts";
+import { inSlices, type Page, withLevelsOf, withoutDictionary } from "../format/values.ts";
 import { carryOver } from "../metadata/key-values.ts";
 import type { Examination } from "./column-editor.ts";
 import { Columns, isMapKey } from "./columns.ts";
@@ -66,12 +66,12 @@ class Redaction {
     const { footer, groups, schema: source } = this.#file;
     await this.#columns.sample();
     await this.#chooseOptional();
+    const indexIfUnchanged = (index: number): number | undefined =>
+      this.#changed.has(source.columns[index] as Column) ? undefined : index;
     yield this.#writer.start();
     for (const group of groups) {
       for (const chunk of group.chunks) yield* this.#writeChunk(chunk, group);
-      const { rowCount, sorting = [] } = group.stored;
-      const unsorted = sorting.findIndex(({ column }) => this.#changed.has(source.columns[column] as Column));
-      this.#writer.endGroup(rowCount, unsorted < 0 ? sorting : sorting.slice(0, unsorted));
+      this.#writer.endGroup(group.stored.rowCount, sortingAfter(group.stored, indexIfUnchanged));
     }
     const replaced = new Map([...this.#madeOptional].map((column) => [column.element, asOptional(column).element]));
     const schema = footer.schema.map((element) => replaced.get(element) ?? element);
@@ -177,10 +177,9 @@ async function* pagesAs(
   skipsIndices?: () => boolean,
 ): AsyncGenerator<Page> {
   const { column } = chunk;
-  const raise = (level: number): number => (level === column.maxDefinition ? output.maxDefinition : level);
   for await (const stored of readPages(chunk, rows ? undefined : skipsIndices))
     for (const page of rows ? inSlices(stored, column.maxDefinition) : [stored])
-      yield output === column ? page : { ...page, definitions: page.definitions.map(raise) };
+      yield withLevelsOf(page, column, output);
 }
 
 /** `undefined` if no page changes. Those before the first change are read again, so that none need be held. */

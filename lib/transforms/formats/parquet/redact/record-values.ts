@@ -2,12 +2,13 @@
 // record that may label it or tell what is in it.
 import type { Field } from "../../../model/fields.ts";
 import type { Value } from "../../../model/text-plan.ts";
+import { BATCH_VALUES } from "../edit-pages.ts";
 import type { Chunk, Group } from "../format/file.ts";
 import { type Column, isScaffolding, lineage, mapParts } from "../format/schema.ts";
 import type { Page } from "../format/values.ts";
 import type { Scalar } from "../values/read-value.ts";
 import { metadataOf, namesReader } from "../variant/shredding.ts";
-import { BATCH_BYTES, BATCH_VALUES } from "./column-editor.ts";
+import { BATCH_BYTES } from "./column-editor.ts";
 import { type Columns, isVariantValue, stepsTo } from "./columns.ts";
 import { Companion, scalarReader } from "./companion.ts";
 import { VariantCell } from "./variants.ts";
