@@ -43,3 +43,17 @@ export function setField(tree: Tree, name: string, value: unknown): void {
   if (name === "__proto__") define(tree, name, value);
   else tree[name] = value;
 }
+
+/** A copy of the value, in which `change` has replaced each part that is no array or object. `onCopy` sees each object. */
+export function mapLeaves(
+  value: unknown,
+  change: (leaf: unknown) => unknown,
+  onCopy?: (original: Tree, copy: Tree) => void,
+): unknown {
+  if (Array.isArray(value)) return value.map((item) => mapLeaves(item, change, onCopy));
+  if (!isTree(value)) return change(value);
+  const copy: Tree = {};
+  for (const name of Object.keys(value)) setField(copy, name, mapLeaves(value[name], change, onCopy));
+  onCopy?.(value, copy);
+  return copy;
+}

@@ -97,6 +97,59 @@ test("policy retypes and drops fields, and hides an enum's symbols", async () =>
   expect(output.toString("latin1")).not.toMatch(/gold|zed@/);
 });
 
+test("policy hides an enum's symbols at any depth of a field that becomes null", async () => {
+  const levels = { type: "array", items: record("Held", { level: SCHEMA.fields[6].type }) };
+  const file = writeAvro([{ levels: [{ level: "gold" }] }], record("R", { levels }));
+  const tables = { t: { key: "*", fields: { levels: "LEVEL" } } };
+  const output = await run(
+    policy({ tables, roles: { anyone: { rows: { t: "all" }, show: { LEVEL: "null" } } } }),
+    file,
+  );
+  expect(await readAvro(output)).toEqual([{ levels: null }]);
+  expect(output.toString("latin1")).not.toContain("gold");
+});
+
+test("a map's key that is redacted does not take the place of one that stays", async () => {
+  const tags = { "ann@example.com": "a", "[EMAIL]": "b" };
+  const output = await run(
+    redactPii(),
+    writeAvro([{ tags }], record("R", { tags: { type: "map", values: "string" } })),
+  );
+  expect(await readAvro(output)).toEqual([{ tags: { "[EMAIL]": "a", "[EMAIL]_2": "b" } }]);
+});
+
+test("a record in a union keeps its branch under drop and map", async () => {
+  const kinds = [record("Opened", { id: "int", by: "string" }), record("Closed", { id: "int", by: "string" })];
+  const schema = record("R", { events: { type: "array", items: [...kinds, record("Noted", { id: "string" })] } });
+  const file = writeAvro([{ events: [{ Closed: { id: 1, by: "Ann" } }, { Noted: { id: "x" } }] }], schema);
+  expect(await readAvro(await run(records({ drop: ["events.by"] }), file))).toEqual([
+    { events: [{ Closed: { id: 1 } }, { Noted: { id: "x" } }] },
+  ]);
+  const reversed = await run(records({ map: ({ events }) => ({ events: events.toReversed() }) }), file);
+  expect(await readAvro(reversed)).toEqual([{ events: [{ Noted: { id: "x" } }, { Closed: { id: 1, by: "Ann" } }] }]);
+});
+
+test("a time outside the day is refused where it must be written anew", async () => {
+  const visit = record("Visit", { at: { type: "int", logicalType: "time-millis" }, by: "string" });
+  const file = writeAvro([{ visit: { at: -1, by: "Ann" } }], record("R", { visit }));
+  await expect(run(records({ drop: ["visit.by"] }), file)).rejects.toMatchObject({ code: "UnexpectedContent" });
+});
+
+test("a union inside a union is refused, however it is spelt", async () => {
+  const file = writeAvro([{ a: 1 }], { ...record("R", { a: ["int"] }), doc: "123456789012" }).toString("latin1");
+  const nested = file.replace('["int"]', '[{"type":["int"]}]').replace("123456789012", "1");
+  await expect(run(redactPii(), Buffer.from(nested, "latin1"))).rejects.toThrow("schema is invalid");
+});
+
+test("a field that is named as a member of every object may be missing from a row", async () => {
+  const lines = '{"valueOf":1,"a":{"toString":1}}\n{"a":{"constructor":null}}\n';
+  const back = await run(
+    records({ to: "csv", select: ["valueOf"] }),
+    await run(records({ to: "avro" }), lines, "a.jsonl"),
+  );
+  expect(String(back)).toBe('valueOf\n1\n""\n');
+});
+
 describe("a table's metadata", () => {
   const manifest = writeAvro([{ status: 1 }], record("manifest_entry", { status: "int" }));
   test.each([

@@ -1,7 +1,9 @@
 // What a record plan makes of a schema. No value is read.
-import type { Action, Change, Fill, Project, Projection } from "../../model/record-plan.ts";
+import { type Action, type Change, type Fill, NULL, type Project, type Projection } from "../../model/record-plan.ts";
 import { shapeOf } from "../nested-fields.ts";
-import { type AvroType, isScalar, nullable, type RecordType, unionOf } from "./schema.ts";
+import { type AvroType, isScalar, nullable, type RecordType, type ScalarType, unionOf } from "./schema.ts";
+
+const TEXT: AvroType = { type: "string" };
 
 export class SchemaPlanner {
   /** Each record is planned once for an action, since it may lead back to itself. */
@@ -21,18 +23,23 @@ export class SchemaPlanner {
   }
 
   /** The same type, in which any part of a value may be null. */
-  loosen(type: AvroType): AvroType {
-    return nullable(this.#inside(type, this, (inner) => this.loosen(inner)));
+  #loosen(type: AvroType): AvroType {
+    return nullable(this.#inside(type, this, (inner) => this.#loosen(inner)));
   }
 
   #plan(type: AvroType, action: Action): AvroType {
     if (action.kind === "copy" || type.type === "null") return type;
-    if (action.kind === "null") return nullable(withoutSymbols(type));
+    if (action.kind === "null") return nullable(this.#hidden(type));
     if (isScalar(type)) return planScalar(type, action);
     if (action.kind === "project" && type.type === "record") return this.project(type, action.projection);
     // A map's values share one type whatever their keys.
-    if (action.kind === "project" && type.type === "map") return { ...type, values: this.loosen(type.values) };
+    if (action.kind === "project" && type.type === "map") return { ...type, values: this.#loosen(type.values) };
     return this.#inside(type, action, (inner) => this.#plan(inner, action));
+  }
+
+  /** The same type, with no enum at any depth. */
+  #hidden(type: AvroType): AvroType {
+    return isScalar(type) ? withoutSymbols(type) : this.#inside(type, NULL, (inner) => this.#hidden(inner));
   }
 
   #inside(type: AvroType, purpose: object, change: (inner: AvroType) => AvroType): AvroType {
@@ -55,14 +62,13 @@ export class SchemaPlanner {
   }
 }
 
-/** An enum's symbols would tell of the values that are hidden. */
-function withoutSymbols(type: AvroType): AvroType {
-  if (type.type === "union") return unionOf(type.branches.map(withoutSymbols));
-  return type.type === "enum" ? { type: "string" } : type;
+function planScalar(type: ScalarType, action: Project | Fill | Change): AvroType {
+  if (action.kind === "fill") return TEXT;
+  if (action.kind === "change") return nullable(action.type === "text" ? TEXT : withoutSymbols(type));
+  return nullable(action.otherwise === "copy" ? type : withoutSymbols(type));
 }
 
-function planScalar(type: AvroType, action: Project | Fill | Change): AvroType {
-  if (action.kind === "fill") return { type: "string" };
-  if (action.kind === "change") return nullable(action.type === "text" ? { type: "string" } : withoutSymbols(type));
-  return nullable(action.otherwise === "copy" ? type : withoutSymbols(type));
+/** An enum's symbols would tell of the values that are hidden. */
+function withoutSymbols(type: ScalarType): AvroType {
+  return type.type === "enum" ? TEXT : type;
 }

@@ -1,11 +1,18 @@
 // A stored value as JavaScript has it. Dates, times and decimals are the text that Parquet's would be.
-import { Decimal, setField, type Tree } from "../../model/values.ts";
-import { dateText, splitTicks, ticksPerDay, timeText } from "../parquet/values/clock.ts";
+import { Decimal, isTree, setField, type Tree } from "../../model/values.ts";
+import { dateText, timeText } from "../parquet/values/clock.ts";
+import {
+  decimalText,
+  MAX_DECIMAL_BYTES,
+  readBigEndian,
+  shortest,
+  timestampText,
+  uuidText,
+} from "../parquet/values/read-value.ts";
 import { damaged, tooLarge } from "../refusals.ts";
 import type { Decoder } from "./binary.ts";
-import { type AvroType, MAX_DEPTH, type ScalarType } from "./schema.ts";
+import { type AvroType, hasChoice, MAX_DEPTH, type ScalarType } from "./schema.ts";
 
-const MAX_DECIMAL_BYTES = 512;
 const MAX_SCALE = 1000;
 const CLOCK = /^(time|timestamp|local-timestamp)-(millis|micros|nanos)$/;
 const DIGITS: Readonly<Record<string, number>> = { millis: 3, micros: 6, nanos: 9 };
@@ -13,7 +20,8 @@ const DIGITS: Readonly<Record<string, number>> = { millis: 3, micros: 6, nanos: 
 export type Meaning =
   | { kind: "date" | "uuid" }
   | { kind: "decimal"; scale: number }
-  | { kind: "time" | "timestamp"; digits: number; zone: string };
+  | { kind: "time"; digits: number }
+  | { kind: "timestamp"; digits: number; isUtc: boolean; text(ticks: bigint): string };
 
 const meanings = new WeakMap<ScalarType, Meaning | undefined>();
 
@@ -33,22 +41,15 @@ function findMeaning(scalar: ScalarType): Meaning | undefined {
   if (logicalType === "date" && type === "int") return { kind: "date" };
   const [, clock, unit = ""] = CLOCK.exec(logicalType) ?? [];
   if (!clock) return undefined;
+  const digits = DIGITS[unit] as number;
+  if (clock === "time") return { kind: "time", digits };
   const isUtc = clock === "timestamp" && !("adjust-to-utc" in scalar && scalar["adjust-to-utc"] === false);
-  return { kind: clock === "time" ? "time" : "timestamp", digits: DIGITS[unit] as number, zone: isUtc ? "Z" : "" };
+  return { kind: "timestamp", digits, isUtc, text: timestampText(digits, isUtc ? "Z" : "") };
 }
 
 function decimalOf(bytes: Buffer, scale: number): Decimal {
   if (bytes.length > MAX_DECIMAL_BYTES) throw damaged("Avro", "a decimal is too long");
-  const units = BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString("hex")}`));
-  const digits = String(units < 0n ? -units : units).padStart(scale + 1, "0");
-  const point = digits.length - scale;
-  return new Decimal(`${units < 0n ? "-" : ""}${digits.slice(0, point)}${scale > 0 ? "." : ""}${digits.slice(point)}`);
-}
-
-/** 0.1, as it was written, and not 0.10000000149011612. */
-function shortest(float: number): number {
-  const candidates = [6, 7, 8, 9].map((digits) => Number(float.toPrecision(digits)));
-  return (!Number.isInteger(float) && candidates.find((short) => Math.fround(short) === float)) || float;
+  return new Decimal(decimalText(readBigEndian(bytes, 0, bytes.length), scale));
 }
 
 function readStored(decoder: Decoder, type: ScalarType): unknown {
@@ -84,15 +85,13 @@ export function readScalar(decoder: Decoder, type: ScalarType): unknown {
     case "decimal":
       return decimalOf(stored as Buffer, meaning.scale);
     case "uuid":
-      return (stored as Buffer).toString("hex").replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+      return uuidText(stored as Buffer);
     case "date":
       return dateText(Number(stored));
     case "time":
       return timeText(BigInt(stored as number), meaning.digits);
-    case "timestamp": {
-      const [days, rest] = splitTicks(BigInt(stored as number), ticksPerDay(meaning.digits));
-      return `${dateText(days)}T${timeText(rest, meaning.digits)}${meaning.zone}`;
-    }
+    case "timestamp":
+      return meaning.text(BigInt(stored as number));
   }
 }
 
@@ -100,13 +99,29 @@ export function checkDepth(depth: number): void {
   if (depth > MAX_DEPTH) throw tooLarge(`a value of over ${MAX_DEPTH} levels`);
 }
 
+const storedBranches = new WeakMap<Tree, AvroType>();
+
+/** The branch of a union that an object was read from. Its fields do not tell, since two records may have the same. */
+export function storedBranch(value: unknown): AvroType | undefined {
+  return isTree(value) ? storedBranches.get(value) : undefined;
+}
+
+export function copyBranch(original: Tree, copy: Tree): void {
+  const branch = storedBranches.get(original);
+  if (branch) storedBranches.set(copy, branch);
+}
+
 /** A union gives the value of its branch. */
 export function readValue(decoder: Decoder, type: AvroType, depth: number = 0): unknown {
   decoder.countValue();
   checkDepth(depth);
   switch (type.type) {
-    case "union":
-      return readValue(decoder, decoder.oneOf(type.branches), depth);
+    case "union": {
+      const branch = decoder.oneOf(type.branches);
+      const value = readValue(decoder, branch, depth);
+      if (hasChoice(type.branches) && isTree(value)) storedBranches.set(value, branch);
+      return value;
+    }
     case "record": {
       const tree: Tree = {};
       for (const field of type.fields) setField(tree, field.name, readValue(decoder, field.type, depth + 1));

@@ -15,25 +15,24 @@ import {
   type Source,
   type SourceRow,
 } from "../../model/records.ts";
-import { Decimal, isTree } from "../../model/values.ts";
+import { Decimal, mapLeaves } from "../../model/values.ts";
 import { applyPlan } from "../apply-plan.ts";
+import { shapeOf } from "../nested-fields.ts";
 import type { ColumnTypes } from "../parquet/column-types.ts";
+import { typedSource } from "../parquet/records/typed-records.ts";
+import { damaged } from "../refusals.ts";
 import type { Decoder } from "./binary.ts";
 import { AvroReader, writeAvro } from "./container.ts";
 import { SchemaPlanner } from "./plan-schema.ts";
-import { meaningOf, readValue } from "./read-value.ts";
+import { copyBranch, meaningOf, readValue } from "./read-value.ts";
 import { type AvroType, branchesOf, isScalar, type RecordType } from "./schema.ts";
 import { writeRecords } from "./write-records.ts";
-import { writeValue } from "./write-value.ts";
+import { Misfit, writeValue } from "./write-value.ts";
 
 export { writeRecords };
 
 /** Functions get a decimal as text. */
-function plain(value: unknown): unknown {
-  if (value instanceof Decimal) return value.text;
-  if (Array.isArray(value)) return value.map(plain);
-  return isTree(value) ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, plain(inner)])) : value;
-}
+const asText = (leaf: unknown): unknown => (leaf instanceof Decimal ? leaf.text : leaf);
 
 class AvroRow implements SourceRow {
   readonly origin: SourceRow = this;
@@ -64,7 +63,7 @@ class AvroRow implements SourceRow {
   }
 
   record(): DataRecord {
-    return Object.fromEntries(this.names.map((name, at) => [name, plain(this.#values[at])]));
+    return Object.fromEntries(this.names.map((name, at) => [name, mapLeaves(this.#values[at], asText, copyBranch)]));
   }
 
   fieldsOf(record: DataRecord): Fields {
@@ -97,7 +96,7 @@ function declaredType(type: AvroType): string | undefined {
   if (!only || !isScalar(only)) return undefined;
   const meaning = meaningOf(only);
   if (meaning?.kind === "decimal") return `decimal(${only.precision},${meaning.scale})`;
-  if (meaning?.kind === "timestamp" && meaning.digits <= 6) return meaning.zone ? "timestamptz" : "timestamp";
+  if (meaning?.kind === "timestamp" && meaning.digits <= 6) return meaning.isUtc ? "timestamptz" : "timestamp";
   return meaning ? (meaning.kind === "date" ? "date" : undefined) : PLAIN_TYPES[only.type];
 }
 
@@ -124,19 +123,30 @@ function declaredColumns(type: AvroType, known: Map<AvroType, Column[] | undefin
 /** A field that is copied keeps its bytes, and so the branch of its union. */
 function rewrite(schema: RecordType, { batches }: Records, { projection }: RecordPlan): Bytes {
   const output = projection ? new SchemaPlanner().project(schema, projection) : schema;
+  const kept =
+    projection &&
+    shapeOf(
+      projection,
+      schema.fields.map(({ name }) => name),
+    ).kept;
   async function* rows(): AsyncIterable<Row[]> {
     for await (const batch of batches) yield batch.rows;
   }
   return writeAvro(output, rows(), (encoder, row) => {
-    for (const [at, { type }] of output.fields.entries()) {
+    for (const [at, { name, type }] of output.fields.entries()) {
       const copied = row === row.origin ? at : (row.copied?.[at] ?? -1);
-      if (copied >= 0) encoder.raw((row.origin as AvroRow).stored(copied));
-      else writeValue(encoder, type, row.value(at), "null");
+      try {
+        if (copied >= 0) encoder.raw((row.origin as AvroRow).stored(copied));
+        else writeValue(encoder, type, row.value(at), "null", row.origin.value(kept?.[at]?.position ?? at));
+      } catch (error) {
+        if (!(error instanceof Misfit)) throw error;
+        // A nested value that stays is written from its text, which a time outside the day does not have.
+        throw damaged("Avro", `a value in ${JSON.stringify(name)} is outside the range of its type`);
+      }
     }
   });
 }
 
-/** With `types`, even a rewrite makes a new schema. */
 export async function openAvro(input: Input, types: ColumnTypes | undefined): Promise<Source> {
   const file = await AvroReader.open(input.body());
   const { schema } = file;
@@ -150,18 +160,17 @@ export async function openAvro(input: Input, types: ColumnTypes | undefined): Pr
     for await (const rows of file.batches((decoder) => new AvroRow(decoder, record, names))) yield { rows };
   }
   const read = (plan: RecordPlan): Records => applyPlan({ source, columns, batches: batches(schema) }, plan);
-  const writeBack = (records: Records): Bytes => writeRecords(records, types);
-  const source: Source = {
-    format: "avro",
-    columns,
-    areCells: false,
-    newline: "\n",
-    needsColumns: false,
-    native: file,
-    read,
-    writeBack,
-    rewrite: (plan) => (types ? writeBack(read(plan)) : rewrite(schema, read(plan), plan)),
-    close: () => file.close(),
-  };
+  const source = typedSource(
+    {
+      format: "avro",
+      columns,
+      native: file,
+      read,
+      rewrite: (plan) => rewrite(schema, read(plan), plan),
+      close: () => file.close(),
+    },
+    writeRecords,
+    types,
+  );
   return source;
 }

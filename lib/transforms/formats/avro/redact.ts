@@ -8,6 +8,7 @@ import { Labels } from "../../model/labels.ts";
 import { type Edit, type Value, withEdits } from "../../model/text-plan.ts";
 import type { Editor } from "../editor.ts";
 import { cellText } from "../json/values.ts";
+import { isOpaqueFile, textInBytes, uniqueNames } from "../parquet/values/redaction.ts";
 import { cannotExamine } from "../refusals.ts";
 import { searchValues } from "../values.ts";
 import type { Decoder, Encoder } from "./binary.ts";
@@ -15,22 +16,20 @@ import { AvroReader, writeAvro } from "./container.ts";
 import { checkDepth, meaningOf, readScalar } from "./read-value.ts";
 import { type AvroType, branchesOf, isScalar, NULL_TYPE, type ScalarType } from "./schema.ts";
 
-/** The signatures of gzip, zstd, ZIP, PDF, PNG and JPEG, in hex, and more bytes than a hash has. */
-const OPAQUE_FILE = /^(?=.{66})(?:1f8b08|28b52ffd|504b0304|25504446|89504e47|ffd8ff)/;
-
-interface Slot {
+/** One stored value that the plan must see. */
+interface Cell {
   value: Value;
   stored: Buffer;
   /** The index of its branch, where the output has a union here. */
   branch?: number | undefined;
   /** The index of the null that takes its place. Without one, it is text that can be edited. */
   nullBranch?: number | undefined;
-  /** For a map's key, the keys that the map has been given so far. */
-  keys?: Map<string, number>;
+  /** For a map's key, numbers it if the map has it already. */
+  unique?: (key: string) => string;
 }
 
 /** Bytes to copy, a number to write, or a value. */
-type Piece = Buffer | number | Slot;
+type Piece = Buffer | number | Cell;
 
 /** `null` is added last, so that the other branches keep their indexes. */
 function outputSchema(root: AvroType, mayBecomeNull: (type: AvroType) => boolean): AvroType {
@@ -101,22 +100,23 @@ class RecordCutter {
         this.#walk(decoder, inner.type, this.#fields.named(field, inner.name), own, depth + 1);
       return;
     }
-    const keys = new Map<string, number>();
+    const unique = uniqueNames();
     for (let count = decoder.itemCount(); count > 0; count = decoder.itemCount()) {
       this.#pieces.push(count);
       for (let left = count; left > 0; left--)
         if (type.type === "array") this.#walk(decoder, type.items, field, own, depth + 1);
-        else if (type.type === "map") this.#walk(decoder, type.values, this.#key(decoder, field, keys), own, depth + 1);
+        else if (type.type === "map")
+          this.#walk(decoder, type.values, this.#key(decoder, field, unique), own, depth + 1);
     }
     this.#pieces.push(0);
   }
 
   /** Gives the field of the key's value. */
-  #key(decoder: Decoder, map: Field, keys: Map<string, number>): Field {
+  #key(decoder: Decoder, map: Field, unique: (key: string) => string): Field {
     const start = decoder.at;
     const text = decoder.take().toString();
     const value = { text, field: this.#fields.key, record: 0 };
-    this.#pieces.push({ value, stored: decoder.bytes.subarray(start, decoder.at), keys });
+    this.#pieces.push({ value, stored: decoder.bytes.subarray(start, decoder.at), unique });
     return this.#fields.named(map, text);
   }
 
@@ -142,23 +142,11 @@ class RecordCutter {
     this.#pieces.push({ value: { text, ...place }, stored, branch, nullBranch: holdsText ? undefined : nullBranch });
   }
 
-  /** The text in bytes, in any encoding that agrees with ASCII, or UTF-16. */
   #textIn(bytes: Buffer, field: Field): string {
-    if (isNamedByUser(field)) return bytes.toString("hex");
-    if (!this.#editor.passesUnreadable && OPAQUE_FILE.test(bytes.toString("hex", 0, 33)))
+    if (!isNamedByUser(field) && !this.#editor.passesUnreadable && isOpaqueFile(bytes))
       throw cannotExamine(`its field ${JSON.stringify(field.path.join("."))} holds files, and fields does not name it`);
-    return bytes
-      .toString("latin1")
-      .replaceAll("\0", "")
-      .replace(/\p{Cc}+/gu, " ");
+    return textInBytes(bytes, field);
   }
-}
-
-/** Keys that became equal are numbered, as in `[EMAIL]_2`. */
-function distinctKey(key: string, keys: Map<string, number>): string {
-  const uses = (keys.get(key) ?? 0) + 1;
-  keys.set(key, uses);
-  return uses > 1 ? `${key}_${uses}` : key;
 }
 
 export async function* redactAvro(input: Input, editor: Editor): Bytes {
@@ -177,7 +165,7 @@ export async function* redactAvro(input: Input, editor: Editor): Bytes {
     }
   }
 
-  function writeSlot(encoder: Encoder, { value, stored, branch, nullBranch, keys }: Slot): void {
+  function writeCell(encoder: Encoder, { value, stored, branch, nullBranch, unique }: Cell): void {
     const edits = editsOf(value);
     if (edits.length > 0 && nullBranch !== undefined) {
       encoder.long(nullBranch);
@@ -185,15 +173,17 @@ export async function* redactAvro(input: Input, editor: Editor): Bytes {
       return;
     }
     if (branch !== undefined) encoder.long(branch);
-    if (edits.length === 0) encoder.raw(stored);
-    else encoder.sized(keys ? distinctKey(withEdits(value.text, edits), keys) : withEdits(value.text, edits));
+    const edited = edits.length > 0 ? withEdits(value.text, edits) : value.text;
+    const text = unique?.(edited) ?? edited;
+    if (text === value.text) encoder.raw(stored);
+    else encoder.sized(text);
   }
 
   try {
     yield* writeAvro(outputSchema(file.schema, cutter.mayBecomeNull), searched(), (encoder, pieces) => {
       for (const piece of pieces)
         if (typeof piece === "number") encoder.long(piece);
-        else if ("value" in piece) writeSlot(encoder, piece);
+        else if ("value" in piece) writeCell(encoder, piece);
         else encoder.raw(piece);
     });
   } finally {

@@ -50,6 +50,11 @@ export function branchesOf(type: AvroType): readonly AvroType[] {
   return type.type === "union" ? type.branches : [type];
 }
 
+/** Whether a value that is not null may be of more than one of these branches. */
+export function hasChoice(branches: readonly AvroType[]): boolean {
+  return branches.length > 2 || (branches.length === 2 && branches.every(({ type }) => type !== "null"));
+}
+
 /** A union cannot hold another, nor two types of one kind that have no names. */
 export function unionOf(types: readonly AvroType[]): AvroType {
   const distinct = new Map<unknown, AvroType>();
@@ -68,6 +73,8 @@ export function nullable(type: AvroType): AvroType {
 // biome-ignore lint/suspicious/noExplicitAny: a schema is checked as it is walked.
 type Unchecked = any;
 
+const isPlain = (json: unknown): boolean => json !== undefined && typeof json !== "object";
+
 export function parseSchema(json: unknown): AvroType {
   const named = new Map<string, AvroType>();
   const invalid = (): Error => damaged("Avro", "its schema is invalid");
@@ -80,13 +87,14 @@ export function parseSchema(json: unknown): AvroType {
   function parse(node: Unchecked, namespace: string, depth: number): AvroType {
     if (depth > MAX_DEPTH) throw tooLarge(`a schema of over ${MAX_DEPTH} levels`);
     if (Array.isArray(node)) {
-      if (node.some(Array.isArray)) throw invalid();
-      return { type: "union", branches: node.map((branch) => parse(branch, namespace, depth + 1)) };
+      const branches = node.map((branch) => parse(branch, namespace, depth + 1));
+      if (branches.some(({ type }) => type === "union")) throw invalid();
+      return { type: "union", branches };
     }
     const type = typeof node === "string" ? node : node?.type;
     if (typeof type !== "string") return type ? parse(type, namespace, depth + 1) : throwing(invalid());
     const attributes = Object.fromEntries(
-      KEPT_ATTRIBUTES.flatMap((key) => ((node[key] ?? null) === null ? [] : [[key, node[key]]])),
+      KEPT_ATTRIBUTES.flatMap((key) => (isPlain(node[key]) ? [[key, node[key]]] : [])),
     );
     if (PRIMITIVES.includes(type as "null")) return { type: type as "null", ...attributes };
     if (type === "array") return { type, ...attributes, items: parse(node.items, namespace, depth + 1) };
@@ -94,11 +102,11 @@ export function parseSchema(json: unknown): AvroType {
     if (typeof node.name !== "string" || !["fixed", "enum", "record", "error"].includes(type))
       return named.get(`${namespace}.${type}`) ?? named.get(type) ?? throwing(invalid());
 
-    const space = node.namespace ?? namespace;
+    const space = typeof node.namespace === "string" ? node.namespace : namespace;
     const name = node.name.includes(".") || !space ? node.name : `${space}.${node.name}`;
     if (type === "fixed" && Number.isSafeInteger(node.size) && node.size >= 0)
       return define({ type, name, size: node.size, ...attributes });
-    if (type === "enum" && Array.isArray(node.symbols))
+    if (type === "enum" && Array.isArray(node.symbols) && node.symbols.every(isPlain))
       return define({ type, name, symbols: node.symbols.map(String) });
     if (!Array.isArray(node.fields)) throw invalid();
     const record = define<RecordType>({ type: "record", name, fields: [] });

@@ -1,19 +1,16 @@
 // Writes records as a new Avro file. Its schema is settled by the first of them, which are held until then.
 import type { Bytes } from "../../../bytes/bytes.ts";
 import { checkFilled, unreadable } from "../../model/errors.ts";
-import { NameIndex } from "../../model/paths.ts";
-import { namesOf, type Records, type Row } from "../../model/records.ts";
+import type { Records } from "../../model/records.ts";
 import { isTree, JsonText, type Tree } from "../../model/values.ts";
 import { parseExactly } from "../json/values.ts";
 import { type ColumnType, type ColumnTypes, parseDecimal, type ScalarType } from "../parquet/column-types.ts";
-import { holds, inferType, valuesByField } from "../parquet/records/infer.ts";
+import { holds, inferType } from "../parquet/records/infer.ts";
+import { sampledColumns, sampleFirst } from "../parquet/records/typed-records.ts";
 import { Encoder } from "./binary.ts";
 import { AvroReader, writeAvro } from "./container.ts";
 import { type AvroType, nullable, type RecordType } from "./schema.ts";
 import { Misfit, writeValue } from "./write-value.ts";
-
-const SAMPLE_ROWS = 10_000;
-const SAMPLE_BYTES = 8 * 2 ** 20;
 
 type Rename = (names: readonly string[]) => readonly string[];
 
@@ -70,7 +67,7 @@ function keepsType(type: ColumnType, value: unknown, areCells: boolean): boolean
   if (typeof type === "string") return holds(type as ScalarType, value, areCells);
   if (!isTree(value)) return false;
   const typeOf = (key: string): ColumnType =>
-    Array.isArray(type) ? type[0] : ((type as ColumnTypes)[key] ?? "string");
+    Array.isArray(type) ? type[0] : Object.hasOwn(type, key) ? ((type as ColumnTypes)[key] as ColumnType) : "string";
   return Object.entries(value).every(([key, inner]) => keepsType(typeOf(key), inner, areCells));
 }
 
@@ -95,56 +92,37 @@ interface Schema {
 }
 
 /** The fields of an Avro source keep their types while the values fit. */
-function chooseSchema(sample: readonly Tree[], { columns = [], source }: Records, given: ColumnTypes): Schema {
-  const values = valuesByField(sample);
-  const names = [...new Set([...namesOf(columns), ...values.keys()])];
-  const index = new NameIndex([...names]);
-  const types = new Map(Object.entries(given).map(([name, type]) => [index.find(name) ?? names.push(name) - 1, type]));
+function chooseSchema(sample: readonly Tree[], records: Records, types: ColumnTypes): Schema {
+  const { source } = records;
+  const columns = sampledColumns(sample, records, types);
   const sourceSchema = source.native instanceof AvroReader ? (source.native.schema as RecordType) : undefined;
   const sourceTypes = new Map(sourceSchema?.fields.map(({ name, type }) => [name, nullable(type)]));
   const inferred: Schema["inferred"] = [];
-  const choices = names.map((name, at): ((rename: Rename) => AvroType) => {
-    const [declared, old, own] = [types.get(at), sourceTypes.get(name), values.get(name) ?? []];
-    if (!declared && old && stillFits(old, own)) return () => old;
-    const type = declared ?? inferType(own, source.areCells);
-    if (!declared) inferred.push([name, type]);
+  const choices = columns.map(({ name, given, values }): ((rename: Rename) => AvroType) => {
+    const old = sourceTypes.get(name);
+    if (!given && old && stillFits(old, values)) return () => old;
+    const type = given ?? inferType(values, source.areCells);
+    if (!given) inferred.push([name, type]);
     return (rename) => avroType(type, rename);
   });
   const recordWith = (rename: Rename): RecordType =>
     recordOf(
       "Row",
-      rename(names),
+      rename(columns.map(({ name }) => name)),
       choices.map((choice) => choice(rename)),
     );
   return { record: recordWith((same) => same), declared: recordWith(validNames), inferred };
 }
 
-function treeOf(row: Row): Tree {
-  const plain = (value: unknown): unknown => (value instanceof JsonText ? parseExactly(value.text) : value);
-  return Object.fromEntries(row.names.map((name, position) => [name, plain(row.value(position))]));
-}
-
 /** `given` has the types of those columns that are not to be told from their values. */
 export async function* writeRecords(records: Records, given: ColumnTypes = {}): Bytes {
-  const batches = records.batches[Symbol.asyncIterator]();
+  const batches = sampleFirst(records, (value) => (value instanceof JsonText ? parseExactly(value.text) : value));
   try {
-    const held: Tree[] = [];
-    let sampled = 0;
-    let sampledBytes = 0;
-    const isSampling = (): boolean => sampled < SAMPLE_ROWS && sampledBytes < SAMPLE_BYTES;
-    for (let next = await batches.next(); !next.done; next = await batches.next()) {
-      for (const row of next.value.rows) {
-        held.push(treeOf(row));
-        if (!isSampling()) continue;
-        sampled++;
-        sampledBytes += row.origin.size ?? row.origin.text?.length ?? 0;
-      }
-      if (!isSampling()) break;
-    }
-    const { record, declared, inferred } = chooseSchema(held.slice(0, sampled), records, given);
+    const sample: Tree[] = (await batches.next()).value;
+    const { record, declared, inferred } = chooseSchema(sample, records, given);
     async function* trees(): AsyncIterable<Tree[]> {
-      yield held.splice(0);
-      for (let next = await batches.next(); !next.done; next = await batches.next()) yield next.value.rows.map(treeOf);
+      yield sample.splice(0);
+      yield* batches;
     }
     let rowCount = 0;
     let valueCount = 0;
@@ -152,7 +130,9 @@ export async function* writeRecords(records: Records, given: ColumnTypes = {}): 
       valueCount += Object.keys(tree).length;
       checkFilled(++rowCount, record.fields.length, valueCount);
       try {
-        const changed = inferred.find(([name, type]) => !keepsType(type, tree[name], records.source.areCells));
+        const changed = inferred.find(
+          ([name, type]) => Object.hasOwn(tree, name) && !keepsType(type, tree[name], records.source.areCells),
+        );
         if (changed) throw new Misfit(changed[0]);
         writeValue(encoder, record, tree);
       } catch (error) {
@@ -164,6 +144,6 @@ export async function* writeRecords(records: Records, given: ColumnTypes = {}): 
       }
     });
   } finally {
-    await batches.return?.();
+    await batches.return(undefined);
   }
 }

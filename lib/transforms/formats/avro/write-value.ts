@@ -1,11 +1,12 @@
 // A value as Avro stores it. Nothing is rounded but to a float: a value that does not fit exactly is turned down.
+import { NameIndex } from "../../model/paths.ts";
 import { Digits, isTree, JsonText, type Tree } from "../../model/values.ts";
 import { cellText, parseExactly } from "../json/values.ts";
 import { parseDate, parseTime, parseTimestamp } from "../parquet/values/clock.ts";
 import { bigEndian, floatEncoder, unscaled } from "../parquet/values/write-value.ts";
 import type { Encoder } from "./binary.ts";
-import { meaningOf } from "./read-value.ts";
-import { type AvroType, branchesOf, isScalar, type RecordType, type ScalarType } from "./schema.ts";
+import { meaningOf, storedBranch } from "./read-value.ts";
+import { type AvroType, branchesOf, hasChoice, isScalar, type RecordType, type ScalarType } from "./schema.ts";
 
 const FLOATS = { float: floatEncoder(4), double: floatEncoder(8) };
 
@@ -96,7 +97,37 @@ function isNatural(type: AvroType, value: unknown): boolean {
   return typeof value === "number" || typeof value === "bigint" || value instanceof Digits;
 }
 
-function writeBranch(encoder: Encoder, type: AvroType, value: NonNullable<unknown>, misfits: Misfits): boolean {
+/** The part of a stored value that is under a key of the output. `select` may have spelt the key another way. */
+function partOf(original: unknown, key: string): unknown {
+  if (!isTree(original)) return undefined;
+  if (Object.hasOwn(original, key)) return original[key];
+  return Object.values(original)[new NameIndex(Object.keys(original)).find(key) ?? -1];
+}
+
+/** The branches to try for a value, the likeliest first. */
+function candidates(
+  branches: readonly AvroType[],
+  value: unknown,
+  misfits: Misfits,
+  original: unknown,
+): readonly AvroType[] {
+  if (!hasChoice(branches) && misfits !== "strict") return branches;
+  const stored = storedBranch(original ?? value);
+  const identity = (type: AvroType): string => `${type.type} ${"name" in type ? type.name : ""}`;
+  const natural = [
+    ...branches.filter((branch) => stored && identity(branch) === identity(stored)),
+    ...branches.filter((branch) => isNatural(branch, value)),
+  ];
+  return misfits === "strict" ? natural : [...natural, ...branches];
+}
+
+function writeBranch(
+  encoder: Encoder,
+  type: AvroType,
+  value: NonNullable<unknown>,
+  misfits: Misfits,
+  original: unknown,
+): boolean {
   if (isScalar(type)) return writeScalar(encoder, type, value);
   if (!isTree(value) || Array.isArray(value) !== (type.type === "array")) return false;
   if (type.type === "record") {
@@ -104,7 +135,7 @@ function writeBranch(encoder: Encoder, type: AvroType, value: NonNullable<unknow
     if (misfits === "strict" && !type.fields.every(({ name }) => Object.hasOwn(value, name))) return false;
     for (const { name, type: own } of type.fields)
       try {
-        writeValue(encoder, own, Object.hasOwn(value, name) ? value[name] : null, misfits);
+        writeValue(encoder, own, Object.hasOwn(value, name) ? value[name] : null, misfits, partOf(original, name));
       } catch (error) {
         throw error instanceof Misfit ? new Misfit(error.message ? `${name}.${error.message}` : name) : error;
       }
@@ -114,13 +145,21 @@ function writeBranch(encoder: Encoder, type: AvroType, value: NonNullable<unknow
   if (entries.length > 0) encoder.long(entries.length);
   for (const [key, item] of entries) {
     if (type.type === "map") encoder.sized(key);
-    writeValue(encoder, type.type === "map" ? type.values : (type as { items: AvroType }).items, item, misfits);
+    const itemType = type.type === "map" ? type.values : (type as { items: AvroType }).items;
+    writeValue(encoder, itemType, item, misfits, partOf(original, key));
   }
   encoder.long(0);
   return true;
 }
 
-export function writeValue(encoder: Encoder, type: AvroType, given: unknown, misfits: Misfits = "throw"): void {
+/** `original` is the stored value that a plan made this one of. Its objects keep their branches. */
+export function writeValue(
+  encoder: Encoder,
+  type: AvroType,
+  given: unknown,
+  misfits: Misfits = "throw",
+  original?: unknown,
+): void {
   const value = given instanceof JsonText ? parseExactly(given.text) : given;
   const branches = branchesOf(type);
   const start = encoder.length;
@@ -129,13 +168,9 @@ export function writeValue(encoder: Encoder, type: AvroType, given: unknown, mis
     if (type.type === "union") encoder.long(branches.indexOf(branch));
   };
   const isNull = value === null || value === undefined;
-  if (!isNull) {
-    const hasChoice = branches.length > 2 || (branches.length === 2 && branches.every((one) => one.type !== "null"));
-    const natural = hasChoice || misfits === "strict" ? branches.filter((one) => isNatural(one, value)) : [];
-    for (const branch of misfits === "strict" ? natural : [...natural, ...branches]) {
-      begin(branch);
-      if (writeBranch(encoder, branch, value, misfits)) return;
-    }
+  for (const branch of isNull ? [] : candidates(branches, value, misfits, original)) {
+    begin(branch);
+    if (writeBranch(encoder, branch, value as NonNullable<unknown>, misfits, original)) return;
   }
   const nullBranch = branches.find((branch) => branch.type === "null");
   // An empty cell of a table is null in any type but text.

@@ -6,7 +6,7 @@ import type { Chunk, Group } from "../format/file.ts";
 import { readPages } from "../format/read-pages.ts";
 import { isColumn, isRepeated, isVariant, listParts, mapParts, type SchemaNode } from "../format/schema.ts";
 import type { Page } from "../format/values.ts";
-import { type Reader, type Scalar, valueReader } from "../values/read-value.ts";
+import { pageReader, type Scalar } from "../values/read-value.ts";
 import { variantReader } from "../variant/shredding.ts";
 
 const MAX_BATCH_ROWS = 1024;
@@ -24,16 +24,15 @@ class Entries {
   values: (Scalar | null)[] = [];
   at = 0;
   readonly #pages: AsyncGenerator<Page>;
-  readonly #read: Reader<Scalar>;
+  readonly #read: (page: Page, at: number) => Scalar;
   readonly #maxDefinition: number;
-  readonly #dictionary = new Map<number, Scalar>();
   #page: Page | undefined;
   #entry = 0;
   #value = 0;
 
   constructor(chunk: Chunk) {
     this.#pages = readPages(chunk);
-    this.#read = valueReader(chunk.column);
+    this.#read = pageReader(chunk.column);
     this.#maxDefinition = chunk.column.maxDefinition;
   }
 
@@ -48,7 +47,7 @@ class Entries {
         this.repetitions.push(repetition);
         this.definitions.push(definition);
         checkLimit(
-          this.values.push(definition === this.#maxDefinition ? this.#nextValue(page) : null),
+          this.values.push(definition === this.#maxDefinition ? this.#read(page, this.#value++) : null),
           MAX_ROW_VALUES,
           "values in a row",
         );
@@ -70,15 +69,6 @@ class Entries {
 
   async close(): Promise<void> {
     await this.#pages.return(undefined);
-  }
-
-  #nextValue({ values: { bytes, starts, ends }, indices }: Page): Scalar {
-    const index = indices ? (indices[this.#value++] as number) : this.#value++;
-    const known = indices && this.#dictionary.get(index);
-    if (known !== undefined) return known;
-    const value = this.#read(bytes, starts[index] as number, ends[index] as number);
-    if (indices && this.#dictionary.size < BATCH_VALUES) this.#dictionary.set(index, value);
-    return value;
   }
 }
 

@@ -2,7 +2,7 @@
 // with less in it, and otherwise on rows that are put together from the columns that it needs (read-rows.ts).
 import { joinSegments } from "../../../../api/segments.ts";
 import type { Input } from "../../../../api/transform.ts";
-import { type Bytes, inChunksOfAtLeast } from "../../../../bytes/bytes.ts";
+import { inChunksOfAtLeast } from "../../../../bytes/bytes.ts";
 import type { RecordPlan } from "../../../model/record-plan.ts";
 import type { Records, Source } from "../../../model/records.ts";
 import { applyPlan } from "../../apply-plan.ts";
@@ -12,6 +12,7 @@ import { ParquetFile, readTail } from "../format/file.ts";
 import { MIN_OUTPUT_BYTES } from "../format/file-writer.ts";
 import { RowReader } from "./read-rows.ts";
 import { Rewrite } from "./rewrite.ts";
+import { typedSource } from "./typed-records.ts";
 import { writeRecords } from "./write-records.ts";
 
 export { writeRecords };
@@ -22,7 +23,6 @@ export async function openIfParquet(input: Input, signal: AbortSignal): Promise<
   return starts ? sourceOf(await ParquetFile.open(input, signal, tail), undefined) : undefined;
 }
 
-/** With a `schema`, even a rewrite makes a new file. */
 export async function openParquet(input: Input, schema: ColumnTypes | undefined, signal: AbortSignal): Promise<Source> {
   return sourceOf(await ParquetFile.open(input, signal), schema);
 }
@@ -33,26 +33,22 @@ function sourceOf(file: ParquetFile, schema: ColumnTypes | undefined): Source {
   // The reader filters, since it can do so without the columns that the rows need.
   const read = (plan: RecordPlan): Records =>
     applyPlan({ source, columns, batches: reader.batches(plan) }, { ...plan, filter: undefined });
-  const writeBack = (records: Records): Bytes => writeRecords(records, schema);
-  const source: Source = {
-    format: "parquet",
-    columns,
-    areCells: false,
-    newline: "\n",
-    needsColumns: false,
-    native: file,
-    read,
-    parts: () => file.groups.map((group) => reader.batches({}, [group])),
-    writeBack,
-    rewrite: (plan) =>
-      schema
-        ? writeBack(read(plan))
-        : inChunksOfAtLeast(joinSegments(new Rewrite(reader, plan).all("whole")), MIN_OUTPUT_BYTES),
-    segments(plan) {
-      const rewrite = schema ? undefined : new Rewrite(reader, plan);
-      return rewrite?.isLaidOutByFooter ? rewrite : undefined;
+  const source = typedSource(
+    {
+      format: "parquet",
+      columns,
+      native: file,
+      read,
+      parts: () => file.groups.map((group) => reader.batches({}, [group])),
+      rewrite: (plan) => inChunksOfAtLeast(joinSegments(new Rewrite(reader, plan).all("whole")), MIN_OUTPUT_BYTES),
+      segments(plan) {
+        const rewrite = new Rewrite(reader, plan);
+        return rewrite.isLaidOutByFooter ? rewrite : undefined;
+      },
+      close: async () => file.close(),
     },
-    close: async () => file.close(),
-  };
+    writeRecords,
+    schema,
+  );
   return source;
 }

@@ -1,5 +1,4 @@
 // Tells a column's type from its first values. A type is chosen only if it loses nothing: `00501` stays text.
-
 import { Decimal, Digits, isTree, type Tree } from "../../../model/values.ts";
 import { type ColumnType, type ColumnTypes, parseDecimal, type ScalarType } from "../column-types.ts";
 import { checkLimit, MAX_DEPTH } from "../format/errors.ts";

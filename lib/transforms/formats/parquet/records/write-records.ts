@@ -1,10 +1,10 @@
 // Writes records as a new file. Its schema is settled by the first of them, which are held until then.
 import { type Bytes, inChunksOfAtLeast } from "../../../../bytes/bytes.ts";
-import { checkFilled, MAX_COLUMNS, tooManyColumns, unreadable } from "../../../model/errors.ts";
+import { checkFilled, unreadable } from "../../../model/errors.ts";
 import { NameIndex } from "../../../model/paths.ts";
-import { namesOf, type Records, type Row } from "../../../model/records.ts";
-import { JsonText, setField, type Tree } from "../../../model/values.ts";
-import { jsonText, parseExactly } from "../../json/values.ts";
+import { namesOf, type Records } from "../../../model/records.ts";
+import { JsonText, type Tree } from "../../../model/values.ts";
+import { parseExactly } from "../../json/values.ts";
 import type { ColumnTypes } from "../column-types.ts";
 import { ParquetFile } from "../format/file.ts";
 import { FileWriter, MIN_OUTPUT_BYTES } from "../format/file-writer.ts";
@@ -13,12 +13,11 @@ import { type Column, elementsOf, enclosingMap, isRepeated, parseSchema, type Sc
 import { type Footer, REPETITION, type SchemaElement } from "../format/structs.ts";
 import { carryOver } from "../metadata/key-values.ts";
 import { TypedScalar } from "../variant/values.ts";
-import { elementsFor, inferredGuard, inferType, valuesByField } from "./infer.ts";
+import { elementsFor, inferredGuard, inferType } from "./infer.ts";
 import { planFields } from "./plan-schema.ts";
 import { ColumnBuilder, type Guard, Misfit, recordShredder } from "./shred.ts";
+import { sampledColumns, sampleFirst } from "./typed-records.ts";
 
-const SAMPLE_ROWS = 10_000;
-const SAMPLE_BYTES = 8 * 2 ** 20;
 const GROUP_BYTES = 32 * 2 ** 20;
 const CREATED_BY = "refract version 1";
 
@@ -77,30 +76,22 @@ function sourceFields({ source: { native, columns = [] }, projection }: Records)
 }
 
 /** The fields of a Parquet source keep their types while the values fit. */
-function chooseFields(sample: readonly Tree[], records: Records, given: ColumnTypes): Field[] {
-  const { columns = [], source } = records;
-  const values = valuesByField(sample);
-  const names = [...new Set([...namesOf(columns), ...values.keys()])];
-  const index = new NameIndex([...names]);
-  const types = new Map<string, ColumnTypes[string]>();
-  for (const [name, type] of Object.entries(given))
-    types.set(names[index.find(name) ?? names.push(name) - 1] as string, type);
-  if (names.length > MAX_COLUMNS) throw tooManyColumns();
+function chooseFields(sample: readonly Tree[], records: Records, types: ColumnTypes): Field[] {
+  const { source } = records;
+  const columns = sampledColumns(sample, records, types);
   // With no row to learn from, the records of a function have no columns. Those of the source would tell too much.
-  if (names.length === 0 && (sample.length > 0 || !source.columns))
+  if (columns.length === 0 && (sample.length > 0 || !source.columns))
     throw unreadable("A Parquet file needs a column, and there is none. Name the columns in schema.");
   const { areCells } = source;
   const ofSource = sourceFields(records);
   const nodes = [...ofSource.values()];
   const sourceIndex = new NameIndex([...ofSource.keys()]);
-  return names.map((name) => {
-    const type = types.get(name);
-    if (type) return { elements: elementsFor(name, type), guardOf: () => undefined };
-    const own = values.get(name) ?? [];
+  return columns.map(({ name, given, values }) => {
+    if (given) return { elements: elementsFor(name, given), guardOf: () => undefined };
     const node = nodes[sourceIndex.find(name) ?? -1];
     return (
-      (node && keptField(name, node, own)) ?? {
-        elements: elementsFor(name, inferType(own, areCells)),
+      (node && keptField(name, node, values)) ?? {
+        elements: elementsFor(name, inferType(values, areCells)),
         guardOf: (column) => inferredGuard(column, areCells),
       }
     );
@@ -164,24 +155,9 @@ class RecordWriter {
   }
 }
 
-function treeOf(row: Row): Tree {
-  const tree: Tree = {};
-  for (const [position, name] of row.names.entries()) {
-    const value = row.value(position);
-    setField(
-      tree,
-      name,
-      value instanceof JsonText && !(value instanceof TypedScalar) ? parseExactly(value.text) : value,
-    );
-  }
-  return tree;
-}
-
-/** About the bytes that a row holds. For one from a text, that is its length as JSON. */
-function sizeOf(row: Row): number {
-  return (
-    row.origin.size ?? row.names.reduce((sum, name, at) => sum + name.length + jsonText(row.value(at)).length + 4, 1)
-  );
+/** A variant's scalar keeps its type, for a column that is a variant too. */
+function parsed(value: unknown): unknown {
+  return value instanceof JsonText && !(value instanceof TypedScalar) ? parseExactly(value.text) : value;
 }
 
 /** `given` has the types of those columns that are not to be told from their values. */
@@ -191,25 +167,12 @@ export function writeRecords(records: Records, given: ColumnTypes = {}): Bytes {
 
 async function* writeFile(records: Records, given: ColumnTypes): Bytes {
   let writer: RecordWriter | undefined;
-  let held: Tree[] = [];
-  let heldBytes = 0;
-  async function* flush(): AsyncGenerator<Uint8Array, RecordWriter> {
+  for await (const trees of sampleFirst(records, parsed)) {
     if (!writer) {
-      writer = new RecordWriter(chooseFields(held, records, given));
+      writer = new RecordWriter(chooseFields(trees, records, given));
       yield writer.file.start();
     }
-    yield* writer.add(held);
-    held = [];
-    return writer;
+    yield* writer.add(trees);
   }
-  for await (const { rows } of records.batches) {
-    for (const row of rows) {
-      held.push(treeOf(row));
-      if (writer) continue;
-      heldBytes += sizeOf(row);
-      if (held.length === SAMPLE_ROWS || heldBytes >= SAMPLE_BYTES) yield* flush();
-    }
-    if (writer) yield* flush();
-  }
-  yield* (yield* flush()).finish(records);
+  if (writer) yield* writer.finish(records);
 }

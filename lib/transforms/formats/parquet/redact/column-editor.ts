@@ -11,13 +11,12 @@ import { type Column, isOptional, quotedName } from "../format/schema.ts";
 import { TYPE } from "../format/structs.ts";
 import { type Page, pick, type Values } from "../format/values.ts";
 import { type Reader, type Scalar, valueReader } from "../values/read-value.ts";
+import { isOpaqueFile, OPAQUE_START_BYTES, textInBytes } from "../values/redaction.ts";
 import { inertTest, isInertByType } from "./inert.ts";
 
 export const BATCH_BYTES = 4 * 2 ** 20;
 /** The samples of all columns are held at once. */
 const LONGEST_SAMPLED = 256;
-/** The signatures of gzip, zstd, ZIP, PDF, PNG and JPEG, in hex, and more bytes than a hash has. */
-const OPAQUE_FILE = /^(?=.{66})(?:1f8b08|28b52ffd|504b0304|25504446|89504e47|ffd8ff)/;
 
 export interface Examination {
   fields: Fields;
@@ -30,15 +29,10 @@ export function isBinary(scalar: Scalar): boolean {
   return typeof scalar !== "string" || scalar.includes("\0");
 }
 
-/** The text that a CSV would have. Bytes give the text in them, in any encoding that agrees with ASCII, or UTF-16. */
+/** The text that a CSV would have. Bytes give the text in them. */
 export function textOf(scalar: Scalar, field: Field, isOfBytes: boolean): string {
   if (!isOfBytes || !isBinary(scalar)) return typeof scalar === "object" ? scalar.toString("latin1") : String(scalar);
-  const bytes = Buffer.from(scalar as string | Buffer);
-  if (isNamedByUser(field)) return bytes.toString("hex");
-  return bytes
-    .toString("latin1")
-    .replaceAll("\0", "")
-    .replace(/\p{Cc}+/gu, " ");
+  return textInBytes(Buffer.from(scalar as string | Buffer), field);
 }
 
 export class ColumnEditor implements Redactor {
@@ -106,8 +100,8 @@ export class ColumnEditor implements Redactor {
 
   checkReadable(bytes: Scalar, field: Field): void {
     if (this.#examination.passesUnreadable || field.status === "kept") return;
-    const start = typeof bytes === "string" ? Buffer.from(bytes.slice(0, 33)) : (bytes as Buffer);
-    if (!OPAQUE_FILE.test(start.toString("hex", 0, 33))) return;
+    const start = typeof bytes === "string" ? Buffer.from(bytes.slice(0, OPAQUE_START_BYTES)) : (bytes as Buffer);
+    if (!isOpaqueFile(start)) return;
     throw refusal(
       `The Parquet column ${quotedName(this.column)} holds compressed files or images, which cannot be examined. Name it in fields, or set unreadable to "pass".`,
     );

@@ -3,25 +3,8 @@ import { checkLimit, damaged, MAX_ROW_VALUES } from "../format/errors.ts";
 import type { Chunk } from "../format/file.ts";
 import { readPages } from "../format/read-pages.ts";
 import { type Column, lineage } from "../format/schema.ts";
-import type { Page, Values } from "../format/values.ts";
-import { type Reader, type Scalar, valueReader } from "../values/read-value.ts";
-
-const MAX_CACHED_VALUES = 2 ** 14;
-
-/** Returns a function that reads a page's value. An entry of the dictionary that is used again is not read again. */
-export function scalarReader(column: Column): (page: Page, at: number) => Scalar {
-  const read: Reader<Scalar> = valueReader(column);
-  const cache = new Map<number, Scalar>();
-  const readAt = ({ bytes, starts, ends }: Values, index: number): Scalar =>
-    read(bytes, starts[index] as number, ends[index] as number);
-  return ({ values, indices }, at) => {
-    if (!indices) return readAt(values, at);
-    const index = indices[at] as number;
-    if (cache.size >= MAX_CACHED_VALUES) cache.clear();
-    if (!cache.has(index)) cache.set(index, readAt(values, index));
-    return cache.get(index) as Scalar;
-  };
-}
+import type { Page } from "../format/values.ts";
+import { pageReader, type Scalar } from "../values/read-value.ts";
 
 /** Its values come in groups, one for each instance of the innermost field that holds both columns. */
 export class Companion {
@@ -41,7 +24,7 @@ export class Companion {
     this.column = chunk.column;
     this.level = lineage(chunk.column).findLast((node) => above.has(node))?.maxRepetition ?? 0;
     this.#pages = readPages(chunk);
-    this.#read = scalarReader(chunk.column);
+    this.#read = pageReader(chunk.column);
   }
 
   /** Moves to the next group. It gives a promise only if it must wait for a page, since most calls need none. */

@@ -1,17 +1,7 @@
-// Engines refuse a map or an object with a repeated key, so a second `[EMAIL]` becomes `[EMAIL]_2`.
+// Numbers those keys of a map that have become equal.
 import type { Column } from "../format/schema.ts";
 import { type Page, ValuesBuilder, valueAt, withoutDictionary } from "../format/values.ts";
-
-/** Returns a function that numbers a name if it is taken, or was given before. */
-export function uniqueNames(taken: readonly string[] = []): (name: string) => string {
-  const uses = new Map(taken.map((name) => [name, 1]));
-  return (name) => {
-    let unique = name;
-    for (let use = uses.get(name) ?? 0; uses.has(unique); uses.set(name, use)) unique = `${name}_${++use}`;
-    uses.set(unique, 1);
-    return unique;
-  };
-}
+import { uniqueNames } from "../values/redaction.ts";
 
 /** Returns a function that takes the pages of a map's keys in turn. */
 export function keyNumberer(column: Column): (page: Page) => Page {

@@ -6,11 +6,11 @@ import { BATCH_VALUES } from "../edit-pages.ts";
 import type { Chunk, Group } from "../format/file.ts";
 import { type Column, isScaffolding, lineage, mapParts } from "../format/schema.ts";
 import type { Page } from "../format/values.ts";
-import type { Scalar } from "../values/read-value.ts";
+import { pageReader, type Scalar } from "../values/read-value.ts";
 import { metadataOf, namesReader } from "../variant/shredding.ts";
 import { BATCH_BYTES } from "./column-editor.ts";
 import { type Columns, isVariantValue, stepsTo } from "./columns.ts";
-import { Companion, scalarReader } from "./companion.ts";
+import { Companion } from "./companion.ts";
 import { VariantCell } from "./variants.ts";
 
 /** A batch ends with a record, unless it has grown this many times too large. */
@@ -53,7 +53,7 @@ export class RecordValues {
     this.#columns = columns;
     this.#siblings = columns.siblingsOf(column);
     this.#recordLevel = recordLevel(column);
-    this.#read = scalarReader(column);
+    this.#read = pageReader(column);
     for (const one of [column, ...this.#siblings]) {
       this.#steps.set(one, stepsTo(one));
       if (isVariantValue(one)) this.#metadata.set(one, metadataOf(one));

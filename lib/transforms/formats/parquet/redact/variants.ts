@@ -6,6 +6,7 @@ import type { Edit, Redactor } from "../edit-pages.ts";
 import type { SchemaNode } from "../format/schema.ts";
 import { type Values, valueAt } from "../format/values.ts";
 import type { Scalar } from "../values/read-value.ts";
+import { uniqueNames } from "../values/redaction.ts";
 import {
   PRIMITIVE,
   type Primitive,
@@ -19,7 +20,6 @@ import {
 import { scalarOf } from "../variant/scalars.ts";
 import { bytesOfScalar, shreddedNames } from "../variant/shredding.ts";
 import { type ColumnEditor, isBinary, textOf } from "./column-editor.ts";
-import { uniqueNames } from "./map-keys.ts";
 
 const MAX_CACHED_NAMES = 100_000;
 

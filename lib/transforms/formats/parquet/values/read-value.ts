@@ -4,10 +4,12 @@ import { damaged } from "../format/errors.ts";
 import { logicalType } from "../format/logical-type.ts";
 import type { Column } from "../format/schema.ts";
 import { TYPE } from "../format/structs.ts";
+import type { Page } from "../format/values.ts";
 import { dateText, splitTicks, ticksPerDay, timeText } from "./clock.ts";
 
 export const JULIAN_DAY_OF_1970 = 2_440_588;
-const MAX_DECIMAL_BYTES = 512;
+export const MAX_DECIMAL_BYTES = 512;
+const MAX_REMEMBERED_ENTRIES = 2 ** 15;
 
 /** A Buffer only for bytes that are not UTF-8. */
 export type Scalar = string | number | bigint | boolean | Buffer;
@@ -30,7 +32,7 @@ function integerReader({ type }: Column, isSigned: boolean): Reader<number | big
   };
 }
 
-function readBigEndian(bytes: Buffer, start: number, end: number): bigint {
+export function readBigEndian(bytes: Buffer, start: number, end: number): bigint {
   if (end - start > MAX_DECIMAL_BYTES) throw damaged("a decimal is longer than its precision allows");
   return BigInt.asIntN(8 * (end - start), BigInt(`0x0${bytes.toString("hex", start, end)}`));
 }
@@ -49,7 +51,7 @@ export function fromHalf(bits: number): number {
 }
 
 /** 0.1, as it was written, and not 0.10000000149011612. */
-function shortest(float: number): number {
+export function shortest(float: number): number {
   for (let digits = 6; digits <= 9 && !Number.isInteger(float); digits++) {
     const short = Number(float.toPrecision(digits));
     if (Math.fround(short) === float) return short;
@@ -57,7 +59,11 @@ function shortest(float: number): number {
   return float;
 }
 
-function timestampText(digits: number, zone: string): (ticks: bigint) => string {
+export function uuidText(bytes: Buffer, start?: number, end?: number): string {
+  return bytes.toString("hex", start, end).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+}
+
+export function timestampText(digits: number, zone: string): (ticks: bigint) => string {
   const day = ticksPerDay(digits);
   return (ticks) => {
     const [days, rest] = splitTicks(ticks, day);
@@ -94,9 +100,22 @@ export function valueReader(column: Column): Reader<Scalar> {
         text(BigInt(bytes.readInt32LE(at + 8) - JULIAN_DAY_OF_1970) * day + bytes.readBigInt64LE(at));
     }
     case "uuid":
-      return (bytes, start, end) =>
-        bytes.toString("hex", start, end).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+      return uuidText;
     default:
       return readText;
   }
+}
+
+/** Returns a function that reads a value of one chunk's pages. It remembers the entries of their dictionary. */
+export function pageReader(column: Column): (page: Page, at: number) => Scalar {
+  const read = valueReader(column);
+  const entries = new Map<number, Scalar>();
+  return ({ values: { bytes, starts, ends }, indices }, at) => {
+    const index = indices ? (indices[at] as number) : at;
+    const known = indices && entries.get(index);
+    if (known !== undefined) return known;
+    const value = read(bytes, starts[index] as number, ends[index] as number);
+    if (indices && entries.size < MAX_REMEMBERED_ENTRIES) entries.set(index, value);
+    return value;
+  };
 }

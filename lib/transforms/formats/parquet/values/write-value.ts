@@ -1,5 +1,4 @@
 // A value as a column stores it. Nothing is rounded but to a float: a value that does not fit exactly is turned down.
-
 import { jsonText } from "../../json/values.ts";
 import { logicalType } from "../format/logical-type.ts";
 import type { Column } from "../format/schema.ts";

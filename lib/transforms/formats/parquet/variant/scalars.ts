@@ -3,7 +3,7 @@ import { damaged } from "../format/errors.ts";
 import { logicalType } from "../format/logical-type.ts";
 import { type Column, parseSchema } from "../format/schema.ts";
 import { type SchemaElement, TYPE } from "../format/structs.ts";
-import { decimalText, type Reader, type Scalar, valueReader } from "../values/read-value.ts";
+import { decimalText, type Reader, readBigEndian, type Scalar, valueReader } from "../values/read-value.ts";
 import { valueEncoder } from "../values/write-value.ts";
 import { PRIMITIVE, type Primitive, primitive } from "./encoding.ts";
 
@@ -49,7 +49,7 @@ function readDecimal(bytes: Buffer): Scalar {
   const scale = bytes[0] as number;
   if (scale > MAX_SCALE) throw damaged("a decimal in a variant is invalid");
   const digits = Buffer.from(bytes.subarray(1)).reverse();
-  return decimalText(BigInt.asIntN(8 * digits.length, BigInt(`0x${digits.toString("hex")}`)), scale);
+  return decimalText(readBigEndian(digits, 0, digits.length), scale);
 }
 
 function writeDecimal(text: string): Primitive | undefined {

@@ -1,7 +1,6 @@
 // A writer may shred a variant: store the parts that have one type in columns of that type. Each place in the value is
 // then a group with a `typed_value` for what fits, and a `value` that holds the rest in the binary form. A
 // `typed_value` is a column, a list of such groups, or a struct of them.
-
 import { isTree, type Tree } from "../../../model/values.ts";
 import { damaged } from "../format/errors.ts";
 import { logicalType } from "../format/logical-type.ts";

@@ -1,5 +1,5 @@
 // A variant as a record's value, and back. A date or a decimal is text in a record, so it carries its type along.
-import { Digits, isTree, JsonText } from "../../../model/values.ts";
+import { Digits, isTree, JsonText, mapLeaves } from "../../../model/values.ts";
 import { cellText, jsonText, parseExactly } from "../../json/values.ts";
 import { checkLimit, MAX_DEPTH } from "../format/errors.ts";
 import type { Scalar } from "../values/read-value.ts";
@@ -31,10 +31,7 @@ export function valueOfVariant(variant: Variant, names: readonly string[]): unkn
 
 /** The value as a function gets it. */
 export function withoutTypes(value: unknown): unknown {
-  if (value instanceof TypedScalar) return value.scalar;
-  if (Array.isArray(value)) return value.map(withoutTypes);
-  if (!isTree(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, withoutTypes(inner)]));
+  return mapLeaves(value, (leaf) => (leaf instanceof TypedScalar ? leaf.scalar : leaf));
 }
 
 /** What a function returned, with the types of those parts of `original` that it left as they were. */
