@@ -17,22 +17,22 @@ const MAX_SCALE = 1000;
 const CLOCK = /^(time|timestamp|local-timestamp)-(millis|micros|nanos)$/;
 const DIGITS: Readonly<Record<string, number>> = { millis: 3, micros: 6, nanos: 9 };
 
-export type Meaning =
+export type LogicalType =
   | { kind: "date" | "uuid" }
   | { kind: "decimal"; scale: number }
   | { kind: "time"; digits: number }
   | { kind: "timestamp"; digits: number; isUtc: boolean; text(ticks: bigint): string };
 
-const meanings = new WeakMap<ScalarType, Meaning | undefined>();
+const logicalTypes = new WeakMap<ScalarType, LogicalType | undefined>();
 
 /** `undefined` for a logical type that is unknown or does not suit its type. Avro says to ignore those. */
-export function meaningOf(type: ScalarType): Meaning | undefined {
+export function logicalTypeOf(type: ScalarType): LogicalType | undefined {
   if (!type.logicalType) return undefined;
-  if (!meanings.has(type)) meanings.set(type, findMeaning(type));
-  return meanings.get(type);
+  if (!logicalTypes.has(type)) logicalTypes.set(type, parseLogicalType(type));
+  return logicalTypes.get(type);
 }
 
-function findMeaning(scalar: ScalarType): Meaning | undefined {
+function parseLogicalType(scalar: ScalarType): LogicalType | undefined {
   const { type, logicalType = "", scale = 0 } = scalar;
   if (logicalType === "uuid" && type === "fixed" && scalar.size === 16) return { kind: "uuid" };
   if (logicalType === "decimal" && (type === "bytes" || type === "fixed"))
@@ -78,20 +78,20 @@ function readStored(decoder: Decoder, type: ScalarType): unknown {
 
 export function readScalar(decoder: Decoder, type: ScalarType): unknown {
   const stored = readStored(decoder, type);
-  const meaning = meaningOf(type);
-  switch (meaning?.kind) {
+  const logical = logicalTypeOf(type);
+  switch (logical?.kind) {
     case undefined:
       return stored;
     case "decimal":
-      return decimalOf(stored as Buffer, meaning.scale);
+      return decimalOf(stored as Buffer, logical.scale);
     case "uuid":
       return uuidText(stored as Buffer);
     case "date":
       return dateText(Number(stored));
     case "time":
-      return timeText(BigInt(stored as number), meaning.digits);
+      return timeText(BigInt(stored as number), logical.digits);
     case "timestamp":
-      return meaning.text(BigInt(stored as number));
+      return logical.text(BigInt(stored as number));
   }
 }
 

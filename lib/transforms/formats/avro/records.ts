@@ -24,7 +24,7 @@ import { damaged } from "../refusals.ts";
 import type { Decoder } from "./binary.ts";
 import { AvroReader, writeAvro } from "./container.ts";
 import { SchemaPlanner } from "./plan-schema.ts";
-import { copyBranch, meaningOf, readValue } from "./read-value.ts";
+import { copyBranch, logicalTypeOf, readValue } from "./read-value.ts";
 import { type AvroType, branchesOf, isScalar, type RecordType } from "./schema.ts";
 import { writeRecords } from "./write-records.ts";
 import { Misfit, writeValue } from "./write-value.ts";
@@ -94,10 +94,10 @@ function soleValueType(type: AvroType): AvroType | undefined {
 function declaredType(type: AvroType): string | undefined {
   const only = soleValueType(type);
   if (!only || !isScalar(only)) return undefined;
-  const meaning = meaningOf(only);
-  if (meaning?.kind === "decimal") return `decimal(${only.precision},${meaning.scale})`;
-  if (meaning?.kind === "timestamp" && meaning.digits <= 6) return meaning.isUtc ? "timestamptz" : "timestamp";
-  return meaning ? (meaning.kind === "date" ? "date" : undefined) : PLAIN_TYPES[only.type];
+  const logical = logicalTypeOf(only);
+  if (logical?.kind === "decimal") return `decimal(${only.precision},${logical.scale})`;
+  if (logical?.kind === "timestamp" && logical.digits <= 6) return logical.isUtc ? "timestamptz" : "timestamp";
+  return logical ? (logical.kind === "date" ? "date" : undefined) : PLAIN_TYPES[only.type];
 }
 
 /** `known` holds each record's columns, since one may lead back to itself. */

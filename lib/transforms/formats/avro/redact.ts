@@ -13,7 +13,7 @@ import { cannotExamine } from "../refusals.ts";
 import { searchValues } from "../values.ts";
 import type { Decoder, Encoder } from "./binary.ts";
 import { AvroReader, writeAvro } from "./container.ts";
-import { checkDepth, meaningOf, readScalar } from "./read-value.ts";
+import { checkDepth, logicalTypeOf, readScalar } from "./read-value.ts";
 import { type AvroType, branchesOf, isScalar, NULL_TYPE, type ScalarType } from "./schema.ts";
 
 /** One stored value that the plan must see. */
@@ -138,7 +138,7 @@ class RecordCutter {
     const isBytes = scalar instanceof Buffer;
     const isBinary = isBytes && (scalar.includes(0) || !isUtf8(scalar));
     const text = isBinary ? this.#textIn(scalar, place.field) : isBytes ? scalar.toString() : cellText(scalar);
-    const holdsText = type.type === "string" || (type.type === "bytes" && !isBinary && !meaningOf(type));
+    const holdsText = type.type === "string" || (type.type === "bytes" && !isBinary && !logicalTypeOf(type));
     this.#pieces.push({ value: { text, ...place }, stored, branch, nullBranch: holdsText ? undefined : nullBranch });
   }
 

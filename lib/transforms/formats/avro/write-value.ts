@@ -5,7 +5,7 @@ import { cellText, parseExactly } from "../json/values.ts";
 import { parseDate, parseTime, parseTimestamp } from "../parquet/values/clock.ts";
 import { bigEndian, floatEncoder, unscaled } from "../parquet/values/write-value.ts";
 import type { Encoder } from "./binary.ts";
-import { meaningOf, storedBranch } from "./read-value.ts";
+import { logicalTypeOf, storedBranch } from "./read-value.ts";
 import { type AvroType, branchesOf, hasChoice, isScalar, type RecordType, type ScalarType } from "./schema.ts";
 
 const FLOATS = { float: floatEncoder(4), double: floatEncoder(8) };
@@ -20,19 +20,19 @@ export class Misfit extends Error {}
 export type Misfits = "throw" | "strict" | "null";
 
 function integerOf(type: ScalarType, value: unknown): number | bigint | undefined {
-  const meaning = meaningOf(type);
-  if (!meaning && Number.isSafeInteger(value)) return value as number;
+  const logical = logicalTypeOf(type);
+  if (!logical && Number.isSafeInteger(value)) return value as number;
   const text = cellText(value).trim();
-  if (meaning?.kind === "date") return parseDate(text.replace(/T00:00:00\.000Z$/, ""));
-  if (meaning?.kind === "time") return parseTime(text, meaning.digits);
-  return meaning?.kind === "timestamp" ? parseTimestamp(text, meaning.digits)?.ticks : unscaled(text, 0);
+  if (logical?.kind === "date") return parseDate(text.replace(/T00:00:00\.000Z$/, ""));
+  if (logical?.kind === "time") return parseTime(text, logical.digits);
+  return logical?.kind === "timestamp" ? parseTimestamp(text, logical.digits)?.ticks : unscaled(text, 0);
 }
 
 function bytesFor(type: ScalarType, value: unknown): Uint8Array | undefined {
-  const meaning = meaningOf(type);
-  if (meaning?.kind === "uuid") return Buffer.from(cellText(value).replaceAll("-", ""), "hex");
-  if (meaning?.kind !== "decimal") return value instanceof Uint8Array ? value : Buffer.from(cellText(value));
-  const units = unscaled(cellText(value).trim(), meaning.scale);
+  const logical = logicalTypeOf(type);
+  if (logical?.kind === "uuid") return Buffer.from(cellText(value).replaceAll("-", ""), "hex");
+  if (logical?.kind !== "decimal") return value instanceof Uint8Array ? value : Buffer.from(cellText(value));
+  const units = unscaled(cellText(value).trim(), logical.scale);
   const fits = units !== undefined && String(units).replace("-", "").length <= (type.precision ?? 0);
   return fits ? bigEndian(units, type.type === "fixed" ? type.size : undefined) : undefined;
 }
@@ -89,8 +89,8 @@ function isNatural(type: AvroType, value: unknown): boolean {
   if (type.type === "record") return isTree(value) && !Array.isArray(value) && hasAllKeys(type, value);
   if (!isScalar(type)) return isTree(value) && Array.isArray(value) === (type.type === "array");
   if (type.type === "null") return false;
-  const meaning = meaningOf(type);
-  if (meaning) return typeof value === "string" || (meaning.kind === "decimal" && value instanceof Digits);
+  const logical = logicalTypeOf(type);
+  if (logical) return typeof value === "string" || (logical.kind === "decimal" && value instanceof Digits);
   if (type.type === "string" || type.type === "enum") return typeof value === "string";
   if (type.type === "bytes" || type.type === "fixed") return value instanceof Uint8Array;
   if (type.type === "boolean") return typeof value === "boolean";

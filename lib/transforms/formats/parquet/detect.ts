@@ -1,4 +1,7 @@
-// The only file here that other transforms import outright. The rest loads when an object turns out to be Parquet.
+// Tells Parquet by its first bytes. The rest of this folder loads only when an object turns out to be Parquet.
+//
+// format/ reads and writes footers, chunks and pages. values/ and variant/ convert stored values, and metadata/ keeps
+// the footer's other schemas true. redact/ carries out a text plan and records/ a record plan, both with edit-pages.ts.
 import type { Input } from "../../../api/transform.ts";
 import { asBuffer } from "../../../bytes/bytes.ts";
 

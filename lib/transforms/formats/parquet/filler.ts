@@ -32,22 +32,22 @@ function asciiLengths({ bytes, starts, ends }: Values): Int32Array {
 
 /** Replaces values by their places in one dictionary of masks, which spares a chunk its writing and compressing too. */
 export class Filler {
-  readonly #blank: Fill;
+  readonly #fill: Fill;
   /** By the length of the value that each stands for. */
   readonly #masks: Values;
 
-  constructor(blank: Fill) {
+  constructor(fill: Fill) {
     const builder = new ValuesBuilder();
-    for (let length = 0; length <= (blank.isPerCharacter ? LONGEST_MASK : 1); length++)
-      builder.addText(blank.text.repeat(length));
-    this.#blank = blank;
+    for (let length = 0; length <= (fill.isPerCharacter ? LONGEST_MASK : 1); length++)
+      builder.addText(fill.text.repeat(length));
+    this.#fill = fill;
     this.#masks = builder.finish();
   }
 
   /** `undefined` if all are empty, or if any must be looked at as text. */
   edit(values: Values): Edited | undefined {
     const { bytes, starts, ends } = values;
-    const { isPerCharacter } = this.#blank;
+    const { isPerCharacter } = this.#fill;
     const moves = asciiLengths(values);
     let count = 0;
     for (let index = 0; index < starts.length; index++) {
@@ -58,7 +58,7 @@ export class Filler {
       count += Math.sign(length);
     }
     if (count === 0) return undefined;
-    this.#blank.count(count);
+    this.#fill.count(count);
     return { values: this.#masks, moves, isDictionary: true };
   }
 }

@@ -82,7 +82,7 @@ export class RowReader {
         const kept = new Set(await filterRows(rows, filter));
         verdicts.push(Uint8Array.from(rows, (row) => Number(kept.has(row))));
       }
-    } else while (!(await this.#judgeRest(group, filter, verdicts)));
+    } else while (!(await this.#filterRest(group, filter, verdicts)));
     const kept = Buffer.concat(verdicts);
     if (filter.needs && filter.isDeleted) {
       const first = this.#firstRows.get(group) as number;
@@ -92,15 +92,15 @@ export class RowReader {
   }
 
   /** Adds the verdicts on the rows that have none. Returns `false` if it stopped because more fields are needed. */
-  async #judgeRest(group: Group, filter: RecordFilter, verdicts: Uint8Array[]): Promise<boolean> {
+  async #filterRest(group: Group, filter: RecordFilter, verdicts: Uint8Array[]): Promise<boolean> {
     const { names } = this.#layout;
     const decoded = this.#fieldsAt([...this.#discovered]);
     this.#expect(group, [...this.#discovered]);
     const lazy = decoded.size < names.length ? new LazyRecords(names) : undefined;
-    let judged = verdicts.reduce((sum, { length }) => sum + length, 0);
+    let filtered = verdicts.reduce((sum, { length }) => sum + length, 0);
     for await (const batch of readRecords(group, decoded)) {
-      const records = batch.slice(judged);
-      judged = Math.max(0, judged - batch.length);
+      const records = batch.slice(filtered);
+      filtered = Math.max(0, filtered - batch.length);
       const kept = new Uint8Array(records.length);
       let at = 0;
       try {

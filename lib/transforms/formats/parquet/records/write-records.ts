@@ -79,7 +79,7 @@ function sourceFields({ source: { native, columns = [] }, projection }: Records)
 function chooseFields(sample: readonly Tree[], records: Records, types: ColumnTypes): Field[] {
   const { source } = records;
   const columns = sampledColumns(sample, records, types);
-  // With no row to learn from, the records of a function have no columns. Those of the source would tell too much.
+  // If `map` gives no row, a table's output has no columns. The source's own might be just what `map` hides.
   if (columns.length === 0 && (sample.length > 0 || !source.columns))
     throw unreadable("A Parquet file needs a column, and there is none. Name the columns in schema.");
   const { areCells } = source;
