@@ -7,6 +7,8 @@ import type { Chunk } from "../format/file.ts";
 import { logicalType } from "../format/logical-type.ts";
 import { readPages } from "../format/read-pages.ts";
 import type { Column, SchemaNode } from "../format/schema.ts";
+import { storedPages } from "../format/stored-pages.ts";
+import { PAGE } from "../format/structs.ts";
 import { type Page, pick, type Values, ValuesBuilder, withLevelsOf } from "../format/values.ts";
 import { valueReader } from "../values/read-value.ts";
 import { valueEncoder } from "../values/write-value.ts";
@@ -148,6 +150,11 @@ async function usedEntries(
  * pyarrow gives each chunk of a categorical column the values of the whole table.
  */
 export async function hasOwnDictionary(chunk: Chunk): Promise<boolean> {
+  // The first header is enough to rule a dictionary out, and then no page is decoded.
+  for await (const { header } of storedPages(chunk)) {
+    if (header.type !== PAGE.dictionary) return true;
+    break;
+  }
   let [used, count] = [0, 0];
   for await (const { values, indices } of readPages(chunk)) {
     if (!indices) break;
