@@ -1,14 +1,16 @@
 // DuckDB, polars, pyarrow and pandas read a lake through the gateway as each role. They must get what the same rules
 // give in SQL over the raw files.
-import { rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { runTransform } from "../../lib/testing/index.ts";
 import { startDev } from "../support/dev-server.ts";
 import { startGateway } from "../support/gateway.ts";
 import { configSource, makeFolder } from "../support/project.ts";
+import { oneRole, rowsOf } from "../transforms/policy/support.ts";
 import { launchChromium } from "./chromium.ts";
 import { openInspector } from "./inspector-page.ts";
-import { engines } from "./programs.ts";
+import { engines, pyarrow } from "./programs.ts";
 
 const script = (name) => join(import.meta.dirname, name);
 
@@ -106,4 +108,19 @@ test("the inspector's page shows each role's view of the example lake", async ()
   await output.getByText("************1111").waitFor();
   await page.getByLabel("Role").selectOption("vendor");
   await output.getByText("NoSuchKey").first().waitFor();
+});
+
+test("a partition's file does not show the categories that only hidden partitions use", async () => {
+  const folder = temporary({});
+  const write = `city = pa.array(["Oslo", "Austin", "Oslo"]).dictionary_encode()
+table = pa.table({"city": city, "region": ["eu", "us", "eu"]})
+pq.write_to_dataset(table, sys.argv[1], ["region"], basename_template="{i}.parquet", compression="none")`;
+  await pyarrow(write, [folder]);
+  const stored = readFileSync(join(folder, "region=eu/0.parquet"));
+  expect(stored.includes("Austin")).toBe(true);
+
+  const transform = oneRole({ city: "keep", region: "keep" }, {}, { region: "eu" });
+  const { body } = await runTransform(transform, stored, { key: "t/region=eu/0.parquet" });
+  expect(await rowsOf(body, "a.parquet")).toEqual([{ city: "Oslo" }, { city: "Oslo" }]);
+  expect(body.includes("Austin")).toBe(false);
 });

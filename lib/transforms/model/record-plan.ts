@@ -17,6 +17,8 @@ export interface RecordPlan {
   keepsOuter?: ((name: string) => boolean) | undefined;
   /** Lets a format pad the output, so that its size follows from the source's metadata. Only without a filter. */
   mayPad?: boolean | undefined;
+  /** Set if the reader may not see other files of the table. The output must then tell nothing of their rows. */
+  hidesOtherFiles?: boolean | undefined;
 }
 
 /** A value as a table's cell would show it, so that `123` and `"123"` are one. `null` if it is null, empty or missing. */

@@ -1,4 +1,5 @@
 // Row filters. A value is compared as what the policy wrote: a number as a number, a date as a date, and text as text.
+import { unreadable } from "../model/errors.ts";
 import type { FieldBounds, FieldFilter, FieldText } from "../model/record-plan.ts";
 import type { FieldTest, FilterValue, RowFilter } from "./options.ts";
 import { compareMoments, compareNumbers, momentText, numberText, parseMoment, parseNumber } from "./scalars.ts";
@@ -104,7 +105,20 @@ function asMoment(text: string): string | undefined {
   return moment && momentText(moment);
 }
 
-function textTest({ relation, values }: FieldCondition, onUnreadable: () => void): (text: string) => boolean {
+/**
+ * Why a bound cannot decide on a value, if it cannot. A word such as `n/a` is in no range. But `15/04/2021` or `51,234`
+ * may be, and its row must not go missing.
+ */
+export function whyIncomparable({ path, relation, values }: FieldCondition, text: FieldText): string | undefined {
+  if (relation === "in" || relation === "not" || text === null || !/\d/.test(text)) return undefined;
+  const bound = values[0] as FilterValue;
+  if (!Number.isNaN(orderAgainst(bound)(text))) return undefined;
+  const form = orderOf(bound) === "number" ? "a plain number, such as 1234.5" : "an ISO date, such as 2021-04-15";
+  return `The filter on ${JSON.stringify(path)} cannot compare a value that is not ${form}.`;
+}
+
+function textTest(condition: FieldCondition, onUnreadable: () => void): (text: string) => boolean {
+  const { relation, values } = condition;
   if (relation === "in") return isOneOf(values);
   if (relation === "not") {
     const isExcluded = isOneOf(values);
@@ -114,12 +128,15 @@ function textTest({ relation, values }: FieldCondition, onUnreadable: () => void
   const [orderOfText, holds] = [orderAgainst(values[0] as FilterValue), HOLDS_FOR_ORDER[relation]];
   return (text) => {
     const order = orderOfText(text);
-    if (Number.isNaN(order)) onUnreadable();
-    return holds(order);
+    if (!Number.isNaN(order)) return holds(order);
+    const refusal = whyIncomparable(condition, text);
+    if (refusal) throw unreadable(refusal);
+    onUnreadable();
+    return false;
   };
 }
 
-/** A null or missing field matches nothing. Nor does a value of another kind than its bound, which is reported. */
+/** A null or missing field matches nothing. Nor does a word where the bound is a number or a date, which is reported. */
 export function conditionTest(
   condition: FieldCondition,
   onUnreadable: () => void = () => {},

@@ -2,7 +2,7 @@
 import { unescape as percentDecoded } from "node:querystring";
 import { NameIndex } from "../model/paths.ts";
 import type { FieldText } from "../model/record-plan.ts";
-import { conditionTest } from "./filter.ts";
+import { conditionTest, whyIncomparable } from "./filter.ts";
 import { placeRules } from "./placement.ts";
 import { type EffectiveAction, fieldRules, type Rules } from "./rules.ts";
 
@@ -42,12 +42,24 @@ export function rulesInPartitions(rules: Rules, partitions: readonly Partition[]
     return step && step.rest === undefined ? step.positions.map((at) => partitions[at]?.value ?? null) : [];
   };
   const onPartitions = rules.filter.filter(({ path }) => valuesOf(path).length > 0);
-  if (!onPartitions.every((condition) => valuesOf(condition.path).every(conditionTest(condition)))) return undefined;
+  let refusal: string | undefined;
+  for (const condition of onPartitions)
+    for (const value of valuesOf(condition.path)) {
+      const why = whyIncomparable(condition, value);
+      if (!why && !conditionTest(condition)(value)) return undefined;
+      refusal ??= why;
+    }
   const show = Object.entries(rules.show).map(([type, action]): [string, EffectiveAction] => {
     if (typeof action !== "object" || !("by" in action)) return [type, action];
     const [byValue] = valuesOf(action.by);
     return [type, byValue === undefined ? action : { ...action, byValue }];
   });
   const filter = rules.filter.filter((condition) => !onPartitions.includes(condition));
-  return { ...rules, show: Object.fromEntries(show), filter };
+  return {
+    ...rules,
+    show: Object.fromEntries(show),
+    filter,
+    ...(onPartitions.length > 0 && { hidesOtherFiles: true }),
+    ...(refusal && { refusal }),
+  };
 }

@@ -2,6 +2,7 @@
 import { LRUCache } from "lru-cache";
 import { optionalPart } from "../../api/optional-part.ts";
 import type { Context } from "../../api/transform.ts";
+import { unreadable } from "../model/errors.ts";
 import type { Action, Change, KeptField, Projection, RecordPlan } from "../model/record-plan.ts";
 import { COPY, needsOf } from "../model/record-plan.ts";
 import { type ActionContext, actionFor } from "./actions.ts";
@@ -95,12 +96,14 @@ export function isSizedByMetadata(rules: Rules): boolean {
 
 /** The plan for one pass over one object. */
 export async function recordPlan(rules: Rules, context: PlanContext): Promise<RecordPlan> {
+  if (rules.refusal) throw unreadable(rules.refusal);
   const redactor = redacts(rules)
     ? await (await optionalPart("policy:redact", import("./redact.ts"))).openRedactor(context)
     : undefined;
   const plan = {
     filter: rowFilter(rules.filter, context.count),
     mayPad: isSizedByMetadata(rules),
+    hidesOtherFiles: rules.hidesOtherFiles,
     needsColumn: true,
     projection: new Planner(context, redactor).projection({ own: undefined, below: fieldRules(rules) }),
   };

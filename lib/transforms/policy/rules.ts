@@ -17,6 +17,10 @@ export interface Rules {
   show: Readonly<Record<string, EffectiveAction>>;
   /** What a row must meet. Without any, every row stays. */
   filter: Conditions;
+  /** Set if a filter on partitions hides other files of the table. */
+  hidesOtherFiles?: true;
+  /** Why the file is refused once it is read. A refusal by `decide` could hide it, and its rows would go missing. */
+  refusal?: string;
 }
 
 /** A field that a table names, with what one role is shown of it. */

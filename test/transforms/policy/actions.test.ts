@@ -40,12 +40,21 @@ test("a value that its action cannot read is counted", async () => {
   expect(counts).toEqual({ "unreadable BORN": 2 });
 });
 
-test("a value that a filter's bound cannot be compared with is counted", async () => {
+test("a word is outside a range of dates, and is counted", async () => {
   const transform = oneRole({ day: "keep" }, {}, { day: { gte: "2020-01-01" } });
-  const { text, counts } = await runTransform(transform, "day\n15/04/2021\n2021-04-15\n2019-04-15\n", {
+  const { text, counts } = await runTransform(transform, "day\nn/a\n2021-04-15\n2019-04-15\n", {
     key: "t/a.csv",
   });
   expect([text, counts]).toEqual(["day\n2021-04-15\n", { "unreadable in filter day": 1 }]);
+});
+
+test.each([
+  ["t/a.csv", "v\n15/04/2021\n", { gte: "2020-01-01" }, /filter on "v".*not an ISO date/],
+  ["t/a.csv", 'v\n"51,234"\n', { gt: 9 }, /filter on "v".*not a plain number/],
+  ["t/v=15-04-2021/a.csv", "id\n1\n", { gte: "2020-01-01" }, /filter on "v".*not an ISO date/],
+])("%s is refused where a row of %j may be within %j", async (key, text, range, cause) => {
+  const transform = oneRole({ id: "keep", v: "keep" }, {}, { v: range });
+  await expect(runTransform(transform, text, { key })).rejects.toThrow(cause);
 });
 
 test.each(["type", "mask", "last4", "pseudonym"])("%s gives what redactPii gives", async (action) => {
@@ -155,7 +164,9 @@ describe("fields", () => {
 });
 
 describe("filters", () => {
-  const values = [1, "1", "01", 10, 9.5, "eu", "EU", true, "2024-01-01", "2024-01-01T05:00:00+05:00", ["eu"], "", null];
+  const numbers = [1, "1", "01", 10, 9.5];
+  const dates = ["2024-01-01", "2024-01-01T05:00:00+05:00"];
+  const values = [...numbers, "eu", "EU", true, ...dates, ["eu"], "", null];
   test.each([
     [1, [1, "1", "01"]],
     ["1", [1, "1"]],
@@ -164,11 +175,11 @@ describe("filters", () => {
       ["eu", true],
     ],
     [{ not: ["eu", 1, 10, 9.5, "2024-01-01"] }, ["EU", true]],
-    [{ gt: 1, lte: "10" }, [10, 9.5]],
-    [{ gte: "2024-01-01", lt: "2024-01-01T00:00:01Z" }, ["2024-01-01", "2024-01-01T05:00:00+05:00"]],
+    [{ gt: 1, lte: "10" }, [10, 9.5], dates],
+    [{ gte: "2024-01-01", lt: "2024-01-01T00:00:01Z" }, dates, numbers],
     [{ gte: "e", lt: "f" }, ["eu"]],
-  ])("%j", async (filter, kept) => {
-    const rows = [...values.map((v) => ({ v })), {}];
+  ])("%j", async (filter, kept, incomparable = []) => {
+    const rows = [...values.filter((v) => !incomparable.includes(v)).map((v) => ({ v })), {}];
     expect((await shown(oneRole({ v: "keep" }, {}, { v: filter }), rows)).map(({ v }) => v)).toEqual(kept);
   });
 

@@ -107,6 +107,11 @@ export function writeArrowSchema({ fields, metadata, stored }: ArrowSchema): Buf
   return Buffer.from(Buffer.concat([prefix, message]).toString("base64"));
 }
 
+/** Whether the field, or one inside it, is a categorical: one whose dictionary is part of the data. */
+export function isCategorical(field: ArrowField): boolean {
+  return field.stored[SLOT.dictionary] !== undefined || field.children.some(isCategorical);
+}
+
 /** In the order of Parquet's columns. */
 export function leavesOf(field: ArrowField): ArrowField[] {
   return field.children.length === 0 ? [field] : field.children.flatMap(leavesOf);

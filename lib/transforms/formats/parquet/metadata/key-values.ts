@@ -3,12 +3,20 @@
 import { isUtf8 } from "node:buffer";
 import { type Column, isOptional, type SchemaNode } from "../format/schema.ts";
 import type { KeyValue } from "../format/structs.ts";
-import { type ArrowField, leavesOf, readArrowSchema, reshaped, writeArrowSchema } from "./arrow-schema.ts";
+import {
+  type ArrowField,
+  isCategorical,
+  leavesOf,
+  readArrowSchema,
+  reshaped,
+  writeArrowSchema,
+} from "./arrow-schema.ts";
 import { boxNodes, type GeoColumn } from "./geo.ts";
 
 /** Settings of the writer, which readers need to read dates and types aright. */
 const SETTING =
   /^(?:org\.apache\.spark\.(?:version|legacyDateTime|legacyINT96|timeZone)|writer\.(?:model\.name|time\.zone|date\.proleptic)|ARROW:extension:(?:name|metadata)|PARQUET:field_id|_PL_CATEGORICAL2?)$/;
+const ARROW_SCHEMA = "ARROW:schema";
 const SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata";
 /** Schemas in JSON, each with the members that are the user's own or come from the data. */
 const JSON_SCHEMAS = new Map([
@@ -41,13 +49,20 @@ export interface Change {
   redact?(text: string, path: readonly string[]): Promise<string>;
 }
 
+/** The positions of the top-level fields that Arrow's schema declares as categoricals. */
+export function categoricalsIn(entries: readonly KeyValue[] | undefined): number[] {
+  const stored = entries?.find(({ key }) => key === ARROW_SCHEMA)?.value;
+  const fields = (stored && readArrowSchema(stored)?.fields) ?? [];
+  return fields.flatMap((field, position) => (isCategorical(field) ? [position] : []));
+}
+
 export async function carryOver(
   entries: readonly KeyValue[] | undefined,
   change: Change,
 ): Promise<KeyValue[] | undefined> {
   const kept: KeyValue[] = [];
   for (const { key, value = Buffer.alloc(0) } of entries ?? []) {
-    const carried = key === "ARROW:schema" ? await arrowSchema(value, change) : await otherValue(key, value, change);
+    const carried = key === ARROW_SCHEMA ? await arrowSchema(value, change) : await otherValue(key, value, change);
     if (carried) kept.push({ key, value: carried });
   }
   return kept.length > 0 ? kept : undefined;

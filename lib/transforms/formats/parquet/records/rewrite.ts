@@ -15,7 +15,7 @@ import { readPages } from "../format/read-pages.ts";
 import { type Column, lineage, parseSchema, type SchemaNode } from "../format/schema.ts";
 import type { Footer, SchemaElement } from "../format/structs.ts";
 import type { Page } from "../format/values.ts";
-import { carryOver } from "../metadata/key-values.ts";
+import { carryOver, categoricalsIn } from "../metadata/key-values.ts";
 import { columnPages, hasOwnDictionary, isAllNull, masksText } from "./column-pages.ts";
 import { type Planned, type PlannedColumn, planFields } from "./plan-schema.ts";
 import type { RowReader } from "./read-rows.ts";
@@ -51,6 +51,8 @@ export class Rewrite implements Segments {
   readonly isLaidOutByFooter: boolean;
   readonly #reader: RowReader;
   readonly #filter: RecordPlan["filter"];
+  /** Whether the output must tell nothing of rows that are hidden, in this file or in others. */
+  readonly #hidesRows: boolean;
   readonly #mayPad: boolean;
   readonly #schema: SchemaElement[];
   readonly #root: SchemaNode;
@@ -59,14 +61,17 @@ export class Rewrite implements Segments {
   /** For each source column whose values stay, its index in the output. */
   readonly #copies: ReadonlyMap<number, number>;
 
-  constructor(reader: RowReader, { filter, projection, mayPad = false }: RecordPlan) {
+  constructor(reader: RowReader, { filter, projection, mayPad = false, hidesOtherFiles }: RecordPlan) {
     const { schema } = reader.file;
     const names = namesOf(reader.columns);
     const fields = planFields(schema, names, projection);
     if (fields.length === 0 && names.length > 0) throw unreadable("No column is left, and a Parquet file needs one.");
     this.#reader = reader;
     this.#filter = filter;
-    this.isLaidOutByFooter = !filter && (mayPad ? hasTrueSizes(reader.file) : hasExactFooter(reader.file));
+    // pyarrow gives each partition's file the categories of the whole table.
+    const categoricals = hidesOtherFiles ? categoricalsIn(reader.file.footer.keyValues) : [];
+    this.#hidesRows = filter !== undefined || fields.some(({ position }) => categoricals.includes(position));
+    this.isLaidOutByFooter = !this.#hidesRows && (mayPad ? hasTrueSizes(reader.file) : hasExactFooter(reader.file));
     this.#mayPad = mayPad && this.isLaidOutByFooter;
     this.#schema = [{ ...schema.element, childCount: fields.length }, ...fields.flatMap(({ elements }) => elements)];
     this.#root = parseSchema(this.#schema);
@@ -125,13 +130,13 @@ export class Rewrite implements Segments {
     const path = lineage(output).map(({ element }) => element.name);
     const renamed = { ...chunk, metadata: { ...chunk.metadata, path } };
     if (this.#isPlaced(part)) return writer.place(renamed);
-    const isFiltered = this.#filter !== undefined;
+    const hidesRows = this.#hidesRows;
     const isUnchanged = planned.action.kind === "copy" && !kept;
     // Where every row stays, masks show the lengths that the source's pages would tell of.
-    const keepsPages = !isFiltered && masksText(planned);
+    const keepsPages = !hidesRows && masksText(planned);
     async function* bytes(): Bytes {
-      // Under a filter, a dictionary must not tell of the rows that other row groups lose.
-      if (isUnchanged && (!isFiltered || (await hasOwnDictionary(chunk)))) yield* writer.copy(renamed);
+      // A dictionary must not tell of the hidden rows of other row groups or files.
+      if (isUnchanged && (!hidesRows || (await hasOwnDictionary(chunk)))) yield* writer.copy(renamed);
       else yield* writer.write(output, keepsPages ? pages() : repaginate(pages(), output));
     }
     return { kind: "made", name, bytes };
@@ -193,7 +198,7 @@ export class Rewrite implements Segments {
     const fields = schema.children.map((source, position) => {
       const field = byPosition.get(position);
       // After a filter, an enum's categories would tell of the rows that are left out.
-      const hasNewValues = this.#filter !== undefined || !field || !isCopied(field);
+      const hasNewValues = this.#hidesRows || !field || !isCopied(field);
       const origins = field?.keepsShape === false ? field.columns.map((column) => column.source) : undefined;
       return { source, output: field?.output, hasNewValues, origins };
     });
@@ -202,7 +207,7 @@ export class Rewrite implements Segments {
       fields,
       output: this.#root,
       withholds,
-      dropsRows: this.#filter !== undefined,
+      dropsRows: this.#hidesRows,
     });
   }
 }
