@@ -1,7 +1,9 @@
+import { deflateSync } from "node:zlib";
 import { denyPii, redactPii } from "s3-refract";
 import { pdf } from "s3-refract/pdf";
 import { runTransform } from "s3-refract/testing";
 import { describe, expect, test } from "vitest";
+import { Pdfium } from "../../../lib/transforms/formats/pdf/pdfium.ts";
 import { everythingIn, form, line, pdfOf, stream } from "../../support/pdf.ts";
 
 const EMAIL = "maria@corp-mail.org";
@@ -49,6 +51,44 @@ test("an edited page keeps its calibrated colours and its patterns", async () =>
   expect(output).toMatch(new RegExp(`${/(\/\w+) scn/.exec(output)[1]} \\d+ 0 R`));
 });
 
+test.each([
+  ["in PDF's own encoding", String.raw`\225ukasz \204`],
+  ["in UTF-8 without a mark", Buffer.from("Łukasz —").toString("latin1")],
+])("a string %s keeps its characters", async (_, stored) => {
+  const file = pdfOf("", { objects: [`<</Title (${stored} ${EMAIL})>>`], trailer: "/Info 5 0 R" });
+  const expected = Buffer.from("\ufeffŁukasz — [EMAIL]", "utf16le").swap16();
+  expect((await redact(file, { types: ["EMAIL"] })).body.includes(expected)).toBe(true);
+});
+
+describe("a Type 3 font without a character map", () => {
+  function fileWith(names: Record<number, string>, text: string) {
+    const entries = Object.entries(names);
+    const font = `<</Type /Font /Subtype /Type3 /FontBBox [0 0 1 1] /FontMatrix [1 0 0 1 0 0] /FirstChar 0 /LastChar 127
+      /Widths [${"1 ".repeat(128)}] /CharProcs <<${entries.map(([, name]) => `/${name} 6 0 R`).join(" ")}>>
+      /Encoding <</Differences [${entries.map(([code, name]) => `${code} /${name}`).join(" ")}]>>>>`;
+    const objects = [font, stream("", "1 0 0 0 1 1 d1 0 0 1 1 re f")];
+    return pdfOf(line(text), { objects, resources: "/Font <</F 5 0 R>>" });
+  }
+  const digits = { 49: "one", 50: "two", 57: "nine", 48: "uni0030", 45: "hyphen", 32: "space" };
+
+  test("is read by its glyphs' standard names", async () => {
+    const { body, counts } = await redact(fileWith({ ...digits, 1: "minus", 77: "M" }, "M 219-09-9999 \x012"));
+    expect(counts).toEqual({ SSN: 1 });
+    expect(everythingIn(body)).toMatch(/^(?!.*9999).*<01> <2212>/s);
+  });
+
+  test.each([{ 1: "a1" }, { 1: "zz" }, { 1: "M" }])("is refused if it also has the name %j", (more) =>
+    expect(redact(fileWith({ ...digits, ...more }, "219-09-9999"))).rejects.toThrow("does not say which characters"),
+  );
+});
+
+test.each([
+  ["before a string that is not ASCII", "ID a EI\nBT /F 9 Tf (\xe9) Tj ET\n"],
+  ["right after its hex digits", "/F /AHx ID aa>EI\n"],
+])("an inline picture can end %s", async (_, end) => {
+  expect(await redacted(pdfOf(`BI /W 1 /H 1 /BPC 8 /CS /G ${end}${line("After")}`))).toContain("(After)");
+});
+
 describe("nothing hides in", () => {
   const utf16 = `<feff${Buffer.from(EMAIL, "utf16le").swap16().toString("hex")}>`;
   test.each([
@@ -58,6 +98,9 @@ describe("nothing hides in", () => {
     ["text of no size", line(EMAIL).replace("12 Tf", "0.0001 Tf"), {}],
     ["text of no width", `0 Tz ${line(EMAIL)}`, {}],
     ["text without a font", `BT (${EMAIL}) Tj ET`, {}],
+    ["an array where a string belongs", `BT /F 9 Tf [(${EMAIL})] Tj ET`, {}],
+    ["an array inside an array", `BT /F 9 Tf [[(${EMAIL})]] TJ ET`, {}],
+    ["a string where a number belongs", `BT /F 9 Tf (${EMAIL}) 1 (Hi) " ET`, {}],
     ["a comment", `% ${EMAIL}\n`, {}],
     ["replacement text", `/Span <</ActualText (${EMAIL})>> BDC ${line("Hi")} EMC`, {}],
     [
@@ -132,12 +175,24 @@ describe("what cannot be examined", () => {
 
 test.each([
   ["that is cut short", pdfOf(line("Hi")).subarray(0, -40), "truncated"],
+  ["whose inline picture has no end", pdfOf(`BI /W 1 /H 1 ID a ${line("Hi")}`), "no end"],
+  ["with a string whose end PDFium would not read", pdfOf(line(`${"a ".repeat(16_384)}${EMAIL}`)), "32767 bytes"],
+  ["with operands that never end", pdfOf("1 ".repeat(1001)), "damaged"],
+  ["with millions of comments", pdfOf("%\n".repeat(2_000_001)), "2000000 items"],
   [
     "whose form draws itself",
     pdfOf("/X Do", { objects: [stream("/Subtype /Form", "/X Do")], resources: "/XObject <</X 5 0 R>>" }),
     "16 levels",
   ],
 ])("a file %s is refused", (_, file, message) => expect(redact(file)).rejects.toThrow(message));
+
+test("PDFium stops at its limit of memory", async () => {
+  const font = "/Font <</F <</Type /Font /Subtype /Type1 /BaseFont /A /FontDescriptor <</FontFile 5 0 R>>>>>>";
+  const bomb = stream("/Filter /FlateDecode", deflateSync(Buffer.alloc(2 ** 25), { level: 1 }).toString("latin1"));
+  const pdfium = await Pdfium.start(2 ** 25);
+  pdfium.open(pdfOf(line("Hi"), { objects: [bomb], resources: font }));
+  expect(() => pdfium.openPage(0)).toThrow(expect.objectContaining({ code: "EntityTooLarge" }));
+});
 
 test("denyPii serves a clean file untouched", async () => {
   expect((await deny(pdfOf(line("Sales rose.")))).untouched).toBe(true);

@@ -1,7 +1,8 @@
 // PDF. PDFium reads the file and edits the text of its pages, and the code here deals with all its other objects:
 //
 // 1. PDFium saves the file anew, which repairs it and drops its earlier revisions.
-// 2. objects.ts searches every string, and streams.ts leaves text only where pages draw it.
+// 2. objects.ts searches every string, and streams.ts leaves text only where pages draw it. glyph-names.ts gives
+//    a character map to the fonts that need one.
 // 3. pages.ts has PDFium take the matches out of each page.
 // 4. The output's text is extracted again, and checked before a byte is served.
 import { MemoryShare } from "../../../api/memory.ts";
@@ -10,6 +11,7 @@ import { type Bytes, bytesOf, inBlocks, joinChunks } from "../../../bytes/bytes.
 import type { FormatEditor } from "../format.ts";
 import { cannotExamine, tooLarge } from "../refusals.ts";
 import { PdfDocument } from "./document.ts";
+import { GlyphNames } from "./glyph-names.ts";
 import { cleanLeftovers, ObjectEditor } from "./objects.ts";
 import { checkPages, editPages } from "./pages.ts";
 import { Pdfium } from "./pdfium.ts";
@@ -20,6 +22,9 @@ const MAX_BYTES = 128 * MIB;
 const PDFIUM_BYTES = 48 * MIB;
 /** The file is in PDFium's memory and in ours, as it is read and as it is written. */
 const COPIES = 6;
+/** PDFium may use this much memory, besides its own copies of the file. */
+const MAX_PDFIUM_BYTES = 256 * MIB;
+const PDFIUM_COPIES = 5;
 const OUTPUT_BLOCK_BYTES = 256 * 1024;
 
 export async function* editPdf(input: Input, editor: FormatEditor): Bytes {
@@ -51,7 +56,7 @@ async function readWhole(input: Input, memory: MemoryShare): Promise<Buffer> {
 async function edited(source: Buffer, editor: FormatEditor): Promise<Buffer> {
   // PDFium would make what it can of a file's first part.
   if (!source.subarray(-4096).includes("%%EOF")) throw notPdf("it is truncated");
-  const pdfium = await Pdfium.start();
+  const pdfium = await Pdfium.start(MAX_PDFIUM_BYTES + PDFIUM_COPIES * source.length);
   if (!pdfium.open(source)) {
     if (editor.passesUnreadable) return source;
     throw cannotExamine("it is an encrypted PDF");
@@ -60,6 +65,8 @@ async function edited(source: Buffer, editor: FormatEditor): Promise<Buffer> {
   const document = new PdfDocument(pdfium.save());
   const objects = new ObjectEditor(document, editor);
   await objects.edit();
+  const glyphNames = new GlyphNames(pdfium);
+  for (const font of objects.unmappedFonts) glyphNames.addCharacterMap(font, document);
   let output = document.save();
   pdfium.open(output);
   if (pdfium.pageCount !== objects.streams.pageCount) throw notPdf("its tree of pages is damaged");

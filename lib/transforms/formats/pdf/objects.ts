@@ -9,10 +9,10 @@ import { Dictionary, Name, type PdfObject, PdfString } from "./syntax.ts";
 
 /** Fonts and colours. Their strings and streams are no text. */
 const GRAPHICS = /^(?:Font|ColorSpace|CS|Shading|Pattern|ExtGState|DestOutputProfile)$/;
-/** Strings that only say how or when. */
+/** Strings that are syntax and not text: a date, a field's font and colour, and LibreOffice's version. */
 const SYNTAX =
   /^(?:D:\d{4,14}[Z\d'+-]*|\/\w+ [\d.]+ Tf[\d. a-z]*|[\d. ]+ (?:g|rg|k)[\d. ]*(?:\/\w+ [\d.]+ Tf)?|LibreOffice [\d.]+)$/;
-/** A name with more to it than a keyword has. */
+/** A name that may hold personal data, as a keyword cannot. */
 const WORDY_NAME = /[@ ]|\d{3}-?\d{2}-?\d{4}/;
 const MAX_FIELD_DEPTH = 32;
 
@@ -60,13 +60,14 @@ export function cleanLeftovers(document: PdfDocument, passesUnreadable: boolean)
 
 export class ObjectEditor {
   readonly streams: Streams;
+  /** The Type 3 fonts that have no character map. */
+  readonly unmappedFonts: Dictionary[] = [];
   readonly #document: PdfDocument;
   readonly #editor: FormatEditor;
   readonly #values: (FormatValue & { set?(text: string): void })[] = [];
   readonly #fileNames: PdfString[] = [];
-  /** What must wait until the walk is over, because it takes time. */
-  readonly #later: (() => Promise<void>)[] = [];
-  readonly #attachments = new Set<Dictionary>();
+  /** The attached files, with their names. */
+  readonly #attachments = new Map<Dictionary, string>();
 
   constructor(document: PdfDocument, editor: FormatEditor) {
     this.#document = document;
@@ -76,7 +77,7 @@ export class ObjectEditor {
 
   async edit(): Promise<void> {
     walk(this.#document, (object, place) => this.#visit(object, place));
-    for (const work of this.#later) await work();
+    for (const [stream, name] of this.#attachments) await this.#editAttachment(stream, name);
     const values = [...this.#values, ...this.streams.hidden.map((text) => ({ text, set: undefined }))];
     for (const [index, text] of (await this.#editor.replace(values)).entries())
       if (text !== values[index]?.text) values[index]?.set?.(text);
@@ -148,6 +149,7 @@ export class ObjectEditor {
       return false;
     }
     const subtype = document.name(dictionary, "Subtype");
+    if (subtype === "Type3" && !dictionary.has("ToUnicode")) this.unmappedFonts.push(dictionary);
     const isButton = (): boolean => this.#ancestors(dictionary).some((field) => document.name(field, "FT") === "Btn");
     if (subtype === "FreeText" || (subtype === "Widget" && !isButton())) this.#dropAppearance(dictionary);
     const name = this.#text(dictionary, "UF") ?? this.#text(dictionary, "F") ?? "";
@@ -170,16 +172,17 @@ export class ObjectEditor {
         ?.set("NeedAppearances", "true");
   }
 
-  /** One that cannot be examined is left empty. */
   #addAttachment(stream: Dictionary | undefined, name: string): void {
     if (!stream?.data || this.#attachments.has(stream)) return;
-    this.#attachments.add(stream);
-    // They hold a checksum of the file as it was.
+    this.#attachments.set(stream, name);
+    // The parameters hold a checksum of the file as it was.
     stream.delete("Params");
-    this.#later.push(async () => {
-      const file = await this.#editor.editFile({ name, bytes: this.#document.decode(stream) }, ["attachment"]);
-      setData(stream, file?.bytes ?? new Uint8Array(0));
-    });
+  }
+
+  /** An attachment that cannot be examined is left empty. */
+  async #editAttachment(stream: Dictionary, name: string): Promise<void> {
+    const file = await this.#editor.editFile({ name, bytes: this.#document.decode(stream) }, ["attachment"]);
+    setData(stream, file?.bytes ?? new Uint8Array(0));
   }
 
   #visitStream(stream: Dictionary, { key, isGraphics }: Place): boolean {

@@ -17,7 +17,8 @@ interface Cell {
   right: number;
 }
 
-interface Bound extends Cell {
+/** A cell with the header or label that names it. */
+interface NamedCell extends Cell {
   name: string;
   record: number;
 }
@@ -68,8 +69,8 @@ function underHeaders(
   lines: readonly Cell[][],
   textOf: (cell: Cell) => string,
   isLabel: (cell: Cell | undefined) => boolean,
-): Bound[] {
-  const bound: Bound[] = [];
+): NamedCell[] {
+  const named: NamedCell[] = [];
   let header: Cell[] = [];
   for (const [index, cells] of lines.entries()) {
     const above = cells.map((cell) => header.filter(({ left, right }) => left <= cell.right && cell.left <= right));
@@ -83,8 +84,8 @@ function underHeaders(
         const distance = ({ left, right }: Cell): number => Math.max(left - cell.right, cell.left - right);
         const nearest =
           above[at]?.[0] ?? header.reduce((best, other) => (distance(other) < distance(best) ? other : best));
-        if (cells.length > 1) bound.push({ ...cell, name: textOf(nearest), record: index + 1 });
+        if (cells.length > 1) named.push({ ...cell, name: textOf(nearest), record: index + 1 });
       }
   }
-  return bound;
+  return named;
 }

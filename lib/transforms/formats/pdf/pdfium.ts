@@ -2,6 +2,7 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { WrappedPdfiumModule } from "@embedpdf/pdfium";
+import { tooLarge } from "../refusals.ts";
 import { notPdf } from "./syntax.ts";
 
 const WRONG_PASSWORD = 4;
@@ -10,6 +11,7 @@ const [TEXT_OBJECT, IMAGE_OBJECT, FORM_OBJECT] = [1, 3, 5];
 const INVISIBLE = 3;
 /** In points. PDFium extracts no text that is drawn with almost no size. */
 const SMALLEST_TEXT = 0.05;
+const MAX_PAGE_CHARACTERS = 500_000;
 
 export type Box = [left: number, right: number, bottom: number, top: number];
 
@@ -33,6 +35,8 @@ export interface Survey {
 
 type Heaps = Record<"HEAPU8", Uint8Array> & Record<"HEAPF32", Float32Array> & Record<"HEAPF64", Float64Array>;
 
+type Imports = { env: { emscripten_resize_heap(bytes: number): boolean } };
+
 // Node's types leave this global to the DOM library.
 declare const WebAssembly: {
   compile(bytes: Uint8Array): Promise<object>;
@@ -40,6 +44,15 @@ declare const WebAssembly: {
 };
 
 let compiled: Promise<object> | undefined;
+
+/** Throws rather than failing the allocation, since PDFium would then go on without what it could not read. */
+function withMemoryLimit(imports: Imports, maxBytes: number): Imports {
+  function resize(bytes: number): boolean {
+    if (bytes >>> 0 > maxBytes) throw tooLarge(`a PDF that takes over ${maxBytes} bytes to read`);
+    return imports.env.emscripten_resize_heap(bytes);
+  }
+  return { ...imports, env: { ...imports.env, emscripten_resize_heap: resize } };
+}
 
 export class Pdfium {
   readonly #api: WrappedPdfiumModule;
@@ -58,7 +71,8 @@ export class Pdfium {
     api.PDFiumExt_Init();
   }
 
-  static async start(): Promise<Pdfium> {
+  /** Any call that would grow PDFium's memory past `maxBytes` throws, and the instance is then of no more use. */
+  static async start(maxBytes: number): Promise<Pdfium> {
     const { init } = await import("@embedpdf/pdfium");
     compiled ??= readFile(createRequire(import.meta.url).resolve("@embedpdf/pdfium/pdfium.wasm")).then(
       WebAssembly.compile,
@@ -66,7 +80,9 @@ export class Pdfium {
     const module = await compiled;
     const api = await new Promise<WrappedPdfiumModule>((resolve, reject) => {
       function instantiateWasm(imports: object, done: (instance: object) => void): object {
-        WebAssembly.instantiate(module, imports).then(done).catch(reject);
+        WebAssembly.instantiate(module, withMemoryLimit(imports as Imports, maxBytes))
+          .then(done)
+          .catch(reject);
         return {};
       }
       // What PDFium prints could quote the file.
@@ -114,7 +130,9 @@ export class Pdfium {
     this.#textPage = this.#page && api.FPDFText_LoadPage(this.#page);
     if (!this.#textPage) throw notPdf(`page ${number + 1} is damaged`);
     const [page, at] = [this.#textPage, this.#scratch];
-    return Array.from({ length: api.FPDFText_CountChars(page) }, (_, index) => {
+    const length = api.FPDFText_CountChars(page);
+    if (length > MAX_PAGE_CHARACTERS) throw tooLarge(`a page of more than ${MAX_PAGE_CHARACTERS} characters`);
+    return Array.from({ length }, (_, index) => {
       const code = api.FPDFText_GetUnicode(page, index);
       const isDrawn =
         api.FPDFText_IsGenerated(page, index) === 0 &&

@@ -1,13 +1,11 @@
 // Decides what stays of each stream. Text stays only where a page draws it, since that is the text which is searched.
 import type { FormatEditor } from "../format.ts";
 import { tooLarge } from "../refusals.ts";
-import { type Content, readContent } from "./content.ts";
+import { type Content, checkOperators, readContent } from "./content.ts";
 import { type PdfDocument, setData } from "./document.ts";
 import { Dictionary, Name } from "./syntax.ts";
 
 const MAX_FORM_DEPTH = 16;
-/** For one page, with each form counted as often as it is drawn. */
-const MAX_OPERATORS = 2_000_000;
 const DEVICE_SPACES = new Map(Object.entries({ CalGray: "DeviceGray", CalRGB: "DeviceRGB" }));
 /** A checkbox shows its tick as a character. */
 const LONGEST_SYMBOL = 2;
@@ -79,7 +77,7 @@ export class Streams {
         this.#keepOnPage(form, this.#read([form], this.#editor.passesUnreadable), own, depth + 1);
       operators += this.#onPages.get(form) ?? 0;
     }
-    if (operators > MAX_OPERATORS) throw tooLarge(`a page of more than ${MAX_OPERATORS} drawing operators`);
+    checkOperators(operators);
     this.#onPages.set(setData(stream, Buffer.from(content.whole, "latin1")), operators);
   }
 

@@ -1,13 +1,19 @@
 // PDF's syntax, for objects and for content streams. Text has one character for each byte.
+import { isUtf8 } from "node:buffer";
 import { damaged, tooLarge } from "../refusals.ts";
 
 const MAX_DEPTH = 64;
-const SPACE = /[\0\t\n\f\r ]*(?:%[^\r\n]*[\0\t\n\f\r ]*)*/y;
+/** The most strings, comments and items of arrays and dictionaries in one object or one page's content. */
+const MAX_ITEMS = 2_000_000;
+const SPACE = /[\0\t\n\f\r ]*/y;
+const COMMENT = /%[^\r\n]*/y;
 const WORD = /[^\0\t\n\f\r ()<>[\]{}/%]*/y;
 const NUMBER = /^[+-]{0,2}[\d.][\d.+-]*$/;
 const REFERENCE = /(\d+) \d+ R\b/y;
 const IN_STRING = /[()]|\\./gs;
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f" };
+/** The characters from 0x80 to 0xa0, where PDF's own encoding of strings differs from Latin-1. */
+const DOCUMENT_ENCODING = "•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž\x9f€";
 
 export class Name {
   text: string;
@@ -26,8 +32,12 @@ export class PdfString {
 
   get text(): string {
     const bytes = Buffer.from(this.bytes, "latin1");
-    const encoding = { feff: "utf-16be", fffe: "utf-16le", efbb: "utf-8" }[bytes.toString("hex", 0, 2)];
-    return encoding ? new TextDecoder(encoding).decode(bytes) : this.bytes;
+    const mark = bytes.toString("hex", 0, 2);
+    if (mark === "feff" || mark === "fffe")
+      return new TextDecoder(mark === "feff" ? "utf-16be" : "utf-16le").decode(bytes);
+    // Some programs write UTF-8 without its mark.
+    if (mark === "efbb" || isUtf8(bytes)) return new TextDecoder().decode(bytes);
+    return this.bytes.replace(/[\x80-\xa0]/g, (char) => DOCUMENT_ENCODING.charAt(char.charCodeAt(0) - 0x80));
   }
 
   set text(text: string) {
@@ -64,6 +74,9 @@ export function isOperator(token: PdfObject): token is string {
 export class Parser {
   readonly text: string;
   at: number;
+  /** The comments that were passed over. */
+  readonly comments: string[] = [];
+  #items = 0;
 
   constructor(text: string, at: number = 0) {
     this.text = text;
@@ -73,7 +86,7 @@ export class Parser {
   /** `undefined` at the end of the text. */
   next(depth: number = 0): PdfObject | undefined {
     if (depth > MAX_DEPTH) throw tooLarge(`PDF objects that are nested more than ${MAX_DEPTH} levels deep`);
-    this.#take(SPACE);
+    this.#skipSpace();
     const { text, at } = this;
     const char = text[at];
     if (char === undefined) return undefined;
@@ -86,10 +99,10 @@ export class Parser {
       return new Name(
         this.#take(WORD).replace(/#([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))),
       );
-    if (char === "(") return this.#literal();
+    if (char === "(") return this.#counted(this.#literal());
     if (char === "[") return this.#until("]", depth);
     if (char !== "<" && char !== ">") return char;
-    if (text[this.at] !== char) return char === "<" ? this.#hex() : char;
+    if (text[this.at] !== char) return char === "<" ? this.#counted(this.#hex()) : char;
     this.at++;
     if (char === ">") return ">>";
     const items = this.#until(">>", depth);
@@ -99,6 +112,16 @@ export class Parser {
       if (key instanceof Name) dictionary.set(key.text, items[index] as PdfObject);
     }
     return dictionary;
+  }
+
+  #skipSpace(): void {
+    for (this.#take(SPACE); this.text[this.at] === "%"; this.#take(SPACE))
+      this.comments.push(this.#counted(this.#take(COMMENT)));
+  }
+
+  #counted<Item>(item: Item): Item {
+    if (++this.#items > MAX_ITEMS) throw tooLarge(`a PDF object or page of more than ${MAX_ITEMS} items`);
+    return item;
   }
 
   #take(pattern: RegExp): string {
@@ -111,7 +134,7 @@ export class Parser {
   #until(end: string, depth: number): PdfObject[] {
     const items: PdfObject[] = [];
     for (let item = this.next(depth + 1); item !== undefined && item !== end; item = this.next(depth + 1))
-      if (!isOperator(item)) items.push(item);
+      if (!isOperator(item)) items.push(this.#counted(item));
     return items;
   }
 
