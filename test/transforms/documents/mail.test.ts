@@ -38,9 +38,22 @@ describe("headers", () => {
       'Content-Disposition: inline; filename="[SSN].txt"',
     ],
     ["Content-Type: text/plain; a=1; a=maria@corp-mail.org", 'Content-Type: text/plain; a="1"'],
+    ["To: a@corp-mail.org; b@corp-mail.org", 'To: <"[EMAIL]"@redacted.invalid>, <"[EMAIL]"@redacted.invalid>'],
+    ["To: =?utf-8?q?Lopez,_Maria?= <z@corp-mail.org>", 'To: "[NAME]" <"[EMAIL]"@redacted.invalid>'],
+    ["Subject: a\nmaria@corp-mail.org: hello", "Subject: a\n[EMAIL]: hello"],
+    ["X-MS-Office365-Filtering: a", "X-MS-Office365-Filtering: a"],
+    ["Content-Type: text/plain; maria@corp-mail.org=1", "Content-Type: text/plain"],
+    ["MIME-Version: 219-09-9999", "MIME-Version: [SSN]"],
     ["Subject:   nothing\n  here", "Subject:   nothing\n  here"],
     ["To: undisclosed-recipients:;", "To: undisclosed-recipients:;"],
   ])("%j", async (header, expected) => expect(await redact(`${header}\n\nHi\n`)).toBe(`${expected}\n\nHi\n`));
+
+  test.each(["; ", " "])("no address is cut in a long list that %j separates", async (separator) => {
+    const list = Array.from({ length: 200 }, (_, at) => `maria${at}@corp-mail.org`).join(separator);
+    const { text, counts } = await run(`To: ${list}\n\nHi\n`, { types: ["EMAIL"] }, { key: "a.eml" });
+    expect(text).not.toMatch(/maria|corp/);
+    expect(counts).toEqual({ EMAIL: 200 });
+  });
 
   test("a replacement cannot start a header", async () => {
     const output = await redact("Subject: 219-09-9999\n\n", { replace: () => "a\nBcc: b" });
@@ -56,6 +69,24 @@ describe("headers", () => {
 });
 
 describe("bodies", () => {
+  const [PAY, REDACTED_PAY] = ["id,salary\n1,52000\n", "id,salary\n1,[PAY]\n"];
+  test.each([
+    ["in quotes", ": base64", ': "base64"', base64(REDACTED_PAY)],
+    ["after a comment", ": base64", ": (a) base64", base64(REDACTED_PAY)],
+    ["in lines that end with CR", "\n", "\r", `\r\r${base64(REDACTED_PAY)}\r`],
+    ["twice, differently", ": base64", ": 7bit\nContent-Transfer-Encoding: base64", "This part was removed"],
+  ])("an encoding that is named %s does not pass for none", async (_, from, to, expected) => {
+    const mail = mailOf(attachment("a.csv", PAY)).replaceAll(from, to);
+    expect(await redact(mail, { fields: { salary: "PAY" } })).toContain(expected);
+  });
+
+  test("a large picture inside a text becomes a blank", async () => {
+    const picture = `${"A".repeat(76)}\n`.repeat(200_000);
+    const { body, counts } = await run(`MIME-Version: 1.0\n\n<img src="data:image/png;base64,${picture}">`);
+    expect(counts).toEqual({ "removed picture": 1 });
+    expect(body.length).toBeLessThan(200);
+  });
+
   test("each is read in its own encoding and charset", async () => {
     const latin = "Content-Type: text/plain; charset=iso-8859-1\nContent-Transfer-Encoding: quoted-printable\n\n";
     const html = "Content-Type: text/html; charset=utf-16le\nContent-Transfer-Encoding: base64\n\n";

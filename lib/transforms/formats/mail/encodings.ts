@@ -5,7 +5,7 @@ import { encodingName } from "../../text/encoding.ts";
 
 const ENCODED_WORD = /=\?([^?*\s]+)(?:\*[^?\s]*)?\?([BQ])\?([^?]*)\?=/gi;
 const ADJACENT_WORDS = new RegExp(`${ENCODED_WORD.source}(?:\\s*${ENCODED_WORD.source})*`, "gi");
-const PARAMETER = /;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.){0,2000})"|([^;]*))/g;
+const PARAMETER = /;\s*([a-z][\w.*-]*)\s*=\s*(?:"((?:[^"\\]|\\.){0,2000})"|([^;]*))/gi;
 
 export const bytesIn = (stored: string): Buffer => Buffer.from(stored, "latin1");
 const hex = (char: string): string => char.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0");
@@ -38,7 +38,7 @@ export function encodeQuoted(bytes: Buffer, lineEnd: string): string {
     .toString("latin1")
     .replace(/[^\t\r\n -<>-~]|\r(?!\n)|[ \t](?=\r?\n|$)/g, (char) => `=${hex(char)}`);
   return escaped
-    .replace(/[^\r\n]{77,}/g, (line) => line.match(/.{1,70}(?<!=.?)/g)?.join(`=${lineEnd}`) ?? line)
+    .replace(/[^\r\n]{77}[^\r\n]*/g, (line) => line.match(/.{1,70}(?<!=.?)/g)?.join(`=${lineEnd}`) ?? line)
     .replace(/^(?:-(?=-)|F(?=rom ))/gm, (char) => `=${hex(char)}`);
 }
 

@@ -1,6 +1,7 @@
 // A MIME entity is headers and a body, and a multipart's body is more entities. All text has one character for each byte.
 import { asBuffer } from "../../../bytes/bytes.ts";
 import { encodingName } from "../../text/encoding.ts";
+import { matchAt } from "../../text/match-at.ts";
 import { BLANK_PNG } from "../embedded/pictures.ts";
 import type { EmbeddedFile, FormatEditor } from "../format.ts";
 import { cannotExamine, tooLarge } from "../refusals.ts";
@@ -12,11 +13,38 @@ const MAX_PARTS = 10_000;
 const REMOVED = "This part was removed, because it could not be examined.";
 const ENCRYPTED = /^(?:multipart\/encrypted|application\/(?:x-)?pkcs7-mime)$/;
 const UNENCODED = /^(?:7bit|8bit|binary)$/;
-/** Files inside a text: a `data:` URL in base64, uuencode, and the parts of a message that a bounce quotes. */
-const DATA_URL = /data:(?!text\/)[\w.+/-]{1,100}(?:;[\w=.-]{1,100}){0,4};base64,[\w+/=%]+(?:\r?\n[\w+/=]{16,})*/gi;
-const UUENCODED = /^begin(?:-base64)? [0-7]{3,4} .*\r?\n(?:[!-z][ -z]*\r?\n)+/gm;
-const QUOTED_PART =
-  /^([> ]*content-transfer-encoding: ?base64\r?\n(?:[>\t ]*[^>\s].{0,998}\r?\n){0,20}[> ]*\r?\n)(?:[> ]*[\w+/=]+(?:\r?\n|$))+/gim;
+
+/** A file that is encoded inside a text. Its lines are matched one by one, since a pattern for all overflows the stack. */
+interface InlineFile {
+  kind: string;
+  /** Its first group, if it has one, stays. */
+  start: RegExp;
+  nextLine: RegExp;
+  replacement: string;
+}
+
+/** A `data:` URL in base64, uuencode, and a part of a message that a bounce quotes. */
+const INLINE_FILES: readonly InlineFile[] = [
+  {
+    kind: "picture",
+    start: /data:(?!text\/)[\w.+/-]{1,100}(?:;[\w=.-]{1,100}){0,4};base64,[\w+/=%]+/gi,
+    nextLine: /\r?\n[\w+/=]{16}[\w+/=]*/y,
+    replacement: `data:image/png;base64,${BLANK_PNG.toString("base64")}`,
+  },
+  {
+    kind: "file",
+    start: /^begin(?:-base64)? [0-7]{3,4} .*\r?\n[!-z][ -z]*\r?\n/gm,
+    nextLine: /[!-z][ -z]*\r?\n/y,
+    replacement: `${REMOVED}\n`,
+  },
+  {
+    kind: "file",
+    start:
+      /^([> ]*content-transfer-encoding: ?base64\r?\n(?:[>\t ]*[^>\s].{0,998}\r?\n){0,20}[> ]*\r?\n)[> ]*[\w+/=]+(?:\r?\n|$)/gim,
+    nextLine: /[> ]*[\w+/=]+(?:\r?\n|$)/y,
+    replacement: `${REMOVED}\n`,
+  },
+];
 
 /** What the entities of one message share. */
 interface Message {
@@ -26,7 +54,10 @@ interface Message {
 }
 
 /** A whole message, edited. */
-export function editEntity(stored: string, editor: FormatEditor): Promise<string> {
+export async function editEntity(stored: string, editor: FormatEditor): Promise<string> {
+  // Old Macs end their lines with CR alone.
+  if (!stored.includes("\n") && stored.includes("\r"))
+    return (await editEntity(stored.replaceAll("\r", "\n"), editor)).replaceAll("\n", "\r");
   const lineEnd = stored[stored.indexOf("\n") - 1] === "\r" ? "\r\n" : "\n";
   return edit(stored, { editor, lineEnd, parts: 0 }, 0, "text/plain");
 }
@@ -99,7 +130,7 @@ async function editLeaf(body: string, headers: Headers, message: Message, defaul
   const disposition = headers.parameterized("content-disposition", "attachment");
   const name = disposition.parameters.get("filename") ?? type.parameters.get("name") ?? "";
   const charset = type.parameters.get("charset");
-  const encoding = /^[\w-]+/.exec(headers.get("content-transfer-encoding") ?? "")?.[0].toLowerCase() ?? "7bit";
+  const encoding = transferEncoding(headers);
   const decode = encoding === "base64" ? decodeBase64 : encoding === "quoted-printable" ? decodeQuoted : bytesIn;
   const isUnknown = (decode === bytesIn && !UNENCODED.test(encoding)) || /utf-?7|2022-[ck]|^hz/i.test(charset ?? "");
   if (isUnknown) return editor.passesUnreadable ? body : removedPart(body, headers, message, "file");
@@ -131,16 +162,25 @@ async function editLeaf(body: string, headers: Headers, message: Message, defaul
   return isQuoted ? encodeQuoted(bytes, lineEnd) : encodeBase64(bytes, lineEnd) + trailingLineEnds(body);
 }
 
+/** In lower case, without quotes and comments. Headers that disagree give a text that is no encoding's name. */
+function transferEncoding(headers: Headers): string {
+  const nameIn = (value: string): string =>
+    /[\w-]+/.exec(value.replace(/\([^()]*\)/g, ""))?.[0].toLowerCase() ?? "7bit";
+  return [...new Set(headers.values("content-transfer-encoding").map(nameIn))].join() || "7bit";
+}
+
 function withoutInlineFiles(bytes: Buffer, editor: FormatEditor): Buffer {
-  function removing(kind: string, text: string): string {
-    editor.removed(kind);
-    return text;
+  let text = bytes.toString("latin1");
+  for (const { kind, start, nextLine, replacement } of INLINE_FILES) {
+    let [output, at] = ["", 0];
+    for (let file = matchAt(start, text, 0); file; file = matchAt(start, text, at)) {
+      output += text.slice(at, file.index) + (file[1] ?? "") + replacement;
+      at = start.lastIndex;
+      while (matchAt(nextLine, text, at)) at = nextLine.lastIndex;
+      editor.removed(kind);
+    }
+    text = output + text.slice(at);
   }
-  const text = bytes
-    .toString("latin1")
-    .replace(DATA_URL, () => removing("picture", `data:image/png;base64,${BLANK_PNG.toString("base64")}`))
-    .replace(UUENCODED, () => removing("file", `${REMOVED}\n`))
-    .replace(QUOTED_PART, (_, headers: string) => removing("file", `${headers}${REMOVED}\n`));
   return bytesIn(text);
 }
 

@@ -25,10 +25,13 @@ const PARAMETERIZED = /^content-(?:type|disposition)$/;
 const SYNTAX = /^(?:mime-version|content-transfer-encoding|content-length)$/;
 /** Pictures and keys in base64. */
 const OPAQUE = /^(?:(?:x-)?face|x-ms-tnef-correlator)$/;
-const MAILBOX = /(?:"(?:[^"\\]|\\.){0,256}"|\([^()]*\)|<[^<>]*>|[^,]){1,1000}/g;
+/** Outlook separates mailboxes with semicolons. Neither that nor a comma counts in quotes, brackets or an encoded word. */
+const MAILBOX = /(?:"(?:[^"\\]|\\.){0,256}"|\([^()]*\)|<[^<>]*>|=\?[^?\s]+\?[BbQq]\?[^?]*\?=|[^,;])+/g;
+/** A line of a body that lacks its empty line can pass for a header, so such a name is searched. */
+const UNUSUAL_NAME = /@|\d{3}/;
 const DOMAIN = "redacted.invalid";
 
-export interface Header {
+interface Header {
   name: string;
   /** The name in lower case. */
   key: string;
@@ -66,12 +69,12 @@ export class Headers {
     this.length = at;
   }
 
-  get(key: string): string | undefined {
-    return this.#list.find((header) => header.key === key)?.value;
+  values(key: string): string[] {
+    return this.#list.filter((header) => header.key === key).map(({ value }) => value);
   }
 
   parameterized(key: string, fallback: string): Parameterized {
-    return parseParameters(this.get(key) || fallback);
+    return parseParameters(this.values(key)[0] || fallback);
   }
 
   set(name: string, value: string): void {
@@ -91,6 +94,7 @@ export class Headers {
       this.#list = this.#list.filter(({ key }) => !OPAQUE.test(key));
       editor.removed("header");
     }
+    await this.#editNames(editor);
     const readings: Reading[] = [];
     for (const header of this.#list) readings.push(await readingOf(header, editor));
     const texts = await editor.replace(readings.flatMap(({ values }) => values));
@@ -106,6 +110,16 @@ export class Headers {
     return written.join("");
   }
 
+  async #editNames(editor: FormatEditor): Promise<void> {
+    const unusual = this.#list.filter(({ name }) => UNUSUAL_NAME.test(name));
+    if (unusual.length === 0) return;
+    const texts = await editor.replace(unusual.map(({ name }) => ({ text: name })));
+    for (const [index, header] of unusual.entries()) {
+      const name = texts[index]?.replace(/[^!-9;-~]/g, "_") || "_";
+      Object.assign(header, { name, key: name.toLowerCase(), stored: name + header.stored.slice(header.name.length) });
+    }
+  }
+
   #folded(name: string, value: string): string {
     const lines = `${name}: ${value}`.match(/.{1,76}(?= \S|$)|.+?(?= \S|$)/gs) ?? [];
     return lines.join(this.#lineEnd) + this.#lineEnd;
@@ -114,7 +128,7 @@ export class Headers {
 
 async function readingOf({ key, value }: Header, editor: FormatEditor): Promise<Reading> {
   if (PARAMETERIZED.test(key)) return readParameters(value, key, editor);
-  if (SYNTAX.test(key) && /^[\w.-]*$/.test(value)) return { values: [], write: () => value };
+  if (SYNTAX.test(key) && /^(?:[\d.]*|\d?[a-z-]+\d{0,2})$/i.test(value)) return { values: [], write: () => value };
   const text = decodeText(bytesIn(value));
   if (ADDRESSES.test(key)) return readAddresses(text, key);
   if (MESSAGE_IDS.test(key) && text.includes("<")) return readIds(text, key);
@@ -132,7 +146,7 @@ function readAddresses(list: string, key: string): Reading {
   // A group's name is no mailbox. Its members are written without it.
   const [, group = "", members = list] = /^([^"<>@:,]*):(.*);$/s.exec(list) ?? [];
   const mailboxes = (members.match(MAILBOX) ?? []).flatMap((mailbox): FormatValue[] => {
-    const found = /<([^<>]*)>(?!.*<)|[^\s"(),<>]{1,256}@[^\s"(),<>]+/s.exec(mailbox);
+    const found = /<([^<>]*)>(?![^<]*<)|[^\s"(),<>]{1,256}@[^\s"(),<>]+/.exec(mailbox);
     const rest = found ? mailbox.slice(0, found.index) + mailbox.slice(found.index + found[0].length) : mailbox;
     const name = decodeWords(rest.replace(/\\(.)|["()]/g, "$1").trim());
     return [
