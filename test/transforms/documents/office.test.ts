@@ -32,6 +32,12 @@ describe("text", () => {
     expect(await runsOf(body)).toEqual(["Ask [NAME]", "", ", [SSN]", "."]);
   });
 
+  test("keeps what only looks like a spreadsheet's code", async () => {
+    expect(await runsOf(paragraph(`a_x0020_b ${EMAIL}`))).toEqual(["a_x0020_b [EMAIL]"]);
+    const { body } = await redact(workbookOf({ A: [["note"], [`a_x005F_x0020_b ${EMAIL}`]] }));
+    expect(rowsOf(body)[1]).toEqual(["a_x005F_x0020_b [EMAIL]"]);
+  });
+
   test("is read both before and after its tracked changes", async () => {
     const body = paragraph(
       "219-09-",

@@ -74,7 +74,7 @@ async function chooseParts(roles: ReadonlyMap<Part, Role>, editor: Editor): Prom
 /** They are left out, but may name a user, which `denyPii` must hear of. */
 async function searchPrinterSettings(part: Part, editor: Editor): Promise<void> {
   const bytes = await collect(checkWhole(part).body());
-  const texts = `${bytes.toString("utf16le")}\0${bytes.toString("latin1")}`.match(/[ -~]{8,}/g) ?? [];
+  const texts = `${bytes.toString("utf16le")}\0${bytes.toString("latin1")}`.match(/[ -~]{8}[ -~]*/g) ?? [];
   await editor.search(texts.map((text) => ({ text, path: ["printer"] })));
 }
 
@@ -171,6 +171,6 @@ function contentTypes(outputs: readonly Output[]): Element {
   return types;
 }
 
-export function xmlEntry(name: string, root: Element): ZipEntry {
+function xmlEntry(name: string, root: Element): ZipEntry {
   return { name, bytes: bytesOf(Buffer.from(DECLARATION + writeXml([root]))) };
 }

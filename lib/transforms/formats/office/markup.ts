@@ -56,17 +56,23 @@ function newFlow(): Flow {
   return { current: [], earlier: [], instructions: [], length: 0, hasChanges: false };
 }
 
-/** A spreadsheet writes `_x000D_` for a character that XML cannot hold. */
+/** Excel and PowerPoint write `_x000D_` for a character that XML cannot hold. Word does not. */
 export function unescapeCodes(text: string): string {
   if (!text.includes("_x")) return text;
   return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
 }
 
+/** Protects text that only looks like such a code. */
+export function escapeCodes(text: string): string {
+  return text.replace(/_(?=x[\da-f]{4}_)/gi, "_x005F_");
+}
+
 export function runOf(element: Element): Run {
+  const hasCodes = !element.name.startsWith("w:");
   return {
-    text: unescapeCodes(textOf(element)),
+    text: hasCodes ? unescapeCodes(textOf(element)) : textOf(element),
     set(text) {
-      element.children = [text];
+      element.children = [hasCodes ? escapeCodes(text) : text];
       // DrawingML keeps spaces anyway, and allows no attribute here.
       if (/^\s|\s$/.test(text) && !element.name.startsWith("a:")) element.attributes["xml:space"] = "preserve";
     },

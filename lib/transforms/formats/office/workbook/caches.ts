@@ -2,6 +2,7 @@
 import type { Field } from "../../../model/fields.ts";
 import type { Markup } from "../markup.ts";
 import { childOf, childrenOf, type Element, findAll, leaveOut, nameLike, removeChildren, textOf } from "../xml.ts";
+import type { Area } from "./area.ts";
 import { areasRead } from "./formulas.ts";
 
 const CHART_DATA = /^(?:strRef|numRef|multiLvlStrRef|strLit|numLit|strDim|numDim|datalabelsRange)$/;
@@ -21,14 +22,7 @@ export function addSeries(series: Element, markup: Markup, cellFields: CellField
   }
   for (const child of childrenOf(series)) {
     const isValues = title !== "" && /^(?:val|yVal)$/.test(child.local);
-    visit(
-      child,
-      child.local === "tx"
-        ? fields.key
-        : isValues
-          ? fields.named(parent, title)
-          : fields.named(parent, `#${child.local}`),
-    );
+    visit(child, child.local === "tx" ? fields.key : fields.named(parent, isValues ? title : `#${child.local}`));
   }
 }
 
@@ -38,15 +32,7 @@ function addPoints(data: Element, markup: Markup, cellFields: CellFields | undef
   const caches = [data, ...childrenOf(data)].flatMap((cache) => [cache, ...childrenOf(cache, "lvl")]);
   for (const [level, cache] of [...new Set(caches)].filter((each) => childOf(each, "pt")).entries())
     for (const point of childrenOf(cache, "pt")) {
-      const index = Number(point.attributes.idx) || 0;
-      const isDown = area && area.bottom - area.top >= area.right - area.left;
-      // The innermost level of labels comes first.
-      const [row, column] = !area
-        ? []
-        : isDown
-          ? [area.top + index, area.right - level]
-          : [area.bottom - level, area.left + index];
-      const field = area && cellFields?.(area.sheet, row as number, column as number);
+      const field = area && cellFields?.(area.sheet, ...cellOf(area, Number(point.attributes.idx) || 0, level));
       const value = childOf(point, "v") ?? point;
       const text = textOf(value);
       const remove = (): void => leaveOut(point);
@@ -57,6 +43,11 @@ function addPoints(data: Element, markup: Markup, cellFields: CellFields | undef
       if (field === null) remove();
       else search.add(text, field ?? fallback, data.local.startsWith("num") ? remove : set);
     }
+}
+
+/** The cell that a point copies. A series runs along its area's longer side, and its innermost labels come first. */
+function cellOf({ top, left, bottom, right }: Area, index: number, level: number): [row: number, column: number] {
+  return bottom - top >= right - left ? [top + index, right - level] : [bottom - level, left + index];
 }
 
 /** One field of a pivot cache. Its items must stay apart, since the pivot table counts on them. */

@@ -3,7 +3,7 @@ import type { Bytes } from "../../../../bytes/bytes.ts";
 import type { Field } from "../../../model/fields.ts";
 import { Labels, mayBeBound } from "../../../model/labels.ts";
 import { type Edit, withEdits } from "../../../model/text-plan.ts";
-import { type Markup, runOf } from "../markup.ts";
+import { escapeCodes, type Markup, runOf } from "../markup.ts";
 import { Search } from "../search.ts";
 import {
   childOf,
@@ -70,7 +70,7 @@ export class SheetEditor {
         for (const { shared } of cells) if (shared >= 0) this.#book.strings[shared] = STRING_KEPT;
       await editMarkup((markup) => {
         markup.visit(elements.filter(({ local }) => local !== "row"));
-        addOddities(rows, markup);
+        addExtras(rows, markup);
       });
       yield Buffer.from(writeXml(elements));
     }
@@ -79,11 +79,12 @@ export class SheetEditor {
   /** The edited sheet again, without the results of the formulas in those areas. */
   async *withoutResults(batches: AsyncIterable<Element[]>, stale: readonly Area[]): Bytes {
     /** An array formula fills cells that have no formula of their own. */
-    const arrays: Area[] = [];
+    let arrays: Area[] = [];
     yield Buffer.from(DECLARATION);
     const { workbook } = this.#book;
     for await (const { elements, rows } of workbook.withRows(batches)) {
-      for (const { number, cells } of rows)
+      for (const { number, cells } of rows) {
+        arrays = arrays.filter(({ bottom }) => bottom >= number);
         for (const { element, column } of cells) {
           const formula = childOf(element, "f");
           const { t, ref } = formula?.attributes ?? {};
@@ -95,6 +96,7 @@ export class SheetEditor {
           removeChildren(element, ({ local }) => local === "v" || local === "is");
           delete element.attributes.t;
         }
+      }
       yield Buffer.from(writeXml(elements));
     }
   }
@@ -120,7 +122,7 @@ export class SheetEditor {
   #addFormula(formula: Element, cell: Area, field: Field, constants: Search): void {
     const text = textOf(formula);
     const { t, ref } = formula.attributes;
-    // The other cells of a shared formula have no text. The first one speaks for them.
+    // The other cells of a shared formula have no text. The first one's area covers them.
     if (text === "" && t === "shared") return;
     const { names, results } = this.#book;
     const cells = ref ? areaOf(this.name, ref) : cell;
@@ -149,7 +151,7 @@ export class SheetEditor {
     cell.shared = -1;
     element.attributes.t = formula ? "str" : "inlineStr";
     if (formula) {
-      element.children = [formula, newElement(nameLike(element, "v"), {}, withEdits(text, edits))];
+      element.children = [formula, newElement(nameLike(element, "v"), {}, escapeCodes(withEdits(text, edits)))];
       if (edits[0]?.start === 0 && edits[0].end === text.length) this.#replacedResults.add(row * MAX_COLUMNS + column);
       return;
     }
@@ -166,8 +168,8 @@ export class SheetEditor {
   }
 }
 
-/** Whatever a row or a cell has besides what every sheet's do. */
-function addOddities(rows: readonly Row[], markup: Markup): void {
+/** Searches what rows and cells have besides their usual attributes, their values and their formulas. */
+function addExtras(rows: readonly Row[], markup: Markup): void {
   function add(element: Element, isUsual: (child: Element) => boolean): void {
     for (const name in element.attributes)
       if (!PLAIN_ATTRIBUTES.test(name)) {

@@ -171,7 +171,7 @@ function askToCalculate(workbook: Element): void {
   workbook.children.splice(at < 0 ? workbook.children.length : at, 0, settings);
 }
 
-/** A look at the bytes alone, which is quick. A zero byte says that they are UTF-16. */
+/** Looks only at the bytes, which is quick. A zero byte means UTF-16, in which a formula cannot be ruled out. */
 async function mayHaveFormulas(part: Part): Promise<boolean> {
   let end = "";
   for await (const chunk of part.body()) {

@@ -73,21 +73,12 @@ export class WorkbookNames {
       names.#addAreas("name", element.attributes.name ?? "", areas);
     }
     const search = new Search(fields);
-    names.#addNames(
-      "sheet",
-      workbook.sheets.map(({ name }) => name),
-      search,
-    );
-    names.#addNames(
-      "column",
-      names.tables.flatMap(({ columns }) => columns),
-      search,
-    );
-    names.#addNames(
-      "name",
-      [...names.tables.map(({ name }) => name), ...defined.map(({ attributes }) => attributes.name ?? "")],
-      search,
-    );
+    const sheets = workbook.sheets.map(({ name }) => name);
+    const columns = names.tables.flatMap((table) => table.columns);
+    const others = [...names.tables.map(({ name }) => name), ...defined.map(({ attributes }) => attributes.name ?? "")];
+    names.#addNames("sheet", sheets, search);
+    names.#addNames("column", columns, search);
+    names.#addNames("name", others, search);
     await search.run();
     return names;
   }

@@ -69,13 +69,10 @@ function numberOf(digits: string): number | bigint {
 /** No message lists the sheets, since their names are content. */
 function chosenSheet(sheets: readonly Sheet[], wanted: string | number | undefined): Part {
   const isTable = ({ part }: Sheet): boolean => /\.worksheet\+xml$/.test(part?.type ?? "");
-  const named = (): Sheet | undefined => sheets.find(({ name }) => foldedName(name) === foldedName(String(wanted)));
-  const sheet =
-    wanted === undefined
-      ? sheets.find((each) => isTable(each) && !each.isHidden)
-      : typeof wanted === "number"
-        ? sheets[wanted - 1]
-        : named();
+  let sheet: Sheet | undefined;
+  if (wanted === undefined) sheet = sheets.find((each) => isTable(each) && !each.isHidden);
+  else if (typeof wanted === "number") sheet = sheets[wanted - 1];
+  else sheet = sheets.find(({ name }) => foldedName(name) === foldedName(wanted));
   if (sheet?.part && isTable(sheet)) return sheet.part;
   throw unreadable(
     `This workbook has no ${wanted === undefined ? "visible sheet" : `sheet ${JSON.stringify(wanted)}`} of cells.`,
@@ -110,10 +107,7 @@ async function sourceOf(workbook: Workbook, options: FormatOptions, close: Sourc
   if (!header && !names && options.header !== false) throw noHeader("Name its columns with columns");
   // A table need not start in the first column.
   const filled = sample.filter(({ number }) => number >= firstRow).map(textsOf);
-  const left = Math.min(
-    ...filled.map((texts) => texts.findIndex((text) => text !== "")),
-    filled.length > 0 ? Infinity : 0,
-  );
+  const left = filled.length > 0 ? Math.min(...filled.map((texts) => texts.findIndex((text) => text !== ""))) : 0;
   const width = Math.max(left, ...filled.map(({ length }) => length)) - left;
   const columns = columnsOf(names ?? Array.from({ length: width }, (_, at) => (header && cells[left + at]) || ""));
   const columnNames = namesOf(columns);

@@ -15,7 +15,7 @@ export class Results {
 
   addFormula(cells: Area, reads: readonly Area[] | undefined): void {
     if (reads?.length === 0) return;
-    // Formulas that read the same columns stand and fall together.
+    // Formulas that read the same columns become stale together.
     const area = this.#formulas.add(cells, this.#readCount > MAX_AREAS ? "" : reads?.map(columnsKey).join());
     const known = this.#reads.has(area) ? this.#reads.get(area) : new Areas();
     const before = known?.size ?? 0;

@@ -6,6 +6,7 @@ import { JsonText } from "../../../model/values.ts";
 import { writeZip } from "../../embedded/write-zip.ts";
 import { cellText } from "../../json/values.ts";
 import type { FormatOptions } from "../../record-formats.ts";
+import { escapeCodes } from "../markup.ts";
 import { DECLARATION, newElement, writeXml } from "../xml.ts";
 import { columnName, MAX_COLUMNS, MAX_ROWS } from "./area.ts";
 import { dayNumber } from "./number-formats.ts";
@@ -90,6 +91,6 @@ function cell(address: string, value: unknown, isUntyped: boolean): string {
 function textCell(address: string, text: string): string {
   if (text.length > LONGEST_CELL)
     throw unreadable(`A cell of a sheet cannot have more than ${LONGEST_CELL} characters.`);
-  const stored = writeXml([text.replace(/_(?=x[\da-f]{4}_)/gi, "_x005F_")]);
+  const stored = writeXml([escapeCodes(text)]);
   return `<c r="${address}" t="inlineStr"><is><t xml:space="preserve">${stored}</t></is></c>`;
 }
