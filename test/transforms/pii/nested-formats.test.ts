@@ -50,6 +50,8 @@ describe("YAML", () => {
     "a template": `a:\n{{- if .Values.on }}\n  password: {{ .Values.pw }}\n  salary: «{{ .Values.pay }}→[PAY]»\n{{- end }}\n  email: «a@corp-mail.org→"[EMAIL]"»\n`,
     damage: `a: "open «a@corp-mail.org→[EMAIL]»\nb: [1, 2\njunk\nsalary: «1: 2→[PAY]»\npassword: |\n  «tulip→[PASSWORD]»\n`,
     "an explicit key, a tag and null": `? salary\n: !!str «1→"[PAY]"»\nb:\n  salary: ~\n`,
+    "a password that reads as a tag": `password: «!x9Kq2→[PASSWORD]»\nsalary: !pay\n  - «1→"[PAY]"»\n`,
+    "the names of anchors and tags": `a: &«219-09-9999→_SSN_» 1\nb: *«219-09-9999→_SSN_»\nc: !«a@corp-mail.org→_EMAIL_» 2\nd: &id001 3\n`,
     "an alias beside a name": `x: &x «tulip→"[PASSWORD]"»\nenv:\n- name: DB_PASSWORD\n  value: *x\n`,
   });
   cases("a.txt", {
@@ -133,6 +135,7 @@ describe("PHP's serialized values", () => {
       "true lengths": `«${before}→${after}»`,
       "serialized twice": `«${s(before)}→${s(after)}»`,
       "a false length": `a:2:{${s("salary")}«s:99:"5";→${s("[PAY]")}»${s("password")}«${s("x")}→${s("[PASSWORD]")}»}`,
+      "an enum": `a:2:{${s("salary")}«E:9:"Band:High";→${s("[PAY]")}»${s("n")}E:8:"Band:Low";}`,
       "a session": `salary|«${s("5")}→${s("[PAY]")}»n|${s("5")}`,
     },
     HOLDERS,
@@ -156,6 +159,10 @@ describe("SQL", () => {
       "text among other bytes": insert(`0x80ff«${hex("a@corp-mail.org")}→${hex("[EMAIL]")}»00fe, NULL`),
       "E strings and dollar quotes": insert(`E'it\\'s «a\\x40corp-mail.org→[EMAIL]»', $x$«5, ')→[PAY]»$x$`),
       "backslashes without backticks": insert(`'it\\'s', «5→'[PAY]'»`, `'{\\"salary\\":«5→\\"[PAY]\\"»}', NULL`),
+      "one table in two schemas": `CREATE TABLE a.t (id int, salary int);\nCREATE TABLE b.t (salary int, id int);\nINSERT INTO a.t VALUES (1,«5→'[PAY]'»);\nINSERT INTO b.t VALUES («5→'[PAY]'»,1);`,
+      "comments before the rows": `INSERT /*+ APPEND */ INTO t (id, -- of «a@corp-mail.org→[EMAIL]»\n salary) /* b */ VALUES -- c\n(1, «5→'[PAY]'»);`,
+      "an alias, and ROW": `INSERT INTO t AS x (id, salary) VALUES ROW(1, «5→'[PAY]'»), ROW(2, «6→'[PAY]'»);`,
+      "COPY with options": `COPY t (id, salary) FROM STDIN WITH (FREEZE);\n1\t«5→[PAY]»\n\\.\n`,
       "a generated column": `CREATE TABLE t(id int, label text AS ('s'||id), salary int, n int);\nINSERT INTO t VALUES(1,«5→'[PAY]'»,3),(1,'s',«5→'[PAY]'»,3);`,
       "too few or too many values": `INSERT INTO t (a, b, salary, c, d) VALUES (1,«2→'[PAY]'»,«3→'[PAY]'»,4),(1,2,«3→'[PAY]'»,«4→'[PAY]'»,5,6);`,
       UPDATE: `UPDATE t SET salary = «5→'[PAY]'», n = 2, password = '«it''s→[PASSWORD]»' WHERE n = 3 AND t.salary IN («1→'[PAY]'», «2→'[PAY]'») LIMIT 1;`,
@@ -180,6 +187,12 @@ describe("SQL", () => {
       expect(await redact("a.sql", dump, { fields: { "staff.#2": "PAY" } })).toMatch(/1.'?\[PAY\]/);
     },
   );
+
+  test("fields cannot apply to a COPY of CSV", async () => {
+    const dump = "COPY t (id, salary) FROM stdin WITH (FORMAT csv);\n1,51000\n\\.\n";
+    await expect(redact("a.sql", dump)).rejects.toThrow(/not in the default format/);
+    expect(await redact("a.sql", dump, {})).toBe(dump);
+  });
 
   cases("a.log", { "a prepared statement has no values": "INFO INSERT INTO staff VALUES (?, $2)\n" });
 });

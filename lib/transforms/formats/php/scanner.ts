@@ -10,16 +10,16 @@ import type { Opening, Scanner, Window } from "../text/window.ts";
 export const PHP_OPENER: string = String.raw`\b(?:a:\d{1,9}:\{[is]:|[osc]:\d{1,9}:")`;
 
 const CLASS = String.raw`\d{1,9}:"[^"\n]{1,512}"`;
-/** The groups are a string's length, the length of what a class wrote itself, a number or boolean, and a bracket. */
+/** The groups are a string's length, the length of what a class wrote itself, a number or boolean, a bracket, and an enum's case. */
 const TOKEN = new RegExp(
-  String.raw`s:(\d{1,9}):"|C:${CLASS}:(\d{1,9}):\{|[idb]:([\w.+-]{1,64});|(?:a|O:${CLASS}):\d{1,9}:(\{)|\}|N;|[rR]:\d{1,9};|E:${CLASS};`,
+  String.raw`s:(\d{1,9}):"|C:${CLASS}:(\d{1,9}):\{|[idb]:([\w.+-]{1,64});|(?:a|O:${CLASS}):\d{1,9}:(\{)|\}|N;|[rR]:\d{1,9};|E:(${CLASS});`,
   "y",
 );
 /** Where a string with a false length ends, or else its line. Search and replace in a dump leaves many. */
 const STRING_END = /";(?=[sidbaOCErR]:[-\d]|N;|\}|$|\r?\n)|\n|$/g;
-/** For each window, how many characters were passed over in vain for false lengths. */
-const wasted = new WeakMap<Window, number>();
-const MAX_WASTED = 2 ** 25;
+/** For each window, how many characters were read ahead because of false lengths. */
+const rescanned = new WeakMap<Window, number>();
+const MAX_RESCANNED = 2 ** 25;
 /** As in a session file's `user|a:2:{…}`, or `data=a:2:{…}`. */
 const KEY_BEFORE = /(?<=([a-z_][\w.-]{0,63})(?:\|| ?= ?))/iy;
 
@@ -39,7 +39,7 @@ const UTF8_STRING = stringSyntax(utf8Length);
 /** In an encoding of one byte for each character. */
 const NARROW_STRING = stringSyntax((text) => text.length);
 
-/** A number or a boolean becomes a string once it is edited. */
+/** A number, a boolean or an enum's case becomes a string once it is edited. */
 const LITERAL: Syntax = {
   decode: asStored,
   write(edits, { start, end }, raw) {
@@ -65,10 +65,10 @@ function afterBytes(raw: string, start: number, length: number): number {
   return at;
 }
 
-function waste(window: Window, characters: number): void {
-  const total = (wasted.get(window) ?? 0) + characters;
-  if (total > MAX_WASTED) throw beyondLimit("too many of its serialized strings have false lengths");
-  wasted.set(window, total);
+function countRescanned(window: Window, characters: number): void {
+  const total = (rescanned.get(window) ?? 0) + characters;
+  if (total > MAX_RESCANNED) throw beyondLimit("too many of its serialized strings have false lengths");
+  rescanned.set(window, total);
 }
 
 class PhpScanner implements Scanner {
@@ -96,7 +96,8 @@ class PhpScanner implements Scanner {
   }
 
   /** Returns where the next token starts, or where this one does if it is left for later. */
-  #take(window: Window, { 0: text, 1: length, 2: ownLength, 3: literal, 4: bracket, index }: RegExpExecArray): number {
+  #take(window: Window, token: RegExpExecArray): number {
+    const { 0: text, 1: length, 2: ownLength, 3: literal, 4: bracket, 5: enumCase, index } = token;
     const end = index + text.length;
     if (length ?? ownLength) return this.#string(window, index, end, Number(length ?? ownLength), length ? '";' : "}");
     if (bracket) {
@@ -108,7 +109,8 @@ class PhpScanner implements Scanner {
       this.#afterValue();
     } else if (this.#expectsKey) this.#afterKey(undefined);
     else {
-      if (literal && (text[0] !== "b" || isNamedByUser(this.#field)))
+      const isNumber = literal !== undefined && text[0] !== "b";
+      if (isNumber || ((literal ?? enumCase) && isNamedByUser(this.#field)))
         window.add(index + 2, end - 1, LITERAL, this.#field);
       this.#afterValue();
     }
@@ -120,7 +122,7 @@ class PhpScanner implements Scanner {
     const ends = [afterBytes(raw, start, length), start + length];
     const stated = ends.find((end) => raw.startsWith(closer, end));
     const end = stated ?? (matchAt(STRING_END, raw, start) as RegExpExecArray).index;
-    if (stated === undefined) waste(window, Math.max(end, ends[0] as number) - start);
+    if (stated === undefined) countRescanned(window, Math.max(end, ends[0] as number) - start);
     const mayEndLater = stated === undefined && start + length > limit;
     if (!window.isLast && (end > limit || mayEndLater) && window.canWait(at)) return at;
     if (end > limit && isSensitive(this.#field)) throw beyondLimit("a protected string of PHP's is too long");

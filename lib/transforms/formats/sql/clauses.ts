@@ -5,12 +5,12 @@ import { matchAt } from "../../text/match-at.ts";
 import { PLAIN } from "../text/syntax.ts";
 import type { Scanner, Window } from "../text/window.ts";
 import { type Dialect, SqlLiterals } from "./literals.ts";
-import { NAME, unquoted } from "./names.ts";
+import { COMMENT, NAME, unquoted } from "./names.ts";
 import { LITERAL } from "./syntax.ts";
 
 const TOKEN = new RegExp(
   [
-    String.raw`(?<space>\s{1,256})`,
+    String.raw`(?<space>\s{1,256}|${COMMENT})`,
     String.raw`(?<comparison>[<>!]?=|<>|[<>]|(?:i?like|in|between)\b)`,
     String.raw`(?<link>(?:and|or|where|set)\b)`,
     String.raw`(?<number>[-+]?\d[\w.:-]{0,256}(?![\w.:@/-]| \d))`,

@@ -1,5 +1,6 @@
 // The starts of the SQL statements that name columns. The path of a value is its table and its column.
 // `values.ts` reads the rows of an INSERT, and `clauses.ts` what follows SET and WHERE. Both use `literals.ts`.
+import { S3Error } from "../../../s3/error.ts";
 import type { Field, Fields } from "../../model/fields.ts";
 import { matchAt } from "../../text/match-at.ts";
 import { beyondLimit, MAX_COLUMNS } from "../text/limits.ts";
@@ -9,20 +10,24 @@ import { SqlClauses } from "./clauses.ts";
 import { type Column, Columns, definedColumns } from "./columns.ts";
 import { hexSyntaxOf } from "./hex.ts";
 import type { Dialect } from "./literals.ts";
-import { GAP, NAME, statement, TABLE, unquoted } from "./names.ts";
+import { COMMENTS, GAP, NAME, namesIn, statement, TABLE } from "./names.ts";
 import { COPIED } from "./syntax.ts";
 import { SqlValues } from "./values.ts";
 
-export const SQL_OPENER: string = String.raw`insert\s|replace into|create\s(?:\w{1,12}\s){0,3}table|copy\s|update\s(?=[^=\n]{1,300}(?:=|\n\s{0,64}set\s|\sset\r?\n))|where\s(?=[^=<>]{1,80}(?:[=<>]|\s(?:i?like|in|between)\s?['(\d]))`;
+export const SQL_OPENER: string = String.raw`insert\s|replace into|create\s(?:\w{1,12}\s){0,3}table|copy\s|update\s(?=[^=\n]{1,300}(?:=|\n\s{0,64}set\s|\sset\s))|where\s(?=[^=<>]{1,80}(?:[=<>]|\s(?:i?like|in|between)\s?['(\d]))`;
 
-const COLUMNS = String.raw`(?:\(((?:${GAP}${NAME}${GAP}(?:,|(?=\)))){1,4096})\)${GAP})?`;
+const COLUMNS = String.raw`(?:\(((?:${GAP}${COMMENTS}${NAME}${GAP}${COMMENTS}(?:,|(?=\)))){1,4096})\)${GAP})?`;
+const MODIFIERS = String.raw`(?:(?:or|replace|ignore|delayed|low_priority|all|into|table)\b${GAP}){0,4}`;
 const INSERT = statement(
-  `(?:insert|replace) (?:(?:or|replace|ignore|delayed|low_priority|all|into|table)\\b${GAP}){0,4}${TABLE}${COLUMNS}(?:overriding \\w+ value )?values?(?=${GAP}\\()`,
+  `(?:insert|replace) ${COMMENTS}${MODIFIERS}${TABLE}(?:as ${NAME}${GAP})?${COMMENTS}${COLUMNS}${COMMENTS}(?:overriding \\w+ value )?values?(?=${GAP}${COMMENTS}(?:row${GAP})?\\()`,
 );
-const COPY = statement(String.raw`copy ${TABLE}${COLUMNS}from stdin;?\r?\n`);
-const CREATE = statement(String.raw`create (?:\w+ ){0,3}table\b${GAP}(?:if not exists )?${TABLE}\(`);
+const COPY_OPTIONS = String.raw`${GAP}((?:\(|with|csv|binary|delimiter|null)[^;\n]{0,256})`;
+const COPY = statement(String.raw`copy ${TABLE}${COLUMNS}from stdin(?:${COPY_OPTIONS};|\s?;?)\r?\n`);
+/** With one of these, the rows are not separated by tabs. */
+const OTHER_COPY_FORMAT = /\b(?:csv|binary|delimiter)\b/i;
+const CREATE = statement(String.raw`create (?:\w+ ){0,3}table\b${GAP}(?:if not exists )?${TABLE}${COMMENTS}\(`);
 const SET = statement(
-  String.raw`(?:update|insert into) (?:(?:only|ignore|low_priority) )?${TABLE}(?:(?:as )?\w{1,64} )?(?<!\w)set (?=(?:${NAME}\.)?${NAME}${GAP}=)`,
+  String.raw`(?:update|insert into) (?:(?:only|ignore|low_priority) )?${TABLE}(?:(?:as )?\w{1,64} )?${COMMENTS}(?<!\w)set (?=${COMMENTS}(?:${NAME}\.)?${NAME}${GAP}=)`,
 );
 /** What an INSERT does to a row that exists. */
 const UPSERT = statement("(?<=duplicate key )update |(?<=do )update set ");
@@ -31,10 +36,10 @@ const WHERE = /(?<!\w)where\s/iy;
 const SOURCE = new RegExp(String.raw`\b(?:from|update)\s{1,256}${TABLE}`, "giu");
 const LONGEST_SELECT = 2048;
 const MYSQL_OPTIONS = /\s{0,256}engine\s?=/iy;
-const NAMES = new RegExp(NAME, "gu");
 const COPIED_HEX = /^\\\\x(?=[\da-f]{2})[\da-f]*$/i;
 
 export class SqlStatements {
+  /** The columns of each table, by its name with its schema, and by its name alone. */
   readonly #tables = new Map<string, readonly Column[]>();
   readonly #dialect: Dialect = { hasBackslashes: false };
   #columnCount = 0;
@@ -49,7 +54,7 @@ export class SqlStatements {
       return { end: at + insert[0].length, passage };
     }
     const copy = matchAt(COPY, raw, at);
-    if (copy) return { end: COPY.lastIndex, passage: copiedRows(this.#columns(copy, fields, root)) };
+    if (copy) return this.#openCopy(copy, fields, root);
     const upsert = matchAt(UPSERT, raw, at)?.[0];
     if (upsert && this.#last) {
       const { head, columns } = this.#last;
@@ -59,7 +64,7 @@ export class SqlStatements {
     const [head = "", name] = (isWhere ? tableBefore(raw, at) : matchAt(SET, raw, at)) ?? [];
     if (name !== undefined) {
       window.startRecord();
-      const passage = new SqlClauses(fields, fields.named(root, unquoted(name)), this.#dialectOf(head));
+      const passage = new SqlClauses(fields, fields.named(root, namesIn(name).at(-1) ?? ""), this.#dialectOf(head));
       return { end: isWhere ? at : at + head.length, passage };
     }
     if (isWhere || /u/i.test(raw.charAt(at))) return { end: at + 1 };
@@ -67,31 +72,54 @@ export class SqlStatements {
     const defined = table && definedColumns(raw, CREATE.lastIndex);
     if (!defined) return raw.includes(";\n", at) ? { end: at + 1 } : undefined;
     if (matchAt(MYSQL_OPTIONS, raw, defined.end)) this.#dialect.hasBackslashes = true;
-    this.#define(unquoted(table).toLowerCase(), defined.columns);
+    this.#define(table, defined.columns);
     return { end: CREATE.lastIndex };
   };
+
+  #openCopy(copy: RegExpExecArray, fields: Fields, root: Field): Opening {
+    const end = copy.index + copy[0].length;
+    const columns = this.#columns(copy, fields, root);
+    if (!OTHER_COPY_FORMAT.test(copy[3] ?? "")) return { end, passage: copiedRows(columns) };
+    // psql's `\copy` and a statement in a log have no rows after them.
+    if (!fields.plan.needsNames || !startsDumpStatement(copy, fields, root)) return { end };
+    const message = "This SQL has a COPY whose rows are not in the default format, so fields cannot apply.";
+    throw new S3Error("UnexpectedContent", message, { permanent: true });
+  }
 
   #dialectOf(head: string): Dialect {
     return head.includes("`") ? { hasBackslashes: true } : this.#dialect;
   }
 
   #define(table: string, columns: readonly Column[]): void {
-    this.#columnCount += columns.length - (this.#tables.get(table)?.length ?? -1);
+    const [qualified, bare] = keysOf(table);
+    this.#columnCount += columns.length - (this.#tables.get(qualified)?.length ?? -1);
     if (this.#columnCount > MAX_COLUMNS) throw beyondLimit(`its tables have more than ${MAX_COLUMNS} columns`);
-    this.#tables.set(table, columns);
+    this.#tables.set(qualified, columns).set(bare, columns);
     this.#last = undefined;
   }
 
   #columns(match: RegExpExecArray, fields: Fields, root: Field): Columns {
     const [head, tableName = "", list] = match;
-    const isDump = root === fields.root && matchAt(STARTS_STATEMENT, match.input, match.index) !== null;
+    const isDump = startsDumpStatement(match, fields, root);
     if (this.#last?.head === head && this.#last.isDump === isDump) return this.#last.columns;
-    const table = fields.named(root, unquoted(tableName));
-    const listed = list?.match(NAMES)?.map((name) => ({ name: unquoted(name) }));
-    const columns = new Columns(fields, table, listed ?? this.#tables.get(table.name.toLowerCase()) ?? [], isDump);
+    const table = fields.named(root, namesIn(tableName).at(-1) ?? "");
+    const [qualified, bare] = keysOf(tableName);
+    const defined = this.#tables.get(qualified) ?? this.#tables.get(bare) ?? [];
+    const columns = new Columns(fields, table, list ? namesIn(list).map((name) => ({ name })) : defined, isDump);
     this.#last = { head, isDump, columns };
     return columns;
   }
+}
+
+/** A table's name with its schema, and without it. */
+function keysOf(table: string): [qualified: string, bare: string] {
+  const names = namesIn(table.toLowerCase());
+  return [names.join("\n"), names.at(-1) ?? ""];
+}
+
+/** Whether the statement stands by itself, and is not quoted in a log line or a value. */
+function startsDumpStatement({ input, index }: RegExpExecArray, fields: Fields, root: Field): boolean {
+  return root === fields.root && matchAt(STARTS_STATEMENT, input, index) !== null;
 }
 
 /** The nearest table before a WHERE, if a statement begins there. "Where" is an English word too. */

@@ -7,12 +7,14 @@ import { PLAIN } from "../text/syntax.ts";
 import type { Scanner, Slot, Window } from "../text/window.ts";
 import type { Columns } from "./columns.ts";
 import { type Dialect, SqlLiterals } from "./literals.ts";
+import { COMMENT } from "./names.ts";
 import { LITERAL } from "./syntax.ts";
 
-const COMMENT = /--[^\n]{0,2048}(?=\n)|\/\*[^*]{0,2048}\*\//y;
+/** A comment, or the word that MySQL allows before a row. */
+const FILLER = new RegExp(String.raw`${COMMENT}|row(?=\s{0,256}\()`, "iy");
 const BARE = /[^\s'"()[\],;]{1,1024}/y;
 const VALUE = /^(?!(?:null|default|current_\w+|as|_binary|_utf8\w*)$)[-+]?[\w.]+$/i;
-const AFTER_STRING = /\s{0,256}(?:[,)\]|:+]|as\b|collate\b|using\b|$)/iy;
+const AFTER_STRING = /\s{0,256}(?:[,)\]|:+]|--\s|\/\*|as\b|collate\b|using\b|$)/iy;
 /** A shorter number inside a call is a length or a character's code. */
 const NESTED_NUMBER = /^\d{5}/;
 
@@ -107,11 +109,11 @@ export class SqlValues implements Scanner {
 
   #bare(window: Window, at: number, field: Field): number {
     const { raw } = window;
-    const comment = matchAt(COMMENT, raw, at)?.[0];
-    const text = comment ?? (this.#depth > 0 ? matchAt(BARE, raw, at)?.[0] : undefined) ?? "";
+    const filler = matchAt(FILLER, raw, at)?.[0];
+    const text = filler ?? (this.#depth > 0 ? matchAt(BARE, raw, at)?.[0] : undefined) ?? "";
     const end = at + text.length;
     const isPrefix = raw[end] === "(" || raw[end] === "'" || raw[end] === "[";
-    const isValue = !isPrefix && (this.#depth === 1 ? VALUE : NESTED_NUMBER).test(text);
+    const isValue = !filler && !isPrefix && (this.#depth === 1 ? VALUE : NESTED_NUMBER).test(text);
     window.add(at, end, isValue ? LITERAL : PLAIN, isValue ? field : undefined);
     return end;
   }

@@ -11,6 +11,7 @@ import {
   DOUBLE_QUOTED,
   foldedBlock,
   literalBlock,
+  NODE_NAME,
   PLAIN_IN_BLOCK,
   PLAIN_IN_FLOW,
   SINGLE_QUOTED,
@@ -20,6 +21,10 @@ import { type Style, type Token, YamlTokens } from "./tokens.ts";
 const TEMPLATE = /\{[{%]/y;
 const NULL = /^(?:~|null|Null|NULL)$/;
 const BOOLEAN = /^(?:true|false)$/i;
+/** A tag, an anchor or an alias is searched only if it may hold an address or an id. */
+const UNUSUAL_NAME = /@|\d{3}/;
+/** The rest of a line with no more on it, any empty lines and comments, and the indentation of the next line. */
+const TO_NEXT_LINE = /[ \t]*(?:(?:#[^\n]*)?\r?\n( *)){0,256}/y;
 /** A long scalar is cut no further back than this. */
 const LONGEST_GAP = 1024;
 
@@ -103,8 +108,13 @@ export class YamlReader implements Scanner {
         if (cut !== undefined) return cut;
       } else if (type === "#" && end > window.limit) return this.#addText(window, start + 1, undefined);
       else if (type === "#") window.add(start + 1, end, COMMENT, undefined);
-      else if (type === "newline" || type === "!") continue;
-      else if (type === "damage") {
+      else if (type === "newline") continue;
+      else if (type === "!") {
+        // A password that starts with `!` reads as a tag on nothing.
+        if (hasKey && !isInFlow && !hasValueAfter(raw, end, paths.indent)) return damage();
+        this.#addNodeName(window, token);
+        continue;
+      } else if (type === "damage") {
         while (paths.flowDepth > 0) paths.close();
         return index === 0 ? from : damage();
       } else if (type === "---") paths.startDocument();
@@ -115,12 +125,14 @@ export class YamlReader implements Scanner {
         if (type === ">") foldedAt = start;
         continue;
       } else if (type === "&") {
+        this.#addNodeName(window, token);
         if (line[index + 2]?.type === ":" && !hasKey) keyAnchor = token;
         else paths.anchor(raw.slice(start + 1, end));
         continue;
       } else if (type === "*") {
         // Markdown's bullets and emphasis look like aliases.
         if (!/^\*[\w.-]+$/.test(raw.slice(start, end))) return damage();
+        this.#addNodeName(window, token);
         if (isBeforeColon) paths.enter(column, "");
         else paths.alias(raw.slice(start + 1, end));
       } else if (type === "scalar") {
@@ -156,6 +168,10 @@ export class YamlReader implements Scanner {
       nodeStart = undefined;
     }
     return undefined;
+  }
+
+  #addNodeName(window: Window, { start, end }: Token): void {
+    if (UNUSUAL_NAME.test(window.raw.slice(start, end))) window.add(start + 1, end, NODE_NAME, this.#fields.key);
   }
 
   #addKey(window: Window, token: Token, column: number, anchor: Token | undefined): void {
@@ -269,6 +285,14 @@ function readLine(tokens: YamlTokens, from: number, until: number): Token[] {
     if (isLast || token.start >= until) break;
   }
   return line;
+}
+
+/** Whether a value follows `at`, for a key in the column `indent`. A list may stand in the column of its key. */
+function hasValueAfter(raw: string, at: number, indent: number): boolean {
+  const [gap = "", spaces] = matchAt(TO_NEXT_LINE, raw, at) ?? [];
+  const end = at + gap.length;
+  if (end === raw.length || spaces === undefined) return end < raw.length;
+  return spaces.length > indent || (spaces.length === indent && /^-\s/.test(raw.slice(end, end + 2)));
 }
 
 /** Whether a scalar has its closing quote, or may have it in a later window. */

@@ -63,6 +63,8 @@ export const SINGLE_QUOTED: Syntax = scalar(SINGLE_ESCAPES, (edits, { start, end
   const text = doubleQuoted(edits, raw, start, end, (stored) => stored.replaceAll("''", "'"));
   return [{ start: start - 1, end: end + 1, text }];
 });
+/** The name of a tag, an anchor or an alias. */
+export const NODE_NAME: Syntax = { decode: asStored, write: escaping((text) => text.replace(/\W/g, "_") || "_") };
 export const COMMENT: Syntax = { decode: asStored, write: escaping(onOneLine) };
 
 /** A literal block whose lines have this indentation. Its slot starts after that of the first. */
