@@ -188,6 +188,11 @@ describe("SQL", () => {
     },
   );
 
+  cases("a.sql", {
+    "COPY with more on its line": `COPY t (id, salary) FROM stdin; -- rows \n1\t«5→[PAY]»\n\\.\n`,
+    "COPY in lines that end with CR": `COPY t (id, salary) FROM stdin;\r1\t«5→[PAY]»\r2\t«6→[PAY]»\r\\.\r`,
+  });
+
   test("fields cannot apply to a COPY of CSV", async () => {
     const dump = "COPY t (id, salary) FROM stdin WITH (FORMAT csv);\n1,51000\n\\.\n";
     await expect(redact("a.sql", dump)).rejects.toThrow(/not in the default format/);

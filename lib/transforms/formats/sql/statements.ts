@@ -22,7 +22,9 @@ const INSERT = statement(
   `(?:insert|replace) ${COMMENTS}${MODIFIERS}${TABLE}(?:as ${NAME}${GAP})?${COMMENTS}${COLUMNS}${COMMENTS}(?:overriding \\w+ value )?values?(?=${GAP}${COMMENTS}(?:row${GAP})?\\()`,
 );
 const COPY_OPTIONS = String.raw`${GAP}((?:\(|with|csv|binary|delimiter|null)[^;\n]{0,256})`;
-const COPY = statement(String.raw`copy ${TABLE}${COLUMNS}from stdin(?:${COPY_OPTIONS};|\s?;?)\r?\n`);
+const COPY = statement(
+  String.raw`copy ${TABLE}${COLUMNS}from stdin(?:${COPY_OPTIONS};|\s?;?)[\t\x20]{0,256}(?:--[^\r\n]{0,2048})?(?:\r\n?|\n)`,
+);
 /** With one of these, the rows are not separated by tabs. */
 const OTHER_COPY_FORMAT = /\b(?:csv|binary|delimiter)\b/i;
 const CREATE = statement(String.raw`create (?:\w+ ){0,3}table\b${GAP}(?:if not exists )?${TABLE}${COMMENTS}\(`);
@@ -79,7 +81,7 @@ export class SqlStatements {
   #openCopy(copy: RegExpExecArray, fields: Fields, root: Field): Opening {
     const end = copy.index + copy[0].length;
     const columns = this.#columns(copy, fields, root);
-    if (!OTHER_COPY_FORMAT.test(copy[3] ?? "")) return { end, passage: copiedRows(columns) };
+    if (!OTHER_COPY_FORMAT.test(copy[3] ?? "")) return { end, passage: copiedRows(columns, copy[0].slice(-1)) };
     // psql's `\copy` and a statement in a log have no rows after them.
     if (!fields.plan.needsNames || !startsDumpStatement(copy, fields, root)) return { end };
     const message = "This SQL has a COPY whose rows are not in the default format, so fields cannot apply.";
@@ -130,15 +132,15 @@ function tableBefore(raw: string, at: number): RegExpExecArray | undefined {
   return [...statement.matchAll(SOURCE)].at(-1);
 }
 
-/** PostgreSQL's rows after `COPY`, up to `\.`. */
-function copiedRows(columns: Columns): Lines {
+/** PostgreSQL's rows after `COPY`, up to `\.`. `lineEnd` is the last character of the statement's own line. */
+function copiedRows(columns: Columns, lineEnd: string): Lines {
   let [column, count] = [0, 0];
   return new Lines({
-    separator: /\t|\r?\n/g,
+    separator: lineEnd === "\r" ? /[\t\r]/g : /\t|\r?\n/g,
     syntax: COPIED,
     startLine(raw, start) {
       if (raw.startsWith("\\.", start)) return false;
-      const end = raw.indexOf("\n", start);
+      const end = raw.indexOf(lineEnd, start);
       const seen = raw.slice(start, end < 0 ? undefined : end).split("\t").length;
       // The rest of the line may be in the next window.
       [column, count] = [0, end < 0 ? Math.max(seen, columns.count) : seen];
