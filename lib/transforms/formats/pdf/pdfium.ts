@@ -11,6 +11,7 @@ const [TEXT_OBJECT, IMAGE_OBJECT, FORM_OBJECT] = [1, 3, 5];
 const INVISIBLE = 3;
 /** In points. PDFium extracts no text that is drawn with almost no size. */
 const SMALLEST_TEXT = 0.05;
+const DEFAULT_MAX_BYTES = 512 * 2 ** 20;
 const MAX_PAGE_CHARACTERS = 500_000;
 
 export type Box = [left: number, right: number, bottom: number, top: number];
@@ -72,7 +73,7 @@ export class Pdfium {
   }
 
   /** Any call that would grow PDFium's memory past `maxBytes` throws, and the instance is then of no more use. */
-  static async start(maxBytes: number): Promise<Pdfium> {
+  static async start(maxBytes: number = DEFAULT_MAX_BYTES): Promise<Pdfium> {
     const { init } = await import("@embedpdf/pdfium");
     compiled ??= readFile(createRequire(import.meta.url).resolve("@embedpdf/pdfium/pdfium.wasm")).then(
       WebAssembly.compile,
