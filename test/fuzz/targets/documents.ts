@@ -175,7 +175,8 @@ function assertAbsent(secret: string, text: string) {
   assert(at < 0, `${secret} survived in ${JSON.stringify(text.slice(Math.max(0, at - 150), at + 60))}`);
 }
 
-const textOfParts = (output: Buffer) => Object.entries(partsOf(output)).join();
+/** A file that is cut within its signature is read as text. */
+const textOfParts = (output: Buffer) => (output.length < 4 ? "" : Object.entries(partsOf(output)).join());
 const redactedPackage = (key: string, valid: Buffer) =>
   rereads(redaction, key, (dice) => damagedPackage(dice, valid), textOfParts);
 
@@ -225,6 +226,8 @@ function salaries(key: string, samples: string[], salariesIn: (text: string) => 
 }
 
 function yamlSalaries(text: string) {
+  // This parser does not take a lone CR for a line break.
+  assert.doesNotMatch(text, /\r(?!\n)/);
   const document = parseDocument(text, { merge: true, logLevel: "silent" });
   assert.deepEqual([...document.errors, ...document.warnings], []);
   const found: unknown[] = [];

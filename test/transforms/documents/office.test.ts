@@ -185,3 +185,10 @@ test.each([
 ])("a document %s is refused", async (_, make, message) => {
   await expect(runTransform(redactPii(), make(), { key: "a.docx" })).rejects.toThrow(message);
 });
+
+test("a workbook is refused rather than served without its shared strings", async () => {
+  const content = "<sst><si><t>Hi</t></si></sst>";
+  const strings = { type: "application/xml", content, from: "xl/workbook.xml", kind: "sharedStrings" };
+  const file = workbookOf({ A: [["Hi"]] }, { parts: { "xl/sharedStrings.xml": strings } });
+  await expect(redact(file)).rejects.toThrow("shared strings have the wrong content type");
+});

@@ -47,6 +47,7 @@ describe("YAML", () => {
   );
   cases("a.yml", {
     CRLF: `a:\r\n  salary: |\r\n    «x\r\n    y→[PAY]»\r\n  n: 1\r\n`,
+    "a lone CR": `a:\n  salary:\r «1→"[PAY]"»\n`,
     "a template": `a:\n{{- if .Values.on }}\n  password: {{ .Values.pw }}\n  salary: «{{ .Values.pay }}→[PAY]»\n{{- end }}\n  email: «a@corp-mail.org→"[EMAIL]"»\n`,
     damage: `a: "open «a@corp-mail.org→[EMAIL]»\nb: [1, 2\njunk\nsalary: «1: 2→[PAY]»\npassword: |\n  «tulip→[PASSWORD]»\n`,
     "an explicit key, a tag and null": `? salary\n: !!str «1→"[PAY]"»\nb:\n  salary: ~\n`,

@@ -222,6 +222,8 @@ export class YamlReader implements Scanner {
   #content({ raw }: Window, { style, start, end }: Token, foldedAt?: number): Content {
     const earlier = this.#unfinished;
     if (style === "plain") {
+      // The lexer takes a CR without an LF for a part of the scalar after it.
+      while (!earlier && start < end && /[\r \t]/.test(raw.charAt(start))) start++;
       return { start, end, syntax: this.#paths.flowDepth > 0 ? PLAIN_IN_FLOW : PLAIN_IN_BLOCK, opener: "x" };
     }
     if (style !== "block") {

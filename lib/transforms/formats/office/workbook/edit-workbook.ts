@@ -14,6 +14,7 @@ import {
   leaveOut,
   nameLike,
   newElement,
+  notOffice,
   readXml,
   removeChildren,
   textOf,
@@ -51,7 +52,10 @@ export class WorkbookEditor {
 
   /** Each part's bytes must be read to their end before the next part is asked for. */
   async *edit(parts: readonly Part[]): AsyncIterable<[Part, Bytes]> {
-    const listed = new Set(this.#book.workbook.sheets.map(({ part }) => part));
+    const { sheets, stringsPart } = this.#book.workbook;
+    // A part of an unknown type is removed, and the cells would lose their text with this one.
+    if (stringsPart && !parts.includes(stringsPart)) throw notOffice("its shared strings have the wrong content type");
+    const listed = new Set(sheets.map(({ part }) => part));
     const isSheet = (part: Part): boolean => listed.has(part) || /\.worksheet\+xml$/.test(part.type);
     yield* this.#editSheets(parts.filter(isSheet));
     const byName = new Map([...this.#sheets.values()].map((sheet) => [sheet.name, sheet]));
