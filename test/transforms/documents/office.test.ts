@@ -32,6 +32,12 @@ describe("text", () => {
     expect(await runsOf(body)).toEqual(["Ask [NAME]", "", ", [SSN]", "."]);
   });
 
+  test("keeps what only looks like a spreadsheet's code", async () => {
+    expect(await runsOf(paragraph(`a_x0020_b ${EMAIL}`))).toEqual(["a_x0020_b [EMAIL]"]);
+    const { body } = await redact(workbookOf({ A: [["note"], [`a_x005F_x0020_b ${EMAIL}`]] }));
+    expect(rowsOf(body)[1]).toEqual(["a_x005F_x0020_b [EMAIL]"]);
+  });
+
   test("is read both before and after its tracked changes", async () => {
     const body = paragraph(
       "219-09-",
@@ -178,4 +184,11 @@ test.each([
   ],
 ])("a document %s is refused", async (_, make, message) => {
   await expect(runTransform(redactPii(), make(), { key: "a.docx" })).rejects.toThrow(message);
+});
+
+test("a workbook is refused rather than served without its shared strings", async () => {
+  const content = "<sst><si><t>Hi</t></si></sst>";
+  const strings = { type: "application/xml", content, from: "xl/workbook.xml", kind: "sharedStrings" };
+  const file = workbookOf({ A: [["Hi"]] }, { parts: { "xl/sharedStrings.xml": strings } });
+  await expect(redact(file)).rejects.toThrow("shared strings have the wrong content type");
 });
