@@ -57,3 +57,22 @@ export class Semaphore {
     }
   }
 }
+
+/** Works on a few items at a time. The results are in the items' order, and the first failure ends the work. */
+export async function mapLimited<Item, Result>(
+  items: readonly Item[],
+  limit: number,
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  let next = 0;
+  async function worker(): Promise<void> {
+    try {
+      for (let at = next++; at < items.length; at = next++) results[at] = await work(items[at] as Item);
+    } finally {
+      next = items.length;
+    }
+  }
+  await Promise.all(Array.from({ length: limit }, worker));
+  return results;
+}

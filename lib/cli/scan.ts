@@ -132,14 +132,13 @@ function summaryOf({ tables, unread, totals }: ScanReport, sample: number): stri
   const { objects, bytes, filesRead, bytesRead } = totals;
   const found = `Found ${counted(tables.length, "table")} in ${counted(objects, "object")} (${shownSize(bytes)}).`;
   const share = bytes > 0 ? `, ${Math.min(100, (100 * bytesRead) / bytes).toFixed(1)}% of the bytes` : "";
-  const isPartial =
-    tables.some(({ files, sampled }) => sampled.files < files || sampled.cutShort > 0) || bytesRead < bytes;
+  const isPartial = tables.some(({ files, sampled }) => sampled.files < files || sampled.cutShort > 0);
   const more = isPartial ? ` --sample ${Math.min(MAX_SAMPLE, 10 * sample)} would read more.` : "";
   const warning = unread.length > 0 ? "\nWhat was not read may hold personal data too." : "";
   return `${found} Sampled ${counted(filesRead, "file")} (${shownSize(bytesRead)}${share}).${more}${warning}`;
 }
 
-function nextSteps({ tables }: ScanReport, file: string, bucket: string = "BUCKET", origin: string = "URL"): string {
+function nextSteps({ tables }: ScanReport, file: string, bucket: string = "my-bucket", origin: string = "URL"): string {
   const hasNewKeys = stagesFor(tables.filter(isDraftable)).length > 0;
   const path = JSON.stringify(`./${file.replaceAll("\\", "/")}`.replace(/^\.\/(?=\.\.\/)/, ""));
   return `Wrote ${file}. Review it, and give it an access point in refract.config.ts:

@@ -42,9 +42,10 @@ export const SETTING_VARIABLES = {
 export const SETTING_NAMES = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
 
 export const NEEDS_ROLE: string =
-  'On Object Lambda, keys: "output" and archives() need authorize: "role". S3 signs only the key that the caller ' +
-  "names, so the function's role must read the stored one. Whoever may use the access point can then read every " +
-  "object through it, whatever policies say of single keys, unless decide refuses.";
+  'On Object Lambda, keys: "output", archives() and Delta or Iceberg tables need authorize: "role". ' +
+  "S3 signs only the key that the caller names, so the function's role must read the stored one. " +
+  "Whoever may use the access point can then read every object through it, whatever policies say of single keys, " +
+  "unless decide refuses.";
 
 /** The bucket of an `s3://` location, and its prefix: empty, or ending in a slash. */
 export function bucketLocation(location: string): { bucket: string; prefix: string } | undefined {

@@ -1,6 +1,6 @@
 // The detector of `redactPii`, as a scan asks it: about a table's values, and about names that may be values.
 import type { FieldVerdict } from "../api/transform.ts";
-import { searchValues } from "../transforms/formats/values.ts";
+import { searchValues } from "../transforms/formats/search-values.ts";
 import { Fields, type Status } from "../transforms/model/fields.ts";
 import { loadNames } from "../transforms/pii/built-in/detector.ts";
 import { common, given } from "../transforms/pii/built-in/names/lexicon.ts";

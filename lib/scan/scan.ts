@@ -7,11 +7,12 @@
 //
 // A Delta or Iceberg table is found by its metadata instead (table-formats.ts).
 // The members of archives take the same steps. draft.ts and against.ts work on the report.
+
 import { matchesKey } from "../api/key-pattern.ts";
 import type { Input } from "../api/transform.ts";
+import { mapLimited } from "../bytes/semaphore.ts";
 import { Scope } from "../core/scope.ts";
 import { withoutCompressionSuffix } from "../transforms/decompress/labels.ts";
-import { mapLimited } from "../transforms/policy/lakehouse/served-table.ts";
 import type { Table } from "../transforms/policy/options.ts";
 import { partitionsOf } from "../transforms/policy/partitions.ts";
 import { foldersOf } from "../transforms/policy/table-formats.ts";

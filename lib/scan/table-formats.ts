@@ -1,8 +1,10 @@
 // Recognises Delta and Iceberg tables in a listing. Their metadata gives the schema and the live files, so a scan reads
 // neither the log as if it were data, nor files that the table has dropped.
+
 import type { Bucket, StoredEntry } from "../api/derivation.ts";
 import type { Input } from "../api/transform.ts";
 import type { ByteSpan, Bytes } from "../bytes/bytes.ts";
+import { mapLimited } from "../bytes/semaphore.ts";
 import { cellText } from "../transforms/formats/json/values.ts";
 import type { Column } from "../transforms/model/records.ts";
 import { checkProtocol, storedKey as deltaKey, LOG_FOLDER, readLog } from "../transforms/policy/lakehouse/delta/log.ts";
@@ -15,7 +17,6 @@ import {
 } from "../transforms/policy/lakehouse/iceberg/metadata.ts";
 import {
   damaged,
-  mapLimited,
   missingFile,
   numberIn,
   type Stored,

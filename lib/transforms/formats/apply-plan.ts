@@ -1,8 +1,8 @@
 // Carries a record plan out a row at a time, for every format that has rows.
 import type { Filter, Projection, RecordPlan } from "../model/record-plan.ts";
 import { type Batch, type Column, namesOf, type Records, type Row } from "../model/records.ts";
+import { ValueEditor } from "./apply-actions.ts";
 import { fieldReader, type Shape, shapeOf } from "./nested-fields.ts";
-import { ValueEditor } from "./value-editor.ts";
 
 export function applyPlan(records: Records, { filter, projection, keepsOuter }: RecordPlan): Records {
   const kept = filter ? withRows(records, (rows) => filterRows(rows, filter)) : records;

@@ -5,7 +5,7 @@ import { type Field, Fields } from "../model/fields.ts";
 import { type Edit, type TextPlan, withEdits } from "../model/text-plan.ts";
 import type { TableOptions } from "./csv/dialect.ts";
 import type { EmbeddedFile, Format, FormatEditor, FormatValue } from "./format.ts";
-import { searchValues } from "./values.ts";
+import { searchValues } from "./search-values.ts";
 
 /** What the files inside one another share. */
 export interface Pass {

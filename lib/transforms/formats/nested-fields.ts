@@ -2,7 +2,7 @@
 import { LRUCache } from "lru-cache";
 import { NameIndex } from "../model/paths.ts";
 import { COPY, type FieldText, type KeptField, type Projection } from "../model/record-plan.ts";
-import { type Fields, fieldsFrom } from "../model/records.ts";
+import { fieldsFrom, type RecordFields } from "../model/records.ts";
 import { isTree, JsonText } from "../model/values.ts";
 import { jsonFields } from "./json/json-row.ts";
 import { isJson } from "./json/json-text.ts";
@@ -49,7 +49,7 @@ export function shapeOf(projection: Projection, given: readonly string[]): Shape
 }
 
 /** `undefined` if the value is no object. */
-function fieldsIn(value: unknown): Fields | undefined {
+function fieldsIn(value: unknown): RecordFields | undefined {
   if (typeof value === "string") return /^\s*\{/.test(value) && isJson(value) ? jsonFields(value) : undefined;
   if (value instanceof JsonText) {
     if (value.text.startsWith("{")) return jsonFields(value.text);
@@ -71,7 +71,7 @@ function projectionTo(path: string): Projection {
   };
 }
 
-function textAt(fields: Fields | undefined, projection: Projection): FieldText {
+function textAt(fields: RecordFields | undefined, projection: Projection): FieldText {
   const field = fields && shapeOf(projection, fields.names).kept[0];
   if (!field) return null;
   const value = fields.value(field.position);
@@ -79,7 +79,7 @@ function textAt(fields: Fields | undefined, projection: Projection): FieldText {
 }
 
 /** Reads the field at a path. One that leads through a list has no single value, and is missing. */
-export function fieldReader(path: string): (record: Fields) => FieldText {
+export function fieldReader(path: string): (record: RecordFields) => FieldText {
   const projection = pathProjections.memo(path);
   return (record) => textAt(record, projection);
 }

@@ -9,12 +9,12 @@ import type { RecordPlan } from "./record-plan.ts";
 export type DataRecord = Record<string, any>;
 
 /** A record or a nested object. A value is made only when it is asked for, and loses nothing: see values.ts. */
-export interface Fields {
+export interface RecordFields {
   readonly names: readonly string[];
   value(position: number): unknown;
 }
 
-export interface Row extends Fields {
+export interface Row extends RecordFields {
   /** The row as it was read. A row that nothing has changed is its own origin. */
   readonly origin: SourceRow;
   /** For each field, its position in the origin if it is a copy of that, and otherwise -1. */
@@ -29,7 +29,7 @@ export interface SourceRow extends Row {
   /** The row in plain values, for a function that may change them. */
   record(): DataRecord;
   /** What such a function made of the record. Numbers that it left alone keep their digits. */
-  fieldsOf(record: DataRecord): Fields;
+  fieldsOf(record: DataRecord): RecordFields;
 }
 
 export interface Batch {
@@ -84,7 +84,7 @@ export interface Source {
   close(): Promise<void>;
 }
 
-export function fieldsFrom(entries: readonly (readonly [name: string, value: unknown])[]): Fields {
+export function fieldsFrom(entries: readonly (readonly [name: string, value: unknown])[]): RecordFields {
   return { names: entries.map(([name]) => name), value: (position) => entries[position]?.[1] };
 }
 

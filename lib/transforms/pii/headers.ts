@@ -1,5 +1,5 @@
 import type { ObjectHeaders } from "../../api/transform.ts";
-import { editValue } from "../formats/values.ts";
+import { editValue } from "../formats/search-values.ts";
 import { PiiPlan } from "./plan.ts";
 import type { Rules } from "./rules.ts";
 

@@ -2,7 +2,7 @@
 // It is an optional part, since it brings the detector.
 import { isJson } from "../formats/json/json-text.ts";
 import { cellText, parseExactly } from "../formats/json/values.ts";
-import { searchValues } from "../formats/values.ts";
+import { searchValues } from "../formats/search-values.ts";
 import { Fields } from "../model/fields.ts";
 import { type Edit, withEdits } from "../model/text-plan.ts";
 import { isTree } from "../model/values.ts";

@@ -194,6 +194,29 @@ describe("SQL", () => {
     "COPY in lines that end with CR": `COPY t (id, salary) FROM stdin;\r1\t«5→[PAY]»\r2\t«6→[PAY]»\r\\.\r`,
   });
 
+  test.each([
+    ["CREATE TABLE t (id int);\nALTER TABLE t ADD salary int;\nINSERT INTO t VALUES (1, 51000);\n", /without column/],
+    [
+      "CREATE TABLE t (id int, n int);\nALTER TABLE t RENAME n TO salary;\nINSERT INTO t VALUES (1, 5);",
+      /without column/,
+    ],
+    ["INSERT INTO t (id, salary) SELECT 1, 51000 FROM dual;\n", /selects literal values/],
+  ])("fields cannot apply to %j", async (dump, cause) => {
+    await expect(redact("a.sql", dump)).rejects.toThrow(cause);
+    expect(await redact("a.sql", dump, {})).toBe(dump);
+  });
+
+  cases("a.sql", {
+    "a constraint that is added": `CREATE TABLE t (id int, salary int);\nALTER TABLE t ADD PRIMARY KEY (id);\nINSERT INTO t VALUES (1,«5→'[PAY]'»);`,
+    "rows that are selected from a table": "INSERT INTO t (id, salary) SELECT id, pay2 FROM u LIMIT 5;\n",
+  });
+  for (const key of ["a.sql", "dump"])
+    cases(key, {
+      "rows with as many commas as a table's": [1, 2, 3, 4, 5]
+        .map((id) => `INSERT INTO t (id,name,salary,city) VALUES (${id},'x',«5→'[PAY]'»,'y');\n`)
+        .join(""),
+    });
+
   test("fields cannot apply to a COPY of CSV", async () => {
     const dump = "COPY t (id, salary) FROM stdin WITH (FORMAT csv);\n1,51000\n\\.\n";
     await expect(redact("a.sql", dump)).rejects.toThrow(/not in the default format/);
@@ -227,4 +250,15 @@ test("a statement without column names loses its values, and not the log that qu
     const { text } = await runTransform(transform, wrap(statement("1,51000")), { key });
     expect(text).toBe(wrap(statement("'[REDACTED]','[REDACTED]'")));
   }
+});
+
+test.each(["\r\n", "# a remark\r\n"])("a text may start with many lines of %j", async (line) => {
+  const text = `${line.repeat(200)}the end`;
+  expect(await redact("a.txt", text)).toBe(text);
+});
+
+test("fields cannot apply to XML whose value stands in an entity", async () => {
+  const xml = (salary) => `<!DOCTYPE r [<!ENTITY s "51000">]><r><n>&s;</n><salary>${salary}</salary></r>`;
+  await expect(redact("a.xml", xml("&s;"))).rejects.toThrow(/refers to an entity/);
+  expect(await redact("a.xml", xml("1&amp;2"))).toBe(xml("[PAY]"));
 });

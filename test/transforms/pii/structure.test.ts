@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { collect } from "../../../lib/bytes/bytes.ts";
+import { editValue } from "../../../lib/transforms/formats/search-values.ts";
 import { editText } from "../../../lib/transforms/formats/text/edit.ts";
-import { editValue } from "../../../lib/transforms/formats/values.ts";
 import { PiiPlan } from "../../../lib/transforms/pii/plan.ts";
 import { inChunks } from "../../support/bytes.ts";
 

@@ -8,8 +8,8 @@ import {
   type Batch,
   type Column,
   type DataRecord,
-  type Fields,
   fieldsFrom,
+  type RecordFields,
   type Records,
   type Row,
   type Source,
@@ -66,7 +66,7 @@ class AvroRow implements SourceRow {
     return Object.fromEntries(this.names.map((name, at) => [name, mapLeaves(this.#values[at], asText, copyBranch)]));
   }
 
-  fieldsOf(record: DataRecord): Fields {
+  fieldsOf(record: DataRecord): RecordFields {
     const given = Object.entries(record).filter(([, value]) => value !== undefined);
     const decimals = new Map(
       this.#values.flatMap((value, at) => (value instanceof Decimal ? [[this.names[at], value]] : [])),

@@ -10,7 +10,7 @@ import type { Editor } from "../editor.ts";
 import { cellText } from "../json/values.ts";
 import { isOpaqueFile, textInBytes, uniqueNames } from "../parquet/values/redaction.ts";
 import { cannotExamine } from "../refusals.ts";
-import { searchValues } from "../values.ts";
+import { searchValues } from "../search-values.ts";
 import type { Decoder, Encoder } from "./binary.ts";
 import { AvroReader, writeAvro } from "./container.ts";
 import { checkDepth, logicalTypeOf, readScalar } from "./read-value.ts";

@@ -1,7 +1,8 @@
 // Marks the cells of CSV and other tables, for a text plan. A row is held until its end has arrived, since only then is
 // it known whether its cells stand under their names. A row that is too long to hold is checked when it ends.
+import { MAX_COLUMNS } from "../../model/errors.ts";
 import type { Field, Fields } from "../../model/fields.ts";
-import { beyondLimit, MAX_COLUMNS } from "../text/limits.ts";
+import { beyondLimit } from "../text/limits.ts";
 import type { Syntax } from "../text/syntax.ts";
 import type { Scanner, Window } from "../text/window.ts";
 import {

@@ -1,4 +1,4 @@
-import type { DataRecord, Fields, SourceRow } from "../../model/records.ts";
+import type { DataRecord, RecordFields, SourceRow } from "../../model/records.ts";
 import { setField } from "../../model/values.ts";
 import { Spelling } from "../json/numbers.ts";
 import { cellAt, cellsOf, closingQuote, endsCell, isQuoted, type SplitRow } from "./cells.ts";
@@ -24,7 +24,7 @@ export abstract class CellRow implements SourceRow {
     return record;
   }
 
-  fieldsOf(record: DataRecord): Fields {
+  fieldsOf(record: DataRecord): RecordFields {
     return NO_NUMBERS.fieldsOf(record);
   }
 }

@@ -1,10 +1,10 @@
-import type { DataRecord, Fields, SourceRow } from "../../model/records.ts";
+import type { DataRecord, RecordFields, SourceRow } from "../../model/records.ts";
 import { JsonText } from "../../model/values.ts";
 import { membersOf } from "./json-text.ts";
 import { Spelling, withBigIntegers } from "./numbers.ts";
 
 /** The fields of an object, given as valid JSON. */
-export function jsonFields(json: string): Fields {
+export function jsonFields(json: string): RecordFields {
   const members = membersOf(json);
   return { names: members.map(([name]) => name), value: (position) => new JsonText(members[position]?.[1] as string) };
 }
@@ -17,7 +17,7 @@ export class JsonRow implements SourceRow {
   readonly indent: string;
   /** The first call of `record` takes it. */
   #parsed: DataRecord | undefined;
-  #fields: Fields | undefined;
+  #fields: RecordFields | undefined;
 
   constructor(text: string, parsed?: DataRecord, indent: string = "") {
     this.text = text;
@@ -39,11 +39,11 @@ export class JsonRow implements SourceRow {
     return withBigIntegers(parsed, this.text);
   }
 
-  fieldsOf(record: DataRecord): Fields {
+  fieldsOf(record: DataRecord): RecordFields {
     return new Spelling(this.text).fieldsOf(record);
   }
 
-  #split(): Fields {
+  #split(): RecordFields {
     this.#fields ??= jsonFields(this.text);
     return this.#fields;
   }

@@ -1,5 +1,5 @@
 // Functions get ordinary numbers. The digits come from a twin of the record in which each number is a string.
-import { type DataRecord, type Fields, fieldsFrom } from "../../model/records.ts";
+import { type DataRecord, fieldsFrom, type RecordFields } from "../../model/records.ts";
 import { JsonText } from "../../model/values.ts";
 import { type Members, objectText, parseDigits } from "./json-text.ts";
 
@@ -47,7 +47,7 @@ export class Spelling {
     });
   }
 
-  fieldsOf(record: DataRecord): Fields {
+  fieldsOf(record: DataRecord): RecordFields {
     const members = this.#members(record, this.#original, this.#twin);
     return fieldsFrom(members.map(([name, json]) => [name, new JsonText(json)]));
   }

@@ -2,7 +2,7 @@
 import type { Field, Fields } from "../../model/fields.ts";
 import type { Labels } from "../../model/labels.ts";
 import { type Edit, type Value, withEdits } from "../../model/text-plan.ts";
-import { searchValues } from "../values.ts";
+import { searchValues } from "../search-values.ts";
 
 /** A piece of a text that formatting cuts up. One without `set` stands for a tab or the end of a paragraph. */
 export interface Run {

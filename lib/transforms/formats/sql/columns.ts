@@ -67,6 +67,10 @@ export class Columns {
     return this.#all.length === 0 && this.#fields.plan.needsNames;
   }
 
+  get hasProtected(): boolean {
+    return this.#all.some(({ status }) => status === "protected");
+  }
+
   /** How many values a row is expected to have. */
   get count(): number {
     return this.#stored.length;

@@ -1,9 +1,9 @@
 // The starts of the SQL statements that name columns. The path of a value is its table and its column.
 // `values.ts` reads the rows of an INSERT, and `clauses.ts` what follows SET and WHERE. Both use `literals.ts`.
-import { S3Error } from "../../../s3/error.ts";
+import { MAX_COLUMNS, unreadable } from "../../model/errors.ts";
 import type { Field, Fields } from "../../model/fields.ts";
 import { matchAt } from "../../text/match-at.ts";
-import { beyondLimit, MAX_COLUMNS } from "../text/limits.ts";
+import { beyondLimit } from "../text/limits.ts";
 import { Lines } from "../text/lines.ts";
 import type { Opening, Window } from "../text/window.ts";
 import { SqlClauses } from "./clauses.ts";
@@ -14,12 +14,21 @@ import { COMMENTS, GAP, NAME, namesIn, statement, TABLE } from "./names.ts";
 import { COPIED } from "./syntax.ts";
 import { SqlValues } from "./values.ts";
 
-export const SQL_OPENER: string = String.raw`insert\s|replace into|create\s(?:\w{1,12}\s){0,3}table|copy\s|update\s(?=[^=\n]{1,300}(?:=|\n\s{0,64}set\s|\sset\s))|where\s(?=[^=<>]{1,80}(?:[=<>]|\s(?:i?like|in|between)\s?['(\d]))`;
+export const SQL_OPENER: string = String.raw`insert\s|replace into|create\s(?:\w{1,12}\s){0,3}table|alter table|copy\s|update\s(?=[^=\n]{1,300}(?:=|\n\s{0,64}set\s|\sset\s))|where\s(?=[^=<>]{1,80}(?:[=<>]|\s(?:i?like|in|between)\s?['(\d]))`;
 
 const COLUMNS = String.raw`(?:\(((?:${GAP}${COMMENTS}${NAME}${GAP}${COMMENTS}(?:,|(?=\)))){1,4096})\)${GAP})?`;
 const MODIFIERS = String.raw`(?:(?:or|replace|ignore|delayed|low_priority|all|into|table)\b${GAP}){0,4}`;
+const INSERT_HEAD = `(?:insert|replace) ${COMMENTS}${MODIFIERS}${TABLE}(?:as ${NAME}${GAP})?${COMMENTS}${COLUMNS}${COMMENTS}`;
 const INSERT = statement(
-  `(?:insert|replace) ${COMMENTS}${MODIFIERS}${TABLE}(?:as ${NAME}${GAP})?${COMMENTS}${COLUMNS}${COMMENTS}(?:overriding \\w+ value )?values?(?=${GAP}${COMMENTS}(?:row${GAP})?\\()`,
+  String.raw`${INSERT_HEAD}(?:overriding \w+ value )?values?(?=${GAP}${COMMENTS}(?:row${GAP})?\()`,
+);
+/** Rows that are written as `SELECT 1, 'a'`, with a literal before any `FROM`. */
+const INSERT_SELECTED = statement(
+  String.raw`${INSERT_HEAD}\(?select\b(?=(?:(?!\bfrom\b)[^;]){0,4096}?(?:'|(?<![\w$])\d))`,
+);
+/** A change to a table's columns, and not only to its constraints or defaults. */
+const ALTER_COLUMNS = statement(
+  String.raw`alter table (?:if exists )?(?:only )?${TABLE}(?=[^;]{0,4096}?\b(?:(?:add|drop|rename|change)\s(?!\s|(?:constraint|primary|foreign|unique|check|key|index|fulltext|spatial|default|not|generated|identity)\b)|(?:first|after)\b))`,
 );
 const COPY_OPTIONS = String.raw`${GAP}((?:\(|with|csv|binary|delimiter|null)[^;\n]{0,256})`;
 const COPY = statement(
@@ -55,6 +64,7 @@ export class SqlStatements {
       const passage = new SqlValues(this.#columns(insert, fields, root), this.#dialectOf(insert[0]));
       return { end: at + insert[0].length, passage };
     }
+    if (fields.plan.needsNames) this.#checkUnreadForms(raw, at, fields, root);
     const copy = matchAt(COPY, raw, at);
     if (copy) return this.#openCopy(copy, fields, root);
     const upsert = matchAt(UPSERT, raw, at)?.[0];
@@ -69,7 +79,7 @@ export class SqlStatements {
       const passage = new SqlClauses(fields, fields.named(root, namesIn(name).at(-1) ?? ""), this.#dialectOf(head));
       return { end: isWhere ? at : at + head.length, passage };
     }
-    if (isWhere || /u/i.test(raw.charAt(at))) return { end: at + 1 };
+    if (isWhere || /[au]/i.test(raw.charAt(at))) return { end: at + 1 };
     const table = matchAt(CREATE, raw, at)?.[1];
     const defined = table && definedColumns(raw, CREATE.lastIndex);
     if (!defined) return raw.includes(";\n", at) ? { end: at + 1 } : undefined;
@@ -78,14 +88,23 @@ export class SqlStatements {
     return { end: CREATE.lastIndex };
   };
 
+  /** Keeps the fields that the user protects from getting past in statements that are not read. */
+  #checkUnreadForms(raw: string, at: number, fields: Fields, root: Field): void {
+    const altered = matchAt(ALTER_COLUMNS, raw, at)?.[1];
+    // Later rows must now list their columns.
+    if (altered) this.#define(altered, []);
+    const selected = matchAt(INSERT_SELECTED, raw, at);
+    if (selected && startsDumpStatement(selected, fields, root) && this.#columns(selected, fields, root).hasProtected)
+      throw fieldsCannotApply("an INSERT that selects literal values");
+  }
+
   #openCopy(copy: RegExpExecArray, fields: Fields, root: Field): Opening {
     const end = copy.index + copy[0].length;
     const columns = this.#columns(copy, fields, root);
     if (!OTHER_COPY_FORMAT.test(copy[3] ?? "")) return { end, passage: copiedRows(columns, copy[0].slice(-1)) };
     // psql's `\copy` and a statement in a log have no rows after them.
     if (!fields.plan.needsNames || !startsDumpStatement(copy, fields, root)) return { end };
-    const message = "This SQL has a COPY whose rows are not in the default format, so fields cannot apply.";
-    throw new S3Error("UnexpectedContent", message, { permanent: true });
+    throw fieldsCannotApply("a COPY whose rows are not in the default format");
   }
 
   #dialectOf(head: string): Dialect {
@@ -111,6 +130,10 @@ export class SqlStatements {
     this.#last = { head, isDump, columns };
     return columns;
   }
+}
+
+function fieldsCannotApply(what: string): Error {
+  return unreadable(`This SQL has ${what}, so fields cannot apply.`);
 }
 
 /** A table's name with its schema, and without it. */

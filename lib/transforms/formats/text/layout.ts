@@ -35,8 +35,15 @@ const DOCUMENTS: readonly (readonly [start: RegExp, kind: string])[] = [
 /** A header over a rule of dashes, as Markdown and psql write tables. The scanner of text reads those. */
 const PRINTED_TABLE = /^[^\n]*\|[^\n]*\n[|: ]*---[-: ]*[|+][-|+: ]*\r?\n/;
 
+const SQL_SCRIPT = /^(?:\s|--[^\n]*\n){0,256}(?:insert into|create table) /i;
+
 /** PHP's serialized values have semicolons, as some tables do. */
 const SERIALIZED = /^(?:\w+\|)?[aOs]:\d+:[{"]/;
+
+/** Whether the text is in a format of its own, though its lines may have delimiters in regular numbers. */
+function onlyResemblesTable(sample: string, { name }: Input): boolean {
+  return PRINTED_TABLE.test(sample) || SERIALIZED.test(sample) || SQL_SCRIPT.test(sample) || /\.sql$/i.test(name);
+}
 
 function isHtml(sample: string, { name, headers }: Input): boolean {
   const start = sample.slice(0, 1024);
@@ -69,7 +76,7 @@ export function scannerFor(
     return new AccessLogScanner(fields, format === "alb" ? ALB : S3_ACCESS, options.table?.columns);
   const given =
     format === "vpc-flow" || format === "cloudfront" ? logTable(format, sample, options.table) : options.table;
-  const isText = format === "text" || (!format && (PRINTED_TABLE.test(sample) || SERIALIZED.test(sample)));
+  const isText = format === "text" || (!format && onlyResemblesTable(sample, input));
   const table = isText ? undefined : tableIn(sample, isWhole, { format, table: given }, fields);
   return table ? new CsvScanner(fields, table) : new TextScanner(fields);
 }

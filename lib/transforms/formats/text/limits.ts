@@ -1,4 +1,4 @@
-import { S3Error } from "../../../s3/error.ts";
+import { MAX_DEPTH, unreadable } from "../../model/errors.ts";
 
 /** In UTF-16 code units of the text as it is stored. */
 export interface WindowSizes {
@@ -15,11 +15,9 @@ export interface WindowSizes {
 export const WINDOW_SIZES: WindowSizes = { step: 120 * 1024, context: 1024, lookahead: 4096, wholeValue: 256 * 1024 };
 
 export const MAX_MATCH_LENGTH: number = 1024 * 1024;
-export const MAX_DEPTH = 1000;
-export const MAX_COLUMNS = 100_000;
 
-export function beyondLimit(what: string): S3Error {
-  return new S3Error("UnexpectedContent", `This object cannot be searched: ${what}.`, { permanent: true });
+export function beyondLimit(what: string): Error {
+  return unreadable(`This object cannot be searched: ${what}.`);
 }
 
 export function checkDepth(depth: number): void {

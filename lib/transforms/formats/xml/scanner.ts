@@ -1,6 +1,6 @@
 // XML and HTML. Only the names of elements and attributes are markup; a `<` that starts no tag is text.
 import { type Field, type Fields, isNamedByUser } from "../../model/fields.ts";
-import { checkDepth } from "../text/limits.ts";
+import { beyondLimit, checkDepth } from "../text/limits.ts";
 import type { Syntax } from "../text/syntax.ts";
 import type { Scanner, Window } from "../text/window.ts";
 import { type Element, MarkupLabels } from "./labels.ts";
@@ -20,6 +20,7 @@ const SECTIONS: Record<string, readonly [Syntax, RegExp]> = {
   "<?": [TEXT, /\??>/g],
   "<!": [TEXT, /[<>]/g],
 };
+const OWN_ENTITY = /&(?!(?:amp|lt|gt|quot|apos);)[^\s#&;]{1,256};/;
 const SCRIPT_END = /<\/(?:script|style)/gi;
 const VOID = /^(?:area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr)$/;
 const SELF_ENDING = /^(?:p|li|dd|dt|td|th|tr|option|font)$/;
@@ -43,6 +44,7 @@ export class XmlScanner implements Scanner {
   readonly #open: Element[] = [];
   #tag: "opening" | "closing" | undefined;
   #run: Run | undefined;
+  #declaresEntities = false;
   /** The markup that ended the last run of text in this window. */
   #ending: RegExpExecArray | null = null;
 
@@ -71,6 +73,8 @@ export class XmlScanner implements Scanner {
       // An attribute belongs with the others of its element, and a text with the elements beside its own.
       window.record = this.#open.at(this.#tag ? -1 : -2)?.record ?? 0;
       if (run.field && "record" in run.field) run.field = this.#labels.fieldOf(run.field, raw.slice(at, end));
+      if (this.#declaresEntities && run.field?.status === "protected" && OWN_ENTITY.test(raw.slice(at, end)))
+        throw beyondLimit("a field in fields refers to an entity, whose text stands elsewhere");
       window.add(at, end, run.syntax, run.field, run.isWhole && end <= limit && ending !== null);
       run.isWhole = false;
       if (end > limit) return window.safeCut(limit, at);
@@ -94,6 +98,7 @@ export class XmlScanner implements Scanner {
       this.#begin(TEXT, this.#open.at(-1), MARKUP, false);
       return at;
     }
+    this.#declaresEntities ||= markup === "<!" && raw.startsWith("<!ENTITY", at);
     const section = markup[1] === "!" || markup[1] === "?" ? SECTIONS[markup] : undefined;
     if (section)
       this.#begin(section[0], section[0] === CDATA ? this.#open.at(-1) : undefined, section[1], markup !== "<!");

@@ -29,7 +29,8 @@ const WEAK_SIGNS = [
 ];
 const SIGN_HERE = new RegExp(`${INDENT}(?:${SIGNS.join("|")})`, "y");
 const ANY_SIGN = new RegExp(`^${INDENT}(?:${[...SIGNS, ...WEAK_SIGNS].join("|")})`, "m");
-const FIRST_LINE = new RegExp(String.raw`(?:(?:[#%][^\n]{0,4096}|---|\r?)${BREAK}){0,256}(?:- )?${KEY}:\s`, "y");
+/** Each line before the first key must match in only one way, or a failure would take exponential time. */
+const FIRST_LINE = new RegExp(String.raw`(?:(?:[#%][^\n]{0,4096}|(?:---)?\r{0,2})\n){0,256}(?:- )?${KEY}:\s`, "y");
 /** What may stand in the leftmost column. A log's next line does not. */
 const OUTER_LINE = new RegExp(
   String.raw`(?!(?:TRACE|DEBUG|INFO|WARN|WARNING|ERROR|FATAL|LOG):)(?:${KEY}|"[^"\n]{1,256}"|'[^'\n]{1,256}'|<<):(?:\s|$)|(?:-|---|\.\.\.)(?:\s|$)|[#%\]}]|\{\{`,

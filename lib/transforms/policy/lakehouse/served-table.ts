@@ -142,25 +142,6 @@ export async function readOnce<Item extends object>(
   return items;
 }
 
-/** Works on a few items at a time. The results are in the items' order, and the first failure ends the work. */
-export async function mapLimited<Item, Result>(
-  items: readonly Item[],
-  limit: number,
-  work: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  let next = 0;
-  async function worker(): Promise<void> {
-    try {
-      for (let at = next++; at < items.length; at = next++) results[at] = await work(items[at] as Item);
-    } finally {
-      next = items.length;
-    }
-  }
-  await Promise.all(Array.from({ length: limit }, worker));
-  return results;
-}
-
 export function wholeOutput(bytes: Uint8Array, contentType: string): Output {
   return { size: bytes.length, body: () => bytesOf(bytes), headers: { contentType, metadata: {} } };
 }

@@ -1,8 +1,8 @@
 // What a role's rules show of a table: its schema, and its partition values. The types follow Parquet's plan-schema.ts,
 // which decides the same for each data file.
 import { S3Error } from "../../../s3/error.ts";
+import { ValueEditor } from "../../formats/apply-actions.ts";
 import { shapeOf } from "../../formats/nested-fields.ts";
-import { ValueEditor } from "../../formats/value-editor.ts";
 import { NameIndex } from "../../model/paths.ts";
 import { type Action, COPY, type FieldText, NULL, needsOf, type Projection } from "../../model/record-plan.ts";
 import { fieldsFrom } from "../../model/records.ts";

@@ -8,9 +8,9 @@ import {
   type Batch,
   columnsOf,
   type DataRecord,
-  type Fields,
   fieldsFrom,
   namesOf,
+  type RecordFields,
   type Records,
   type Source,
   type SourceRow,
@@ -57,7 +57,7 @@ class SheetRow implements SourceRow {
     return record;
   }
 
-  fieldsOf(record: DataRecord): Fields {
+  fieldsOf(record: DataRecord): RecordFields {
     return fieldsFrom(Object.entries(record).filter(([, value]) => value !== undefined));
   }
 }

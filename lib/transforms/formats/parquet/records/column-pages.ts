@@ -1,6 +1,6 @@
 // The pages of one output column, made from those of its source chunk. A value that is only moved is never converted.
 import type { Action } from "../../../model/record-plan.ts";
-import { ValueEditor } from "../../value-editor.ts";
+import { ValueEditor } from "../../apply-actions.ts";
 import { BATCH_VALUES, pageEditor, type Redactor } from "../edit-pages.ts";
 import { Filler } from "../filler.ts";
 import type { Chunk } from "../format/file.ts";

@@ -5,8 +5,8 @@ import {
   columnsNamed,
   columnsOf,
   type DataRecord,
-  type Fields,
   fieldsFrom,
+  type RecordFields,
   type SourceRow,
 } from "../../../model/records.ts";
 import { Decimal, isTree, type Tree } from "../../../model/values.ts";
@@ -113,7 +113,7 @@ export class ParquetRow implements SourceRow {
     return this.#layout.toRecord({ ...this.#values });
   }
 
-  fieldsOf(record: DataRecord): Fields {
+  fieldsOf(record: DataRecord): RecordFields {
     const { index, markers, withVariants } = this.#layout;
     const markerOf = (name: string): Marker | undefined => markers[index.find(name) ?? -1];
     const given = Object.entries(record).filter(([, value]) => value !== undefined);

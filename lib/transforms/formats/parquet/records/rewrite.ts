@@ -7,7 +7,7 @@ import type { Bytes } from "../../../../bytes/bytes.ts";
 import { unreadable } from "../../../model/errors.ts";
 import { type KeptField, needsOf, type RecordPlan } from "../../../model/record-plan.ts";
 import { namesOf } from "../../../model/records.ts";
-import { ValueEditor } from "../../value-editor.ts";
+import { ValueEditor } from "../../apply-actions.ts";
 import type { Chunk, Group } from "../format/file.ts";
 import { FileWriter, sortingAfter } from "../format/file-writer.ts";
 import { hasExactFooter, hasTrueSizes } from "../format/footer-trust.ts";

@@ -2,7 +2,7 @@
 import { isAscii } from "node:buffer";
 import { detached, type Field, type Fields, isNamedByUser } from "../../../model/fields.ts";
 import { type Fill, type Value, withEdits } from "../../../model/text-plan.ts";
-import { type EditsOf, searchValues } from "../../values.ts";
+import { type EditsOf, searchValues } from "../../search-values.ts";
 import { BATCH_VALUES, type Edit, type Edited, type Redactor } from "../edit-pages.ts";
 import { Filler } from "../filler.ts";
 import { refusal } from "../format/errors.ts";

@@ -6,7 +6,7 @@
 import { type Bytes, inChunksOfAtLeast } from "../../../../bytes/bytes.ts";
 import { Fields, isSensitive } from "../../../model/fields.ts";
 import type { TextPlan } from "../../../model/text-plan.ts";
-import { editValue } from "../../values.ts";
+import { editValue } from "../../search-values.ts";
 import { pageEditor } from "../edit-pages.ts";
 import { type Chunk, type Group, ParquetFile, type Source } from "../format/file.ts";
 import { FileWriter, MIN_OUTPUT_BYTES, sortingAfter } from "../format/file-writer.ts";

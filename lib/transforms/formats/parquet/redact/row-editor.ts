@@ -1,7 +1,7 @@
 // Edits a chunk row by row, for when equal values may fare differently in different records.
 import { flagLabel, Labels } from "../../../model/labels.ts";
 import type { Value } from "../../../model/text-plan.ts";
-import { type EditsOf, searchValues } from "../../values.ts";
+import { type EditsOf, searchValues } from "../../search-values.ts";
 import { type Edit, editValues, withEdits } from "../edit-pages.ts";
 import type { Chunk, Group } from "../format/file.ts";
 import { readPages } from "../format/read-pages.ts";

@@ -1,7 +1,7 @@
 // Shows a plan the parts of a variant that are in its binary form, as it would see them in a struct.
 import type { Field, Fields } from "../../../model/fields.ts";
 import { type Value, withEdits } from "../../../model/text-plan.ts";
-import { type EditsOf, searchValues } from "../../values.ts";
+import { type EditsOf, searchValues } from "../../search-values.ts";
 import type { Edit, Redactor } from "../edit-pages.ts";
 import type { SchemaNode } from "../format/schema.ts";
 import { type Values, valueAt } from "../format/values.ts";

@@ -1,5 +1,7 @@
 // Reads a Delta table's log: every commit that is retained, and the checkpoint that the first of them builds on.
+
 import type { Bucket, StoredEntry } from "../../../../api/derivation.ts";
+import { mapLimited } from "../../../../bytes/semaphore.ts";
 import { cellText } from "../../../formats/json/values.ts";
 import { parquetRows } from "../parquet-rows.ts";
 import {
@@ -7,7 +9,6 @@ import {
   damaged,
   keyBelow,
   MAX_FILES,
-  mapLimited,
   parseJson,
   readOnce,
   readWhole,

@@ -1,6 +1,8 @@
 // The objects of a served Delta table: a commit for each stored one, a few checkpoints, and the data files.
+
 import type { Bucket, Derivation, DerivationContext, StoredEntry } from "../../../../api/derivation.ts";
 import type { Output } from "../../../../api/transform.ts";
+import { mapLimited } from "../../../../bytes/semaphore.ts";
 import { S3Error } from "../../../../s3/error.ts";
 import { jsonText } from "../../../formats/json/values.ts";
 import type { Tree } from "../../../model/values.ts";
@@ -9,7 +11,6 @@ import { factsOf, filesAtOnce } from "../file-facts.ts";
 import {
   digest,
   listFolder,
-  mapLimited,
   missingFile,
   NO_TABLE,
   numberIn,

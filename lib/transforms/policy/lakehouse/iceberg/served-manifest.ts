@@ -1,6 +1,8 @@
 // One manifest as a role gets it in one snapshot: the entries of the files that it may read, with their deletes applied.
+
 import type { Derivation, DerivationContext } from "../../../../api/derivation.ts";
 import type { Output } from "../../../../api/transform.ts";
+import { mapLimited } from "../../../../bytes/semaphore.ts";
 import { type AvroField, nullable } from "../../../formats/avro/schema.ts";
 import { cellText } from "../../../formats/json/values.ts";
 import type { Action } from "../../../model/record-plan.ts";
@@ -8,7 +10,7 @@ import type { Tree } from "../../../model/values.ts";
 import type { Partition } from "../../partitions.ts";
 import type { DataFile } from "../data-file.ts";
 import { type ColumnFacts, type FileFacts, factsOf, filesAtOnce } from "../file-facts.ts";
-import { digest, mapLimited, missingFile, type Stored, wholeOutput } from "../served-table.ts";
+import { digest, missingFile, type Stored, wholeOutput } from "../served-table.ts";
 import {
   givesText,
   keptLeaves,

@@ -1,9 +1,10 @@
 // The objects of a served Iceberg table. Metadata files keep their names. The others are found by reading snapshots,
 // the newest first, until the name turns up.
+
 import { gzipSync } from "node:zlib";
 import type { Bucket, Derivation, DerivationContext, StoredEntry } from "../../../../api/derivation.ts";
 import type { Output } from "../../../../api/transform.ts";
-import { Semaphore } from "../../../../bytes/semaphore.ts";
+import { mapLimited, Semaphore } from "../../../../bytes/semaphore.ts";
 import { S3Error } from "../../../../s3/error.ts";
 import { cellText, jsonText } from "../../../formats/json/values.ts";
 import type { Tree } from "../../../model/values.ts";
@@ -14,7 +15,6 @@ import {
   digest,
   listFolder,
   MAX_FILES,
-  mapLimited,
   missingFile,
   NO_TABLE,
   readOnce,

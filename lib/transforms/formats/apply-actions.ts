@@ -1,7 +1,7 @@
 // Applies a plan's actions to values, however they are nested. Changes take a batch at a time and may be async, so a
 // batch that has any is walked twice: once to collect their values, and once more to put their results in place.
 import type { Action, Change, FieldText, Fill, Project } from "../model/record-plan.ts";
-import type { Fields } from "../model/records.ts";
+import type { RecordFields } from "../model/records.ts";
 import { Digits, isTree, JsonText } from "../model/values.ts";
 import { withinBlanks } from "../text/within-blanks.ts";
 import { jsonFields } from "./json/json-row.ts";
@@ -17,7 +17,7 @@ const IS_UNUSUAL = /^\s|[\r\n\ud800-\udfff]|\s$/;
 const LONGEST_KEPT_MASK = 64;
 
 /** The record that a value is in. It may be left out if no action needs other fields. */
-type Owner = Fields | undefined;
+type Owner = RecordFields | undefined;
 
 /** The values of a batch for one change, each with its record and its turn in the walk. */
 interface Request {
@@ -75,7 +75,7 @@ export class ValueEditor {
     return action.otherwise === "copy" && !(value instanceof Uint8Array) ? value : null;
   }
 
-  #projected(fields: Fields, { projection }: Project, owner: Owner): [name: string, value: unknown][] {
+  #projected(fields: RecordFields, { projection }: Project, owner: Owner): [name: string, value: unknown][] {
     const { kept, names } = shapeOf(projection, fields.names);
     return kept.map(({ position, action }, at) => [
       names[at] as string,
@@ -111,7 +111,7 @@ async function runChange(action: Change, { texts, owners }: Request): Promise<re
   const { needs = [], maxBytes } = action;
   if (needs.length > 0 && owners.includes(undefined))
     throw new TypeError("A change needs a field that the action above it does not declare.");
-  const needed = needs.map((path) => (owners as Fields[]).map(fieldReader(path)));
+  const needed = needs.map((path) => (owners as RecordFields[]).map(fieldReader(path)));
   const results = await action.change(texts, needed);
   if (results.length !== texts.length) throw new TypeError("A change must give one result for each value.");
   if (maxBytes !== undefined && results.some((result) => result !== null && Buffer.byteLength(result) > maxBytes))
