@@ -20,7 +20,7 @@ import type { TableMask } from "./table-mask.ts";
 import type { TableField } from "./table-schema.ts";
 
 /** In Delta's change feed, the kind of each change. */
-export const CHANGE_TYPE: TableField = {
+const CHANGE_TYPE: TableField = {
   id: "_change_type",
   name: "_change_type",
   isRequired: false,

@@ -33,7 +33,7 @@ export interface Book {
 }
 
 export const STRING_UNSEEN = 0;
-export const STRING_REPLACED = 1;
+const STRING_REPLACED = 1;
 export const STRING_KEPT = 2;
 
 const PLAIN_ATTRIBUTES = /^(?:r|s|t|spans|ht|customHeight|x14ac:dyDescent)$/;
