@@ -13,6 +13,7 @@ import { foldersOf, type TableFolder } from "./table-formats.ts";
 
 /** Hadoop's checksums and Parquet's summary files describe the source's bytes. */
 const DESCRIBES_SOURCE = /\.crc$|(?:^|\/)_(?:common_)?metadata$/i;
+const TEXT_FILE = /\.(?:csv|tsv|json|jsonl|ndjson)(?:\.(?:gz|bz2|zst|xz|lz4))?$/i;
 const MAX_WARNINGS = 100;
 
 /** What a caller may read of one key. */
@@ -92,7 +93,7 @@ export class Access {
     const partitions = partitionsOf(path);
     if (partitions.length === 0) return rules;
     const hidden = hiddenPartition(rules, partitions);
-    if (hidden === undefined) return rulesInPartitions(rules, partitions);
+    if (hidden === undefined) return rulesInPartitions(rules, partitions, TEXT_FILE.test(path));
     this.#warnOnce(
       `policy: the role ${role.name} gets no keys of the table ${table.name} that have the partition ${JSON.stringify(hidden)}, since it may not see that field in clear.`,
     );

@@ -33,8 +33,15 @@ export function hiddenPartition(rules: Rules, partitions: readonly Partition[]):
   return distinct.find((_, position) => placed[position]?.own?.action !== "keep");
 }
 
-/** The rules for a file in these partitions, or `undefined` if the filter leaves none of its rows. */
-export function rulesInPartitions(rules: Rules, partitions: readonly Partition[]): Rules | undefined {
+/**
+ * The rules for a file in these partitions, or `undefined` if the filter leaves none of its rows. A text tells nothing
+ * of other files, so its rules do not say whether those are hidden, and more roles share its output.
+ */
+export function rulesInPartitions(
+  rules: Rules,
+  partitions: readonly Partition[],
+  isText: boolean = false,
+): Rules | undefined {
   if (partitions.length === 0) return rules;
   const index = new NameIndex(partitions.map(({ name }) => name));
   const valuesOf = (path: string): FieldText[] => {
@@ -59,7 +66,7 @@ export function rulesInPartitions(rules: Rules, partitions: readonly Partition[]
     ...rules,
     show: Object.fromEntries(show),
     filter,
-    ...(onPartitions.length > 0 && { hidesOtherFiles: true }),
+    ...(onPartitions.length > 0 && !isText && { hidesOtherFiles: true }),
     ...(refusal && { refusal }),
   };
 }
