@@ -43,6 +43,9 @@ const SLOW = [
   "test/transforms/policy/hosts.test.ts",
 ];
 
+/** These change nothing global, so a worker runs many of them and loads the library once. */
+const UNISOLATED = ["test/{api,s3,scan,transforms}/**/!(memory|zlib-fallback|comprehend|lakehouse).test.ts"];
+
 export default defineConfig({
   plugins: [builtFiles],
   test: {
@@ -51,6 +54,8 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
+    // Most tests of a server build a function first. esbuild is written in Go, and this spares it most collections.
+    env: { GOGC: "400" },
     server: { deps: { external: [/\/dist\/(?:lib|infra|bench)\//] } },
     projects: [
       {
@@ -58,9 +63,10 @@ export default defineConfig({
         test: {
           name: "node",
           include: ["{test,examples}/**/*.test.ts"],
-          exclude: ["test/{clients,stores}/**", ...SLOW],
+          exclude: ["test/{clients,stores}/**", ...SLOW, ...UNISOLATED],
         },
       },
+      { extends: true, test: { name: "unisolated", include: UNISOLATED, exclude: SLOW, isolate: false } },
       { extends: true, test: { name: "slow", include: SLOW } },
       { extends: true, test: { name: "clients", include: ["test/clients/**/*.test.ts"], testTimeout: 240_000 } },
       {
