@@ -72,6 +72,17 @@ export class PageCutter {
   }
 }
 
+/** Whether a value equals the one before it. In a sparse column that spares most values a look-up. */
+function repeatsLast({ bytes, starts, ends }: Values, at: number): boolean {
+  if (at === 0) return false;
+  const start = starts[at] as number;
+  const last = starts[at - 1] as number;
+  const length = (ends[at] as number) - start;
+  if ((ends[at - 1] as number) - last !== length) return false;
+  for (let offset = 0; offset < length; offset++) if (bytes[start + offset] !== bytes[last + offset]) return false;
+  return true;
+}
+
 /** A new dictionary, with its values in the order of their first use. */
 class Dictionary {
   readonly #distinct = new DistinctValues();
@@ -86,7 +97,7 @@ class Dictionary {
     const found = new Uint32Array((indices ?? values.starts).length);
     for (let at = 0; at < found.length; at++) {
       const old = indices ? (indices[at] as number) : at;
-      let index = moves ? (moves[old] as number) : -1;
+      let index = moves ? (moves[old] as number) : repeatsLast(values, at) ? (found[at - 1] as number) : -1;
       if (index < 0) {
         const { count } = this.#distinct;
         const hasRoom = this.#hasRoom(this.#valueCount + at);
