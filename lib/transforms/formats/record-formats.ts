@@ -127,7 +127,7 @@ const readDetected: TextReader = (text, options, input) => {
     throw unreadable("This object is XML or HTML, and not CSV, TSV or JSON.");
   if (detected === "json" || (detected !== "yaml" && mayBeJson(sample)))
     return readJson(text, /^\s*\[/.test(sample), options);
-  const format = RECORD_FORMATS[detected === "tsv" && sample.includes("\t") ? "tsv" : "csv"] as TextFormat;
+  const format = RECORD_FORMATS[detected === "tsv" ? "tsv" : "csv"] as TextFormat;
   return format.read(text, options, input);
 };
 

@@ -55,6 +55,11 @@ export function isSensitive(field: Field | undefined): boolean {
   return field?.status === "protected" || field?.status === "sensitive";
 }
 
+/** Whether a name may hold an address or an id, as a real name seldom does. */
+export function looksLikeData(name: string): boolean {
+  return /@|\d{3}/.test(name);
+}
+
 class Node implements Field {
   readonly path: readonly string[];
   readonly parent: Node | undefined;
@@ -121,7 +126,7 @@ export class Fields {
 
   /** Whether a text that may be data is the name of a field that has a status. */
   isKnown(text: string): boolean {
-    const mayBeName = text.length <= MAX_NAME_LENGTH && !/^$|@|\d{3}/.test(text);
+    const mayBeName = text.length <= MAX_NAME_LENGTH && text !== "" && !looksLikeData(text);
     return mayBeName && this.statusOf(text) !== undefined;
   }
 

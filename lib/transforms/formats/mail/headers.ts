@@ -1,5 +1,7 @@
 // A message's or a part's headers. One in which nothing is found stays byte for byte, and the others stay valid.
+
 import { createHash } from "node:crypto";
+import { looksLikeData } from "../../model/fields.ts";
 import { editFileNames } from "../embedded/file-names.ts";
 import type { FormatEditor, FormatValue } from "../format.ts";
 import { tooLarge } from "../refusals.ts";
@@ -27,8 +29,6 @@ const SYNTAX = /^(?:mime-version|content-transfer-encoding|content-length)$/;
 const OPAQUE = /^(?:(?:x-)?face|x-ms-tnef-correlator)$/;
 /** Outlook separates mailboxes with semicolons. Neither that nor a comma counts in quotes, brackets or an encoded word. */
 const MAILBOX = /(?:"(?:[^"\\]|\\.){0,256}"|\([^()]*\)|<[^<>]*>|=\?[^?\s]+\?[BbQq]\?[^?]*\?=|[^,;])+/g;
-/** A line of a body that lacks its empty line can pass for a header, so such a name is searched. */
-const UNUSUAL_NAME = /@|\d{3}/;
 const DOMAIN = "redacted.invalid";
 
 interface Header {
@@ -110,8 +110,9 @@ export class Headers {
     return written.join("");
   }
 
+  /** A line of a body that lacks its empty line can pass for a header, so such a name is searched. */
   async #editNames(editor: FormatEditor): Promise<void> {
-    const unusual = this.#list.filter(({ name }) => UNUSUAL_NAME.test(name));
+    const unusual = this.#list.filter(({ name }) => looksLikeData(name));
     if (unusual.length === 0) return;
     const texts = await editor.replace(unusual.map(({ name }) => ({ text: name })));
     for (const [index, header] of unusual.entries()) {

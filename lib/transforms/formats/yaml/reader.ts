@@ -1,7 +1,7 @@
 // One reading of YAML. It takes a line at a time, together with the scalars that run on from it. Each window starts a
 // new lexer, so memory stays flat. From whatever is not YAML, such as a template's `{{ … }}`, to the end of its line is
 // plain text.
-import { type Field, type Fields, isNamedByUser, isSensitive } from "../../model/fields.ts";
+import { type Field, type Fields, isNamedByUser, isSensitive, looksLikeData } from "../../model/fields.ts";
 import { matchAt } from "../../text/match-at.ts";
 import { PLAIN, type Syntax } from "../text/syntax.ts";
 import type { Scanner, Window } from "../text/window.ts";
@@ -21,8 +21,6 @@ import { type Style, type Token, YamlTokens } from "./tokens.ts";
 const TEMPLATE = /\{[{%]/y;
 const NULL = /^(?:~|null|Null|NULL)$/;
 const BOOLEAN = /^(?:true|false)$/i;
-/** A tag, an anchor or an alias is searched only if it may hold an address or an id. */
-const UNUSUAL_NAME = /@|\d{3}/;
 /** The rest of a line with no more on it, any empty lines and comments, and the indentation of the next line. */
 const TO_NEXT_LINE = /[ \t]*(?:(?:#[^\n]*)?\r?\n( *)){0,256}/y;
 /** A long scalar is cut no further back than this. */
@@ -170,8 +168,9 @@ export class YamlReader implements Scanner {
     return undefined;
   }
 
+  /** A tag, an anchor or an alias is searched only if it may hold an address or an id. */
   #addNodeName(window: Window, { start, end }: Token): void {
-    if (UNUSUAL_NAME.test(window.raw.slice(start, end))) window.add(start + 1, end, NODE_NAME, this.#fields.key);
+    if (looksLikeData(window.raw.slice(start, end))) window.add(start + 1, end, NODE_NAME, this.#fields.key);
   }
 
   #addKey(window: Window, token: Token, column: number, anchor: Token | undefined): void {
