@@ -4,6 +4,7 @@
 // - byte-reader.ts, peekable.ts and spool.ts give exact reads, look-ahead and random access.
 // - whole.ts keeps a failed stream from looking complete, and abortable.ts ends a wait on a signal.
 // - semaphore.ts limits concurrency, and spare-cores.ts runs work on helper threads.
+// - garbage.ts frees the chunks that a stream has left behind.
 
 /** A stream of bytes. Whoever receives a chunk may keep it, so a producer never reuses or changes one. */
 export type Bytes = AsyncIterable<Uint8Array>;

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { Counts } from "../api/counts.ts";
 import type { AnyTransform } from "../api/transform.ts";
 import type { Bytes } from "../bytes/bytes.ts";
+import { freeDeadBuffers } from "../bytes/garbage.ts";
 import { transformFile } from "../dev/run-locally.ts";
 import { functionFile, shippedFunctions } from "../project/build/package-files.ts";
 import { userStack } from "../project/build/user-stack.ts";
@@ -68,6 +69,7 @@ async function writeToStdout(bytes: Bytes): Promise<void> {
     );
     if (error?.code === "EPIPE") return;
     if (error) throw error;
+    freeDeadBuffers();
   }
 }
 

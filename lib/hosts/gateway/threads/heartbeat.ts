@@ -1,8 +1,8 @@
 // Watches whether a thread is responsive, and how much memory it holds. V8's own limit for a thread ignores Buffers,
 // and aborts the whole process if one large allocation passes it. So that is set very high, and the real limit is
 // enforced here.
-import { getHeapStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { getHeapStatistics } from "node:v8";
+import { collectAllGarbage } from "../../../bytes/garbage.ts";
 import type { ListedState } from "../../../core/request.ts";
 
 const BEATS = 0;
@@ -75,9 +75,7 @@ function holdsMoreThan(memoryMiB: number): boolean {
     return heap + buffers > memoryMiB * MIB;
   };
   if (!isOver()) return false;
-  setFlagsFromString("--expose-gc");
-  // Collect twice, as Buffers are freed in the background until the next collection.
-  runInNewContext("gc(); gc();");
+  collectAllGarbage();
   return isOver();
 }
 

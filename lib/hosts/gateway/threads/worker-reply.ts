@@ -3,6 +3,7 @@
 // reuse, which spares both threads garbage collection.
 
 import type { Bytes } from "../../../bytes/bytes.ts";
+import { freeDeadBuffers } from "../../../bytes/garbage.ts";
 import { logFailure } from "../../../core/log.ts";
 import { type ObjectResponse, Trace } from "../../../core/request.ts";
 import type { ListPage } from "../../../s3/listing.ts";
@@ -131,6 +132,7 @@ export class WorkerReply {
     this.#batch = [];
     this.#batchBytes = 0;
     this.#post({ type: "chunk", buffer, length, ...this.#envelope() }, buffer);
+    freeDeadBuffers();
   }
 
   #envelope(): Pick<ThreadAnswer, "ticket" | "cost"> {
