@@ -3,12 +3,13 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { bundleLinkedModules, linkLibrary } from "../dist/lib/project/build/library-index.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const outdir = join(root, "dist/lib/cli/shipped");
 
 // As many small modules or as CommonJS, these take longer to load than Node takes to start.
-const BUNDLED = ["zod", "mime", "hysnappy", "hash-wasm"];
+const BUNDLED = ["zod", "mime", "hysnappy", "hash-wasm", "stdnum", "entities"];
 
 const packages = {
   name: "packages",
@@ -19,17 +20,15 @@ const packages = {
       return { path, external: true, sideEffects: false };
     });
     // The name model and the WASM are large, and dist/ has them already.
-    plugin.onResolve({ filter: /\/(generated\/|trained\.js$)/ }, ({ path, resolveDir }) => ({
-      path: relative(outdir, join(resolveDir, path)).replaceAll(sep, "/"),
-      external: true,
-    }));
+    plugin.onResolve({ filter: /\/(generated\/|trained\.js$)/ }, ({ path, resolveDir }) => {
+      if (!resolveDir.startsWith(join(root, "dist"))) return undefined;
+      return { path: relative(outdir, join(resolveDir, path)).replaceAll(sep, "/"), external: true };
+    });
   },
 };
 
-const files = new Map();
-// One build each: built together, every function would load the others' transforms too.
-for (const name of readdirSync(join(root, "functions")).filter((file) => file.endsWith(".ts"))) {
-  const { outputFiles } = await build({
+function compile(name, libraryIndex) {
+  return build({
     absWorkingDir: root,
     entryPoints: [`./functions/${name}`],
     outdir,
@@ -40,13 +39,25 @@ for (const name of readdirSync(join(root, "functions")).filter((file) => file.en
     target: "node20.19",
     // Paths go into the chunks' names, which must not depend on where node_modules really lies.
     preserveSymlinks: true,
-    plugins: [packages],
+    plugins: [libraryIndex, packages],
+    metafile: true,
     write: false,
   });
+}
+
+const files = new Map();
+// One build each: built together, every function would load the others' transforms too.
+for (const name of readdirSync(join(root, "functions")).filter((file) => file.endsWith(".ts"))) {
+  // The first build finds the library's modules that it imports. Any other would split the second into more chunks.
+  const { metafile } = await compile(name, linkLibrary());
+  const { outputFiles } = await compile(name, bundleLinkedModules(metafile, false));
   for (const { path, contents } of outputFiles) files.set(path, contents);
 }
-for (const name of BUNDLED)
-  files.set(join(outdir, `${name}.LICENSE`), readFileSync(join(root, "node_modules", name, "LICENSE")));
+for (const name of BUNDLED) {
+  const folder = join(root, "node_modules", name);
+  const licence = readdirSync(folder).find((file) => file.startsWith("LICENSE"));
+  files.set(join(outdir, `${name}.LICENSE`), readFileSync(join(folder, licence)));
+}
 
 mkdirSync(outdir, { recursive: true });
 for (const [path, contents] of files) writeFileSync(path, contents);
