@@ -22,7 +22,8 @@ export function isTimeout(error: unknown): boolean {
 export class Scope {
   readonly deadline: number;
   readonly #deferred: Promise<unknown>[] = [];
-  readonly #racing = new Set<(reason: unknown) => void>();
+  /** Not a Set, which allocates in V8's old generation as it changes. Once per chunk, that sets off full collections. */
+  readonly #racing: ((reason: unknown) => void)[] = [];
   readonly #controller = new AbortController();
   readonly #timer: NodeJS.Timeout | undefined;
   readonly #parent: AbortSignal | undefined;
@@ -53,8 +54,11 @@ export class Scope {
   race<T>(task: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.signal.aborted) reject(this.signal.reason);
-      else this.#racing.add(reject);
-      const leave = (): void => void this.#racing.delete(reject);
+      else this.#racing.push(reject);
+      const leave = (): void => {
+        const at = this.#racing.indexOf(reject);
+        if (at >= 0) this.#racing.splice(at, 1);
+      };
       task.then(resolve, reject);
       task.then(leave, leave);
     });
@@ -108,8 +112,7 @@ export class Scope {
     clearTimeout(this.#timer);
     this.#parent?.removeEventListener("abort", this.#followParent);
     this.#controller.abort(reason);
-    for (const reject of this.#racing) reject(this.signal.reason);
-    this.#racing.clear();
+    for (const reject of this.#racing.splice(0)) reject(this.signal.reason);
   }
 }
 

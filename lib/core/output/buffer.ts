@@ -9,7 +9,8 @@ import { type CacheLocation, MAX_INLINE_BYTES } from "./record.ts";
 
 /** The memory for all the buffers of a process. Each takes a share, since larger writes are cheaper. */
 const BUDGET_BYTES = 8 * 2 ** 20;
-const MAX_SHARE_BYTES = 2 * 2 ** 20;
+/** With more, chunks would stay in the window until only a full garbage collection could free them. */
+const MAX_SHARE_BYTES = 512 * 1024;
 const MIN_SHARE_BYTES = 2 * MAX_INLINE_BYTES;
 
 /** How much a buffer gathers for one write, and keeps in its window afterwards. */

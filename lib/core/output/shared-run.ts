@@ -8,6 +8,7 @@ import { type Segments, segmenterOf, type Wanted } from "../../api/segments.ts";
 import type { Input, ObjectHeaders } from "../../api/transform.ts";
 import { closeIterator } from "../../bytes/abortable.ts";
 import { type ByteSpan, type Bytes, inChunksOfAtLeast } from "../../bytes/bytes.ts";
+import { freeDeadBuffers } from "../../bytes/garbage.ts";
 import { isPermanent } from "../../s3/error.ts";
 import type { Claim } from "../cache.ts";
 import type { Trace } from "../request.ts";
@@ -242,6 +243,7 @@ export class SharedRun implements OutputReader, UnfinishedRun {
     this.progress.made += next.value.length;
     this.#hash?.update(next.value);
     await this.#buffer.append(next.value);
+    freeDeadBuffers();
   }
 
   /** The output's size if it is known. Otherwise half of what its ratio to the source so far predicts. */
