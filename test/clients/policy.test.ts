@@ -110,17 +110,21 @@ test("the inspector's page shows each role's view of the example lake", async ()
   await output.getByText("NoSuchKey").first().waitFor();
 });
 
-test("a partition's file does not show the categories that only hidden partitions use", async () => {
+test.each([
+  ["0.parquet", "True"],
+  ["0.parquet", "False"],
+  ["0.csv", "True"],
+])("%s with store_schema=%s shows no category that only hidden partitions use", async (name, storesSchema) => {
   const folder = temporary({});
   const write = `city = pa.array(["Oslo", "Austin", "Oslo"]).dictionary_encode()
-table = pa.table({"city": city, "region": ["eu", "us", "eu"]})
-pq.write_to_dataset(table, sys.argv[1], ["region"], basename_template="{i}.parquet", compression="none")`;
+table = pa.table({"city": city}).take([0, 2])
+pq.write_table(table, sys.argv[1] + "/eu.parquet", compression="none", store_schema=${storesSchema})`;
   await pyarrow(write, [folder]);
-  const stored = readFileSync(join(folder, "region=eu/0.parquet"));
+  const stored = readFileSync(join(folder, "eu.parquet"));
   expect(stored.includes("Austin")).toBe(true);
 
   const transform = oneRole({ city: "keep", region: "keep" }, {}, { region: "eu" });
-  const { body } = await runTransform(transform, stored, { key: "t/region=eu/0.parquet" });
+  const { body } = await runTransform(transform, stored, { key: `t/region=eu/${name}` });
   expect(await rowsOf(body, "a.parquet")).toEqual([{ city: "Oslo" }, { city: "Oslo" }]);
   expect(body.includes("Austin")).toBe(false);
 });

@@ -34,13 +34,15 @@ export function hiddenPartition(rules: Rules, partitions: readonly Partition[]):
 }
 
 /**
- * The rules for a file in these partitions, or `undefined` if the filter leaves none of its rows. A text tells nothing
- * of other files, so its rules do not say whether those are hidden, and more roles share its output.
+ * The rules for a file in these partitions, or `undefined` if the filter leaves none of its rows.
+ *
+ * A file that is named as a text always gets `hidesOtherFiles`. That changes no text, and lets roles with and without
+ * a filter share its output. Leaving it out would do so too, but the file may be Parquet under a wrong name.
  */
 export function rulesInPartitions(
   rules: Rules,
   partitions: readonly Partition[],
-  isText: boolean = false,
+  isNamedAsText: boolean = false,
 ): Rules | undefined {
   if (partitions.length === 0) return rules;
   const index = new NameIndex(partitions.map(({ name }) => name));
@@ -66,7 +68,7 @@ export function rulesInPartitions(
     ...rules,
     show: Object.fromEntries(show),
     filter,
-    ...(onPartitions.length > 0 && !isText && { hidesOtherFiles: true }),
+    ...((onPartitions.length > 0 || isNamedAsText) && { hidesOtherFiles: true }),
     ...(refusal && { refusal }),
   };
 }

@@ -17,7 +17,7 @@ export interface Rules {
   show: Readonly<Record<string, EffectiveAction>>;
   /** What a row must meet. Without any, every row stays. */
   filter: Conditions;
-  /** Set if a filter on partitions hides other files of the table. */
+  /** Set if the output must tell nothing of other files of the table, which a filter on partitions may hide. */
   hidesOtherFiles?: true;
   /** Why the file is refused once it is read. A refusal by `decide` could hide it, and its rows would go missing. */
   refusal?: string;

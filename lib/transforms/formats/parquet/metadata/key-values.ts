@@ -2,7 +2,7 @@
 // So once a value is redacted or left out, only what is known to describe the schema stays.
 import { isUtf8 } from "node:buffer";
 import { type Column, isOptional, type SchemaNode } from "../format/schema.ts";
-import type { KeyValue } from "../format/structs.ts";
+import type { Footer, KeyValue } from "../format/structs.ts";
 import {
   type ArrowField,
   isCategorical,
@@ -26,6 +26,8 @@ const JSON_SCHEMAS = new Map([
 ]);
 /** The categories of a polars Enum, which are part of its type. */
 const ENUM_VALUES = /^_PL_ENUM_VALUES/;
+/** Writers that store a categorical's dictionary as it is. */
+const STORES_ALL_CATEGORIES = /^(?:parquet-cpp|fastparquet)/;
 
 type PandasColumn = { field_name?: string; kind?: string; pandas_type?: string } | null;
 
@@ -49,11 +51,15 @@ export interface Change {
   redact?(text: string, path: readonly string[]): Promise<string>;
 }
 
-/** The positions of the top-level fields that Arrow's schema declares as categoricals. */
-export function categoricalsIn(entries: readonly KeyValue[] | undefined): number[] {
-  const stored = entries?.find(({ key }) => key === ARROW_SCHEMA)?.value;
-  const fields = (stored && readArrowSchema(stored)?.fields) ?? [];
-  return fields.flatMap((field, position) => (isCategorical(field) ? [position] : []));
+/**
+ * Whether a top-level field at one of these positions may be a categorical, whose dictionary can hold values that no
+ * row has. Without Arrow's schema, any field may be one if the file's writer stores categoricals so.
+ */
+export function mayHaveCategorical({ keyValues, createdBy = "" }: Footer, positions: readonly number[]): boolean {
+  const stored = keyValues?.find(({ key }) => key === ARROW_SCHEMA)?.value;
+  const fields = stored && readArrowSchema(stored)?.fields;
+  if (!fields) return STORES_ALL_CATEGORIES.test(createdBy);
+  return fields.some((field, position) => isCategorical(field) && positions.includes(position));
 }
 
 export async function carryOver(

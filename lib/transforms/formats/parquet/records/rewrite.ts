@@ -15,7 +15,7 @@ import { readPages } from "../format/read-pages.ts";
 import { type Column, lineage, parseSchema, type SchemaNode } from "../format/schema.ts";
 import type { Footer, SchemaElement } from "../format/structs.ts";
 import type { Page } from "../format/values.ts";
-import { carryOver, categoricalsIn } from "../metadata/key-values.ts";
+import { carryOver, mayHaveCategorical } from "../metadata/key-values.ts";
 import { columnPages, hasOwnDictionary, isAllNull, masksText } from "./column-pages.ts";
 import { type Planned, type PlannedColumn, planFields } from "./plan-schema.ts";
 import type { RowReader } from "./read-rows.ts";
@@ -69,8 +69,9 @@ export class Rewrite implements Segments {
     this.#reader = reader;
     this.#filter = filter;
     // pyarrow gives each partition's file the categories of the whole table.
-    const categoricals = hidesOtherFiles ? categoricalsIn(reader.file.footer.keyValues) : [];
-    this.#hidesRows = filter !== undefined || fields.some(({ position }) => categoricals.includes(position));
+    const positions = fields.map(({ position }) => position);
+    const tellsOfOtherFiles = hidesOtherFiles === true && mayHaveCategorical(reader.file.footer, positions);
+    this.#hidesRows = filter !== undefined || tellsOfOtherFiles;
     this.isLaidOutByFooter = !this.#hidesRows && (mayPad ? hasTrueSizes(reader.file) : hasExactFooter(reader.file));
     this.#mayPad = mayPad && this.isLaidOutByFooter;
     this.#schema = [{ ...schema.element, childCount: fields.length }, ...fields.flatMap(({ elements }) => elements)];
