@@ -30,6 +30,7 @@ describe("headers", () => {
     ["To: =?iso-8859-1?Q?Zo=EB?= <z@corp-mail.org>", 'To: "[NAME]" <"[EMAIL]"@redacted.invalid>'],
     ["Cc: z@corp-mail.org (Quill)", 'Cc: "[NAME]" <"[EMAIL]"@redacted.invalid>'],
     ["Subject: =?utf-8?q?SSN_219-09?=\n =?utf-8?b?LTk5OTk=?=", "Subject: SSN [SSN]"],
+    ["Subject: =?utf-7?q?1+-1_maria+AEA-corp-mail.org?=", "Subject: 1+1 [EMAIL]"],
     ["Subject: é 219-09-9999", `Subject: =?utf-8?b?${base64("é [SSN]")}?=`],
     ["Message-ID: <maria@corp-mail.org>", "Message-ID: <EMAIL@redacted.invalid>"],
     ["Received: from a\n\t([203.0.113.9])", "Received: from a\t([[IP_ADDRESS]])"],
@@ -93,6 +94,21 @@ describe("bodies", () => {
     const page = (text) => base64(Buffer.from(`<p>${text}</p>`, "utf16le"));
     const mail = mailOf(`${latin}caf=E9 maria=40corp=\n-mail.org`, html + page("219-09-9999"));
     expect(await redact(mail)).toBe(mailOf(`${latin}caf=E9 [EMAIL]`, html + page("[SSN]")));
+  });
+
+  test.each([
+    ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
+    ["big-endian UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
+    ["UTF-16 without a BOM, and CRLF", (text) => Buffer.from(text.replaceAll("\n", "\r\n"), "utf16le")],
+    ["CR alone", (text) => Buffer.from(text.replaceAll("\n", "\r"))],
+  ])("a message and a mailbox that are saved with %s have their attachments redacted", async (_, save) => {
+    const message = (csv, ssn) => mailOf(`Content-Transfer-Encoding: 8bit\n\nGrüße ${ssn}`, attachment("a.csv", csv));
+    const mailbox = (...texts) => `From MAILER-DAEMON Tue Mar  4 10:00:00 2025\n${message(...texts)}\n`.repeat(2);
+    for (const form of [message, mailbox]) {
+      const expected = (await run(form(CSV, "219-09-9999"))).text;
+      expect(expected).toContain(message(REDACTED_CSV, "[SSN]"));
+      expect((await run(save(form(CSV, "219-09-9999")))).body).toEqual(save(expected));
+    }
   });
 
   test("a mail without findings stays byte for byte, and denyPii serves it", async () => {

@@ -13,10 +13,19 @@ const fromHex = (_: string, digits: string): string => String.fromCharCode(Numbe
 
 /** Bytes in a charset that is unknown or not given are read as UTF-8 if they can be, and else as Windows-1252. */
 export function decodeText(bytes: Buffer, charset: string = ""): string {
+  if (/utf-?7$/i.test(charset)) return decodeUtf7(bytes);
   const name = /^(?:us-)?ascii$|^iso-8859-16$|^x-user/i.test(charset) ? undefined : encodingName(charset);
   const decoder = new TextDecoder(name ?? (isUtf8(bytes) ? "utf-8" : "windows-1252"));
   // Without `stream`, Node 20 reads Windows-1252 as Latin-1.
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/** Old versions of Exchange write UTF-7, which `TextDecoder` lacks. It holds runs of UTF-16 in base64. */
+function decodeUtf7(bytes: Buffer): string {
+  return bytes.toString("latin1").replace(/\+([A-Za-z\d+/]*)-?/g, (_, run: string) => {
+    const units = Buffer.from(run, "base64");
+    return run === "" ? "+" : new TextDecoder("utf-16be").decode(units);
+  });
 }
 
 /** Some programs pad each line, and Node stops at the first padding. */

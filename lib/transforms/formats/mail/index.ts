@@ -4,8 +4,10 @@
 import { MemoryShare } from "../../../api/memory.ts";
 import type { Input } from "../../../api/transform.ts";
 import { asBuffer, type Bytes, inChunksOfAtLeast } from "../../../bytes/bytes.ts";
+import { TextCodec } from "../../text/text-codec.ts";
 import type { FormatEditor } from "../format.ts";
 import { tooLarge } from "../refusals.ts";
+import { isUtf16, startOf } from "./detect.ts";
 import { editEntity } from "./entity.ts";
 
 const MAX_MESSAGE_BYTES = 128 * 2 ** 20;
@@ -13,19 +15,27 @@ const MAX_MESSAGE_BYTES = 128 * 2 ** 20;
 const COPIES = 3;
 const MIN_OUTPUT_BYTES = 64 * 1024;
 /** A line that starts with `From ` starts a message only if a header follows it. */
-const NEXT_MESSAGE = /\n(?=From [^\n]{1,998}\n[!-9;-~]{1,100}:)/g;
+const NEXT_MESSAGE = /[\r\n](?=From [^\r\n]{1,998}(?:\r\n?|\n)[!-9;-~]{1,100}:)/g;
 const LONGEST_SEPARATOR = 1200;
-const LEAD = /^((?:\xef\xbb\xbf)?[\r\n]*)(?:From ([^\s]*)([^\r\n]*)(\r?\n))?/;
+const LEAD = /^((?:\xef\xbb\xbf)?[\r\n]*)(?:From ([^\s]*)([^\r\n]*)(\r\n?|\n))?/;
 
-export function editMail(input: Input, editor: FormatEditor): Bytes {
-  return inChunksOfAtLeast(editMessages(input, editor), MIN_OUTPUT_BYTES);
+export async function* editMail(input: Input, editor: FormatEditor): Bytes {
+  const isMbox = LEAD.exec(await startOf(input, LONGEST_SEPARATOR))?.[2] !== undefined;
+  const edit = (bytes: Bytes): Bytes => inChunksOfAtLeast(editMessages(bytes, isMbox, editor), MIN_OUTPUT_BYTES);
+  if (!(await isUtf16(input))) return yield* edit(input.body());
+  // Notepad and PowerShell save mail in UTF-16. It is edited as UTF-8, and each chunk is of whole messages.
+  const codec = new TextCodec();
+  for await (const chunk of edit(inUtf8(codec.decode(input.body())))) yield codec.encode(asBuffer(chunk).toString());
 }
 
-async function* editMessages(input: Input, editor: FormatEditor): Bytes {
-  const isMbox = LEAD.exec(asBuffer(await input.peek(LONGEST_SEPARATOR)).toString("latin1"))?.[2] !== undefined;
+async function* inUtf8(texts: AsyncIterable<string>): Bytes {
+  for await (const text of texts) yield Buffer.from(text);
+}
+
+async function* editMessages(bytes: Bytes, isMbox: boolean, editor: FormatEditor): Bytes {
   const memory = new MemoryShare(editor.signal);
   try {
-    for await (const message of messagesOf(input.body(), isMbox, memory)) {
+    for await (const message of messagesOf(bytes, isMbox, memory)) {
       const [lead = "", blank = "", sender, date = "", lineEnd] = LEAD.exec(message) ?? [];
       let separator = "";
       if (sender !== undefined) {
