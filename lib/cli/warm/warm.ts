@@ -1,4 +1,5 @@
 import type { S3Client } from "@aws-sdk/client-s3";
+import { mapLimited } from "../../bytes/semaphore.ts";
 import { type Arguments, UsageError } from "../arguments.ts";
 import { Progress } from "./progress.ts";
 import { connect, listPages, MAX_CONCURRENCY, warmObject } from "./requests.ts";
@@ -33,16 +34,12 @@ export async function run({ values, positionals }: Arguments<"warm">): Promise<n
 async function warmAll(s3: S3Client, target: Target, concurrency: number, progress: Progress): Promise<void> {
   for await (const { keys, isLast } of listPages(s3, target)) {
     progress.listed(keys.length, isLast);
-    const remaining = keys.values();
-    const work = async (): Promise<void> => {
-      for (const key of remaining) {
-        await warmObject(s3, target.bucket, key).then(
-          (size) => progress.warmed(size),
-          (error: Error) => progress.failed(key, error),
-        );
-      }
-    };
-    await Promise.all(Array.from({ length: concurrency }, work));
+    await mapLimited(keys, concurrency, (key) =>
+      warmObject(s3, target.bucket, key).then(
+        (size) => progress.warmed(size),
+        (error: Error) => progress.failed(key, error),
+      ),
+    );
   }
 }
 

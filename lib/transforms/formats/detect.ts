@@ -17,6 +17,14 @@ const DECLARED: readonly (readonly [TextFormat, extension: RegExp, contentType: 
 const JSON_OBJECT = /^[\s[]*\{\s*(?:"(?:[^"\\\n]|\\.)*"\s*:|\}\s*(?:[,\]{]|$))/;
 const JSON_ARRAY = /^\s*\[[\s[]*(?:(?:"(?:[^"\\\n]|\\.)*"|-?\d[\d.eE+-]*|null|true|false)[\s\]]*,[\s[]*){3}/;
 
+/** A header over a rule of dashes, as Markdown and psql write tables. The scanner of text reads those. */
+const PRINTED_TABLE = /^[^\n]*\|[^\n]*\n[|: ]*---[-: ]*[|+][-|+: ]*\r?\n/;
+
+const SQL_SCRIPT = /^(?:\s|--[^\n]*\n){0,256}(?:insert into|create table) /i;
+
+/** PHP's serialized values have semicolons, as some tables do. */
+const SERIALIZED = /^(?:\w+\|)?[aOs]:\d+:[{"]/;
+
 /** Whether it starts as JSON does, though it may be no valid JSON. A strict reader must not take that for a table. */
 export function mayBeJson(sample: string): boolean {
   return /^\s*(?:\{\s*["}]|\[\s*[{\]])/.test(sample);
@@ -33,6 +41,11 @@ export function declaredFormat({ name, headers }: Labels): TextFormat | undefine
 /** Whether a text lacks even the brackets of the format that it is declared to have. */
 export function isMislabelled(sample: string, format: TextFormat | undefined): boolean {
   return (format === "json" && !/[[{]/.test(sample)) || (format === "xml" && !sample.includes("<"));
+}
+
+/** Whether the text is in a format of its own, though its lines may have delimiters in regular numbers. */
+export function onlyResemblesTable(sample: string, { name }: Labels): boolean {
+  return PRINTED_TABLE.test(sample) || SERIALIZED.test(sample) || SQL_SCRIPT.test(sample) || /\.sql$/i.test(name);
 }
 
 function isJsonContainer(text: string): boolean {

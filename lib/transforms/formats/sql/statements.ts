@@ -44,6 +44,7 @@ const SET = statement(
 const UPSERT = statement("(?<=duplicate key )update |(?<=do )update set ");
 const STARTS_STATEMENT = /(?<=(?:^|[\n;])[ \t]{0,64})/y;
 const WHERE = /(?<!\w)where\s/iy;
+const DEFINES_NO_COLUMNS = /where|alter|update/iy;
 const SOURCE = new RegExp(String.raw`\b(?:from|update)\s{1,256}${TABLE}`, "giu");
 const LONGEST_SELECT = 2048;
 const MYSQL_OPTIONS = /\s{0,256}engine\s?=/iy;
@@ -76,10 +77,10 @@ export class SqlStatements {
     const [head = "", name] = (isWhere ? tableBefore(raw, at) : matchAt(SET, raw, at)) ?? [];
     if (name !== undefined) {
       window.startRecord();
-      const passage = new SqlClauses(fields, fields.named(root, namesIn(name).at(-1) ?? ""), this.#dialectOf(head));
+      const passage = new SqlClauses(fields, fields.named(root, bareName(name)), this.#dialectOf(head));
       return { end: isWhere ? at : at + head.length, passage };
     }
-    if (isWhere || /[au]/i.test(raw.charAt(at))) return { end: at + 1 };
+    if (matchAt(DEFINES_NO_COLUMNS, raw, at)) return { end: at + 1 };
     const table = matchAt(CREATE, raw, at)?.[1];
     const defined = table && definedColumns(raw, CREATE.lastIndex);
     if (!defined) return raw.includes(";\n", at) ? { end: at + 1 } : undefined;
@@ -123,7 +124,7 @@ export class SqlStatements {
     const [head, tableName = "", list] = match;
     const isDump = startsDumpStatement(match, fields, root);
     if (this.#last?.head === head && this.#last.isDump === isDump) return this.#last.columns;
-    const table = fields.named(root, namesIn(tableName).at(-1) ?? "");
+    const table = fields.named(root, bareName(tableName));
     const [qualified, bare] = keysOf(tableName);
     const defined = this.#tables.get(qualified) ?? this.#tables.get(bare) ?? [];
     const columns = new Columns(fields, table, list ? namesIn(list).map((name) => ({ name })) : defined, isDump);
@@ -134,6 +135,10 @@ export class SqlStatements {
 
 function fieldsCannotApply(what: string): Error {
   return unreadable(`This SQL has ${what}, so fields cannot apply.`);
+}
+
+function bareName(table: string): string {
+  return namesIn(table).at(-1) ?? "";
 }
 
 /** A table's name with its schema, and without it. */

@@ -5,7 +5,7 @@ import { notText, TextCodec } from "../../text/text-codec.ts";
 import type { TableOptions } from "../csv/dialect.ts";
 import { CsvScanner } from "../csv/scanner.ts";
 import { noHeader, sniff, type Table } from "../csv/sniff.ts";
-import { detectTextFormat, isMislabelled, type TextFormat } from "../detect.ts";
+import { detectTextFormat, isMislabelled, onlyResemblesTable, type TextFormat } from "../detect.ts";
 import { JsonScanner } from "../json/scanner.ts";
 import { ALB, S3_ACCESS } from "../logs/access-logs.ts";
 import { AccessLogScanner } from "../logs/scanner.ts";
@@ -31,19 +31,6 @@ const DOCUMENTS: readonly (readonly [start: RegExp, kind: string])[] = [
   [/^ÐÏ.à¡±/, "an Office document"],
   [/^-----BEGIN PGP MESSAGE-----/, "an encrypted message"],
 ];
-
-/** A header over a rule of dashes, as Markdown and psql write tables. The scanner of text reads those. */
-const PRINTED_TABLE = /^[^\n]*\|[^\n]*\n[|: ]*---[-: ]*[|+][-|+: ]*\r?\n/;
-
-const SQL_SCRIPT = /^(?:\s|--[^\n]*\n){0,256}(?:insert into|create table) /i;
-
-/** PHP's serialized values have semicolons, as some tables do. */
-const SERIALIZED = /^(?:\w+\|)?[aOs]:\d+:[{"]/;
-
-/** Whether the text is in a format of its own, though its lines may have delimiters in regular numbers. */
-function onlyResemblesTable(sample: string, { name }: Input): boolean {
-  return PRINTED_TABLE.test(sample) || SERIALIZED.test(sample) || SQL_SCRIPT.test(sample) || /\.sql$/i.test(name);
-}
 
 function isHtml(sample: string, { name, headers }: Input): boolean {
   const start = sample.slice(0, 1024);
