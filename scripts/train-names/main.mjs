@@ -34,13 +34,11 @@ function examplesOf(sentences, lexicon) {
   const marks = pieces.map(({ text, isName }) => (isName ? "1" : "0").repeat(text.length)).join("");
   const passage = new Passage(pieces.map(({ text }) => text).join(""), lexicon);
   const features = new Features();
-  const examples = [];
-  passage.forEachRun((from, to) => {
+  return passage.runs().map(({ from, to }) => {
     features.extract(passage, from, to);
     const labels = Array.from(passage.starts.subarray(from, to), (start) => Number(marks[start]));
-    examples.push({ labels, slots: features.slots.slice(0, labels.length * FEATURES) });
+    return { labels, slots: features.slots.slice(0, labels.length * FEATURES) };
   });
-  return examples;
 }
 
 /** Maximises the likelihood with AdaGrad. */

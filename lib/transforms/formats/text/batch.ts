@@ -128,7 +128,7 @@ function addWholeEdits(edits: Edit[], value: StoredValue, raw: string): void {
 
 /** A match is replaced in each slot that it reaches into. What lies between the slots stays. */
 function addPieceEdits(edits: Edit[], value: StoredValue, raw: string, from: number, until: number): void {
-  const matches = storedMatches(value, raw).filter(({ start, end }) => start < until && end > from);
+  const matches = storedMatches(value, raw, from, until);
   let first = 0;
   for (const slot of value.pieces ?? []) {
     const own: Edit[] = [];
@@ -144,12 +144,23 @@ function addPieceEdits(edits: Edit[], value: StoredValue, raw: string, from: num
   }
 }
 
-/** A value's matches with their places in the stored text. */
-export function storedMatches(value: StoredValue, raw: string): { start: number; end: number; match: Match }[] {
-  if (!value.matches) return [];
+interface StoredMatch {
+  start: number;
+  end: number;
+  match: Match;
+}
+
+/** A value's matches that end after `from` and start before `until`, with their places in the stored text. */
+export function storedMatches(value: StoredValue, raw: string, from: number, until: number): StoredMatch[] {
+  const stored: StoredMatch[] = [];
+  if (!value.matches) return stored;
   const locate = escapeLocator(value, raw);
-  const place = (position: number): number => value.start + locate(position);
-  return value.matches.map((match) => ({ start: place(match.start), end: place(match.end), match }));
+  for (const match of value.matches) {
+    const start = value.start + locate(match.start);
+    const end = value.start + locate(match.end);
+    if (start < until && end > from) stored.push({ start, end, match });
+  }
+  return stored;
 }
 
 const samePosition = (position: number): number => position;

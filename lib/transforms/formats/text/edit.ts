@@ -164,9 +164,9 @@ class WindowEditor {
 
   /** The next window must see the start of a match that goes on past the cut, in case there is more of it. */
   #holdMatchStart(window: Window, cut: number, last: StoredValue | undefined): void {
-    const matches = last && last.end > cut ? storedMatches(last, window.raw) : [];
     const { context } = this.#sizes;
-    const open = matches.find(({ start, end, match }) => start < cut - context / 2 && end > cut && !match.isByField);
+    const matches = last && last.end > cut ? storedMatches(last, window.raw, cut, cut - context / 2) : [];
+    const open = matches.find(({ match }) => !match.isByField);
     const earlier = open?.start === 0 ? this.#matchStart : "";
     const [start, end] = [window.safeCut((open?.start ?? cut) - context, 0), window.safeCut(cut - context, 0)];
     this.#matchStart = earlier + window.raw.slice(start, end);

@@ -5,8 +5,8 @@ import { matchAt } from "../../text/match-at.ts";
 import { JSON_OPENER, openJson } from "../json/scanner.ts";
 import { openPhp, PHP_OPENER } from "../php/scanner.ts";
 import { SQL_OPENER, SqlStatements } from "../sql/statements.ts";
-import { openXml, XML_OPENER } from "../xml/passage.ts";
-import { openYaml, YAML_OPENER } from "../yaml/passage.ts";
+import { mayHaveXml, openXml, XML_OPENER } from "../xml/passage.ts";
+import { mayHaveYaml, openYaml, YAML_OPENER } from "../yaml/passage.ts";
 import { HL7_OPENER, openHl7 } from "./hl7.ts";
 import { MARKDOWN_OPENER, openMarkdownTable } from "./markdown.ts";
 import { PLAIN } from "./syntax.ts";
@@ -23,23 +23,27 @@ type Open = (window: Window, at: number, fields: Fields, root: Field) => Opening
 interface PassageFormat {
   /** A pattern for its first sign, in any letter case and with no capturing group. */
   opener: string;
-  /** Every match of the opener holds one of these. A window with none is spared the pattern, which is much slower. */
-  signs?: readonly string[];
+  /** A quick test that is true of every text with the opener. It spares most windows the pattern. */
+  mayBeIn?(text: string): boolean;
   /** Called once for each text that has the opener, so that a format can remember what came before. */
   reader(): Open;
 }
 
+function hasAny(...signs: string[]): (text: string) => boolean {
+  return (text) => signs.some((sign) => text.includes(sign));
+}
+
 const PASSAGES: readonly PassageFormat[] = [
-  { opener: JSON_OPENER, signs: ["{", '",'], reader: () => openJson },
-  { opener: XML_OPENER, signs: ["<"], reader: () => openXml },
+  { opener: JSON_OPENER, mayBeIn: hasAny("{", '",'), reader: () => openJson },
+  { opener: XML_OPENER, mayBeIn: mayHaveXml, reader: () => openXml },
   { opener: SQL_OPENER, reader: () => new SqlStatements().open },
-  { opener: PHP_OPENER, signs: ["{", ':"'], reader: () => openPhp },
-  { opener: YAML_OPENER, reader: () => openYaml },
-  { opener: MARKDOWN_OPENER, signs: ["--"], reader: () => openMarkdownTable },
-  { opener: HL7_OPENER, signs: ["|"], reader: () => openHl7 },
+  { opener: PHP_OPENER, mayBeIn: hasAny("{", ':"'), reader: () => openPhp },
+  { opener: YAML_OPENER, mayBeIn: mayHaveYaml, reader: () => openYaml },
+  { opener: MARKDOWN_OPENER, mayBeIn: hasAny("--"), reader: () => openMarkdownTable },
+  { opener: HL7_OPENER, mayBeIn: hasAny("|"), reader: () => openHl7 },
   { opener: VCARD_OPENER, reader: () => openVcard },
 ];
-/** The signs are not worth looking for in less. */
+/** The quick tests are not worth making on less. */
 const LONG_TEXT = 4096;
 
 /** A pattern for the openers of some formats. It has a group for each, in their order. */
@@ -64,7 +68,7 @@ function openersIn(text: string): Openers {
   // A JSON list that is the whole text has no other sign than its end.
   if (text.length < LONG_TEXT || text.endsWith("]")) return ALL_OPENERS;
   const formats = PASSAGES.filter((format) =>
-    format.signs ? format.signs.some((sign) => text.includes(sign)) : matchAt(openersOf([format]).pattern, text, 0),
+    format.mayBeIn ? format.mayBeIn(text) : matchAt(openersOf([format]).pattern, text, 0),
   );
   return formats.length > 0 ? openersOf(formats) : NO_OPENERS;
 }

@@ -1,7 +1,7 @@
 // An XML or HTML element inside other text. It counts only if its closing tag is in sight, since `<info>` in a log line
 // opens nothing.
 import type { Field, Fields } from "../../model/fields.ts";
-import { matchAt } from "../../text/match-at.ts";
+import { matchAt, searchAtChar } from "../../text/match-at.ts";
 import { type Opening, scanWhole, type Window } from "../text/window.ts";
 import { XmlScanner } from "./scanner.ts";
 
@@ -13,6 +13,11 @@ const INLINE = /^(?:[abiu]|em|strong|span|font|code|small|su[bp]|mark)$/i;
 const HTML = /^(?:html|head|body|div|p|table|[oud]l|form|section|article|h[1-6]|script|pre|blockquote)$/i;
 
 export const XML_OPENER: string = String.raw`<${NAME}[\s>]`;
+const OPENER_HERE = new RegExp(XML_OPENER, "iy");
+
+export function mayHaveXml(text: string): boolean {
+  return searchAtChar(OPENER_HERE, "<", text, 0) >= 0;
+}
 
 /** For each window, where the last closing tag of each name ends. */
 const closings = new WeakMap<Window, Map<string, number>>();

@@ -14,6 +14,12 @@ const BLOCK = String.raw` [|>][-+\d]{0,2}`;
 
 /** The start of a text that begins as YAML may, or a line that opens a block, a nested collection or a list of records. */
 export const YAML_OPENER: string = String.raw`^(?:[-#%]|${KEY}:\s)|\n${INDENT}(?:${KEY}:(?:${BLOCK})?${BREAK}[ -]|- ${KEY}: )`;
+const OPENS_TEXT = new RegExp(YAML_OPENER, "y");
+
+/** Past the first line, every opener has an indent or a hyphen at the start of a line. */
+export function mayHaveYaml(text: string): boolean {
+  return text.includes("\n ") || text.includes("\n-") || matchAt(OPENS_TEXT, text, 0) !== null;
+}
 
 const SIGNS = [
   `(?:- )?${KEY}:${BLOCK}${BREAK} `,

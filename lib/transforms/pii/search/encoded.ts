@@ -1,6 +1,6 @@
 // Finds base64 and quoted-printable that decode to text. They are searched beside the text as it is, never in its place.
 import { isUtf8 } from "node:buffer";
-import { matchAt } from "../../text/match-at.ts";
+import { matchAt, searchAtChar } from "../../text/match-at.ts";
 import { codeUnitsOf } from "../built-in/code-units.ts";
 
 export interface Encoded {
@@ -27,7 +27,7 @@ const NEXT_LINE = /\r?\n[ \t]?(?=[\w+/-]{1,128}={0,2}(?![^\r\n"<]))/y;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells binary from text.
 const CONTROL = /[\0-\x08\x0e-\x1a\x1c-\x1f]/;
 const ENCODED_WORD = /=\?([\w-]{1,40})\?([BQ])\?([^?\s]{1,1024})\?=/gi;
-const QUOTED_PRINTABLE = /=(?:\r?\n|3D|[C-F][\dA-F](?:=[89AB]|[a-z])|(?:40|2E|20)[a-z]{2}|2D\d)/g;
+const QUOTED_PRINTABLE = /=(?:\r?\n|3D|[C-F][\dA-F](?:=[89AB]|[a-z])|(?:40|2E|20)[a-z]{2}|2D\d)/y;
 const QUOTED_BYTES = /=\r?\n|(?:=[\dA-F]{2}(?:=\r?\n(?==[89AB]))?){1,64}/g;
 
 const bitsAt = (text: string, at: number): number => BITS[text.charCodeAt(at)] ?? -1;
@@ -128,9 +128,9 @@ function findEncodedWords(text: string, found: Encoded[]): void {
 
 /** Each line that shows signs of it, with the lines that soft breaks join to it. */
 function findQuotedPrintable(text: string, found: Encoded[]): void {
-  for (let sign = matchAt(QUOTED_PRINTABLE, text, 0); sign; ) {
-    const start = text.lastIndexOf("\n", sign.index) + 1;
-    const end = matchAt(/(?<!=\r?)\n/g, text, sign.index)?.index ?? text.length;
+  for (let sign = searchAtChar(QUOTED_PRINTABLE, "=", text, 0); sign >= 0; ) {
+    const start = text.lastIndexOf("\n", sign) + 1;
+    const end = matchAt(/(?<!=\r?)\n/g, text, sign)?.index ?? text.length;
     const starts: number[] = [];
     const ends: number[] = [];
     let copied = start;
@@ -147,7 +147,7 @@ function findQuotedPrintable(text: string, found: Encoded[]): void {
     });
     copyTo(end);
     found.push({ text: decoded, source: (from, to) => [starts[from] as number, ends[to - 1] as number] });
-    sign = matchAt(QUOTED_PRINTABLE, text, end);
+    sign = searchAtChar(QUOTED_PRINTABLE, "=", text, end);
   }
 }
 
@@ -155,6 +155,6 @@ export function findEncoded(text: string): Encoded[] {
   const found: Encoded[] = [];
   findBase64(text, found);
   if (text.includes("=?")) findEncodedWords(text, found);
-  if (text.includes("=")) findQuotedPrintable(text, found);
+  findQuotedPrintable(text, found);
   return found;
 }

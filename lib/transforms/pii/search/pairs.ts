@@ -2,6 +2,7 @@
 
 import { type Field, type Fields, isSensitive } from "../../model/fields.ts";
 import { matchAt } from "../../text/match-at.ts";
+import { charAt, codeAt } from "../characters.ts";
 import { stateOf } from "../columns/field-state.ts";
 import { findEmbeddedPairs } from "./embedded-pairs.ts";
 
@@ -53,9 +54,9 @@ function wordStart(text: string, end: number): number {
 
 /** A label before a colon may have several words: the longest that has a rule counts. */
 function keyBefore(text: string, separator: number, fields: Fields): Field | undefined {
-  const closed = text[separator - 1] === " " ? separator - 1 : separator;
+  const closed = charAt(text, separator - 1) === " " ? separator - 1 : separator;
   let end = closed;
-  while (closed - end < 3 && closesKey(text.charCodeAt(end - 1))) end--;
+  while (closed - end < 3 && closesKey(codeAt(text, end - 1))) end--;
   const isQuoted = end < closed;
   let key: Field | undefined;
   let words = isQuoted || text[separator] === ":" ? MAX_KEY_WORDS : 1;
@@ -68,7 +69,7 @@ function keyBefore(text: string, separator: number, fields: Fields): Field | und
     if (isSensitive(field)) key = field;
     // "File name" is no person's.
     else if (key?.status === "sensitive" && /^name$/i.test(key.name)) key = undefined;
-    if (text[start - 1] !== " ") break;
+    if (charAt(text, start - 1) !== " ") break;
     wordEnd = start - 1;
   }
   return key;

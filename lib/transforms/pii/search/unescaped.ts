@@ -144,6 +144,6 @@ export class Unescaped {
   }
 
   #splitsPair(position: number): boolean {
-    return (this.text.codePointAt(position - 1) ?? 0) > 0xffff;
+    return position > 0 && (this.text.codePointAt(position - 1) ?? 0) > 0xffff;
   }
 }

@@ -1,5 +1,5 @@
 // A few groups of a UUID can pass for a phone number or an ID. No finding may cut into a UUID or a hash.
-import { UUID } from "../characters.ts";
+import { codeAt, UUID } from "../characters.ts";
 import type { Finding } from "../detector.ts";
 import { PII_TYPES } from "../types.ts";
 
@@ -7,14 +7,16 @@ const OPAQUE_ID = new RegExp(String.raw`(?<![\da-z])(?:${UUID}|(?=\d*[a-f])[\da-
 const REACH = 130;
 const SECRET = /SECRET|PASSWORD/;
 const BUILT_IN_TYPES: ReadonlySet<string> = new Set(PII_TYPES);
+const IN_ID = new Uint8Array(2 ** 16);
+for (const char of "-0123456789abcdefABCDEF") IN_ID[char.charCodeAt(0)] = 1;
 
 function mayBeInId(code: number): boolean {
-  return code === 0x2d || (code >= 0x30 && code <= 0x39) || ((code | 0x20) >= 0x61 && (code | 0x20) <= 0x66);
+  return IN_ID[code] === 1;
 }
 
 /** The UUID or hash that goes on both before and after this position. */
 function idAround(text: string, at: number): { start: number; end: number } | undefined {
-  if (!mayBeInId(text.charCodeAt(at - 1)) || !mayBeInId(text.charCodeAt(at))) return undefined;
+  if (!mayBeInId(codeAt(text, at - 1)) || !mayBeInId(codeAt(text, at))) return undefined;
   const from = Math.max(0, at - REACH);
   for (const { 0: id, index } of text.slice(from, at + REACH).matchAll(OPAQUE_ID)) {
     const start = from + index;

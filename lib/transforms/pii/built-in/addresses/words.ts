@@ -1,4 +1,4 @@
-import { isDigit } from "../../characters.ts";
+import { charAt, isDigit } from "../../characters.ts";
 /**
  * What separates two words. `dot` may end a sentence or an abbreviation, and `stop` is anything that no address has.
  */
@@ -38,7 +38,7 @@ export function isWordAt(text: string, at: number): boolean {
 
 /** Whether this character joins two parts of a word, as in `O'Neil`, `Saint-Denis` and `4/12`. */
 function joinsAt(text: string, at: number): boolean {
-  const char = text[at];
+  const char = charAt(text, at);
   if (char === "/") return isDigit(text.charCodeAt(at - 1)) && isWordAt(text, at + 1);
   return (char === "-" || char === "'" || char === "’") && isWordAt(text, at - 1) && isWordAt(text, at + 1);
 }

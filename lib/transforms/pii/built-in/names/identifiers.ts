@@ -1,3 +1,4 @@
+import { charAt } from "../../characters.ts";
 import { SHAPE, type Words } from "./words.ts";
 
 function charBefore({ text, starts }: Words, at: number): string {
@@ -12,14 +13,14 @@ function touchesPrevious(words: Words, at: number): boolean {
 
 /** Whether a word and the one before are both capitalised, with only `char` between them. */
 function isCapitalisedPair(words: Words, at: number, char: string): boolean {
-  const areCapitalised = words.shapes[at] === SHAPE.title && words.shapes[at - 1] === SHAPE.title;
-  return touchesPrevious(words, at) && areCapitalised && charBefore(words, at) === char;
+  if (!touchesPrevious(words, at) || charBefore(words, at) !== char) return false;
+  return words.shapes[at] === SHAPE.title && words.shapes[at - 1] === SHAPE.title;
 }
 
 /** Whether a word is part of a path, a host, an email address, a handle, a key or a call. */
 export function isInIdentifier(words: Words, at: number): boolean {
   const before = charBefore(words, at);
-  const after = words.text.charAt(words.ends[at] as number);
+  const after = charAt(words.text, words.ends[at] as number);
   if (before === "#" || before === "$" || before === "\\" || after === "=" || after === "\\") return true;
   // "@Ann Lee", "Ann Lee@Sales" and "Ann/Tom" are people.
   if (before === "@") return touchesPrevious(words, at) || !isCapitalisedPair(words, at + 1, " ");

@@ -35,32 +35,17 @@ export interface Name extends Run {
   score: number;
 }
 
-function gapOf(code: number): number {
-  switch (String.fromCharCode(code)) {
-    case ",":
-    case ";":
-      return GAP.comma;
-    case ".":
-    case "!":
-    case "?":
-      return GAP.stop;
-    case ":":
-    case "=":
-      return GAP.colon;
-    case '"':
-    case "'":
-    case "“":
-    case "”":
-      return GAP.quote;
-    case "(":
-    case ")":
-    case "[":
-    case "]":
-      return GAP.bracket;
-    default:
-      return GAP.other;
-  }
+function tableOf(marks: Partial<Record<keyof typeof GAP, string>>): Uint8Array {
+  const table = new Uint8Array(2 ** 16).fill(GAP.other);
+  for (const [gap, chars] of Object.entries(marks))
+    for (const char of chars) table[char.charCodeAt(0)] = GAP[gap as keyof typeof GAP];
+  return table;
 }
+
+const MARKS = { space: " ", line: "\r\n", comma: ",;", stop: ".!?", colon: ":=", quote: `"'“”`, bracket: "()[]" };
+/** The gap that each code unit makes: among others, and when it is all that lies between two words. */
+const GAP_OF_MARK = tableOf(MARKS);
+const GAP_OF_LONE_MARK = tableOf({ ...MARKS, space: " \u00a0", hyphen: "-", possessive: "'’" });
 
 /** A text with what the lexicon knows of its words. Positions outside the text, and the words of the gap between two values, read as blank lines. */
 export class Passage extends Words {
@@ -82,7 +67,8 @@ export class Passage extends Words {
   }
 
   shape(at: number): number {
-    return at >= 0 && at < this.count ? (this.shapes[at] as number) : SHAPE.code;
+    const { code } = SHAPE;
+    return at >= 0 && at < this.count ? (this.shapes[at] as number) : code;
   }
 
   traits(at: number): number {
@@ -91,36 +77,38 @@ export class Passage extends Words {
 
   /** The kind of gap before a word. */
   gap(at: number): number {
-    if (at <= 0 || at >= this.count) return GAP.line;
+    const { space, line, other, abbreviation } = GAP;
+    if (at <= 0 || at >= this.count) return line;
     const from = this.ends[at - 1] as number;
     const to = this.starts[at] as number;
-    const first = this.text.charCodeAt(from);
-    if (to - from === 1) {
-      if (first === 0x20 || first === 0xa0) return GAP.space;
-      if (first === 0x2d) return GAP.hyphen;
-      if (first === 0x27 || first === 0x2019) return GAP.possessive;
-    }
-    let gap: number = GAP.space;
+    const marks = to - from === 1 ? GAP_OF_LONE_MARK : GAP_OF_MARK;
+    let gap: number = space;
     for (let index = from; index < to; index++) {
-      const code = this.text.charCodeAt(index);
-      if (code === 0x0a || code === 0x0d) return GAP.line;
-      if (code !== 0x20 && gap === GAP.space) gap = gapOf(code);
+      const mark = marks[this.text.charCodeAt(index)] as number;
+      if (mark === line) return line;
+      if (gap === space) gap = mark;
     }
-    if (to - from > 2) return gap === GAP.space ? GAP.other : gap;
-    const isShort = first === 0x2e && (this.shape(at - 1) === SHAPE.initial || cue(this.traits(at - 1)) === CUE.title);
-    return isShort ? GAP.abbreviation : gap;
+    const isBlank = gap === space;
+    if (to - from > 2) return isBlank ? other : gap;
+    if (this.text.charCodeAt(from) !== 0x2e) return gap;
+    const isInitial = this.shape(at - 1) === SHAPE.initial;
+    return cue(this.traits(at - 1)) === CUE.title || isInitial ? abbreviation : gap;
   }
 
-  /** Calls `visit` for each run of adjacent words that could be part of a name. */
-  forEachRun(visit: (from: number, to: number) => void): void {
-    let from = -1;
-    for (let at = 0; at <= this.count; at++) {
-      if (from >= 0) {
-        if (at - from < LONGEST_RUN && this.gap(at) <= GAP.abbreviation && this.#isCandidate(at, true)) continue;
-        visit(from, at);
-      }
-      from = this.#isCandidate(at, false) ? at : -1;
-    }
+  /** The runs of adjacent words that could be part of a name. */
+  runs(): Run[] {
+    const runs: Run[] = [];
+    for (let run = this.#nextRun(0); run; run = this.#nextRun(run.to)) runs.push(run);
+    return runs;
+  }
+
+  #nextRun(start: number): Run | undefined {
+    let from = start;
+    while (from < this.count && !this.#isCandidate(from, false)) from++;
+    if (from === this.count) return undefined;
+    let to = from + 1;
+    while (to - from < LONGEST_RUN && this.gap(to) <= GAP.abbreviation && this.#isCandidate(to, true)) to++;
+    return { from, to };
   }
 
   #isCandidate(at: number, continues: boolean): boolean {

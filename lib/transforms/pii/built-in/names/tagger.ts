@@ -42,15 +42,15 @@ export class Tagger {
   #score(passage: Passage): Scored[] {
     const words: Scored[] = [];
     const isLogWording = logWordingTest(passage);
-    passage.forEachRun((from, to) => {
-      if ((to - from === 1 && isMonthOfDate(passage, from)) || isLogWording(from, to)) return;
+    for (const { from, to } of passage.runs()) {
+      if ((to - from === 1 && isMonthOfDate(passage, from)) || isLogWording(from, to)) continue;
       this.#features.extract(passage, from, to);
       this.#chain.solve(this.#model.weights, this.#features.slots, to - from);
       for (let at = from; at < to; at++) {
         const logOdds = (this.#chain.logOdds[at - from] as number) + CAUTION;
         if (logOdds + REPEAT_BONUS >= FLOOR) words.push({ at, logOdds });
       }
-    });
+    }
     return words;
   }
 }

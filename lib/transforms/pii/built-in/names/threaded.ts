@@ -26,7 +26,8 @@ export function threadedDetector(types: Search["types"]): Detector {
       if (isWorthSending) await setImmediate();
       const searches = HALVES.map((_, half) => ({ text, types, half }));
       const sent = searches.map((search) => (isWorthSending ? helpers.offer(() => search) : undefined));
-      return (await Promise.all(searches.map((search, half) => sent[half] ?? searchHalf(search)))).flat();
+      const halves = await Promise.all(searches.map((search, half) => sent[half] ?? searchHalf(search)));
+      return ([] as Finding[]).concat(...halves);
     },
   };
 }

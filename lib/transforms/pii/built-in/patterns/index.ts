@@ -109,15 +109,35 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
 export const findPatterns: Finder = (text, wants, findings) => {
   const codes = codeUnitsOf(text);
   const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0, fewDigitsEnd: 0 };
-  const [dates, urls, ages, handles] = ["DATE_TIME", "URL", "AGE", "USERNAME"].map((type) => wants(type));
-  const secrets = wants("SECRET");
+  matchTokens(
+    scan,
+    codes,
+    text.length,
+    wants("DATE_TIME"),
+    wants("URL"),
+    wants("AGE"),
+    wants("USERNAME"),
+    wants("SECRET"),
+  );
+};
+
+function matchTokens(
+  scan: Scan,
+  codes: Uint16Array,
+  length: number,
+  dates: boolean,
+  urls: boolean,
+  ages: boolean,
+  handles: boolean,
+  secrets: boolean,
+): void {
   // Copy the table to a local. A bundler turns a module's constants into variables, which a loop would reload.
   const table = KINDS;
   let shapeEnd = 0;
   let dateEnd = 0;
   let urlEnd = 0;
   let secretEnd = 0;
-  for (let at = 0, { length } = text; at < length; ) {
+  for (let at = 0; at < length; ) {
     let code = codes[at] as number;
     let kind = table[code] as number;
     if (kind === 0) {
@@ -163,4 +183,4 @@ export const findPatterns: Finder = (text, wants, findings) => {
     if (urls && start >= urlEnd && (code === DOT || code === COLON || code === HYPHEN)) urlEnd = matchUrl(scan, start);
     if (ages && kinds === DIGIT) matchAge(scan, start, at);
   }
-};
+}

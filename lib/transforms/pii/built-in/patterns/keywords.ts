@@ -82,7 +82,9 @@ function matchValue(scan: Scan, label: Label, start: number, wordEnd: number): v
 
 /** Reports the value that follows the word at `start`, if that word is a label. */
 export function matchLabelled(scan: Scan, start: number, hash: number): void {
-  for (const { word, label } of LABELS_BY_HASH.get(hash) ?? []) {
+  const labels = LABELS_BY_HASH.get(hash);
+  if (!labels) return;
+  for (const { word, label } of labels) {
     const wordEnd = start + word.length;
     if (scan.text.slice(start, wordEnd).toLowerCase() === word) matchValue(scan, label, start, wordEnd);
   }

@@ -1,5 +1,5 @@
 import { matchAt } from "../../../text/match-at.ts";
-import { isDigit } from "../../characters.ts";
+import { charAt, isDigit } from "../../characters.ts";
 import { kindOfLineAt } from "../log-lines.ts";
 import { passesLuhn, passesNhsCheck, passesVerhoeff } from "./checksums.ts";
 import { matchIdNumber } from "./id-shapes.ts";
@@ -129,8 +129,8 @@ export function matchNumber(scan: Scan, start: number, end: number): number {
   // An NHS number is grouped like a North American phone number, and either may be true.
   const isOther = grouped > 0 && digitsOf(text.slice(start, grouped)).length !== 10;
   if (isOther || start < scan.phoneEnd || !scan.wants("PHONE")) return grouped;
-  const plus = text[start - 1] === "+" ? 1 : 0;
-  const bracket = text[start - plus - 1] === "(" && text[end] === ")" ? 1 : 0;
+  const plus = charAt(text, start - 1) === "+" ? 1 : 0;
+  const bracket = charAt(text, start - plus - 1) === "(" && charAt(text, end) === ")" ? 1 : 0;
   scan.phoneEnd = matchPhone(scan, start - plus - bracket);
   return grouped;
 }
