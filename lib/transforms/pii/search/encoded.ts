@@ -19,7 +19,6 @@ const BITS = new Int8Array(2 ** 16).fill(-1);
 for (const char of `${ALPHABET}-_`)
   BITS[char.charCodeAt(0)] = ALPHABET.indexOf(char.replace("-", "+").replace("_", "/"));
 const FIRST_OFFSETS = [...Array(12).keys()];
-const NO_OFFSET = [0];
 const RUN = /[\w+/-]*={0,2}/y;
 /** One hash in thousands decodes to letters by chance. */
 const HEX = /^(?:[\da-f-]+|[\dA-F-]+)$/;
@@ -87,6 +86,12 @@ function placesOf(run: string, decoded: string): Int32Array {
   return places;
 }
 
+/** How far into a run its decoding starts as text, if it does. A window may start anywhere in a run. */
+function offsetOfText(text: string, start: number): number | undefined {
+  if (start === 0) return FIRST_OFFSETS.find((skipped) => startsAsText(text, skipped));
+  return startsAsText(text, start) ? 0 : undefined;
+}
+
 function findBase64(text: string, found: Encoded[]): void {
   const codes = codeUnitsOf(text);
   const bits = BITS;
@@ -98,8 +103,7 @@ function findBase64(text: string, found: Encoded[]): void {
       start = at;
       continue;
     }
-    // A window may start anywhere in a run.
-    const offset = (start === 0 ? FIRST_OFFSETS : NO_OFFSET).find((skipped) => startsAsText(text, start + skipped));
+    const offset = offsetOfText(text, start);
     if (offset === undefined) {
       start += SHORTEST_RUN;
       while ((bits[codes[start] as number] as number) >= 0) start++;

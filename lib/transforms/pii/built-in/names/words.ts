@@ -25,6 +25,11 @@ function describe(code: number): number {
   return (/\p{M}/u.test(char) ? MARK : SEPARATOR) << 16;
 }
 
+function unitOf(table: Int32Array, code: number): number {
+  table[code] ||= describe(code);
+  return table[code] as number;
+}
+
 export const EMPTY_HASH = 0x1505;
 
 export function extendHash(hash: number, code: number): number {
@@ -36,9 +41,7 @@ export function hashOfWord(word: string): number {
   units ??= new Int32Array(0x10000);
   let hash = EMPTY_HASH;
   for (let at = 0; at < word.length; at++) {
-    const code = word.charCodeAt(at);
-    units[code] ||= describe(code);
-    hash = extendHash(hash, (units[code] as number) & 0xffff);
+    hash = extendHash(hash, unitOf(units, word.charCodeAt(at)) & 0xffff);
   }
   return hash;
 }
@@ -99,29 +102,24 @@ export class Words {
   }
 
   #split(text: string, table: Int32Array): void {
-    let start = -1;
-    let hash = 0;
-    let first = 0;
-    let rest = 0;
     const codes = codeUnitsOf(text);
-    for (let at = 0, { length } = text; at <= length; at++) {
-      const code = codes[at] as number;
-      let unit = table[code] as number;
-      if (unit === 0) unit = table[code] = describe(code);
-      const kind = unit >> 16;
-      if (kind < MARK) {
-        if (start < 0) {
-          start = at;
-          hash = EMPTY_HASH;
-          first = kind;
-          rest = 0;
-        } else rest |= kind;
-        hash = extendHash(hash, unit & 0xffff);
-      } else if (start >= 0 && kind === SEPARATOR) {
-        if ((code === 0x27 || code === 0x2019) && isInnerApostrophe(text, at)) continue;
-        this.#add(start, at, hash, first, rest);
-        start = -1;
+    for (let at = 0, { length } = text; at < length; at++) {
+      let unit = unitOf(table, codes[at] as number);
+      const first = unit >> 16;
+      if (first >= MARK) continue;
+      const start = at;
+      let hash = extendHash(EMPTY_HASH, unit & 0xffff);
+      let rest = 0;
+      for (;;) {
+        const code = codes[++at] as number;
+        unit = unitOf(table, code);
+        const kind = unit >> 16;
+        if (kind < MARK) {
+          rest |= kind;
+          hash = extendHash(hash, unit & 0xffff);
+        } else if (kind === SEPARATOR && !((code === 0x27 || code === 0x2019) && isInnerApostrophe(text, at))) break;
       }
+      this.#add(start, at, hash, first, rest);
     }
   }
 
