@@ -26,8 +26,8 @@ export interface Job<Piece, Result> {
   script: string;
   data?: unknown;
   run(piece: Piece): Result;
-  /** How many pieces run on the calling thread before a helper starts. Shorter streams would not repay its start-up. */
-  piecesBeforeHelp: number;
+  /** How much runs on the calling thread before a helper starts. Shorter streams would not repay its start-up. */
+  sizeBeforeHelp: number;
 }
 
 /** For each spare core, the second at which its lease ends. Threads that start after a call share this budget. */
@@ -117,15 +117,21 @@ export class Helpers<Piece, Result> {
     this.#job = job;
   }
 
-  /** Gives a piece to a helper. Returns `undefined` if none has room, and the caller then runs the piece itself. */
-  offer(makePiece: () => Piece): Promise<Result> | undefined {
+  /**
+   * Gives a piece to a helper. Returns `undefined` if none has room, and the caller then runs the piece itself.
+   * `size` is in the unit of the job's `sizeBeforeHelp`.
+   */
+  offer(makePiece: () => Piece, size: number = 1): Promise<Result> | undefined {
     const helper = this.#helpers.find(({ hasRoom }) => hasRoom);
-    if (!helper && ++this.#declined % this.#job.piecesBeforeHelp === 0) this.#startHelper();
-    return helper?.take(makePiece());
+    if (helper) return helper.take(makePiece());
+    this.#declined += size;
+    if (this.#declined >= this.#job.sizeBeforeHelp) this.#startHelper();
+    return undefined;
   }
 
   /** Starts a helper if a core is free, unless another is still starting or has failed to start. */
   #startHelper(): void {
+    this.#declined = 0;
     this.#helpers = this.#helpers.filter(({ state }) => state !== "stopped");
     const core = this.#helpers.every(({ state }) => state === "ready") ? leaseCore() : undefined;
     try {

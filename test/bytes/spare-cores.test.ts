@@ -7,7 +7,7 @@ const PATIENCE = { timeout: 20_000, interval: 5 };
 
 test.skipIf(availableParallelism() < 2)("a helper takes pieces, and one that it fails at is done here", async () => {
   const script = `const job = { prepare: (word) => (piece) => { if (piece < 0) throw 1; return word + piece; } };`;
-  const helpers = new Helpers({ script, data: "there ", run: (piece) => `here ${piece}`, piecesBeforeHelp: 8 });
+  const helpers = new Helpers({ script, data: "there ", run: (piece) => `here ${piece}`, sizeBeforeHelp: 8 });
   expect(helpers.offer(() => 0)).toBeUndefined();
   const [first] = await vi.waitUntil(() => {
     const taken = helpers.offer(() => 1);

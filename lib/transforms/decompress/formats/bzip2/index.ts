@@ -31,7 +31,7 @@ interface Block {
   next: { input: number; state: Buffer };
 }
 
-const helpers = new Helpers({ script: SCRIPT, run: unsort, piecesBeforeHelp: 8 });
+const helpers = new Helpers({ script: SCRIPT, run: unsort, sizeBeforeHelp: 8 });
 
 export const canSeek = (): boolean => true;
 

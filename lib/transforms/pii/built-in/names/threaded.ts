@@ -13,8 +13,8 @@ const helpers = new Helpers({
   script: SCRIPT,
   data: { TRAINED_MODEL, TRAINED_CHINESE },
   run: searchHalf,
-  // About 18 MiB of text. On less, a helper used half as much CPU time again and saved no wall time.
-  piecesBeforeHelp: 300,
+  // On less text than this, a helper used half as much CPU time again and saved no wall time.
+  sizeBeforeHelp: 18 * 2 ** 20,
 });
 
 export function threadedDetector(types: Search["types"]): Detector {
@@ -25,7 +25,8 @@ export function threadedDetector(types: Search["types"]): Detector {
       // Helpers answer by message, which only a turn of the event loop delivers.
       if (isWorthSending) await setImmediate();
       const searches = HALVES.map((_, half) => ({ text, types, half }));
-      const sent = searches.map((search) => (isWorthSending ? helpers.offer(() => search) : undefined));
+      const size = text.length / HALVES.length;
+      const sent = searches.map((search) => (isWorthSending ? helpers.offer(() => search, size) : undefined));
       const halves = await Promise.all(searches.map((search, half) => sent[half] ?? searchHalf(search)));
       return ([] as Finding[]).concat(...halves);
     },
