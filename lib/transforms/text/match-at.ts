@@ -4,6 +4,19 @@ export function matchAt(pattern: RegExp, text: string, start: number): RegExpExe
   return pattern.exec(text);
 }
 
+/** V8 looks for a string of up to this length by its first character, which is quickest if that is a rare one. */
+const LONGEST_SIGN = 6;
+
+/** Whether the text has the start of one of these signs. That test is several times quicker than a pattern. */
+export function hasAnySign(text: string, signs: readonly string[]): boolean {
+  return signs.some((sign) => text.includes(sign.slice(0, LONGEST_SIGN)));
+}
+
+/** Runs a global pattern only if the text has a sign of it. */
+export function matchesIfAny(text: string, signs: readonly string[], pattern: RegExp): Iterable<RegExpExecArray> {
+  return hasAnySign(text, signs) ? text.matchAll(pattern) : [];
+}
+
 /**
  * The first place from `start` that has `char` and at which a sticky pattern matches, or -1. Unless the character is
  * very common, this is several times quicker than a global pattern, which is tried at every place.

@@ -1,7 +1,7 @@
 // Plain text, and the passages in it that have a format of their own. A whole object is read this way if it has no
 // other format, and so is every value of the other formats, which is how they nest.
 import type { Field, Fields } from "../../model/fields.ts";
-import { matchAt } from "../../text/match-at.ts";
+import { hasAnySign, matchAt } from "../../text/match-at.ts";
 import { JSON_OPENER, openJson } from "../json/scanner.ts";
 import { openPhp, PHP_OPENER } from "../php/scanner.ts";
 import { SQL_OPENER, SqlStatements } from "../sql/statements.ts";
@@ -30,7 +30,7 @@ interface PassageFormat {
 }
 
 function hasAny(...signs: string[]): (text: string) => boolean {
-  return (text) => signs.some((sign) => text.includes(sign));
+  return (text) => hasAnySign(text, signs);
 }
 
 const PASSAGES: readonly PassageFormat[] = [
@@ -61,15 +61,16 @@ function openersOf(formats: readonly PassageFormat[]): Openers {
 }
 
 const ALL_OPENERS = openersOf(PASSAGES);
+/** Those with no quick test. */
+const UNTESTED_OPENERS = openersOf(PASSAGES.filter(({ mayBeIn }) => !mayBeIn));
 const NO_OPENERS: Openers = { formats: [], pattern: /(?!)/y };
 
 /** The openers that the text may hold. A pattern for a few is much quicker than one for all. */
 function openersIn(text: string): Openers {
   // A JSON list that is the whole text has no other sign than its end.
   if (text.length < LONG_TEXT || text.endsWith("]")) return ALL_OPENERS;
-  const formats = PASSAGES.filter((format) =>
-    format.mayBeIn ? format.mayBeIn(text) : matchAt(openersOf([format]).pattern, text, 0),
-  );
+  const hasUntested = matchAt(UNTESTED_OPENERS.pattern, text, 0) !== null;
+  const formats = PASSAGES.filter((format) => format.mayBeIn?.(text) ?? hasUntested);
   return formats.length > 0 ? openersOf(formats) : NO_OPENERS;
 }
 

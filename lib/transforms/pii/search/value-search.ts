@@ -105,7 +105,9 @@ export class ValueSearch {
   }
 
   async #search({ pieces, entries }: Page): Promise<void> {
-    const unescaped = new Unescaped(pieces.join("").slice(0, -VALUE_GAP.length));
+    // The last gap comes off before the join, because a slice of a string is slower to read.
+    pieces.push((pieces.pop() as string).slice(0, -VALUE_GAP.length));
+    const unescaped = new Unescaped(pieces.join(""));
     const forms = new Forms(unescaped.text, this.#rules, this.#keys);
     const pairs = [...forms.withoutLabels(findPairs(unescaped.text, this.#keys)), ...forms.pairs];
     const findings = forms.withoutLabels(await search(unescaped.text, this.#rules, this.#keys));

@@ -10,13 +10,9 @@ const BUILT_IN_TYPES: ReadonlySet<string> = new Set(PII_TYPES);
 const IN_ID = new Uint8Array(2 ** 16);
 for (const char of "-0123456789abcdefABCDEF") IN_ID[char.charCodeAt(0)] = 1;
 
-function mayBeInId(code: number): boolean {
-  return IN_ID[code] === 1;
-}
-
 /** The UUID or hash that goes on both before and after this position. */
 function idAround(text: string, at: number): { start: number; end: number } | undefined {
-  if (!mayBeInId(codeAt(text, at - 1)) || !mayBeInId(codeAt(text, at))) return undefined;
+  if (!IN_ID[codeAt(text, at - 1)] || !IN_ID[codeAt(text, at)]) return undefined;
   const from = Math.max(0, at - REACH);
   for (const { 0: id, index } of text.slice(from, at + REACH).matchAll(OPAQUE_ID)) {
     const start = from + index;

@@ -1,3 +1,4 @@
+import { matchesIfAny } from "../../../text/match-at.ts";
 import { UNIT_WORD } from "./shapes.ts";
 import {
   ORDINARY,
@@ -35,16 +36,9 @@ const WITHOUT_NUMBER = new RegExp(
   "giu",
 );
 
-/**
- * Runs a pattern only if the text has one of these pieces. That test is several times quicker, and most logs fail it.
- */
-function matchesIfAny(text: string, pieces: readonly string[], pattern: RegExp): Iterable<RegExpExecArray> {
-  return pieces.some((piece) => text.includes(piece)) ? text.matchAll(pattern) : [];
-}
-
 export const corners = (text: string): Iterable<RegExpExecArray> => matchesIfAny(text, ["f ", "F "], CORNER);
 export const streetsWithoutNumber = (text: string): Iterable<RegExpExecArray> =>
-  /s\/n|km/i.test(text) ? text.matchAll(WITHOUT_NUMBER) : [];
+  /[, ](?:s\/n|km)/i.test(text) ? text.matchAll(WITHOUT_NUMBER) : [];
 export const namedStreets = (text: string): Iterable<RegExpExecArray> => matchesIfAny(text, STREET_WORDS, NAMED_STREET);
 
 const OTHER_HINTS = `via|address|addresses|adresse|live|lives|living|located|ship|deliver|zip|post|postal|postale|postcode|postalcode|postbox|postfach|postbus|postboks|postleitzahl|postnummer|box|bag|apartado|plz|cep|apo|dpo|fpo`;

@@ -66,7 +66,8 @@ function numbered(text: string): Span[] {
       for (skipped = space + 1; isDigit(search.codes[skipped] as number); ) skipped++;
       continue;
     }
-    for (const word of [wordBefore(text, space), wordAfter(text, space)]) {
+    const after = isLetterAt(text, space + 1) ? undefined : wordAfter(text, space);
+    for (const word of [wordBefore(text, space), after]) {
       if (!word?.numeric || word.start <= lastNumber) continue;
       lastNumber = word.start;
       if (word.start > space && isLetterAt(text, word.end + 1)) skipped = word.end;

@@ -44,7 +44,7 @@ export class Features {
   readonly #kinds: Int32Array = new Int32Array(LONGEST_RUN + 2 * MARGIN);
   readonly #gaps: Int32Array = new Int32Array(LONGEST_RUN + 2 * MARGIN);
   readonly #hashes: Int32Array = new Int32Array(LONGEST_RUN + 2 * MARGIN);
-  /** The last word of the run that is a cue for an organisation or a place. */
+  /** The kind of the run's last cue for an organisation or a place, or 0. */
   #bodyCue = 0;
 
   extract(passage: Passage, from: number, to: number): void {

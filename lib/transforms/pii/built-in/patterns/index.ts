@@ -109,28 +109,20 @@ function matchInnerLabels(scan: Scan, start: number, end: number): void {
 export const findPatterns: Finder = (text, wants, findings) => {
   const codes = codeUnitsOf(text);
   const scan: Scan = { text, codes, wants, findings, labelEnds: new Map(), phoneEnd: 0, fewDigitsEnd: 0 };
-  matchTokens(
-    scan,
-    codes,
-    text.length,
-    wants("DATE_TIME"),
-    wants("URL"),
-    wants("AGE"),
-    wants("USERNAME"),
-    wants("SECRET"),
-  );
+  matchTokens(scan, codes, text.length, {
+    dates: wants("DATE_TIME"),
+    urls: wants("URL"),
+    ages: wants("AGE"),
+    handles: wants("USERNAME"),
+    secrets: wants("SECRET"),
+  });
 };
 
-function matchTokens(
-  scan: Scan,
-  codes: Uint16Array,
-  length: number,
-  dates: boolean,
-  urls: boolean,
-  ages: boolean,
-  handles: boolean,
-  secrets: boolean,
-): void {
+/** The types that are only looked for if they are wanted. */
+type Wanted = Readonly<Record<"dates" | "urls" | "ages" | "handles" | "secrets", boolean>>;
+
+/** Reads no property before its loop. V8 would compile the function before it has seen that read, and then again. */
+function matchTokens(scan: Scan, codes: Uint16Array, length: number, wanted: Wanted): void {
   // Copy the table to a local. A bundler turns a module's constants into variables, which a loop would reload.
   const table = KINDS;
   let shapeEnd = 0;
@@ -143,14 +135,14 @@ function matchTokens(
     if (kind === 0) {
       if (code === AT) {
         matchEmail(scan, at);
-        if (handles) matchHandle(scan, at);
+        if (wanted.handles) matchHandle(scan, at);
       } else if (code === COLON) {
         const next = codeAt(codes, at + 1);
         if (next === SLASH) matchUrlPassword(scan, at);
         else if (next === COLON && at >= shapeEnd && (at === 0 || !kindOf(codeAt(codes, at - 1))))
           shapeEnd = matchIpv6(scan, at);
       } else if (code === DOLLAR) {
-        if (secrets && at >= secretEnd && mayStartSecret(codes, at)) secretEnd = matchPrefixedSecret(scan, at);
+        if (wanted.secrets && at >= secretEnd && mayStartSecret(codes, at)) secretEnd = matchPrefixedSecret(scan, at);
       } else if (code > 127) matchNonAsciiLabel(scan, at);
       at++;
       continue;
@@ -171,16 +163,17 @@ function matchTokens(
       if (rest & (DIGIT | UPPER)) matchInnerLabels(scan, start, at);
       else if (mayBeLabel(hash)) matchLabelled(scan, start, hash);
       const goesOn = rest & (DIGIT | UPPER) || code === UNDERSCORE || code === HYPHEN || code === DOT;
-      if (goesOn && secrets && start >= secretEnd && mayStartSecret(codes, start))
+      if (goesOn && wanted.secrets && start >= secretEnd && mayStartSecret(codes, start))
         secretEnd = matchPrefixedSecret(scan, start);
     }
     // A word of letters alone starts a shape only as hex, a country's code or an access key.
     const mayBeShape =
       kinds & DIGIT || !(kinds & NOT_HEX) || (kinds & UPPER && (at - start === 2 || at - start === ACCESS_KEY_LENGTH));
     if (mayBeShape && start >= shapeEnd) shapeEnd = matchShapes(scan, start, at, kinds);
-    if (dates && start >= dateEnd && (kinds & DIGIT || DATE_WORD_HASHES.has(hash)))
+    if (wanted.dates && start >= dateEnd && (kinds & DIGIT || DATE_WORD_HASHES.has(hash)))
       dateEnd = matchDateTime(scan, start);
-    if (urls && start >= urlEnd && (code === DOT || code === COLON || code === HYPHEN)) urlEnd = matchUrl(scan, start);
-    if (ages && kinds === DIGIT) matchAge(scan, start, at);
+    if (wanted.urls && start >= urlEnd && (code === DOT || code === COLON || code === HYPHEN))
+      urlEnd = matchUrl(scan, start);
+    if (wanted.ages && kinds === DIGIT) matchAge(scan, start, at);
   }
 }

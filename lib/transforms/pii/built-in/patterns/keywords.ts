@@ -80,13 +80,19 @@ function matchValue(scan: Scan, label: Label, start: number, wordEnd: number): v
   scan.labelEnds.set(label.pattern, end);
 }
 
+/** Whether a word of small ASCII letters stands at `start`, in either case. */
+function isWordAt(codes: Uint16Array, start: number, word: string): boolean {
+  for (let at = 0; at < word.length; at++)
+    if (((codes[start + at] as number) | 32) !== word.charCodeAt(at)) return false;
+  return true;
+}
+
 /** Reports the value that follows the word at `start`, if that word is a label. */
 export function matchLabelled(scan: Scan, start: number, hash: number): void {
   const labels = LABELS_BY_HASH.get(hash);
   if (!labels) return;
   for (const { word, label } of labels) {
-    const wordEnd = start + word.length;
-    if (scan.text.slice(start, wordEnd).toLowerCase() === word) matchValue(scan, label, start, wordEnd);
+    if (isWordAt(scan.codes, start, word)) matchValue(scan, label, start, start + word.length);
   }
 }
 
