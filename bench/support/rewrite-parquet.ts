@@ -10,7 +10,6 @@ import { peakRssKiB } from "../../lib/lambda/runtime/peak-memory.ts";
 // Loaded at the first Parquet file otherwise. Loading is left out for DuckDB too.
 import "../../lib/transforms/formats/parquet/records/index.ts";
 import "../../lib/transforms/formats/parquet/redact/index.ts";
-import "../../lib/transforms/pii/built-in/names/threaded.ts";
 import { redactPii } from "../../lib/transforms/pii/redact-pii.ts";
 import { records } from "../../lib/transforms/records/records.ts";
 
@@ -32,6 +31,8 @@ const TRANSFORMS = {
 };
 
 const [way, source = "", target = ""] = process.argv.slice(2);
+// Only `detect` looks for names. The others would never load the model, so it must not add to their memory.
+if (way === "detect") await import("../../lib/transforms/pii/built-in/names/threaded.ts");
 const transform = TRANSFORMS[way as Way]() as AnyTransform;
 const file = await open(source);
 const { size } = await file.stat();
