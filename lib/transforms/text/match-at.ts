@@ -1,3 +1,5 @@
+// Reads a text at one place, and searches it, in the ways that are quickest in V8.
+
 /** Runs a sticky or global pattern from `start`. */
 export function matchAt(pattern: RegExp, text: string, start: number): RegExpExecArray | null {
   pattern.lastIndex = start;
@@ -27,4 +29,14 @@ export function searchAtChar(pattern: RegExp, char: string, text: string, start:
     if (pattern.test(text)) return at;
   }
   return -1;
+}
+
+/** A code unit, or `outside`. V8 discards a function's optimized code when `charCodeAt` reads outside. */
+export function codeAt(text: string, at: number, outside: number = 0): number {
+  return at >= 0 && at < text.length ? text.charCodeAt(at) : outside;
+}
+
+/** Like `codeAt`, but a character. It is empty outside the text. */
+export function charAt(text: string, at: number): string {
+  return at >= 0 && at < text.length ? text.charAt(at) : "";
 }

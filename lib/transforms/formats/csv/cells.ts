@@ -1,4 +1,5 @@
 // Finds the cells of one row in one dialect. The sniffer, `records` and the PII transforms all find them here.
+import { codeAt } from "../../text/match-at.ts";
 import type { Dialect } from "./dialect.ts";
 
 const TAB = 0x09;
@@ -27,7 +28,7 @@ export function closingQuote(text: string, start: number, { backslash }: Dialect
       let run = at;
       while (run > start && text.charCodeAt(run - 1) === BACKSLASH) run--;
       if ((at - run) % 2 === 0) return at;
-    } else if (text.charCodeAt(at + 1) === QUOTE) at++;
+    } else if (codeAt(text, at + 1) === QUOTE) at++;
     else return at;
   }
   return text.length;
@@ -35,9 +36,9 @@ export function closingQuote(text: string, start: number, { backslash }: Dialect
 
 /** The length of the line end at `at`, or 0. Python on Windows is known to write CR CR LF. */
 export function lineEndAt(text: string, at: number, { endsAtReturn }: Dialect): number {
-  const code = text.charCodeAt(at);
+  const code = codeAt(text, at);
   if (code !== CR) return code === LF ? 1 : 0;
-  if (text.charCodeAt(at + 1) === LF) return 2;
+  if (codeAt(text, at + 1) === LF) return 2;
   if (text.startsWith("\r\n", at + 1)) return 3;
   return endsAtReturn || at + 1 === text.length ? 1 : 0;
 }
@@ -57,7 +58,7 @@ export function plainEnd(text: string, start: number, dialect: Dialect): number 
 /** Blanks may stand around a quoted cell. */
 export function afterBlanks(text: string, start: number, { delimiter }: Dialect): number {
   for (let at = start; ; at++) {
-    const code = text.charCodeAt(at);
+    const code = codeAt(text, at);
     if ((code !== SPACE && code !== TAB) || text[at] === delimiter) return at;
   }
 }
@@ -77,7 +78,7 @@ export function splitRow(text: string, from: number, dialect: Dialect, isLast: b
     row.bounds.push(from, at);
   } else {
     const line = plainLine(text, from, dialect);
-    for (; ; at += dialect.isSpaced && text.charCodeAt(at + 1) === SPACE ? 2 : 1) {
+    for (; ; at += dialect.isSpaced && codeAt(text, at + 1) === SPACE ? 2 : 1) {
       const isPlain = at - from < line.length && text.charCodeAt(at) > QUOTE;
       if (isPlain) {
         const next = line.indexOf(dialect.delimiter, at - from);
@@ -85,7 +86,7 @@ export function splitRow(text: string, from: number, dialect: Dialect, isLast: b
         row.bounds.push(at, end);
         at = end;
       } else at = addCell(row, text, at, dialect, isLast);
-      if (text.charCodeAt(at) !== delimiter) break;
+      if (at >= text.length || text.charCodeAt(at) !== delimiter) break;
     }
   }
   row.end = at + lineEndAt(text, at, dialect);
@@ -104,7 +105,7 @@ function plainLine(text: string, from: number, { endsAtReturn, quote, backslash 
 /** Returns the position of the delimiter or line end after the cell, or the end of the text. */
 function addCell(row: SplitRow, text: string, start: number, dialect: Dialect, isLast: boolean): number {
   const opening = afterBlanks(text, start, dialect);
-  if (dialect.quote && text.charCodeAt(opening) === QUOTE) {
+  if (dialect.quote && codeAt(text, opening) === QUOTE) {
     const closing = closingQuote(text, opening + 1, dialect);
     const next = afterBlanks(text, closing + 1, dialect);
     // After blanks, a quote may as well be text.

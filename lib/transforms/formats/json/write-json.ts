@@ -1,5 +1,6 @@
 // Writes records as JSON. One that was JSON and has not changed keeps its text.
 import { perNames, type Records, type Row } from "../../model/records.ts";
+import { charAt } from "../../text/match-at.ts";
 import type { Writer } from "../text-source.ts";
 import { JsonRow } from "./json-row.ts";
 import { onOneLine } from "./json-text.ts";
@@ -10,7 +11,8 @@ const NEEDS_ESCAPES = /["\\\x00-\x1f\ud800-\udfff]/;
 
 /** Whether no cell of a table's line needs escapes. One test of the line mostly spares one for each cell. */
 function isPlain(line: string = ""): boolean {
-  return line.endsWith("\n") && !NEEDS_ESCAPES.test(line.slice(0, line.endsWith("\r\n") ? -2 : -1));
+  if (charAt(line, line.length - 1) !== "\n") return false;
+  return !NEEDS_ESCAPES.test(line.slice(0, charAt(line, line.length - 2) === "\r" ? -2 : -1));
 }
 
 /** Writes from the fields, as an object would put names such as `2024` first. */

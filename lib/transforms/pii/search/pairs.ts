@@ -1,8 +1,7 @@
 // `key=value`, `"key":"value"` and `Key: value` in running text, where the key tells what the value is.
 
 import { type Field, type Fields, isSensitive } from "../../model/fields.ts";
-import { matchAt } from "../../text/match-at.ts";
-import { charAt, codeAt } from "../characters.ts";
+import { charAt, codeAt, matchAt } from "../../text/match-at.ts";
 import { stateOf } from "../columns/field-state.ts";
 import { findEmbeddedPairs } from "./embedded-pairs.ts";
 

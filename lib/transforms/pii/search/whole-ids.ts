@@ -1,5 +1,7 @@
 // A few groups of a UUID can pass for a phone number or an ID. No finding may cut into a UUID or a hash.
-import { codeAt, UUID } from "../characters.ts";
+
+import { codeAt } from "../../text/match-at.ts";
+import { UUID } from "../characters.ts";
 import type { Finding } from "../detector.ts";
 import { PII_TYPES } from "../types.ts";
 

@@ -1,4 +1,5 @@
-import { charAt, isDigit } from "../../characters.ts";
+import { charAt } from "../../../text/match-at.ts";
+import { isDigit } from "../../characters.ts";
 /**
  * What separates two words. `dot` may end a sentence or an abbreviation, and `stop` is anything that no address has.
  */

@@ -1,4 +1,4 @@
-import { codeAt } from "../../characters.ts";
+import { codeAt } from "../../../text/match-at.ts";
 import { CUE, common, cue, given, MODEL_TRAITS, proper, surname } from "./lexicon.ts";
 import { WEIGHT_BITS } from "./model.ts";
 import { GAP, LONGEST_RUN, type Passage } from "./passage.ts";

@@ -1,4 +1,4 @@
-import { charAt } from "../../characters.ts";
+import { charAt } from "../../../text/match-at.ts";
 import { SHAPE, type Words } from "./words.ts";
 
 function charBefore({ text, starts }: Words, at: number): string {

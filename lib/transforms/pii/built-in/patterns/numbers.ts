@@ -1,5 +1,5 @@
-import { matchAt } from "../../../text/match-at.ts";
-import { charAt, isDigit } from "../../characters.ts";
+import { charAt, matchAt } from "../../../text/match-at.ts";
+import { isDigit } from "../../characters.ts";
 import { kindOfLineAt } from "../log-lines.ts";
 import { passesLuhn, passesNhsCheck, passesVerhoeff } from "./checksums.ts";
 import { matchIdNumber } from "./id-shapes.ts";
