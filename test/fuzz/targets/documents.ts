@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
 import sax from "sax";
-import { parseDocument } from "yaml";
+import { isScalar, parseDocument } from "yaml";
 import type { AnyTransform } from "../../../lib/api/transform.ts";
 import { records, redactPii } from "../../../lib/index.ts";
 import { runTransform } from "../../../lib/testing/run-transform.ts";
@@ -228,8 +228,14 @@ function salaries(key: string, samples: string[], salariesIn: (text: string) => 
 function yamlSalaries(text: string) {
   // This parser does not take a lone CR for a line break.
   assert.doesNotMatch(text, /\r(?!\n)/);
+  // It takes minutes over keys that are nested hundreds deep.
+  assert.doesNotMatch(text, /(?:\?\s+){64}/);
+  // It accepts `a: [b]: c`, which is no YAML.
+  assert.doesNotMatch(text, /: [[{].*[\]}]:/);
   const document = parseDocument(text, { merge: true, logLevel: "silent" });
   assert.deepEqual([...document.errors, ...document.warnings], []);
+  // A document that is one unquoted scalar is prose, which is redacted as plain text.
+  assert(!isScalar(document.contents) || document.contents.type !== "PLAIN");
   const found: unknown[] = [];
   JSON.stringify(document.toJS(), (key, value) => {
     // Keys are names, so only the values count.
@@ -240,15 +246,21 @@ function yamlSalaries(text: string) {
 }
 
 function xmlSalaries(text: string) {
-  // This parser accepts any declaration in any place.
-  assert.doesNotMatch(text, /<!(?!--|\[CDATA\[)/);
+  // This parser accepts any declaration in any place, and blanks before a tag's name.
+  assert.doesNotMatch(text, /<!(?!--|\[CDATA\[)|<\/?\s/);
+  // Refract ends an instruction at the first `>`, as HTML does, so that it protects the fields after that.
+  assert.doesNotMatch(text, /<\?[^>]*(?<!\?)>/);
   const parser = sax.parser(true);
   const found: string[] = [];
   parser.onerror = (error) => {
     throw error;
   };
+  // `parser.tag` is the next element already when the text before that is reported.
+  const open: string[] = [];
+  parser.onopentag = ({ name }) => void open.push(name);
+  parser.onclosetag = () => void open.pop();
   parser.onattribute = ({ name, value }) => void (name === "salary" && found.push(value));
-  parser.ontext = parser.oncdata = (value) => void (parser.tag?.name === "salary" && found.push(value));
+  parser.ontext = parser.oncdata = (value) => void (open.at(-1) === "salary" && found.push(value));
   parser.write(text).close();
   return found.join();
 }

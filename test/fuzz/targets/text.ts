@@ -81,9 +81,9 @@ const tableRecords: Target = (dice) => {
       const json = await outputOf(dice, toJson, input, options);
       if (!json) return false;
       const cells: string[] = JSON.parse(json.text).flatMap(Object.values);
-      const unquoted = input.replaceAll('"', "");
-      for (const cell of cells)
-        assert(unquoted.includes((cell ?? "").replaceAll('"', "")), `An invented cell: ${cell}`);
+      // Quotes and backslashes are escapes in some dialects.
+      const bare = (text: string) => text.replace(/["\\]/g, "");
+      for (const cell of cells) assert(bare(input).includes(bare(cell ?? "")), `An invented cell: ${cell}`);
       // Only what stands above the header may be left out.
       if (cells.includes("plain") && input.endsWith("last\r\n")) assert.match(json.text, /last/);
       return true;
