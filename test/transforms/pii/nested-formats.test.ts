@@ -262,3 +262,32 @@ test("fields cannot apply to XML whose value stands in an entity", async () => {
   await expect(redact("a.xml", xml("&s;"))).rejects.toThrow(/refers to an entity/);
   expect(await redact("a.xml", xml("1&amp;2"))).toBe(xml("[PAY]"));
 });
+
+const SPACED_TAGS = [
+  ["a.xml", '<r><Person salary~="«51000→[PAY]»"/></r>'],
+  ["a.xml", "<r><Person salary=~'«51000→[PAY]»'/></r>"],
+  ["a.xml", '<r><Person~salary~=~"«51000→[PAY]»"/></r>'],
+  ["a.xml", "<r><Salary~>«51000→[PAY]»</Salary~><n>7</n></r>"],
+  ["a.xml", '<r><field name~="salary">«51000→[PAY]»</field></r>'],
+  ["a.html", '<html><p hidden salary~=~"«51000→[PAY]»">7</p></html>'],
+  ["a.html", '<html><input name=~"salary" value="«51000→[PAY]»"></html>'],
+];
+
+test.each(SPACED_TAGS)("blanks inside a tag hide no field: %s, %s", async (key, marked) => {
+  for (const gap of ["  ", " ".repeat(17), "\r\n\t".repeat(100), " ".repeat(1024)]) {
+    const [text, expected] = sides(marked.replaceAll("~", gap));
+    expect(await redact(key, text)).toBe(expected);
+  }
+});
+
+test("past the limit of blanks, an element keeps its field and an attribute is refused", async () => {
+  const spread = (text) => text.replaceAll("~", " ".repeat(5000));
+  expect(await redact("a.xml", spread("<r><Salary~>51000</Salary~></r>"))).toBe(
+    spread("<r><Salary~>[PAY]</Salary~></r>"),
+  );
+  for (const attribute of ['salary~="51000"', 'salary=~"51000"', 'hidden salary~="51000"']) {
+    const text = spread(`<r><Person a="1" ${attribute}/></r>`);
+    await expect(redact("a.xml", text)).rejects.toThrow(/over 1024 blanks/);
+    expect(await redact("a.xml", text, {})).toBe(text);
+  }
+});

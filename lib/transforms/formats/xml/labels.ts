@@ -24,15 +24,15 @@ interface Table {
 
 const ATTRIBUTES = /\s[^<>]{1,2048}/y;
 const XML_LABEL =
-  /\s(?:[\w-]{1,32}:)?(?:name|key|id|type|label|field|column|friendlyname|url)\s?=\s?["']([^"']{1,256})/gi;
+  /\s(?:[\w-]{1,32}:)?(?:name|key|id|type|label|field|column|friendlyname|url)\s*=\s*["']([^"']{1,256})/gi;
 const CONTROL_LABEL =
-  /\s(?:name|id|autocomplete|type|placeholder|aria-label|property|itemprop)\s?=\s?(?:["']([^"']{1,256})|(\S{1,256}))/gi;
-const HTML_LABEL = /\s(?:itemprop|data-(?:label|field|column))\s?=\s?["']([^"']{1,256})/gi;
+  /\s(?:name|id|autocomplete|type|placeholder|aria-label|property|itemprop)\s*=\s*(?:["']([^"']{1,256})|(\S{1,256}))/gi;
+const HTML_LABEL = /\s(?:itemprop|data-(?:label|field|column))\s*=\s*["']([^"']{1,256})/gi;
 const CONTROL = /^(?:input|textarea|meta)$/;
-const BUTTON = /\stype\s?=\s?["']?(?:submit|button|reset|checkbox)/i;
+const BUTTON = /\stype\s*=\s*["']?(?:submit|button|reset|checkbox)/i;
 const PLIST_VALUE = /^(?:string|integer|real|date)$/;
 const CELL_INDEX = /\sss:Index="([1-9]\d{0,4})"/;
-const COLUMN_SPAN = /\scolspan\s?=\s?["']?(\d{1,3})/i;
+const COLUMN_SPAN = /\scolspan\s*=\s*["']?(\d{1,3})/i;
 /** These elements say nothing themselves, so even a label that has no rule names their column. */
 const GENERIC = /^(?:field|column|col|property|attribute|attr|entry|param|cell)$/i;
 

@@ -1,5 +1,6 @@
 // XML and HTML. Only the names of elements and attributes are markup; a `<` that starts no tag is text.
 import { type Field, type Fields, isNamedByUser } from "../../model/fields.ts";
+import { matchAt } from "../../text/match-at.ts";
 import { beyondLimit, checkDepth } from "../text/limits.ts";
 import type { Syntax } from "../text/syntax.ts";
 import type { Scanner, Window } from "../text/window.ts";
@@ -7,13 +8,20 @@ import { type Element, MarkupLabels } from "./labels.ts";
 import { CDATA, COMMENT, SCRIPT, TEXT, UNQUOTED } from "./syntax.ts";
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.:-]{0,255}`;
-const TAG = String.raw`<\/?${NAME}(?=\s{0,256}\/?>|\s{1,256}${NAME}\s{0,16}=)|<[a-z][a-z\d-]{0,63}(?=\s)`;
+/** A window looks far enough ahead for a tag's start with two gaps of this length. */
+const LONGEST_GAP = 1024;
+const GAP = String.raw`\s{0,${LONGEST_GAP}}`;
+const LONG_GAP = String.raw`\s{${LONGEST_GAP + 1}}`;
+const AFTER_TAG_NAME = String.raw`${GAP}\/?>|${LONG_GAP}|(?=\s)${GAP}${NAME}(?:${GAP}=|${LONG_GAP})`;
+const TAG = String.raw`<\/?${NAME}(?=${AFTER_TAG_NAME})|<[a-z][a-z\d-]{0,63}(?=\s)`;
 const MARKUP = new RegExp(String.raw`<!--|<!\[CDATA\[|<[?!](?=[A-Za-z])|${TAG}`, "gu");
 const MARKUP_AT = new RegExp(MARKUP.source, "uy");
-const ATTRIBUTE = new RegExp(String.raw`(${NAME})\s{0,16}=\s{0,16}(["']?)`, "uy");
+const ATTRIBUTE = new RegExp(`(${NAME})${GAP}=${GAP}(["']?)`, "uy");
+/** An attribute whose value may be out of sight, and so could not be given its field. */
+const SPREAD_ATTRIBUTE = new RegExp(`${NAME}(?:${GAP}=)?${LONG_GAP}`, "uy");
 const SPACE = /\s+/y;
 const ENDS = { '"': /"/g, "'": /'/g, "": /[\s>]/g };
-const LOOSE_END = /\/?>|\s{1,16}[\w:-]{1,64}=/g;
+const LOOSE_END = new RegExp(String.raw`\/?>|\s{1,16}[\w:-]{1,64}(?:${GAP}=|${LONG_GAP})`, "g");
 const SECTIONS: Record<string, readonly [Syntax, RegExp]> = {
   "<!--": [COMMENT, /-->/g],
   "<![CDATA[": [CDATA, /\]\]>(?!<!\[CDATA\[)/g],
@@ -130,6 +138,8 @@ export class XmlScanner implements Scanner {
     SPACE.lastIndex = ATTRIBUTE.lastIndex = at;
     if (SPACE.test(raw)) return SPACE.lastIndex;
     const attribute = ATTRIBUTE.exec(raw);
+    if (this.#fields.plan.needsNames && !attribute?.[2] && matchAt(SPREAD_ATTRIBUTE, raw, at))
+      throw beyondLimit(`an attribute has over ${LONGEST_GAP} blanks in a row before its value`);
     if (!attribute) {
       this.#begin(TEXT, undefined, LOOSE_END, false);
       return at;
