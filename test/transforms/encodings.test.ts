@@ -168,3 +168,32 @@ test.each(["iso-8859-8-i", "x-user-defined", "x-mac-cyrillic", "macintosh", "866
   "the label %s is known",
   async (label) => expect(await read(Buffer.from("a\xe0", "latin1"), label)).toMatch(/^a[^\ufffd]$/),
 );
+
+describe.each(["utf-16le", "utf-16be"])("%s", (encoding) => {
+  const wide = (text) => Buffer.from(text, "utf16le")[encoding === "utf-16be" ? "swap16" : "subarray"]();
+  const line = "2026-03-01 10:00:01 receipt sent to kim.ortega@fastmail.com.\r\n";
+  const started = "2026-03-01 10:00:00 started\r\n".repeat(5);
+
+  test.each([
+    ["after it", [wide(`\ufeff${started}`), line]],
+    ["after it, without a BOM", [wide(started), line]],
+    ["after its first block", [wide(`\ufeff${started.repeat(500)}`), line]],
+    ["before it", [line, wide(started)]],
+  ])("is refused with a line of ASCII %s", async (_, parts) => {
+    const mixed = Buffer.concat(parts.map((part) => Buffer.from(part)));
+    for (const transform of [redactPii(), mapLines(same)])
+      await expect(runTransform(transform, mixed, { key: "a.log" })).rejects.toThrow(/mixes UTF-16 with another/);
+  });
+
+  test.each([
+    JAPANESE,
+    CHINESE,
+    "你好".repeat(100),
+    "あしたはしごとがないのでうちにいたいのですがどうでしたか…".repeat(10),
+    `╔${"═".repeat(40)}╦${"═".repeat(40)}╗`,
+    "ग्राहकसेवाकेंद्रमेंआपकास्वागतहै".repeat(10),
+  ])("is read whole though its bytes look like ASCII: %#", async (text) => {
+    const bytes = wide(`\ufeff${text}\n`);
+    expect(await bodyOf(mapLines(same), bytes, { key: "a.txt" })).toEqual(bytes);
+  });
+});

@@ -72,6 +72,23 @@ function hasBinaryZeros(text: string, isStart: boolean): boolean {
   return text.includes("\0") && (BINARY_SIGNS.test(text) || (isStart && !/^[^\0].*[\r\n]/s.test(text)));
 }
 
+const ASCII_RUN = /[ -~\t\r\n]{48}/g;
+/** As high bytes, ASCII's others stand for kana and Han characters. These stand for symbols and rare scripts. */
+const RARE_HIGH_BYTE = /[^0N-~]/;
+
+/**
+ * Whether UTF-16 has ASCII text in it, as when two programs append to one log. That would be read as Han characters,
+ * in which nothing is found. Unlike those, its high bytes are varied, and several are rare ones.
+ */
+function hasAsciiText(block: Buffer, encoding: string): boolean {
+  const highOffset = encoding === "utf-16le" ? 1 : 0;
+  for (const { 0: run, index } of block.toString("latin1").matchAll(ASCII_RUN)) {
+    const highBytes = [...new Set([...run].filter((_, at) => (index + at) % 2 === highOffset))];
+    if (highBytes.length >= 8 && highBytes.filter((byte) => RARE_HIGH_BYTE.test(byte)).length >= 2) return true;
+  }
+  return false;
+}
+
 /** Windows-1252 leaves five bytes unassigned, which decode to these. */
 const C1_CONTROL = /[\x80-\x9f]/;
 
@@ -169,6 +186,8 @@ export class TextCodec {
     const isDeclared = this.encoding === this.#option || this.encoding === this.#charset;
     const isAssumed = this.encoding === "windows-1252" && !isDeclared;
     const text = this.#toText(block, isLast);
+    if (isUtf16(this.encoding) && hasAsciiText(block, this.encoding))
+      throw notText(`it mixes UTF-16 with another encoding ${where}`);
     if (block.includes(0) && (text === undefined || hasBinaryZeros(text, this.#offset === 0)))
       throw notText(`it looks binary, with zero bytes ${where}`);
     if (this.#offset === 0 && hasManyControls(text ?? block.toString("latin1")))
