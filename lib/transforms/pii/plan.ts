@@ -11,21 +11,13 @@ import type { Fill, Inert, TextPlan, Value } from "../model/text-plan.ts";
 import { classify, FieldState, recordOf, stateOf } from "./columns/field-state.ts";
 import { SAMPLE_SIZE } from "./columns/verdict.ts";
 import { isUsersRule, type Rules } from "./rules.ts";
-import { SpanMatch } from "./search/match.ts";
+import { listOf, SpanMatch } from "./search/match.ts";
 import { addNamesOfRecords, mayHoldNameOfRecord, mayRepeatName } from "./search/names-of-record.ts";
 import { mayHaveEscapes, Unescaped } from "./search/unescaped.ts";
 import { ValueSearch } from "./search/value-search.ts";
 
 /** One line with no blank at either end, and no character that takes two code units. */
 const PLAIN_LINE = /^[^\s\ud800-\udfff](?:[^\r\n\ud800-\udfff]*[^\s\ud800-\udfff])?$/;
-
-/**
- * Stands in for an array literal. Once V8 has seen a literal's arrays survive a collection, it makes all later ones in
- * its old space. There they keep whole windows of text alive, which costs a table a fifth of its speed.
- */
-function listOf<Item>(...items: Item[]): Item[] {
-  return items;
-}
 
 function needsNoSearch({ text, field, isHolder }: Value): boolean {
   return isHolder === true || field.status === "kept" || stateOf(field).isInert(text);

@@ -44,6 +44,14 @@ export class SpanMatch implements Match, Span {
   }
 }
 
+/**
+ * Stands in for an array literal. Once V8 has seen a literal's arrays survive a collection, it makes all later ones in
+ * its old space. There they keep whole windows of text alive, which costs a table a fifth of its speed.
+ */
+export function listOf<Item>(...items: Item[]): Item[] {
+  return items;
+}
+
 /** In order, with each overlapping group as one span. That has the type of its longest member, or its surest. */
 export function merged(spans: (Span & { score: number })[]): Span[] {
   if (spans.length < 2) return spans;

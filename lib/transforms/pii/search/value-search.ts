@@ -7,7 +7,7 @@ import { stateOf } from "../columns/field-state.ts";
 import { type Finding, VALUE_GAP } from "../detector.ts";
 import type { Rejects, Rules } from "../rules.ts";
 import { Forms } from "./forms.ts";
-import { merged, type Span, SpanMatch } from "./match.ts";
+import { listOf, merged, type Span, SpanMatch } from "./match.ts";
 import { findPairs } from "./pairs.ts";
 import { search } from "./search.ts";
 import { Unescaped } from "./unescaped.ts";
@@ -23,15 +23,21 @@ const AFTER_CELL = ["\t", VALUE_GAP].join("");
 const TRIAL_SIZE = 64;
 const FEWEST_REPEATS = 4;
 
-/** A distinct value of a field. */
-interface Entry {
-  value: Value;
+/** A distinct value of a field. It is a class and not an object literal, for the reason that `listOf` gives. */
+class Entry {
+  readonly value: Value;
+  readonly rejects: Rejects | undefined;
+  /** Where it starts in the text that is searched. */
+  readonly start: number;
   /** The equal values that came after it. */
   repeats: Value[] | undefined;
-  rejects: Rejects | undefined;
-  /** Where it starts in the text that is searched. */
-  start: number;
   spans: (Span & { score: number })[] | undefined;
+
+  constructor(value: Value, rejects: Rejects | undefined, start: number) {
+    this.value = value;
+    this.rejects = rejects;
+    this.start = start;
+  }
 }
 
 /** The values that go to the detectors in one call. */
@@ -68,7 +74,7 @@ export class ValueSearch {
     const equal = distinct?.get(text);
     if (equal) {
       column.repeats++;
-      equal.repeats ??= [];
+      equal.repeats ??= listOf();
       equal.repeats.push(value);
       return;
     }
@@ -77,7 +83,7 @@ export class ValueSearch {
     const trail = part === "next" ? trailOf(field, lead) : column.trail;
     const page = this.#pageFor(text.length);
     const rejects = part || text.length > LONGEST_FILTERED ? undefined : state.verdict.rejects;
-    const entry = { value, repeats: undefined, rejects, start: page.length + lead.length, spans: undefined };
+    const entry = new Entry(value, rejects, page.length + lead.length);
     page.pieces.push(lead, text, trail);
     page.length += lead.length + text.length + trail.length;
     page.entries.push(entry);
@@ -129,7 +135,7 @@ export class ValueSearch {
           continue;
         const { type, score } = finding;
         const field = key?.name ?? entry.value.field.name;
-        entry.spans ??= [];
+        entry.spans ??= listOf();
         entry.spans.push({ type, start: start - entry.start, end: end - entry.start, field, text, score });
         found.add(entry);
       }
