@@ -228,7 +228,7 @@ function salaries(key: string, samples: string[], salariesIn: (text: string) => 
 function yamlSalaries(text: string) {
   // This parser does not take a lone CR for a line break.
   assert.doesNotMatch(text, /\r(?!\n)/);
-  // It takes minutes over keys that are nested hundreds deep.
+  // It takes too long over keys that are nested hundreds deep.
   assert.doesNotMatch(text, /(?:\?\s+){64}/);
   // It accepts `a: [b]: c`, which is no YAML.
   assert.doesNotMatch(text, /: [[{].*[\]}]:/);

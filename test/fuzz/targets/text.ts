@@ -83,7 +83,8 @@ const tableRecords: Target = (dice) => {
       const cells: string[] = JSON.parse(json.text).flatMap(Object.values);
       // Quotes and backslashes are escapes in some dialects.
       const bare = (text: string) => text.replace(/["\\]/g, "");
-      for (const cell of cells) assert(bare(input).includes(bare(cell ?? "")), `An invented cell: ${cell}`);
+      const stored = bare(input);
+      for (const cell of cells) assert(stored.includes(bare(cell ?? "")), `An invented cell: ${cell}`);
       // Only what stands above the header may be left out.
       if (cells.includes("plain") && input.endsWith("last\r\n")) assert.match(json.text, /last/);
       return true;

@@ -132,12 +132,10 @@ function addPieceEdits(edits: Edit[], value: StoredValue, raw: string, from: num
   let first = 0;
   for (const slot of value.pieces ?? []) {
     const own: Edit[] = [];
-    while (first < matches.length && (matches[first] as StoredMatch).end <= slot.start) first++;
-    for (let index = first; index < matches.length; index++) {
-      const found = matches[index] as StoredMatch;
-      if (found.start >= slot.end) break;
+    while ((matches[first]?.end ?? Infinity) <= slot.start) first++;
+    for (let index = first, found = matches[index]; found && found.start < slot.end; found = matches[++index]) {
       const start = Math.max(found.start, slot.start, from);
-      const end = Math.min(found.end, slot.end, found.match.isByField ? until : slot.end);
+      const end = Math.min(found.end, slot.end, found.match.isByField ? until : Infinity);
       const text = end > start ? slot.syntax.decode(raw.slice(start, end)) : "";
       const isBlankEdge = end - start < found.end - found.start && !found.match.isByField && text.trim() === "";
       if (text !== "" && !isBlankEdge) own.push({ start, end, text: found.match.replace(text) });

@@ -12,7 +12,8 @@ const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.:-]{0,255}`;
 const LONGEST_GAP = 1024;
 const GAP = String.raw`\s{0,${LONGEST_GAP}}`;
 const LONG_GAP = String.raw`\s{${LONGEST_GAP + 1}}`;
-const AFTER_TAG_NAME = String.raw`${GAP}\/?>|${LONG_GAP}|(?=\s)${GAP}${NAME}(?:${GAP}=|${LONG_GAP})`;
+const AFTER_ATTRIBUTE_NAME = `(?:${GAP}=|${LONG_GAP})`;
+const AFTER_TAG_NAME = String.raw`${GAP}\/?>|${LONG_GAP}|(?=\s)${GAP}${NAME}${AFTER_ATTRIBUTE_NAME}`;
 const TAG = String.raw`<\/?${NAME}(?=${AFTER_TAG_NAME})|<[a-z][a-z\d-]{0,63}(?=\s)`;
 const MARKUP = new RegExp(String.raw`<!--|<!\[CDATA\[|<[?!](?=[A-Za-z])|${TAG}`, "gu");
 const MARKUP_AT = new RegExp(MARKUP.source, "uy");
@@ -21,7 +22,7 @@ const ATTRIBUTE = new RegExp(`(${NAME})${GAP}=${GAP}(["']?)`, "uy");
 const SPREAD_ATTRIBUTE = new RegExp(`${NAME}(?:${GAP}=)?${LONG_GAP}`, "uy");
 const SPACE = /\s+/y;
 const ENDS = { '"': /"/g, "'": /'/g, "": /[\s>]/g };
-const LOOSE_END = new RegExp(String.raw`\/?>|\s{1,16}[\w:-]{1,64}(?:${GAP}=|${LONG_GAP})`, "g");
+const LOOSE_END = new RegExp(String.raw`\/?>|\s{1,16}[\w:-]{1,64}${AFTER_ATTRIBUTE_NAME}`, "g");
 const SECTIONS: Record<string, readonly [Syntax, RegExp]> = {
   "<!--": [COMMENT, /-->/g],
   "<![CDATA[": [CDATA, /\]\]>(?!<!\[CDATA\[)/g],

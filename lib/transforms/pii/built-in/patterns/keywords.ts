@@ -81,7 +81,7 @@ function matchValue(scan: Scan, label: Label, start: number, wordEnd: number): v
 }
 
 /** Whether a word of small ASCII letters stands at `start`, in either case. */
-function isWordAt(codes: Uint16Array, start: number, word: string): boolean {
+function equalsInAnyCase(codes: Uint16Array, start: number, word: string): boolean {
   for (let at = 0; at < word.length; at++)
     if (((codes[start + at] as number) | 32) !== word.charCodeAt(at)) return false;
   return true;
@@ -92,7 +92,7 @@ export function matchLabelled(scan: Scan, start: number, hash: number): void {
   const labels = LABELS_BY_HASH.get(hash);
   if (!labels) return;
   for (const { word, label } of labels) {
-    if (isWordAt(scan.codes, start, word)) matchValue(scan, label, start, start + word.length);
+    if (equalsInAnyCase(scan.codes, start, word)) matchValue(scan, label, start, start + word.length);
   }
 }
 
